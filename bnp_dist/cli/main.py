@@ -1,0 +1,49 @@
+"""The `bnp-dist` command: finds the subcommand, and turns errors into messages and exit codes.
+
+Each subcommand is a module here with `add_arguments(parser)` and `run(args) -> int`. Only the one asked for is
+imported, which keeps `--help` quick.
+"""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from bnp_dist.model.errors import InputError, SolverError
+
+COMMANDS = {
+    "solve": "solve one instance",
+    "check": "recompute a plan's cost and feasibility",
+    "convert": "convert an instance, export its model, or write a template",
+    "generate": "write seeded instances of Trigeiro's design, of any size",
+    "fetch": "download the paper's 180 instances",
+    "sweep": "run instances x methods; resumes when run again",
+    "report": "write tables, plots and a page for a sweep or a solve",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    parser = argparse.ArgumentParser(
+        prog="bnp-dist", description="Exact solver for multi-item capacitated lot sizing with setup times."
+    )
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name in argv[:1]:
+            command = importlib.import_module(f"bnp_dist.cli.{name}")
+            command.add_arguments(subparser)
+            subparser.set_defaults(run=command.run)
+    args = parser.parse_args(argv)
+    try:
+        return int(args.run(args))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+        return 1
+    except (InputError, SolverError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 1

@@ -1,0 +1,1 @@
+"""What solves nodes: the compiled master, the HiGHS masters and the compact models."""

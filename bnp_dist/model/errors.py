@@ -1,0 +1,9 @@
+"""The errors that reach users as one message, with no traceback."""
+
+
+class InputError(ValueError):
+    """A file, a number or an option is wrong. The message names the place and the cause."""
+
+
+class SolverError(RuntimeError):
+    """The input is fine, but the run cannot go on."""

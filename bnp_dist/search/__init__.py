@@ -1,0 +1,1 @@
+"""The tree search, apart from lot sizing and from where the workers run."""

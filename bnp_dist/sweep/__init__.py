@@ -1,0 +1,1 @@
+"""Experiments: many instances and methods, stored as they finish."""

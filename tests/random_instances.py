@@ -1,0 +1,47 @@
+"""Small seeded instances of the whole model, rich in awkward cases. About a quarter are infeasible."""
+
+import numpy as np
+
+from bnp_dist.model.instance import Instance
+
+
+def random_instance(seed, items=None, periods=None, cost_scale=1.0):
+    rng = np.random.default_rng(seed)
+    items = items or int(rng.integers(1, 6))
+    periods = periods or int(rng.integers(1, 8))
+
+    def draw(low, high, zeros=0.0):
+        shape = (items, periods if rng.random() < 0.5 else 1)
+        return np.round(rng.uniform(low, high, shape), 1) * (rng.random(shape) >= zeros) * np.ones((items, periods))
+
+    def sometimes(chance, values):
+        return values * (rng.random() < chance)
+
+    demand = rng.integers(1, 100, (items, periods)) * (rng.random((items, periods)) >= rng.choice([0.0, 0.2, 0.6]))
+    demand[:, 0] *= rng.random(items) < 0.5
+    unit_time = draw(0.5, 2.0, zeros=0.1)
+    setup_time = sometimes(0.85, draw(5, 60, zeros=0.1))
+    load = (unit_time * demand + 0.7 * setup_time * (demand > 0)).sum() / periods
+    capacity = np.round(load * rng.uniform(0.95, 1.7) * rng.uniform(1 - sometimes(0.5, 0.4), 1.0, periods))
+    capacity[0] += sometimes(0.5, np.round(load / 2))
+    if rng.random() < 0.15:
+        capacity[rng.integers(periods)] = 0.0
+    if rng.random() < 0.15:
+        setup_time[rng.integers(items), rng.integers(periods)] = capacity.max() + 1.0
+    overtime = {}
+    if rng.random() < 0.3:
+        overtime["overtime_cost"] = cost_scale * draw(0.5, 20, zeros=0.1)[0]
+        if rng.random() < 0.6:
+            overtime["overtime_limit"] = draw(0, 0.3 * load + 1)[0]
+    return Instance(
+        demand=demand,
+        capacity=capacity,
+        setup_cost=cost_scale * draw(20, 600, zeros=0.1),
+        holding_cost=cost_scale * draw(0.2, 4, zeros=0.1),
+        unit_cost=cost_scale * sometimes(0.4, draw(0, 8)),
+        unit_time=unit_time,
+        setup_time=setup_time,
+        initial_stock=sometimes(0.3, rng.integers(0, 120, items)),
+        safety_stock=sometimes(0.3, draw(0, 25, zeros=0.3)),
+        **overtime,
+    )
