@@ -28,7 +28,7 @@ _OPTIONS: dict[str, Any] = {
 
 def kernel(function: Function) -> Function:
     """A compiled function that only other compiled functions call. It must not allocate."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**(_OPTIONS | {"no_cpython_wrapper": True}))(function))
 
 
 def entry(function: Function) -> Function:
