@@ -1,0 +1,77 @@
+"""The one place where input files become bytes and text."""
+
+import codecs
+from pathlib import Path
+
+from bnp_dist.model.errors import InputError
+
+MAX_FILE_BYTES = 100_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = b"" if path.stat().st_size > MAX_FILE_BYTES else file.read(MAX_FILE_BYTES + 1)
+        size = max(len(content), path.stat().st_size)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{path}: the file is past the limit of {MAX_FILE_BYTES // 10**6} MB")
+    if not content:
+        raise InputError(f"{path}: the file is empty")
+    return content
+
+
+def read_text(path: Path, encoding: str | None = None, notes: list[str] | None = None) -> str:
+    """The file's text with Unix line ends. An encoding that had to be inferred is named in `notes`."""
+    content = read_bytes(path)
+    chosen = _unicode_encoding(content) or encoding
+    if chosen is None:
+        chosen = "utf-8" if _decodes(content, "utf-8") else _code_page(content)
+        if chosen != "utf-8" and notes is not None:
+            notes.append(f"{path.name}: text read as {chosen}; if names look wrong, give --encoding")
+    try:
+        text = content.decode(chosen)
+    except LookupError:
+        raise InputError(f"--encoding: unknown encoding {chosen!r}; try utf-8, cp1252 or shift_jis") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}, line {line}: the text is not {chosen}; save the file as UTF-8, or give --encoding"
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file or a workbook")
+    return text
+
+
+def _unicode_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark states, or UTF-16 where every other byte is mostly zero."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:400:2], content[1:400:2]
+    for low, high, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
+        if 2 * high.count(0) > len(high) and 10 * low.count(0) < len(low):
+            return encoding
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    return "cp1252" if _decodes(content, "cp1252") else "latin-1"
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
