@@ -14,7 +14,9 @@ import numpy as np
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.design import Design, generated_name
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.greedy import has_greedy_plan
 from bnp_dist.model.instance import Instance, check_size
+from bnp_dist.model.net import net_problem
 
 _log = logging.getLogger(__name__)
 
@@ -60,10 +62,11 @@ def generate(
     random = np.random.RandomState(np.frombuffer(hashlib.sha256(name.encode()).digest(), dtype="<u4"))
     for _ in range(_DRAWS):
         instance = _draw(random, design)
-        if _has_plan(instance, instance.capacity[0]):
+        if has_greedy_plan(net_problem(instance), instance.capacity):
             return instance
+    net = net_problem(instance)
     capacity = asked = instance.capacity[0]
-    while not _has_plan(instance, capacity):
+    while not has_greedy_plan(net, np.full(periods, capacity)):
         capacity += math.ceil(capacity / 200)
     _log.warning("%s: no plan was found at this capacity use, so capacity is %d and not %d", name, capacity, asked)
     return instance.replace(capacity=capacity)
@@ -103,16 +106,3 @@ def _demand(random: np.random.RandomState, design: Design) -> Floats:
     early = demand[:, : min(_RAMP_UP_PERIODS, design.periods - 1)]
     early *= random.random_sample(early.shape) < 0.5
     return demand
-
-
-def _has_plan(instance: Instance, capacity: float) -> bool:
-    """Builds a plan backwards: each period is filled with the lots that waste the least time on setups."""
-    setup_time = instance.setup_time[:, 0]
-    unmade = np.zeros(len(setup_time))
-    for due in instance.demand.T[::-1]:
-        unmade += due
-        waiting = np.flatnonzero(unmade)
-        order = waiting[np.argsort(setup_time[waiting] / unmade[waiting], kind="stable")]
-        left_after = capacity - np.cumsum(setup_time[order] + unmade[order])
-        unmade[order] = np.clip(-left_after, 0.0, unmade[order])
-    return not unmade.any()
