@@ -19,6 +19,8 @@ class Design(NamedTuple):
     capacity_use: float
 
 
+DEFAULT = Design(10, 20, demand_variability=0.25, time_between_orders=2.0, setup_time=11.0, capacity_use=0.85)
+
 # Each factor's levels, lowest first, under the digit that stands for them in a public instance's name.
 LEVELS = {
     "demand_variability": {"1": 0.25, "2": 1.0},

@@ -12,7 +12,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.design import Design, generated_name
+from bnp_dist.model.design import DEFAULT, Design, generated_name
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.greedy import has_greedy_plan
 from bnp_dist.model.instance import Instance, check_size
@@ -35,12 +35,12 @@ _RANGES = {
 
 def generate(
     *,
-    items: int = 10,
-    periods: int = 20,
-    demand_variability: float = 0.25,
-    time_between_orders: float = 2.0,
-    setup_time: float = 11.0,
-    capacity_use: float = 0.85,
+    items: int = DEFAULT.items,
+    periods: int = DEFAULT.periods,
+    demand_variability: float = DEFAULT.demand_variability,
+    time_between_orders: float = DEFAULT.time_between_orders,
+    setup_time: float = DEFAULT.setup_time,
+    capacity_use: float = DEFAULT.capacity_use,
     seed: int = 1,
 ) -> Instance:
     """A feasible random instance. The same arguments always give the same one.

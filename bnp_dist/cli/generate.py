@@ -1,0 +1,95 @@
+"""`bnp-dist generate`: one seeded instance, or a factorial set, as JSON files."""
+
+import argparse
+import itertools
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bnp_dist.model.design import DEFAULT, LEVELS, Design, generated_name
+from bnp_dist.model.errors import InputError
+
+if TYPE_CHECKING:
+    from bnp_dist.model.instance import Instance
+
+_MEANINGS = {
+    "items": ("N", "number of items"),
+    "periods": ("N", "number of periods"),
+    "demand_variability": ("SHARE", "demand is uniform within this share of 100, either way"),
+    "time_between_orders": ("PERIODS", "how long an economic lot lasts; sets the setup costs"),
+    "setup_time": ("TIME", "mean setup time, where a unit takes 1"),
+    "capacity_use": ("SHARE", "share of capacity that demand and the economic lots' setups take"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Several values of a size or a factor give every combination. "
+        "'--factorial --count 5' gives 180 instances of the same design as the paper's."
+    )
+    for name, (metavar, meaning) in _MEANINGS.items():
+        levels = "; Trigeiro: " + " ".join(f"{level:g}" for level in LEVELS[name].values()) if name in LEVELS else ""
+        parser.add_argument(
+            "--" + name.replace("_", "-"),
+            type=float if name in LEVELS else int,
+            nargs="+",
+            metavar=metavar,
+            help=f"{meaning} (default: {getattr(DEFAULT, name):g}{levels})",
+        )
+    parser.add_argument("--factorial", action="store_true", help="each factor not given takes all of Trigeiro's levels")
+    parser.add_argument("--seed", type=int, default=1, metavar="N", help="the first seed (default: 1)")
+    parser.add_argument("--count", type=int, default=1, metavar="N", help="seeds for each combination (default: 1)")
+    parser.add_argument(
+        "--out", type=Path, default=Path(), metavar="PATH", help="a folder (default: this one), or one .json file"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from bnp_dist.model.generator import generate, validate
+
+    if args.count < 1:
+        raise InputError(f"--count must be 1 or more, not {args.count}")
+    designs = [Design(*point) for point in itertools.product(*(_values(args, name) for name in Design._fields))]
+    for design in designs:
+        validate(design, args.seed)
+    one_file = _is_file_name(args.out, instances=len(designs) * args.count)
+    for design in designs:
+        for seed in range(args.seed, args.seed + args.count):
+            path = args.out if one_file else args.out / f"{generated_name(design, seed)}.json"
+            _write(path, generate(**design._asdict(), seed=seed))
+            print(path)
+    return 0
+
+
+def _values(args: argparse.Namespace, name: str) -> list:
+    unless_given = LEVELS[name].values() if args.factorial and name in LEVELS else [getattr(DEFAULT, name)]
+    return list(dict.fromkeys(getattr(args, name) or unless_given))
+
+
+def _is_file_name(out: Path, instances: int) -> bool:
+    suffix = "" if out.is_dir() else out.suffix.lower()
+    if suffix == ".json" and instances > 1:
+        raise InputError(f"{out}: one file cannot hold {instances} instances; give --out a folder")
+    if suffix in (".csv", ".xlsx", ".mps", ".lp"):
+        raise InputError(f"{out}: generate writes .json, which `bnp-dist convert` can turn into {suffix}")
+    if suffix != ".json" and out.is_file():
+        raise InputError(f"{out}: is a file; give --out a folder, or a name that ends in .json")
+    return suffix == ".json"
+
+
+def _write(path: Path, instance: "Instance") -> None:
+    from bnp_dist.formats.json_instance import write_json
+
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_json(path, instance)
+    elif not _holds(path, instance):
+        raise InputError(f"{path}: exists and holds something else; remove it, or choose another --out")
+
+
+def _holds(path: Path, instance: "Instance") -> bool:
+    from bnp_dist.formats.read import read
+
+    try:
+        return read(path) == instance
+    except InputError:
+        return False
