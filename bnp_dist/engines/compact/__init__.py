@@ -1,0 +1,1 @@
+"""The compact models, and the general MIP solvers that take them whole."""

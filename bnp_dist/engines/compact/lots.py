@@ -1,0 +1,49 @@
+"""Turning a solver's approximate answer into a plan that passes `check`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp_dist.engines.compact.highs import Status, load
+from bnp_dist.engines.compact.models import classic_model
+from bnp_dist.engines.compact.units import rescale
+from bnp_dist.model.arrays import Flags, Floats
+from bnp_dist.model.check import Verdict, check
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.net import net_problem
+from bnp_dist.model.plan import Plan
+
+
+class CheckedPlan(NamedTuple):
+    plan: Plan
+    verdict: Verdict
+
+    @property
+    def cost(self) -> float:
+        return self.verdict.cost
+
+
+class LotSizer:
+    """Makes checked plans for given setups."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._net = net_problem(instance)
+        self.scaled = rescale(self._net)
+
+    def cleaned(self, setups: Flags, scaled_production: Floats) -> CheckedPlan | None:
+        """These lots without their noise, if they are feasible then."""
+        plan = self._net.clean_plan(scaled_production * self.scaled.quantity, setups)
+        verdict = check(self._instance, *plan)
+        return CheckedPlan(plan, verdict) if verdict.feasible else None
+
+    def cheapest(self, setups: Flags, seconds: float = np.inf) -> CheckedPlan | None:
+        """The best lots for these setups, by linear programming; None if there are none or time runs out."""
+        mip, production = classic_model(self.scaled.net)
+        setup = mip.variables["setup"]
+        mip.lower[setup] = mip.upper[setup] = setups & self.scaled.net.can_set_up
+        highs = load(mip.relaxed(), primal_feasibility_tolerance=1e-9, time_limit=seconds)
+        highs.run()
+        if highs.getModelStatus() != Status.kOptimal:
+            return None
+        return self.cleaned(setups, production(np.array(highs.getSolution().col_value)))

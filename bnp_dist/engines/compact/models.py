@@ -1,0 +1,77 @@
+"""The two compact models. Both work on net demands, and name their binary variables `setup`."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp_dist.engines.compact.mip import Mip, MipBuilder
+from bnp_dist.model.arrays import Floats, Ints
+from bnp_dist.model.errors import InputError
+from bnp_dist.model.net import NetProblem
+
+MAX_SHARES = 10_000_000  # about 2 GiB before the solver has made its own copies
+
+
+class Model(NamedTuple):
+    mip: Mip
+    production: Callable[[Floats], Floats]  # reads [item, period] off the variables' values
+
+
+def classic_model(net: NetProblem) -> Model:
+    """Lots, setups and stocks, with each lot at most its setup times the largest useful lot."""
+    builder = MipBuilder()
+    setup, capacity = _setups_and_capacity(builder, net)
+    make = builder.variables("make", net.unit_cost)
+    stock = builder.variables("stock", net.holding_cost)
+    builder.add(capacity, make, net.unit_time)
+
+    balance = builder.rows("balance", "=", net.demand)
+    builder.add(balance, make, 1.0)
+    builder.add(balance, stock, -1.0)
+    builder.add(balance[:, 1:], stock[:, :-1], 1.0)
+
+    link = builder.rows("link", "<=", np.zeros_like(net.demand))
+    builder.add(link, make, 1.0)
+    builder.add(link, setup, -net.largest_lot)
+    return Model(builder.build(net.constant), lambda values: values[make])
+
+
+def facility_location_model(net: NetProblem) -> Model:
+    """A variable for the share of each demand that each period makes (Krarup and Bilde)."""
+    periods = np.arange(len(net.capacity))
+    has_demand = net.demand > 0.0
+    if (count := int((has_demand * (periods + 1)).sum())) > MAX_SHARES:
+        raise InputError(
+            f"the facility-location model of this instance has {count:,} variables, past the limit of "
+            f"{MAX_SHARES:,}; use another method"
+        )
+    item, due, made = np.nonzero(has_demand[:, :, None] & (periods[:, None] >= periods))
+    amount = net.demand[item, due]
+    held = np.cumsum(np.pad(net.holding_cost, ((0, 0), (1, 0))), axis=1)
+
+    builder = MipBuilder()
+    setup, capacity = _setups_and_capacity(builder, net)
+    share = builder.variables("share", amount * (net.unit_cost[item, made] + (held[item, due] - held[item, made])), 1.0)
+    builder.add(capacity[made], share, net.unit_time[item, made] * amount)
+    builder.add(builder.rows("demand", "=", has_demand * 1.0)[item, due], share, 1.0)
+
+    link = builder.rows("link", "<=", np.zeros_like(amount))
+    builder.add(link, share, 1.0)
+    builder.add(link, setup[item, made], -1.0)
+
+    def production(values: Floats) -> Floats:
+        lots = np.zeros_like(net.demand)
+        np.add.at(lots, (item, made), values[share] * amount)
+        return lots
+
+    return Model(builder.build(net.constant), production)
+
+
+def _setups_and_capacity(builder: MipBuilder, net: NetProblem) -> tuple[Ints, Ints]:
+    setup = builder.variables("setup", net.setup_cost, net.can_set_up * 1.0, integer=True)
+    capacity = builder.rows("capacity", "<=", net.capacity)
+    builder.add(capacity, setup, net.setup_time)
+    if net.overtime_limit.any():
+        builder.add(capacity, builder.variables("overtime", net.overtime_cost, net.overtime_limit), -1.0)
+    return setup, capacity

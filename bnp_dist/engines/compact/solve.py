@@ -1,0 +1,203 @@
+"""Solving a compact model with a general MIP solver, whose claims count only where a checked plan bears them out."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+
+from bnp_dist.engines.compact.cplex_peer import import_cplex, run_cplex
+from bnp_dist.engines.compact.highs import run_highs
+from bnp_dist.engines.compact.job import Ending, Job
+from bnp_dist.engines.compact.lots import CheckedPlan, LotSizer
+from bnp_dist.engines.compact.mip import Mip
+from bnp_dist.engines.compact.models import classic_model, facility_location_model
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.result import Milestone, Progress, Result, Status, StopReason
+from bnp_dist.model.settings import Settings
+from bnp_dist.model.tolerances import DEFAULT_GAP, SMALLEST_GAP, cutoff
+
+_POLL_SECONDS = 0.05
+_PROGRESS_SECONDS = 0.2
+# HiGHS looks at neither its clock nor its callbacks in some phases. After this long the answer goes out without it.
+_GRACE_SECONDS = 0.25
+# The solver aims a little below the gap, so that the rounding in its plan cannot reopen a proof.
+_GAP_SHARE = 0.99
+
+_log = logging.getLogger(__name__)
+
+
+def solve_compact(
+    instance: Instance,
+    settings: Settings,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> Result:
+    """Runs the method classic, facility-location or cplex, on one thread."""
+    if settings.method == "cplex":
+        import_cplex()  # before the clock starts
+    return _CompactSolve(instance, settings, on_progress, should_stop).run()
+
+
+class _CompactSolve:
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        on_progress: Callable[[Progress], None] | None,
+        should_stop: Callable[[], bool],
+    ) -> None:
+        self._start = time.perf_counter()
+        self._instance, self._settings = instance, settings
+        self._on_progress, self._should_stop = on_progress, should_stop
+        self._sizer = LotSizer(instance)
+        build = facility_location_model if settings.method == "facility-location" else classic_model
+        self._model = build(self._sizer.scaled.net)
+        self._best: CheckedPlan | None = None
+        self._last_values: Floats | None = None
+        self._bound = self._sizer.scaled.constant
+        self._root_bound: float | None = None
+        self._root_seconds: float | None = None
+        self._nodes = 0
+        self._history: list[Milestone] = []
+        self._next_progress = 0.0
+
+    def run(self) -> Result:
+        ending = self._settle(self._model.mip.relaxed())
+        if ending == "finished":
+            self._root_bound, self._root_seconds = self._bound, self._seconds()
+            if self._settings.root_only:
+                return self._result("root_only")
+            ending = self._settle(self._model.mip)
+        if ending == "infeasible" and self._best is None:
+            return self._result("finished", infeasible=True)
+        if self._proved():
+            return self._result("finished")
+        if ending == "finished" or ending == "infeasible":
+            _log.warning("The MIP solver's tolerances are too coarse to close the gap on these numbers.")
+            return self._result("finished")
+        return self._result(ending)
+
+    def _settle(self, mip: Mip) -> Ending:
+        """Runs the solver again, with care, if it finds no solution or claims a proof that its plan does not give."""
+        ending = self._run_solver(mip, careful=False)
+        if ending == "infeasible" or (ending == "finished" and mip.integer.any() and not self._proved()):
+            return self._run_solver(mip, careful=True)
+        return ending
+
+    def _run_solver(self, mip: Mip, careful: bool) -> Ending:
+        settings, scaled = self._settings, self._sizer.scaled
+        if self._should_stop():
+            return "interrupted"
+        if self._seconds_left() <= 0.0:
+            return "time_limit"
+        if settings.node_limit is not None and self._nodes >= settings.node_limit:
+            return "node_limit"
+        job = Job(
+            mip=mip._replace(offset=scaled.constant / scaled.money),
+            gap=_GAP_SHARE * max(settings.gap, SMALLEST_GAP),
+            seconds=self._seconds_left(),
+            node_limit=settings.node_limit and settings.node_limit - self._nodes,
+            seed=settings.seed,
+            careful=careful,
+        )
+        ending = self._attend(job, _in_background(run_cplex if settings.method == "cplex" else run_highs, job))
+        self._nodes += job.nodes
+        if job.values is not None:
+            self._offer(job.values, polish=True)
+        if ending != "infeasible":
+            self._bound = self._bound_with(job)
+        return ending
+
+    def _attend(self, job: Job, running: Future[Ending]) -> Ending:
+        """Follows the solver until it ends or has to."""
+        try:
+            while not wait([running], _POLL_SECONDS).done:
+                if (interrupted := self._should_stop()) or self._seconds_left() <= 0.0:
+                    job.stop = True
+                    if wait([running], _GRACE_SECONDS).done and running.result() != "interrupted":
+                        break
+                    return "interrupted" if interrupted else "time_limit"
+                self._follow(job)
+            return running.result()
+        finally:
+            job.stop = True
+
+    def _follow(self, job: Job) -> None:
+        if (values := job.values) is not None and values is not self._last_values:
+            self._last_values = values
+            self._offer(values, polish=False)
+        now = Milestone(self._seconds(), self._objective(), self._bound_with(job))
+        last = self._history[-1] if self._history else Milestone(0.0, None, None)
+        if now.objective != last.objective or (now.bound != last.bound and now.seconds > 1.05 * last.seconds):
+            self._history.append(now)
+        if self._on_progress and now.seconds >= self._next_progress:
+            self._next_progress = now.seconds + _PROGRESS_SECONDS
+            nodes = self._nodes + job.nodes
+            self._on_progress(Progress(now.seconds, nodes, job.open_nodes, now.objective, now.bound, 1, 1))
+
+    def _offer(self, values: Floats, polish: bool) -> None:
+        setups = values[self._model.mip.variables["setup"]] > 0.5
+        plans = [self._best, self._sizer.cleaned(setups, self._model.production(values))]
+        if polish:
+            hurried = self._should_stop() or self._seconds_left() < _GRACE_SECONDS
+            plans.insert(0, self._sizer.cheapest(setups, _GRACE_SECONDS if hurried else self._seconds_left()))
+        self._best = min(filter(None, plans), key=lambda plan: plan.cost, default=None)
+
+    def _bound_with(self, job: Job) -> float:
+        claimed = job.bound * self._sizer.scaled.money
+        ceiling = math.inf if self._best is None else self._best.cost
+        refuted = not math.isfinite(claimed) or cutoff(claimed, DEFAULT_GAP) > ceiling
+        return min(self._bound if refuted else max(self._bound, claimed), ceiling)
+
+    def _objective(self) -> float | None:
+        return None if self._best is None else self._best.cost
+
+    def _proved(self) -> bool:
+        return self._best is not None and self._bound >= cutoff(self._best.cost, self._settings.gap)
+
+    def _seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+    def _seconds_left(self) -> float:
+        return math.inf if self._settings.time_limit is None else self._settings.time_limit - self._seconds()
+
+    def _result(self, stop_reason: StopReason, infeasible: bool = False) -> Result:
+        best = self._best
+        status: Status = "optimal" if self._proved() else "feasible" if best else "unknown"
+        end = Milestone(self._seconds(), self._objective(), None if infeasible else self._bound)
+        return Result(
+            status="infeasible" if infeasible else status,
+            stop_reason=stop_reason,
+            method=self._settings.method,
+            workers=1,
+            objective=end.objective,
+            bound=end.bound,
+            root_bound=self._root_bound,
+            root_seconds=self._root_seconds,
+            nodes=max(self._nodes, int(self._root_bound is not None or infeasible)),
+            seconds=end.seconds,
+            items=self._instance.items,
+            periods=self._instance.periods,
+            production=best.plan.production if best else None,
+            setups=best.plan.setups if best else None,
+            stock=best.verdict.stock if best else None,
+            overtime=best.verdict.overtime if best else None,
+            history=(*self._history, end),
+        )
+
+
+def _in_background(solver: Callable[[Job], Ending], job: Job) -> Future[Ending]:
+    """In a daemon thread, which unlike an executor's does not hold up the exit of an interrupted process."""
+    future: Future[Ending] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(solver(job))
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, name="mip-solver", daemon=True).start()
+    return future
