@@ -1,0 +1,101 @@
+"""Starts a Ray node that contacts nothing but its own cluster."""
+
+import json
+import os
+import site
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from bnp_dist.engines.jit import cache_root
+from bnp_dist.model.errors import SolverError
+
+LOOPBACK = "127.0.0.1"
+
+PRIVACY = {
+    # Despite its name, this is what stops Ray from finding its own address by way of a public DNS server.
+    # Every node is given its address instead.
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "disabled",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+}
+
+# The user's environment overrides these.
+_TUNING = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "RAY_worker_niceness": "0",  # Ray's 15 would starve the solver beside any other program
+    "RAY_task_events_report_interval_ms": "0",  # the head would keep a record of every lease
+    "RAY_enable_metrics_collection": "0",
+}
+
+
+class Node:
+    """A Ray node, which ends with `close` or with this process. `options` are Ray's own node parameters."""
+
+    def __init__(self, token: str, **options: Any) -> None:
+        folder = _private_folder()
+        self._process = subprocess.Popen(
+            python_module("node_process", folder, str(os.getpid()), json.dumps(options)),
+            env=_node_environment(folder, token),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,  # Ctrl-C in a terminal is for the driver alone
+        )
+
+    def wait_started(self) -> str:
+        """The address of the cluster's head."""
+        assert self._process.stdout is not None
+        answer = json.loads(self._process.stdout.readline() or '{"error": "its process ended"}')
+        if "error" in answer:
+            raise SolverError(f"Ray did not start: {answer['error']}")
+        return str(answer["address"])
+
+    def wait_ended(self) -> None:
+        self._process.wait()
+
+    def close(self) -> None:
+        with self._process:  # closes its input, which tells it to end, and waits
+            pass
+
+
+def usable_cpus() -> int:
+    """Unlike Ray's own count, this respects the affinity that Slurm or taskset gives."""
+    from ray._private.utils import get_num_cpus
+
+    allowed = get_num_cpus(override_docker_cpu_warning=True)  # a container's quota
+    return max(1, min(allowed, len(os.sched_getaffinity(0))) if hasattr(os, "sched_getaffinity") else allowed)
+
+
+def python_module(name: str, *arguments: str) -> list[str]:
+    """The command that runs a module of this folder. It needs `child_environment`."""
+    return [sys.executable, "-P", "-m", f"{__package__}.{name}", *arguments]
+
+
+def child_environment() -> dict[str, str]:
+    """For a process that imports what this one would, and keeps Ray off the network."""
+    return _TUNING | dict(os.environ) | PRIVACY | {"PYTHONPATH": os.pathsep.join(import_path())}
+
+
+def import_path() -> list[str]:
+    return [os.path.abspath(folder) for folder in sys.path]
+
+
+def _node_environment(home: str, token: str) -> dict[str, str]:
+    # Ray asks the cloud metadata addresses who hosts it unless HOME has this file.
+    Path(home, "ray_bootstrap_config.yaml").write_text("{}")
+    kept_from_home = {"BNP_DIST_CACHE": str(cache_root()), "PYTHONUSERBASE": site.getuserbase()}
+    environment = child_environment() | kept_from_home | {"HOME": home, "RAY_AUTH_TOKEN": token}
+    for redirection in ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_AUTH_TOKEN_PATH"):
+        environment.pop(redirection, None)
+    return environment
+
+
+def _private_folder() -> str:
+    """Ray's sockets live below it, and the path of a socket is limited to about 100 bytes."""
+    preferred = os.environ.get("RAY_TMPDIR") or tempfile.gettempdir()
+    return tempfile.mkdtemp(prefix="bnp-", dir=preferred if len(os.fsencode(preferred)) < 24 else "/tmp")

@@ -1,0 +1,96 @@
+"""The process that owns one Ray node, and takes all of the node's processes and files with it when it ends.
+
+`node.Node` starts it. It is a process of its own because Ray's children die with the thread that started them, and
+because something must be left to clean up after a driver that is killed outright.
+"""
+
+import contextlib
+import json
+import os
+import select
+import shutil
+import signal
+import sys
+import threading
+import time
+from typing import Any, NoReturn
+
+import psutil
+
+OBJECT_STORE_BYTES = 512 * 2**20  # leases and reports are small; Ray's default is 30% of the memory
+
+
+def main(folder: str, owner: int, options: dict[str, Any]) -> NoReturn:
+    answer = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    ending = threading.Event()
+    signal.signal(signal.SIGTERM, lambda *_: ending.set())
+    threading.Thread(target=_run_node, args=(folder, options, answer, ending), daemon=True).start()
+    # A fork of the owner may hold the pipe open, so its end is not the only sign.
+    while not ending.is_set() and os.getppid() == owner and not select.select([sys.stdin], [], [], 0.25)[0]:
+        pass
+    _kill_descendants()
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(0)
+
+
+def _run_node(folder: str, options: dict[str, Any], answer: Any, ending: threading.Event) -> None:
+    try:
+        node = _start_node(folder, options)
+        print(json.dumps({"address": node.gcs_address}), file=answer, flush=True)
+        while not node.dead_processes():
+            time.sleep(0.5)
+    except Exception as error:
+        print(json.dumps({"error": str(error) or repr(error)}), file=answer, flush=True)
+    finally:
+        ending.set()
+
+
+def _start_node(folder: str, options: dict[str, Any]) -> Any:
+    from ray._private.node import Node
+    from ray._private.parameter import RayParams
+
+    class NodeWithoutApiServer(Node):
+        """That server is what asks the cloud metadata addresses and posts usage reports, even with no dashboard."""
+
+        def start_api_server(self, **_: Any) -> None:
+            pass
+
+    parameters = RayParams(
+        temp_dir=folder,
+        num_gpus=0,
+        object_store_memory=OBJECT_STORE_BYTES,
+        include_dashboard=False,
+        include_log_monitor=False,
+        no_monitor=True,
+        dashboard_agent_listen_port=0,
+        **options,
+    )
+    return NodeWithoutApiServer(parameters, head="gcs_address" not in options, shutdown_at_exit=False)
+
+
+def _kill_descendants() -> None:
+    """Stops them all before killing any, so that none can start a process that is missed."""
+    stopped: set[psutil.Process] = set()
+    while running := set(psutil.Process().children(recursive=True)) - stopped:
+        for process in running:
+            with contextlib.suppress(psutil.Error):
+                process.suspend()
+        stopped |= running
+    for process in stopped:
+        with contextlib.suppress(psutil.Error):
+            process.kill()
+    deadline = time.monotonic() + 2
+    while any(map(_is_running, stopped)) and time.monotonic() < deadline:
+        time.sleep(0.005)
+
+
+def _is_running(process: psutil.Process) -> bool:
+    try:
+        return bool(process.status() != psutil.STATUS_ZOMBIE)
+    except psutil.Error:
+        return False
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]), json.loads(sys.argv[3]))

@@ -1,0 +1,153 @@
+"""Connects this process to Ray: a private one on loopback, or a cluster that the user named."""
+
+import logging
+import os
+import secrets
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from typing import Any
+
+from bnp_dist.distributed.node import LOOPBACK, Node, import_path, usable_cpus
+from bnp_dist.distributed.probe import is_own_ip, probe
+from bnp_dist.model.errors import InputError, SolverError
+
+log = logging.getLogger(__name__)
+
+_NAMESPACE = "bnp-dist"  # marks our Ray jobs, so that code inside one of their workers can open a session too
+
+_lock = threading.Lock()
+_users = 0
+_connection = ExitStack()
+
+
+@contextmanager
+def ray_session(address: str | None, cpus: int | None) -> Iterator[None]:
+    """Uses the cluster at `address`, or else a private Ray with `cpus` CPUs (by default, all) that ends on exit.
+
+    Sessions that overlap, in any thread, share the first one's Ray. A Ray that the caller started is used only if
+    `address` names it, and is left running.
+    """
+    global _users
+    with _lock:
+        _connect(address, cpus)
+        _users += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _users -= 1
+            if not _users:
+                _connection.close()
+
+
+def _connect(address: str | None, cpus: int | None) -> None:
+    import ray
+
+    if ray.is_initialized():
+        _require_meant(address)
+        return
+    with ExitStack() as stack:
+        stack.enter_context(_discreet_client())
+        if address is None:
+            token = secrets.token_hex(32)
+            node = stack.enter_context(closing(Node(token, node_ip_address=LOOPBACK, num_cpus=cpus or usable_cpus())))
+            stack.enter_context(_using_token(token))
+            # Or Ray would put the working folder first, and workers might import other code than this process did.
+            stack.enter_context(_driver(node.wait_started(), LOOPBACK, import_path()))
+        else:
+            stack.enter_context(_driver(*_find_own_node(address), worker_path=[]))
+        _connection.push(stack.pop_all())
+
+
+def _require_meant(address: str | None) -> None:
+    """Raises unless the Ray that this process is already connected to is the one that `address` asks for."""
+    import ray
+
+    context = ray.get_runtime_context()
+    if address is None:
+        meant = context.namespace.startswith(_NAMESPACE)
+    else:
+        meant = address in ("auto", context.gcs_address) or probe(address).address == context.gcs_address
+    if not meant:
+        raise InputError(
+            f"this process is already connected to the Ray at {context.gcs_address}, and can use no other. "
+            f"Pass address={context.gcs_address!r} to solve there, or workers=1 to solve in this process."
+        )
+
+
+def _find_own_node(address: str) -> tuple[str, str]:
+    """The head's address, and that of the node on this machine through which a driver must connect."""
+    cluster = probe(address)
+    for ip in filter(is_own_ip, cluster.machines):
+        return cluster.address, ip
+    raise SolverError(
+        f"this machine is not part of the Ray cluster at {address}. Run the command on one of its machines, "
+        f"or join it first without giving it work: cluster/join {address} --cpus 0"
+    )
+
+
+@contextmanager
+def _driver(address: str, ip: str, worker_path: list[str]) -> Iterator[None]:
+    import ray
+
+    on_sigterm = signal.getsignal(signal.SIGTERM)
+    try:
+        try:
+            ray.init(
+                address,
+                namespace=f"{_NAMESPACE}-{secrets.token_hex(8)}",
+                job_config=ray.job_config.JobConfig(_py_driver_sys_path=worker_path),
+                logging_level=logging.ERROR,
+                log_to_driver=False,
+                _node_ip_address=ip,
+            )
+        except (ConnectionError, RuntimeError, ray.exceptions.RayError) as error:
+            raise SolverError(f"cannot connect to Ray at {address}: {error}") from error
+        finally:
+            if on_sigterm is not None and threading.current_thread() is threading.main_thread():
+                signal.signal(signal.SIGTERM, on_sigterm)  # Ray's own handler exits without a checkpoint
+        yield
+    finally:
+        ray.shutdown()
+
+
+@contextmanager
+def _discreet_client() -> Iterator[None]:
+    """Sets what `node.PRIVACY` sets for other processes; here Ray may have read its environment already."""
+    from ray._private import ray_constants, worker
+
+    changes: list[tuple[Any, str, Any]] = [
+        (ray_constants, "ENABLE_RAY_CLUSTER", False),
+        (ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
+        (ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),  # it prints a stack dump on SIGTERM
+        # Ray prints news of lost workers on standard output, whatever `log_to_driver` says.
+        (worker, "print_to_stdstream", lambda message, **_: log.debug("Ray: %s", message["lines"])),
+    ]
+    with ExitStack() as stack:
+        for module, name, value in changes:
+            stack.callback(setattr, module, name, getattr(module, name))
+            setattr(module, name, value)
+        yield
+
+
+@contextmanager
+def _using_token(token: str) -> Iterator[None]:
+    """Ray reads a token from the environment once and remembers it, so the caller's is put back at once."""
+    from ray._raylet import AuthenticationTokenLoader
+
+    loader = AuthenticationTokenLoader.instance()
+    callers = os.environ.get("RAY_AUTH_TOKEN")
+    os.environ["RAY_AUTH_TOKEN"] = token
+    try:
+        loader.reset_cache()
+        loader.has_token()
+    finally:
+        del os.environ["RAY_AUTH_TOKEN"]
+        if callers is not None:
+            os.environ["RAY_AUTH_TOKEN"] = callers
+    try:
+        yield
+    finally:
+        loader.reset_cache()
