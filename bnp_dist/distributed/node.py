@@ -67,7 +67,7 @@ def usable_cpus() -> int:
     """Unlike Ray's own count, this respects the affinity that Slurm or taskset gives."""
     from ray._private.utils import get_num_cpus
 
-    allowed = get_num_cpus(override_docker_cpu_warning=True)  # a container's quota
+    allowed = int(get_num_cpus(override_docker_cpu_warning=True))  # a container's quota
     return max(1, min(allowed, len(os.sched_getaffinity(0))) if hasattr(os, "sched_getaffinity") else allowed)
 
 
