@@ -1,6 +1,7 @@
 """The one place where input files become bytes and text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from bnp_dist.model.errors import InputError
@@ -14,6 +15,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949", "cp874"]
+_USUAL_LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýßœąćčďęěłńňőřśšťůűźżž"
+_USUAL_SIGNS = "€£¥°²³µ×½¼¾®™–—’“”ºª\xa0"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -30,9 +35,12 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def read_text(path: Path, encoding: str | None = None, notes: list[str] | None = None) -> str:
+def read_text(path: Path) -> str:
+    return decode(path, read_bytes(path))
+
+
+def decode(path: Path, content: bytes, encoding: str | None = None, notes: list[str] | None = None) -> str:
     """The file's text with Unix line ends. An encoding that had to be inferred is named in `notes`."""
-    content = read_bytes(path)
     chosen = _unicode_encoding(content) or encoding
     if chosen is None:
         chosen = "utf-8" if _decodes(content, "utf-8") else _code_page(content)
@@ -66,7 +74,24 @@ def _unicode_encoding(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    return "cp1252" if _decodes(content, "cp1252") else "latin-1"
+    """Statistics tell other scripts apart, but a few accents are too little for them: those are judged by eye."""
+    sample = b"\n".join(dict.fromkeys(re.findall(rb"[ -~]{0,3}(?:[\x80-\xff][ -~]{0,3})+", content[:1_000_000])))
+    if re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xff]){3}", sample):
+        from charset_normalizer import from_bytes
+
+        if (best := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()) and _decodes(content, best.encoding):
+            return best.encoding
+    usable = [page for page in _LATIN_PAGES if _decodes(content, page)]
+    return min(usable, key=lambda page: _oddities(sample.decode(page)))
+
+
+def _oddities(text: str) -> int:
+    """Counts rare signs, and capitals or signs in the middle of a word."""
+    odd = sum(not (sign.isascii() or sign.lower() in _USUAL_LETTERS or sign in _USUAL_SIGNS) for sign in text)
+    for before, sign, after in zip(f" {text}", text, f"{text[1:]} ", strict=False):
+        if not sign.isascii() and before.isalpha():
+            odd += (before.islower() and sign.isupper()) or (not sign.isalpha() and sign != "’" and after.isalpha())
+    return odd
 
 
 def _decodes(content: bytes, encoding: str) -> bool:
