@@ -1,0 +1,69 @@
+"""The plots of a plan's page."""
+
+import numpy as np
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
+
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.result import Milestone, Result
+from bnp_dist.report.html import BLUE, GREEN, INK, ORANGE, RED, figure, inline_svg, plot_text
+
+_LETTERS_ACROSS = 120
+_LONGEST_LABEL = 18
+_MOST_BARS = 60
+
+
+def load_plot(instance: Instance, making: Floats, load: Floats) -> Markup:
+    """Each period's production and setup time, against its capacity."""
+    edges = np.arange(len(load) + 1) - 0.5
+    with figure(height=3.0) as plot:
+        axes = plot.subplots()
+        _bars(axes, edges, np.zeros_like(making), making, color=BLUE, label="Production time")
+        if (load > making).any():
+            _bars(axes, edges, making, load, color=ORANGE, label="Setup time")
+        axes.stairs(instance.capacity, edges, baseline=None, color=INK, linewidth=1.5, label="Capacity")
+        if instance.overtime_limit is not None and instance.overtime_limit.max() <= load.max():
+            most = instance.capacity + instance.overtime_limit
+            axes.stairs(most, edges, baseline=None, color=RED, linestyle="--", label="With all overtime")
+        axes.set(xlim=(edges[0], edges[-1]), ylim=(0, None), ylabel="Time")
+        axes.grid(visible=False, axis="x")
+        _label_periods(axes, instance.periods)
+        _finish(axes)
+        return inline_svg(plot)
+
+
+def search_plot(result: Result) -> Markup | None:
+    """The best plan's cost and the bound over time; None if the search was too short to have a course."""
+    end = Milestone(result.seconds, result.objective, result.bound)
+    course = np.array([*result.history, end], dtype=float)
+    seconds, objective, bound = course.T
+    bound[bound <= 0.0] = np.nan  # says nothing, and would flatten the rest
+    if len({point[1:] for point in result.history} | {end[1:]}) < 2 or np.isnan(course[:, 1:]).all():
+        return None
+    with figure(height=2.6) as plot:
+        axes = plot.subplots()
+        for values, colour, label in ((objective, BLUE, "Best plan so far"), (bound, GREEN, "No plan costs less")):
+            axes.step(seconds, values, where="post", color=colour, label=label, marker="o", markevery=[-1], ms=4)
+        axes.set(xlim=(0, None), xlabel="Seconds", ylabel="Cost")
+        _finish(axes)
+        return inline_svg(plot)
+
+
+def _bars(axes: Axes, edges: Floats, bottom: Floats, top: Floats, color: str, label: str) -> None:
+    if len(top) <= _MOST_BARS:
+        axes.bar(edges[:-1] + 0.5, top - bottom, width=0.72, bottom=bottom, color=color, label=label)
+    else:
+        axes.stairs(top, edges, baseline=bottom, fill=True, color=color, label=label)
+
+
+def _label_periods(axes: Axes, periods: tuple[str, ...]) -> None:
+    names = [name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…" for name in periods]
+    step = -(-len(names) * (max(map(len, names)) + 3) // _LETTERS_ACROSS)
+    axes.set_xticks(range(0, len(names), step), [plot_text(name) for name in names[::step]])
+
+
+def _finish(axes: Axes) -> None:
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.2)
