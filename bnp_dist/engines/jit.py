@@ -24,11 +24,17 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz"},
     "no_cfunc_wrapper": True,
 }
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """A compiled function that only other compiled functions call. It must not allocate."""
-    return cast(Function, numba.njit(**(_OPTIONS | {"no_cpython_wrapper": True}))(function))
+    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A kernel on a hot path. Numba passes tuples of arrays by value, which inlining makes free."""
+    return cast(Function, numba.njit(forceinline=True, **_INNER_OPTIONS)(function))
 
 
 def entry(function: Function) -> Function:
