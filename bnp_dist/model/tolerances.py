@@ -9,6 +9,8 @@ SMALLEST_GAP = 1e-9
 CAPACITY_TOLERANCE = 1e-8
 # Stock may fall short by this share of all that the item has needed so far.
 STOCK_TOLERANCE = 1e-9
+# A bound may miss the cut-off by this share: engines take the constant cost off the one and add it to the other.
+ROUNDING = 1e-13
 
 
 def cutoff(objective: float, gap: float) -> float:
@@ -19,3 +21,16 @@ def cutoff(objective: float, gap: float) -> float:
 def relative_gap(objective: float, bound: float) -> float:
     """The share of a plan's cost that the bound leaves unproved."""
     return max(0.0, objective - bound) / objective if objective > 0.0 else 0.0
+
+
+def closes_gap(objective: float, bound: float, gap: float) -> bool:
+    """Whether the bound proves a plan of this cost optimal; for an infinite cost, that there is no plan."""
+    return bound >= cutoff(objective, gap) * (1.0 - ROUNDING)
+
+
+def rounded_to_gap(objective: float, bound: float, gap: float) -> float:
+    """A bound that closes the gap, rid of the rounding error that would make its gap read a hair too wide."""
+    bound = max(bound, cutoff(objective, gap))
+    while relative_gap(objective, bound) > max(gap, SMALLEST_GAP):
+        bound = math.nextafter(bound, math.inf)
+    return bound

@@ -1,0 +1,39 @@
+"""Which engine serves which method. An engine's module is imported only when its method is used."""
+
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+from bnp_dist.model.columns import WarmStart
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.settings import Settings
+from bnp_dist.search.protocols import Engine
+
+_COLUMN_GENERATION = ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")
+_ENGINES = {
+    "item": ("bnp_dist.engines.compiled.engine", "CompiledEngine"),
+    "item-highs": _COLUMN_GENERATION,
+    "period": _COLUMN_GENERATION,
+}
+
+
+def prepare(settings: Settings, notify: Callable[[str], None] = lambda message: None) -> None:
+    """Loads all that the method needs, compiling it if this machine has not yet, so that no solve's time pays for it."""
+    if settings.method in _ENGINES:
+        importlib.import_module(_ENGINES[settings.method][0]).load_kernels(notify)
+    else:
+        importlib.import_module("bnp_dist.engines.compact.solve")
+
+
+def make_engine(instance: Instance, settings: Settings, warm_start: WarmStart | None, **options: Any) -> Engine:
+    return _engine_class(settings.method)(instance, settings, warm_start, **options)
+
+
+def node_format(method: str) -> int:
+    """The version of the encoding of the method's nodes and context."""
+    return _engine_class(method).NODE_FORMAT
+
+
+def _engine_class(method: str) -> Any:
+    module, name = _ENGINES[method]
+    return getattr(importlib.import_module(module), name)

@@ -1,0 +1,98 @@
+"""The open nodes that no worker holds, within a cap on their memory."""
+
+import heapq
+import math
+from collections.abc import Iterable
+from operator import itemgetter
+
+from bnp_dist.search.lease import Node
+
+# A Node as a plain tuple. The garbage collector stops tracking those, so millions of them cause no pauses.
+Row = tuple[float, int, bytes, bytes]
+
+# What CPython spends on a row beside its two strings' contents: tuple, float, string headers, rounding, list slot.
+ROW_OVERHEAD = 210
+
+_depth = itemgetter(1)
+
+
+class NodePool:
+    """Best bound first while there is room, and deepest first for whatever comes after that.
+
+    A depth-first search keeps only a few nodes per level, so the pool passes its cap by little, however long it runs.
+    """
+
+    def __init__(self, cap: float, *, depth_first: bool = False) -> None:
+        self._cap = cap  # bytes
+        self._depth_first = depth_first
+        self._heap: list[Row] = []
+        self._stack: list[Row] = []  # deepest last, and at one depth in the order given
+        self._stack_bound: float | None = None
+        self.memory = 0  # bytes
+
+    def __len__(self) -> int:
+        return len(self._heap) + len(self._stack)
+
+    @property
+    def bound(self) -> float:
+        if self._stack_bound is None:
+            self._stack_bound = min(self._stack)[0] if self._stack else math.inf
+        return min(self._heap[0][0], self._stack_bound) if self._heap else self._stack_bound
+
+    @property
+    def room(self) -> int:
+        """About how many more nodes fit under the cap."""
+        each = self.memory / len(self) if len(self) else ROW_OVERHEAD
+        return max(0, int((self._cap - self.memory) / each))
+
+    def add(self, nodes: Iterable[Row]) -> None:
+        rows = _plain(nodes)
+        if self._depth_first or self.memory >= self._cap:
+            self._stack += rows
+            self._stack.sort(key=_depth)
+            self._stack_bound = None
+        else:
+            for row in rows:
+                heapq.heappush(self._heap, row)
+        self.memory += _memory(rows)
+
+    def restore(self, rows: list[Row]) -> None:
+        """Fills an empty pool from a checkpoint, which is quicker than adding to it."""
+        if self._depth_first:
+            self.add(rows)
+        else:
+            self._heap, self.memory = list(rows), _memory(rows)
+            heapq.heapify(self._heap)
+
+    def take(self, count: int) -> list[Node]:
+        if self._stack:
+            rows = self._stack[-count:]
+            del self._stack[-count:]
+            self._stack_bound = None
+        else:
+            rows = [heapq.heappop(self._heap) for _ in range(min(count, len(self._heap)))]
+        self.memory -= _memory(rows)
+        return list(map(Node._make, rows))
+
+    def prune(self, cutoff: float) -> float:
+        """Drops the nodes whose bound reaches the cut-off, and gives the least of those bounds."""
+        dropped = [row for row in self.rows() if row[0] >= cutoff]
+        if not dropped:
+            return math.inf
+        self._heap = [row for row in self._heap if row[0] < cutoff]
+        heapq.heapify(self._heap)
+        self._stack = [row for row in self._stack if row[0] < cutoff]
+        self._stack_bound = None
+        self.memory -= _memory(dropped)
+        return min(row[0] for row in dropped)
+
+    def rows(self) -> list[Row]:
+        return self._heap + self._stack
+
+
+def _plain(nodes: Iterable[Row]) -> list[Row]:
+    return [node[:] for node in nodes]  # a slice of a named tuple is a plain one
+
+
+def _memory(rows: list[Row]) -> int:
+    return ROW_OVERHEAD * len(rows) + sum([len(row[2]) + len(row[3]) for row in rows])

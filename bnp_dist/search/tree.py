@@ -1,0 +1,128 @@
+"""The driver's books. Every part of the tree is at all times pooled, held for a lease, or closed with a bound."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
+
+from bnp_dist.model.plan import Plan
+from bnp_dist.model.settings import Settings
+from bnp_dist.model.tolerances import closes_gap, cutoff
+from bnp_dist.search.lease import Node, Report
+from bnp_dist.search.pool import NodePool
+from bnp_dist.search.state import Snapshot
+
+Judge = Callable[[Plan], float | None]  # a plan's cost, or None if it is not feasible
+
+
+class Batch(NamedTuple):
+    """Nodes that are out of the pool."""
+
+    nodes: list[Node]
+    bound: float
+    strikes: int  # how often in a row this one node has cost a worker
+
+
+def _batch(nodes: list[Node], strikes: int = 0) -> Batch:
+    return Batch(nodes, min([node.bound for node in nodes]), strikes)
+
+
+class Tree:
+    def __init__(self, start: Snapshot, settings: Settings, judge: Judge) -> None:
+        self.findings = replace(start.findings)
+        self.pool = NodePool(settings.memory_limit * 2**20, depth_first=settings.strategy != "auto")
+        self.pool.restore(start.open_nodes)
+        self._gap = settings.gap
+        self._judge = judge
+        self._leased: dict[int, Batch] = {}
+        self._suspects: deque[Batch] = deque()  # from leases that cost a worker; each is leased on its own
+        self._prune()
+        self.update_bound()
+
+    @property
+    def waiting(self) -> int:
+        """Open nodes that can be leased."""
+        return len(self.pool) + sum(len(batch.nodes) for batch in self._suspects)
+
+    @property
+    def leases(self) -> int:
+        return len(self._leased)
+
+    @property
+    def open_nodes(self) -> int:
+        return self.waiting + sum(len(batch.nodes) for batch in self._leased.values())
+
+    @property
+    def proved(self) -> bool:
+        """Whether the incumbent is optimal or, if there is none, that there can be none."""
+        return closes_gap(self.findings.objective, self.findings.bound, self._gap)
+
+    @property
+    def finished(self) -> bool:
+        return self.proved or not (self._leased or self.waiting)
+
+    def update_bound(self) -> None:
+        found = self.findings
+        held = [batch.bound for batch in chain(self._leased.values(), self._suspects)]
+        found.bound = min(found.objective, max(found.bound, min(found.closed_bound, self.pool.bound, *held)))
+
+    def lend(self, lease_id: int, count: int) -> Batch:
+        """Takes up to `count` nodes from the pool, or else suspects, and keeps them until the lease is settled."""
+        self._leased[lease_id] = self._suspects.popleft() if self._suspects else _batch(self.pool.take(count))
+        return self._leased[lease_id]
+
+    def take_back(self, lease_id: int, *, suspect: bool) -> int:
+        """Reopens a lost lease's nodes, and gives their strikes. Suspects are halved until one is left to blame."""
+        nodes, _, strikes = self._leased.pop(lease_id)
+        if not (suspect or strikes):
+            self.pool.add(nodes)
+        elif len(nodes) > 1:
+            half = len(nodes) // 2
+            self._suspects.extendleft([_batch(nodes[half:]), _batch(nodes[:half])])
+        else:
+            strikes += suspect
+            self._suspects.appendleft(_batch(nodes, strikes))
+        return strikes
+
+    def offer(self, plan: Plan) -> bool:
+        """Makes the plan the incumbent if it is cheaper. False if it fails the check."""
+        cost = self._judge(plan)
+        if cost is not None and cost < self.findings.objective:
+            self.findings.incumbent, self.findings.objective = plan, cost
+            self._prune()
+        return cost is not None
+
+    def settle(self, report: Report) -> None:
+        """Puts a search report's open and closed parts in the place of its lease's nodes."""
+        found = self.findings
+        del self._leased[report.lease_id]
+        limit = cutoff(found.objective, self._gap)
+        pruned = [node.bound for node in report.nodes if node.bound >= limit]
+        self.pool.add([node for node in report.nodes if node.bound < limit] if pruned else report.nodes)
+        found.closed_bound = min(found.closed_bound, report.closed_bound, *pruned)
+        found.nodes += report.solved
+
+    def learn(self, report: Report, seconds_at_start: float) -> None:
+        """Takes what a report knows beside its nodes."""
+        found = self.findings
+        found.context = found.context or report.context
+        if found.root_bound is None and report.root_bound is not None and math.isfinite(report.root_bound):
+            found.root_bound = float(report.root_bound)
+            found.root_seconds = seconds_at_start + (report.root_seconds or 0.0)
+        if report.statistics is not None:
+            # Never in place: leases and snapshots hold the old array. Another shape is another release's hints.
+            same_shape = found.statistics is not None and found.statistics.shape == report.statistics.shape
+            found.statistics = report.statistics + (found.statistics if same_shape else 0.0)  # type: ignore[operator]
+
+    def snapshot(self) -> Snapshot:
+        rows = self.pool.rows()
+        for batch in chain(self._suspects, self._leased.values()):
+            rows += batch.nodes
+        return Snapshot(replace(self.findings), rows)
+
+    def _prune(self) -> None:
+        if self.findings.incumbent is not None:
+            pruned = self.pool.prune(cutoff(self.findings.objective, self._gap))
+            self.findings.closed_bound = min(self.findings.closed_bound, pruned)
