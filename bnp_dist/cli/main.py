@@ -10,6 +10,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from bnp_dist.cli.messages import printable, showing_messages
 from bnp_dist.model.errors import InputError, SolverError
 
 COMMANDS = {
@@ -37,12 +38,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             subparser.set_defaults(run=command.run)
     args = parser.parse_args(argv)
     try:
-        return int(args.run(args))
+        with showing_messages():
+            return int(args.run(args))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
         return 1
     except (InputError, SolverError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(printable(f"error: {error}"), file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)

@@ -18,7 +18,7 @@ _ENGINES = {
 
 
 def prepare(settings: Settings, notify: Callable[[str], None] = lambda message: None) -> None:
-    """Loads all that the method needs, compiling it if this machine has not yet, so that no solve's time pays for it."""
+    """Loads all that the method needs, compiling it if this machine has not yet, so that no solve pays for it."""
     if settings.method in _ENGINES:
         importlib.import_module(_ENGINES[settings.method][0]).load_kernels(notify)
     else:

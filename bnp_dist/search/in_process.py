@@ -1,7 +1,9 @@
 """One worker inside the driver's own process."""
 
 import logging
+import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from bnp_dist.model.columns import Columns
 from bnp_dist.model.errors import InputError, SolverError
@@ -34,7 +36,10 @@ class InProcessWorker:
         if lease is None:
             return []
         try:
-            self._engine = self._engine or self._build_engine()
+            if self._engine is None:
+                start = time.monotonic()
+                self._engine = self._build_engine()
+                lease = replace(lease, seconds=max(0.0, lease.seconds - (time.monotonic() - start)))
             return [self._engine.work(lease, self._should_stop)]
         except (InputError, SolverError):
             raise

@@ -1,8 +1,13 @@
 """Where the search meets lot sizing: judging plans, and stating what has been proved."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
 from bnp_dist.model.check import check
 from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.numbers import amount
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Milestone, Result, Status, StopReason
 from bnp_dist.model.settings import Settings
@@ -13,9 +18,13 @@ from bnp_dist.search.state import Findings
 class SearchFailed(SolverError):
     """The search cannot go on. `result` has its best plan and a valid bound."""
 
-    def __init__(self, message: str, result: Result | None = None) -> None:
-        super().__init__(message)
-        self.result = result
+    def __init__(self, cause: Exception, result: Result) -> None:
+        plan = "no plan was found" if result.objective is None else f"the best plan costs {amount(result.objective)}"
+        super().__init__(f"{cause}. So far {plan}, and none can cost less than {amount(result.bound or 0.0)}")
+        self._cause, self.result = cause, result
+
+    def __reduce__(self) -> tuple[type, tuple[Exception, Result]]:
+        return type(self), (self._cause, self.result)
 
 
 def judge(instance: Instance, plan: Plan) -> float | None:
@@ -31,12 +40,11 @@ def result_of(
     instance: Instance,
     settings: Settings,
     found: Findings,
-    *,
     stop_reason: StopReason,
+    *,
     workers: int = 1,
     seconds: float = 0.0,
-    history: tuple[Milestone, ...] = (),
-    message: str | None = None,
+    history: Sequence[Milestone] = (),
 ) -> Result:
     plan, bound = found.incumbent, found.shown_bound
     proved = closes_gap(found.objective, found.bound, settings.gap)
@@ -64,5 +72,9 @@ def result_of(
         stock=None if verdict is None else verdict.stock,
         overtime=None if verdict is None else verdict.overtime,
         history=(*history, Milestone(seconds, found.shown_objective, bound)),
-        message=message,
     )
+
+
+def proved_infeasible(instance: Instance, settings: Settings, proof: str, seconds: float) -> Result:
+    """The result of a proof that needed no search."""
+    return replace(result_of(instance, settings, Findings(bound=math.inf), "finished", seconds=seconds), message=proof)

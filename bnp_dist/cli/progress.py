@@ -1,0 +1,78 @@
+"""The course of a solve on standard error: a live display on a terminal, and plain lines elsewhere."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from bnp_dist.cli.figures import cost, percent
+from bnp_dist.model.result import Progress
+from bnp_dist.model.tolerances import relative_gap
+
+if TYPE_CHECKING:
+    from rich.live import Live
+
+_WIDTHS = {"time": 8, "nodes": 13, "open": 10, "plan": 14, "bound": 14, "gap": 9, "busy": 8}
+_QUIET_SECONDS = 0.3  # a solve that ends sooner shows only its result
+_LINE_SPACING = 0.2  # log lines thin out with the run's age, between the two limits below
+_LINE_SECONDS = (1.0, 60.0)
+
+
+@contextlib.contextmanager
+def showing_progress() -> Iterator[Callable[[Progress], None]]:
+    with contextlib.ExitStack() as stack:
+        yield _LiveDisplay(stack) if sys.stderr.isatty() and os.environ.get("TERM") != "dumb" else _LogLines()
+
+
+class _LogLines:
+    def __init__(self) -> None:
+        self._due = _QUIET_SECONDS
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.seconds < self._due:
+            return
+        with contextlib.suppress(OSError):  # a log on a full disk must not end the solve
+            if self._due == _QUIET_SECONDS:
+                print(_line(list(_WIDTHS)), file=sys.stderr)
+            print(_line(_cells(progress)), file=sys.stderr, flush=True)
+        shortest, longest = _LINE_SECONDS
+        self._due = progress.seconds + min(longest, max(shortest, _LINE_SPACING * progress.seconds))
+
+
+class _LiveDisplay:
+    """Starts when it first has something to show, so a quick solve never loads Rich."""
+
+    def __init__(self, stack: contextlib.ExitStack) -> None:
+        self._stack = stack
+        self._live: Live | None = None
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.seconds < _QUIET_SECONDS:
+            return
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
+
+        if self._live is None:
+            live = Live(console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False)
+            self._live = self._stack.enter_context(live)
+        lines = (_line(list(_WIDTHS)), "bold"), f"\n{_line(_cells(progress))}\n", ("Ctrl-C stops with this plan", "dim")
+        self._live.update(Text.assemble(*lines[: 2 if progress.objective is None else 3]), refresh=True)
+
+
+def _cells(progress: Progress) -> list[str]:
+    objective, bound = progress.objective, progress.bound
+    return [
+        f"{progress.seconds:.{1 if progress.seconds < 1000 else 0}f} s",
+        f"{progress.nodes:,}",
+        f"{progress.open_nodes:,}",
+        cost(objective),
+        cost(bound),
+        percent(None if objective is None or bound is None else relative_gap(objective, bound)),
+        f"{progress.busy_workers}/{progress.workers}",
+    ]
+
+
+def _line(cells: list[str]) -> str:
+    return "".join(f" {cell}".rjust(width) for cell, width in zip(cells, _WIDTHS.values(), strict=True))

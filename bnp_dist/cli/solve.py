@@ -1,0 +1,128 @@
+"""`bnp-dist solve`: one instance, from its file to a printed plan and an exit code."""
+
+import argparse
+import json
+import sys
+from contextlib import ExitStack
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bnp_dist.cli.inputs import add_input_arguments, read_input
+from bnp_dist.model.errors import SolverError
+from bnp_dist.model.settings import METHODS, PRICINGS, STRATEGIES, Settings
+
+if TYPE_CHECKING:
+    from bnp_dist.formats.out_folder import OutFolder
+    from bnp_dist.model.instance import Instance
+    from bnp_dist.model.result import Result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Exit status: 0 with a plan, or with a bound under --root-only; 2 bad input or usage; 3 proved infeasible; "
+        "4 stopped with no plan; 1 any other failure. Ctrl-C stops with the best plan so far."
+    )
+    add_input_arguments(parser)
+
+    add = parser.add_argument_group("method").add_argument
+    add("--method", choices=METHODS, help="the decomposition or compact model (default: %(default)s)")
+    add("--strategy", choices=STRATEGIES, help="our search, or the paper's two (default: %(default)s)")
+    add("--pricing", choices=PRICINGS, help="where the pricing problems are solved (default: %(default)s)")
+    add("--seed", type=int, metavar="N", help="with one worker and no time limit, a seed repeats its tree")
+
+    add = parser.add_argument_group("when to stop").add_argument
+    add("--time-limit", type=float, metavar="S", help="seconds of this run, not counting start-up")
+    add("--node-limit", type=int, metavar="N", help="nodes of this run")
+    add("--gap", type=float, metavar="G", help="relative gap that counts as optimal (default: %(default)g)")
+    add("--root-only", action="store_true", help="stop after the root relaxation")
+
+    add = parser.add_argument_group("where to run").add_argument
+    add("--workers", type=int, metavar="N", help="1: this process; more: Ray actors (default: 1, then all cores)")
+    add("--address", metavar="ADDR", help="use this running Ray cluster")
+    add("--memory-limit", type=float, metavar="MIB", help="cap on the open nodes' memory (default: %(default)g)")
+
+    add = parser.add_argument_group("files and output").add_argument
+    add("--out", type=Path, metavar="DIR", help="write the result, plan, column pool, checkpoint and page here")
+    add("--resume", action="store_true", help="go on from the checkpoint in --out")
+    add("--overwrite", action="store_true", help="discard the checkpoint in --out")
+    add("--warm-start", type=Path, metavar="DIR", help="start from an earlier solve's plan and columns")
+    add("--json", action="store_true", help="print one JSON object, and nothing else on standard output")
+    parser.set_defaults(**{field.name: field.default for field in fields(Settings)})
+
+
+def run(args: argparse.Namespace) -> int:
+    from bnp_dist.cli.progress import showing_progress
+    from bnp_dist.search.outcome import SearchFailed
+    from bnp_dist.search.signals import StopSignals
+    from bnp_dist.solve import enter_folder, validate
+    from bnp_dist.solve import run as run_solve
+
+    settings = Settings(**{field.name: getattr(args, field.name) for field in fields(Settings)})
+    validate(settings, resume=args.resume, warm_start=args.warm_start is not None)
+    instance = read_input(args)
+    with ExitStack() as stack:
+        folder = enter_folder(stack, args.out, resume=args.resume, overwrite=args.overwrite)
+        signals = stack.enter_context(StopSignals())
+        try:
+            with showing_progress() as on_progress:
+                result, _ = run_solve(
+                    instance,
+                    settings,
+                    folder=folder,
+                    warm_start=args.warm_start,
+                    on_progress=on_progress,
+                    signals=signals,
+                    keep_columns=folder is not None,
+                )
+        except SearchFailed as failure:
+            _deliver(instance, failure.result, folder, as_json=args.json)
+            raise
+        if result.status == "infeasible" and not signals():
+            result = _explained(instance, settings, result, folder)
+        _deliver(instance, result, folder, as_json=args.json)
+    return _exit_code(result, settings)
+
+
+def _explained(instance: "Instance", settings: Settings, result: "Result", folder: "OutFolder | None") -> "Result":
+    from bnp_dist.report.infeasible import explain
+
+    result = replace(result, message=explain(instance, settings))
+    if folder:
+        folder.store(instance, settings, result, None)
+    return result
+
+
+def _deliver(instance: "Instance", result: "Result", folder: "OutFolder | None", *, as_json: bool) -> None:
+    """Prints first, since the planner's files take a while; but a closed pipe must not cost them."""
+    try:
+        _print(instance, result, as_json=as_json)
+    finally:
+        if folder:
+            _write_plan_files(instance, result, folder)
+
+
+def _print(instance: "Instance", result: "Result", *, as_json: bool) -> None:
+    from bnp_dist.cli.messages import printable
+    from bnp_dist.cli.summary import summary
+
+    if as_json and result.message:
+        print(printable(result.message), file=sys.stderr)
+    text = json.dumps(result.to_dict(), allow_nan=False) if as_json else summary(instance, result)
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def _write_plan_files(instance: "Instance", result: "Result", folder: "OutFolder") -> None:
+    from bnp_dist.report.plan_files import write_plan_files
+
+    folder.write("plan.*", lambda _: write_plan_files(folder.path, instance, result))
+    if folder.unwritten:
+        raise SolverError(f"{folder.path}: could not write {', '.join(sorted(folder.unwritten))}")
+    print(f"Wrote {folder.path}; open {folder.path / 'plan.html'} to see the result.", file=sys.stderr)
+
+
+def _exit_code(result: "Result", settings: Settings) -> int:
+    if result.status == "infeasible":
+        return 3
+    return 0 if result.objective is not None or (settings.root_only and result.bound is not None) else 4

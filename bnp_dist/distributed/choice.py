@@ -1,0 +1,52 @@
+"""Chooses where the workers run. Ray is imported only when it is going to be used."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from bnp_dist.engines import registry
+from bnp_dist.model.columns import WarmStart
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.settings import Settings
+from bnp_dist.search.in_process import InProcessWorker
+from bnp_dist.search.protocols import Engine, Workers
+
+if TYPE_CHECKING:
+    from bnp_dist.distributed.workers import RayWorkers
+
+log = logging.getLogger(__name__)
+
+
+def start_workers(
+    instance: Instance, settings: Settings, warm_start: WarmStart | None, should_stop: Callable[[], bool]
+) -> Workers:
+    """Returns when the start-up that a time limit does not count is over."""
+    registry.prepare(settings, log.warning)
+    build_engine = partial(registry.make_engine, instance, settings, warm_start)
+    if settings.address is not None or (settings.workers or 1) > 1:
+        log.info("Starting the workers%s.", f" at {settings.address}" if settings.address else " on a local Ray")
+        return _ready_ray_workers(build_engine, settings)
+    local = InProcessWorker(build_engine, should_stop)
+    if settings.workers == 1 or settings.root_only:
+        return local
+    from bnp_dist.distributed.handover import Handover
+
+    return Handover(local, partial(_ray_workers, build_engine, settings), settings.time_limit)
+
+
+def _ray_workers(build_engine: Callable[[], Engine], settings: Settings) -> "RayWorkers":
+    from bnp_dist.distributed.workers import RayWorkers
+
+    prepare = partial(registry.prepare, settings)
+    return RayWorkers(build_engine, prepare, count=settings.workers, address=settings.address)
+
+
+def _ready_ray_workers(build_engine: Callable[[], Engine], settings: Settings) -> Workers:
+    workers = _ray_workers(build_engine, settings)
+    try:
+        workers.wait_ready()
+    except BaseException:
+        workers.close()
+        raise
+    return workers

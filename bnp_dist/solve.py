@@ -1,0 +1,203 @@
+"""Wires a solve together: the method's engine, the workers, the driver and the files."""
+
+import os
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from bnp_dist.distributed.choice import start_workers
+from bnp_dist.engines import registry
+from bnp_dist.model.columns import Columns, WarmStart
+from bnp_dist.model.errors import InputError, SolverError
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.result import Progress, Result, StopReason
+from bnp_dist.model.settings import COMPACT_MODELS, Settings
+from bnp_dist.model.shortage import quick_proof
+from bnp_dist.search.driver import Driver
+from bnp_dist.search.monitor import Monitor
+from bnp_dist.search.outcome import SearchFailed, judge, proved_infeasible, result_of
+from bnp_dist.search.signals import StopSignals
+from bnp_dist.search.state import fresh_start, reopened_for
+from bnp_dist.search.tree import Tree
+
+if TYPE_CHECKING:
+    from bnp_dist.formats.out_folder import OutFolder
+
+PathLike = str | os.PathLike[str]
+OnProgress = Callable[[Progress], None]
+
+
+class Solved(NamedTuple):
+    result: Result
+    columns: Columns | None
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = Settings.method,
+    strategy: str = Settings.strategy,
+    pricing: str = Settings.pricing,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    gap: float = Settings.gap,
+    root_only: bool = False,
+    workers: int | None = None,
+    address: str | None = None,
+    seed: int = Settings.seed,
+    memory_limit: float = Settings.memory_limit,
+    out: PathLike | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    warm_start: PathLike | None = None,
+    on_progress: OnProgress | None = None,
+) -> Result:
+    """Finds the cheapest plan and proves it, or stops at a limit or on Ctrl-C with the best plan and a valid bound.
+
+    The arguments are the options of `bnp-dist solve`. `out` receives result.arrow, columns.arrow and the checkpoint.
+    `on_progress` is called up to ten times a second with `seconds`, `nodes`, `open_nodes`, `objective`, `bound`,
+    `busy_workers` and `workers` as the attributes of its argument.
+
+    Raises InputError for a bad option or stored file, and SolverError when the run cannot go on.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve takes an Instance, not a {type(instance).__name__}; bnp_dist.read(path) gives one")
+    settings = Settings(
+        method=method,
+        strategy=strategy,
+        pricing=pricing,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        gap=gap,
+        root_only=root_only,
+        workers=workers,
+        address=address,
+        seed=seed,
+        memory_limit=memory_limit,
+    )
+    validate(settings, resume=resume, warm_start=warm_start is not None)
+    with ExitStack() as stack:
+        folder = enter_folder(stack, out, resume=resume, overwrite=overwrite)
+        signals = stack.enter_context(StopSignals())
+        return run(
+            instance,
+            settings,
+            folder=folder,
+            warm_start=warm_start,
+            on_progress=on_progress,
+            signals=signals,
+            keep_columns=folder is not None,
+        ).result
+
+
+def validate(settings: Settings, *, resume: bool = False, warm_start: bool = False) -> None:
+    """Refuses the options that the method cannot honour."""
+    refused = {}
+    if settings.method not in ("item-highs", "period"):
+        refused[f"--strategy {settings.strategy}"] = settings.strategy != "auto"
+        refused["--pricing parallel"] = settings.pricing == "parallel"
+    if settings.method in COMPACT_MODELS:
+        refused["--pricing serial"] = settings.pricing == "serial"
+        refused[f"--workers {settings.workers}"] = settings.workers not in (None, 1)
+        refused["--address"] = settings.address is not None
+        refused["--memory-limit"] = settings.memory_limit != Settings.memory_limit
+        refused |= {"--resume": resume, "--warm-start": warm_start}
+    for option in filter(refused.get, refused):
+        raise InputError(f"--method {settings.method} cannot honour {option}; leave it out, or choose another method")
+    if settings.pricing == "parallel" and settings.workers == 1:
+        raise InputError("--pricing parallel needs at least two workers, not --workers 1")
+
+
+def enter_folder(stack: ExitStack, out: PathLike | None, *, resume: bool, overwrite: bool) -> "OutFolder | None":
+    """Locks the output folder, if there is one, until the stack closes."""
+    if resume and overwrite:
+        raise InputError("--resume goes on from the checkpoint and --overwrite discards it; choose one")
+    if out is None:
+        if resume or overwrite:
+            raise InputError(f"{'--resume' if resume else '--overwrite'} needs --out, the earlier solve's folder")
+        return None
+    from bnp_dist.formats.out_folder import open_folder
+
+    return stack.enter_context(open_folder(Path(out), resume=resume, overwrite=overwrite))
+
+
+def run(
+    instance: Instance,
+    settings: Settings,
+    *,
+    folder: "OutFolder | None" = None,
+    warm_start: PathLike | None = None,
+    on_progress: OnProgress | None = None,
+    signals: StopSignals | None = None,
+    keep_columns: bool = True,
+) -> Solved:
+    """A solve with its settings made and its folder open. Without `signals`, Ctrl-C raises as it does anywhere."""
+    validate(settings)
+    signals = signals or StopSignals()
+    start, failure = time.monotonic(), None
+    if not (folder and folder.resume) and (proof := quick_proof(instance)):
+        solved = Solved(proved_infeasible(instance, settings, proof, time.monotonic() - start), None)
+    elif settings.method in COMPACT_MODELS:
+        from bnp_dist.engines.compact.solve import solve_compact
+
+        solved = Solved(solve_compact(instance, settings, on_progress, signals), None)
+    else:
+        hints = _read_hints(warm_start, instance, settings)
+        solved, failure = _search(instance, settings, folder, hints, on_progress, signals, keep_columns)
+    if folder:
+        folder.store(instance, settings, *solved)
+    if failure:
+        raise SearchFailed(failure, solved.result) from failure
+    return solved
+
+
+def _read_hints(folder: PathLike | None, instance: Instance, settings: Settings) -> WarmStart | None:
+    if folder is None:
+        return None
+    from bnp_dist.formats.warm_start import read_warm_start
+
+    return read_warm_start(Path(folder), instance, settings.method)
+
+
+def _search(
+    instance: Instance,
+    settings: Settings,
+    folder: "OutFolder | None",
+    hints: WarmStart | None,
+    on_progress: OnProgress | None,
+    signals: StopSignals,
+    keep_columns: bool,
+) -> tuple[Solved, SolverError | None]:
+    """Branch-and-price. Once the search has begun, even a failure leaves a result and a checkpoint."""
+    store = folder and folder.checkpoints(instance, settings.method, registry.node_format(settings.method))
+    start = reopened_for(settings.gap, store.load()) if store and store.resumes else fresh_start()
+    tree = Tree(start, settings, lambda plan: judge(instance, plan))
+    try:
+        with signals.breaking_off():
+            workers = None if tree.finished else start_workers(instance, settings, hints, signals)
+    except KeyboardInterrupt:
+        if not signals():
+            raise
+        workers = None
+
+    reason: StopReason = "finished" if tree.finished else "interrupted"
+    monitor = Monitor(settings.time_limit, on_progress, store)
+    columns, failure, seconds, most_workers = None, None, 0.0, 1
+    with closing(workers) if workers else nullcontext():
+        if workers:
+            driver = Driver(tree, workers, settings)
+            try:
+                reason = driver.run(signals, monitor)
+            except SolverError as error:
+                failure = error
+            seconds, most_workers = driver.seconds, driver.most_workers
+        if store:
+            store.save(tree.snapshot())
+        if workers and keep_columns and not failure:
+            columns = workers.columns()
+    result = result_of(
+        instance, settings, tree.findings, reason, workers=most_workers, seconds=seconds, history=monitor.history
+    )
+    return Solved(result, columns), failure
