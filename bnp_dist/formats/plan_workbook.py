@@ -11,11 +11,10 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from bnp_dist.formats.atomic import replacing
+from bnp_dist.formats.plan_tables import PRODUCTION_SHEET
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.breakdown import Breakdown
 from bnp_dist.model.instance import Instance
-
-PRODUCTION_SHEET = "Production"
 
 _COLUMNS_A_PAGE = 20
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#0072B2"}

@@ -17,7 +17,7 @@ _MOST_BARS = 60
 
 def load_plot(instance: Instance, making: Floats, load: Floats) -> Markup:
     """Each period's production and setup time, against its capacity."""
-    edges = np.arange(len(load) + 1) - 0.5
+    edges = np.arange(len(load) + 1, dtype=np.float64) - 0.5
     with figure(height=3.0) as plot:
         axes = plot.subplots()
         _bars(axes, edges, np.zeros_like(making), making, color=BLUE, label="Production time")
