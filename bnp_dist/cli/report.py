@@ -1,0 +1,62 @@
+"""`bnp-dist report`."""
+
+import argparse
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bnp_dist.model.errors import InputError
+
+if TYPE_CHECKING:
+    from bnp_dist.report.sweep_table import Table
+    from bnp_dist.sweep.store import Sweep
+
+_log = logging.getLogger(__name__)
+
+_SUMMARY_COLUMNS = 6  # as many as fit a terminal
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the --out of a sweep, finished or not, or of a solve")
+
+
+def run(args: argparse.Namespace) -> int:
+    from bnp_dist.formats.result import RESULT_FILE
+    from bnp_dist.sweep.store import RESULTS, load_sweep
+
+    if (args.folder / RESULTS).exists():
+        report_sweep(load_sweep(args.folder))
+    elif (args.folder / RESULT_FILE).exists():
+        _report_solve(args.folder / RESULT_FILE)
+    else:
+        raise InputError(f"{args.folder}: is not a folder with a sweep's {RESULTS} or a solve's {RESULT_FILE}")
+    return 0
+
+
+def report_sweep(sweep: "Sweep") -> None:
+    from bnp_dist.report.sweep_files import write_sweep_report
+
+    report = write_sweep_report(sweep)
+    _print_summary(report.tables["summary"])
+    for caveat in report.caveats:
+        _log.warning("%s", caveat)
+    for contradiction in report.contradictions:
+        _log.warning("Contradiction: %s", contradiction)
+    print(f"\nThe report is {report.page}, with tables/ and plots/ beside it.")
+
+
+def _print_summary(table: "Table") -> None:
+    rows = [row[:_SUMMARY_COLUMNS] for row in (table.headings, *table.shown())]
+    name_width = max(len(row[0]) for row in rows)
+    for name, *cells in rows:
+        numbers = (cell.replace("–", "-").rjust(len(heading)) for cell, heading in zip(cells, rows[0][1:], strict=True))
+        print(name.ljust(name_width), *numbers, sep="  ")
+
+
+def _report_solve(result_file: Path) -> None:
+    from bnp_dist.formats.result import read_result
+    from bnp_dist.report.plan_files import write_plan_files
+
+    stored = read_result(result_file)
+    for path in write_plan_files(result_file.parent, stored.instance, stored.result):
+        print(f"Wrote {path}")

@@ -1,0 +1,112 @@
+"""The four tables of Pimentel, Alvelos and Valério de Carvalho, from a sweep's rows."""
+
+from collections.abc import Callable
+
+from bnp_dist.model.tolerances import DEFAULT_GAP
+from bnp_dist.report.sweep_comparison import Comparison, mean, percent
+from bnp_dist.report.sweep_table import COUNT, PERCENT, SECONDS, Cell, Column, Table
+from bnp_dist.sweep.row import Row
+
+# The figures that the paper's text states, in the columns of its second table. It gives no root gaps there.
+_PUBLISHED: list[list[Cell]] = [
+    ["classic, CPLEX 8.1", "published", 180, 61, 307.90, None, 49, 109],
+    ["by item", "published", 180, 59, 381.90, None, 60, 109],
+    ["by period", "published", 180, 0, None, None, 0, 109],
+]
+_NOT_QUOTED = "The paper's own figures for this table are not quoted here."
+
+
+def root_times(comparison: Comparison) -> Table:
+    return Table(
+        "paper-1-root-time",
+        "Table 1: mean time of the root relaxation",
+        f"Over the runs that solved it within the time limit. {_NOT_QUOTED}",
+        [Column("Method"), Column("Roots solved", COUNT), Column("Mean time (s)", SECONDS)],
+        [
+            (str(variant), sum(row.root_seconds is not None for row in runs), mean(row.root_seconds for row in runs))
+            for variant, runs in comparison.runs.items()
+        ],
+    )
+
+
+def proofs_and_plans(comparison: Comparison) -> Table:
+    proved = {row.instance for row in comparison.rows if row.proved}
+    rows: list[list[Cell]] = []
+    for variant, runs in comparison.runs.items():
+        above = [comparison.above_best(row) for row in runs if row.instance not in proved]
+        best_plans = sum(share is not None and share <= DEFAULT_GAP for share in above)
+        cells = [_proofs(runs), _time_of_proofs(runs), _root_gap(comparison, runs), best_plans, len(above)]
+        rows.append([str(variant), "this sweep", len(runs), *cells])
+    return Table(
+        "paper-2-proofs",
+        "Table 2: proofs, root gaps and best plans",
+        "The root gap is (optimum − root bound) ÷ optimum, over the instances that some method here proved. "
+        "Best plans are counted on the rest, and a tie counts for each method. The published rows are the paper's, "
+        "for Trigeiro's 180 instances of 10 items, with 3,600 s each on a 2 GHz Pentium 4; "
+        "its root gaps are not quoted here.",
+        [
+            Column("Method"),
+            Column("Source"),
+            Column("Runs", COUNT),
+            Column("Proved", COUNT),
+            Column("Mean time of those (s)", ",.2f"),
+            Column("Mean root gap (%)", PERCENT),
+            Column("Best plans", COUNT),
+            Column("Of those none proved", COUNT),
+        ],
+        rows + _PUBLISHED,
+    )
+
+
+def root_gaps_by_level(comparison: Comparison) -> Table:
+    return Table(
+        "paper-3-root-gap-by-level",
+        "Table 3: mean root gap (%) by factor level",
+        f"Over the instances that some method here proved. {_NOT_QUOTED}",
+        *_by_level(comparison, PERCENT, lambda runs: _root_gap(comparison, runs)),
+    )
+
+
+def times_by_level(comparison: Comparison) -> Table:
+    return Table(
+        "paper-4-time-by-level",
+        "Table 4: mean time of a proof (s) by factor level",
+        "As in the paper, each mean is over the method's own proofs, so a method that proves harder instances can "
+        f"look slower; the next table has the counts. {_NOT_QUOTED}",
+        *_by_level(comparison, SECONDS, _time_of_proofs),
+    )
+
+
+def proofs_by_level(comparison: Comparison) -> Table:
+    return Table(
+        "proofs-by-level",
+        "Proofs by factor level",
+        "The runs behind each mean of Table 4.",
+        *_by_level(comparison, COUNT, _proofs),
+    )
+
+
+def _by_level(
+    comparison: Comparison, format: str, measure: Callable[[list[Row]], Cell]
+) -> tuple[list[Column], list[list[Cell]]]:
+    columns = [Column("Factor"), Column("Level"), Column("Instances", COUNT), Column("Optimum known", COUNT)]
+    columns += [Column(str(variant), format) for variant in comparison.runs]
+    return columns, [
+        [
+            *(level.factor, level.name, len(level.instances), len(level.instances & comparison.solved)),
+            *(measure(comparison.runs_at(variant, level)) for variant in comparison.runs),
+        ]
+        for level in comparison.levels
+    ]
+
+
+def _proofs(runs: list[Row]) -> int:
+    return sum(row.proved for row in runs)
+
+
+def _time_of_proofs(runs: list[Row]) -> float | None:
+    return mean(row.seconds for row in runs if row.proved)
+
+
+def _root_gap(comparison: Comparison, runs: list[Row]) -> float | None:
+    return percent(mean(map(comparison.root_gap, runs)))

@@ -1,0 +1,133 @@
+"""The tables that compare methods as solvers: each by itself, each against the default, and job by job."""
+
+from statistics import geometric_mean
+
+from bnp_dist.report.sweep_comparison import Comparison, duration, mean, percent
+from bnp_dist.report.sweep_table import COST, COUNT, PERCENT, SECONDS, Cell, Column, Table
+from bnp_dist.sweep.experiment import DEFAULT_VARIANT, Variant
+
+_NOTICEABLE_SECONDS = 1.0
+
+
+def summary(comparison: Comparison) -> Table:
+    return Table(
+        "summary",
+        "Summary by method",
+        "Proved means optimal or infeasible. The gap is (plan − bound) ÷ plan, over the runs that have both. "
+        "Nodes a second is all nodes ÷ all time of the unproved runs. Overrun is time past the limit. "
+        "The best plan is the instance's cheapest in this sweep. Failed and skipped jobs are not runs.",
+        [
+            Column("Method"),
+            Column("Runs", COUNT),
+            Column("Proved", COUNT),
+            Column("No plan", COUNT),
+            Column("Mean gap (%)", PERCENT),
+            Column("Mean root time (s)", SECONDS),
+            Column("Nodes a second", COUNT),
+            Column("Worst overrun (s)", ".2f"),
+            Column("Above best, mean (%)", PERCENT),
+            Column("Above best, worst (%)", PERCENT),
+            Column("Failed", COUNT),
+            Column("Skipped", COUNT),
+        ],
+        [_summary_row(comparison, variant) for variant in comparison.sweep.variants],
+    )
+
+
+def _summary_row(comparison: Comparison, variant: Variant) -> list[Cell]:
+    runs = comparison.runs.get(variant, [])
+    statuses = [row.status for row in comparison.rows if row.variant == variant]
+    unproved = [row for row in runs if not row.proved]
+    above = [share for row in runs if (share := comparison.above_best(row)) is not None]
+    time_limit = comparison.sweep.conditions.time_limit or 0.0
+    return [
+        str(variant),
+        len(runs),
+        len(runs) - len(unproved),
+        statuses.count("unknown"),
+        percent(mean(row.gap for row in runs)),
+        mean(row.root_seconds for row in runs),
+        sum(row.nodes or 0 for row in unproved) / sum(map(duration, unproved)) if unproved else None,
+        max((max(0.0, duration(row) - time_limit) for row in runs), default=None),
+        percent(mean(above)),
+        percent(max(above, default=None)),
+        statuses.count("failed"),
+        statuses.count("skipped"),
+    ]
+
+
+def head_to_head(comparison: Comparison) -> Table:
+    others = [variant for variant in comparison.runs if variant != DEFAULT_VARIANT]
+    return Table(
+        "head-to-head",
+        f"Head to head with the default method, {DEFAULT_VARIANT}",
+        "Runs are paired by instance and seed. The time ratio is the geometric mean of the method's time ÷ the "
+        "default's, where both prove; above 1, the default is faster. The last column counts the method's proofs "
+        "of over a second for which the default took longer or gave none.",
+        [
+            Column("Method"),
+            Column("Both ran", COUNT),
+            Column("Both prove", COUNT),
+            Column("Only the default proves", COUNT),
+            Column("Only the method proves", COUNT),
+            Column("Time ratio", ",.2f"),
+            Column("Method's proofs over 1 s", COUNT),
+            Column("Default slower on those", COUNT),
+        ],
+        [_duel(comparison, variant) for variant in others] if DEFAULT_VARIANT in comparison.runs else [],
+    )
+
+
+def _duel(comparison: Comparison, variant: Variant) -> list[Cell]:
+    defaults = {(row.instance, row.seed): row for row in comparison.runs[DEFAULT_VARIANT]}
+    pairs = [(ours, row) for row in comparison.runs[variant] if (ours := defaults.get((row.instance, row.seed)))]
+    ratios = [duration(other) / duration(ours) for ours, other in pairs if ours.proved and other.proved]
+    long = [(ours, other) for ours, other in pairs if other.proved and duration(other) > _NOTICEABLE_SECONDS]
+    return [
+        str(variant),
+        len(pairs),
+        len(ratios),
+        sum(ours.proved and not other.proved for ours, other in pairs),
+        sum(other.proved and not ours.proved for ours, other in pairs),
+        geometric_mean(ratios) if ratios else None,
+        len(long),
+        sum(not ours.proved or duration(ours) > duration(other) for ours, other in long),
+    ]
+
+
+def by_instance(comparison: Comparison) -> Table:
+    return Table(
+        "instances",
+        "Every job",
+        "A row for each instance, method and seed.",
+        [
+            Column("Instance"),
+            Column("Method"),
+            Column("Seed", "d"),
+            Column("Status"),
+            Column("Plan", COST),
+            Column("Bound", COST),
+            Column("Gap (%)", PERCENT),
+            Column("Root bound", COST),
+            Column("Root time (s)", SECONDS),
+            Column("Nodes", COUNT),
+            Column("Time (s)", SECONDS),
+        ],
+        [
+            (
+                *(row.instance, str(row.variant), row.seed, row.status),
+                *(row.objective, row.bound, percent(row.gap), row.root_bound, row.root_seconds, row.nodes, row.seconds),
+            )
+            for row in comparison.rows
+        ],
+    )
+
+
+def without_result(comparison: Comparison) -> Table:
+    return Table(
+        "failures",
+        "Failed and skipped jobs",
+        "The sweep's command with --retry-failed runs these again.",
+        [Column("Job"), Column("Status"), Column("Cause")],
+        [(str(row.job), row.status, row.message) for row in comparison.rows if not row.has_result],
+    )

@@ -1,0 +1,76 @@
+"""A table of a sweep's report, and how it is written as Markdown and LaTeX."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+Cell = str | int | float | None
+
+TEXT, COUNT, COST, PERCENT, SECONDS = "", ",.0f", ",.2f", ".3f", ",.4f"
+
+_LATEX = {letter: "\\" + letter for letter in "&%$#_{}"} | {letter: f"{{{letter}}}" for letter in "[]*"}
+_LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "–": "--", "÷": r"$\div$", "×": r"$\times$", "−": "$-$"}
+
+
+class Column(NamedTuple):
+    heading: str
+    format: str = TEXT
+
+    def show(self, cell: Cell) -> str:
+        if cell is None:
+            return "–" if self.format else ""
+        return format(cell, self.format) if self.format else printable(str(cell))
+
+
+class Table(NamedTuple):
+    name: str  # of its files
+    title: str
+    note: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
+
+    def shown(self) -> list[list[str]]:
+        return [[column.show(cell) for column, cell in zip(self.columns, row, strict=True)] for row in self.rows]
+
+
+def printable(text: str) -> str:
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def to_markdown(table: Table) -> str:
+    def line(cells: Sequence[str]) -> str:
+        return "| " + " | ".join(cells) + " |"
+
+    def escaped(cells: Sequence[str]) -> list[str]:
+        return [re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", cell) for cell in cells]
+
+    lines = [f"**{table.title}**", "", line(escaped(table.headings))]
+    lines.append(line(["---:" if column.format else "---" for column in table.columns]))
+    lines += [line(escaped(row)) for row in table.shown()]
+    return "\n".join([*lines, "", table.note, ""])
+
+
+def to_latex(table: Table) -> str:
+    """A `longtable` with `booktabs` rules, which breaks across pages."""
+    escapes = str.maketrans(_LATEX)
+
+    def line(cells: Sequence[str]) -> str:
+        return " & ".join(cell.translate(escapes) for cell in cells) + r" \\"
+
+    lines = [
+        r"% Needs \usepackage{booktabs,longtable}",
+        r"\begin{longtable}{" + "".join("r" if column.format else "l" for column in table.columns) + "}",
+        r"\caption{" + f"{table.title}. {table.note}".translate(escapes) + r"} \\",
+        r"\toprule",
+        line(table.headings),
+        r"\midrule",
+        *map(line, table.shown()),
+        r"\bottomrule",
+        r"\end{longtable}",
+    ]
+    return "\n".join([*lines, ""])

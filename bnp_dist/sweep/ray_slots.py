@@ -1,0 +1,73 @@
+"""Slots as Ray actors, on this machine or across a cluster."""
+
+import pickle
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import closing, contextmanager
+from typing import Any
+
+import ray
+
+from bnp_dist.distributed import actor
+from bnp_dist.distributed.census import Census, wait_for_free_cpus
+from bnp_dist.distributed.session import ray_session
+from bnp_dist.model.errors import InputError
+from bnp_dist.sweep.slots import Site, Slot
+
+ray.cloudpickle.register_pickle_by_value(actor)
+
+
+@contextmanager
+def ray_site(address: str | None, cores: int | None, job_workers: int) -> Iterator[Site]:
+    """Uses at most `cores` CPUs of the cluster at `address`, or of a private Ray, with `job_workers` to a slot."""
+    with ray_session(address, cores):
+        free = wait_for_free_cpus()
+        if free < job_workers:
+            raise InputError(f"--job-workers is {job_workers}, but only {free} cores are free")
+        with closing(Census()) as census:
+            yield _RaySite(census, free, cores, job_workers)
+
+
+class _RaySite:
+    def __init__(self, census: Census, free: int, cores: int | None, job_workers: int) -> None:
+        self._census, self._cores, self._job_workers = census, cores, job_workers
+        self.assured = self._slots_on(free)
+        # A job with several workers starts them itself, and they hold the CPUs.
+        self._actor_class: Any = ray.remote(num_cpus=int(job_workers == 1))(_caller_class())
+
+    def capacity(self) -> int:
+        return self._slots_on(sum(self._census.cpus.values()))
+
+    def open_slot(self) -> Slot:
+        return _ActorSlot(self._actor_class.remote())
+
+    def _slots_on(self, cpus: int) -> int:
+        return min(cpus, self._cores or cpus) // self._job_workers
+
+
+def _caller_class() -> type:
+    """A local class travels by value, so it can speak up on a machine with another bnp-dist, or none."""
+    build, _ = actor.installed_build()
+
+    class Caller:
+        def __init__(self) -> None:
+            self._mismatch = actor.build_mismatch(build)
+
+        def call(self, message: bytes) -> Any:
+            if self._mismatch:
+                raise RuntimeError(f"on {ray.util.get_node_ip_address()}, {self._mismatch}")
+            function, arguments = pickle.loads(message)
+            return function(*arguments)
+
+    return Caller
+
+
+class _ActorSlot:
+    def __init__(self, handle: Any) -> None:
+        self._handle = handle
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        return self._handle.call.remote(pickle.dumps((function, arguments))).future()
+
+    def close(self) -> None:
+        ray.kill(self._handle)

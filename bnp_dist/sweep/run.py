@@ -1,0 +1,112 @@
+"""A sweep from start to end: where its jobs run, for how long, and storing them."""
+
+import dataclasses
+import functools
+import logging
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing, nullcontext
+from typing import NamedTuple
+
+from bnp_dist.formats.out_folder import open_folder
+from bnp_dist.formats.provenance import usable_cores
+from bnp_dist.model.instance import Instance
+from bnp_dist.sweep.dispatch import Dispatcher, Task
+from bnp_dist.sweep.experiment import DEFAULT_TIME_LIMIT, Job
+from bnp_dist.sweep.inputs import Input, read_inputs
+from bnp_dist.sweep.job import warm_up
+from bnp_dist.sweep.request import Request
+from bnp_dist.sweep.row import row_without_result
+from bnp_dist.sweep.slots import OneProcess, Site
+from bnp_dist.sweep.store import Recorder, Sweep
+from bnp_dist.sweep.timing import fitting_time_limit, longest_run, show_duration
+
+_log = logging.getLogger(__name__)
+
+
+class SweepProgress(NamedTuple):
+    done: int
+    jobs: int
+    running: int
+    seconds_left: float | None  # at the pace so far; None until that is known
+
+
+def run_sweep(request: Request, on_progress: Callable[[SweepProgress], None] = lambda _: None) -> Sweep:
+    """Runs those of the jobs asked for that the folder does not hold yet."""
+    start = time.monotonic()
+    inputs = read_inputs(request.inputs, request.out)
+    with open_folder(request.out, resume=False, overwrite=True):  # for its lock alone
+        sweep, grid = request.open_sweep(inputs)
+        missing = request.missing_jobs(sweep, grid, inputs)
+        todo = {job: instance for job in missing if (instance := inputs[job.instance].instance)}
+        unreadable = [job for job in missing if job not in todo]
+        if not todo:
+            _begin_recording(sweep, unreadable, inputs).gather()
+            return sweep
+        _log.info("Starting the workers. On a machine's first run they compile the solver, for a minute or two.")
+        warm = functools.partial(warm_up, list(dict.fromkeys(job.variant for job in todo)))
+        with _site(request, len(todo)) as site, closing(Dispatcher(site, warm)) as dispatcher:
+            dispatcher.start(len(todo))
+            _settle_time_limit(sweep, len(todo), site.assured, spent=time.monotonic() - start)
+            recorder = _begin_recording(sweep, unreadable, inputs)
+            try:
+                dispatcher.add(_tasks(sweep, todo))
+                _record_all(dispatcher, recorder, len(list(grid.jobs())), on_progress)
+            finally:
+                recorder.gather()
+    return sweep
+
+
+def _site(request: Request, jobs: int) -> AbstractContextManager[Site]:
+    job_workers = request.conditions.job_workers
+    if request.address is None and job_workers == 1 and (request.workers or min(jobs, usable_cores())) == 1:
+        return nullcontext(OneProcess())
+    from bnp_dist.sweep.ray_slots import ray_site
+
+    return ray_site(request.address, request.workers, job_workers)
+
+
+def _settle_time_limit(sweep: Sweep, jobs: int, slots: int, spent: float) -> None:
+    budget, limit = sweep.conditions.budget, sweep.conditions.time_limit
+    if limit is None:
+        limit = DEFAULT_TIME_LIMIT
+        if budget is not None:
+            limit = fitting_time_limit(budget - spent, jobs, slots, sweep.conditions.job_workers)
+        sweep.conditions = dataclasses.replace(sweep.conditions, time_limit=limit)
+    longest = longest_run(jobs, slots, limit)
+    _log.info(
+        "Jobs to run: %d, %d at a time, of up to %g s each: %s at most.", jobs, slots, limit, show_duration(longest)
+    )
+    if budget is not None and longest > budget:
+        _log.warning("That is over the budget, but the time limit must stay as it was for times to compare.")
+
+
+def _begin_recording(sweep: Sweep, unreadable: list[Job], inputs: dict[str, Input]) -> Recorder:
+    recorder = Recorder(sweep)
+    for job in unreadable:
+        recorder.record(row_without_result(job, None, str(inputs[job.instance].fault)), {})
+    for name in dict.fromkeys(job.instance for job in unreadable):
+        _log.warning("The jobs of %s fail: %s", name, inputs[name].fault)
+    return recorder
+
+
+def _tasks(sweep: Sweep, todo: dict[Job, Instance]) -> list[Task]:
+    return [Task(job, instance, sweep.conditions.settings(job.variant, job.seed)) for job, instance in todo.items()]
+
+
+def _record_all(
+    dispatcher: Dispatcher, recorder: Recorder, jobs: int, on_progress: Callable[[SweepProgress], None]
+) -> None:
+    start, end, at_start = time.monotonic(), None, dispatcher.unfinished
+    while dispatcher.unfinished:
+        outcomes = dispatcher.poll()
+        for row, files in outcomes:
+            recorder.record(row, files)
+            if row.status == "failed":
+                _log.warning("%s failed: %s", row.job, row.message)
+        recorder.gather_if_due()
+        left, ended = dispatcher.unfinished, at_start - dispatcher.unfinished
+        if outcomes:
+            end = start + (time.monotonic() - start) * at_start / ended
+        seconds_left = None if end is None else max(0.0, end - time.monotonic())
+        on_progress(SweepProgress(jobs - left, jobs, dispatcher.running, seconds_left))

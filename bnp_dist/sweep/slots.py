@@ -1,0 +1,85 @@
+"""Where jobs run. A slot is a process that stays warm between jobs, and that can be ended whatever it is doing."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from multiprocessing.connection import Connection
+from typing import Any, Protocol
+
+
+class Slot(Protocol):
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        """Runs a function there. The future fails if the process dies."""
+
+    def close(self) -> None:
+        """Ends the process at once."""
+
+
+class Site(Protocol):
+    assured: int  # slots that were free at the start, on which a budget can count
+
+    def capacity(self) -> int:
+        """How many slots may be open now."""
+
+    def open_slot(self) -> Slot: ...
+
+
+class OneProcess:
+    """A single slot, with no Ray. It is a child of this process, which could not outlive its own crash or hang."""
+
+    assured = 1
+
+    def capacity(self) -> int:
+        return 1
+
+    def open_slot(self) -> Slot:
+        return _ChildProcess()
+
+
+class _ChildProcess:
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, childs_end = context.Pipe()
+        self._process = context.Process(target=_serve, args=(childs_end,), daemon=True)
+        self._process.start()
+        childs_end.close()
+        self._caller = ThreadPoolExecutor(1)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        return self._caller.submit(self._exchange, function, arguments)
+
+    def close(self) -> None:
+        self._process.kill()
+        self._caller.shutdown()
+        self._process.join()
+        self._pipe.close()
+
+    def _exchange(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        try:
+            self._pipe.send((function, arguments))
+            return self._pipe.recv()
+        except (EOFError, OSError):
+            self._process.join()
+            code = self._process.exitcode or 0
+            raise ChildProcessError(signal.strsignal(-code) if code < 0 else f"exit status {code}") from None
+
+
+def _serve(pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # before the first call imports NumPy
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    try:
+        while True:
+            function, arguments = pipe.recv()
+            pipe.send(function(*arguments))
+    except (EOFError, ConnectionError):
+        pass
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,0 +1,199 @@
+import csv
+import json
+import os
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pyarrow.compute as pc
+import pyarrow.feather
+import pytest
+
+from bnp_dist.cli.main import main
+from bnp_dist.sweep.experiment import Conditions, Grid
+from bnp_dist.sweep.row import Row
+from bnp_dist.sweep.store import Recorder, Sweep
+
+EASY, HARD, OPEN = "X11117A", "X11218A", "X12429A"
+
+
+def row(instance, method, status, objective=None, bound=None, **fields):
+    method, _, strategy = method.partition(":")
+    gap = None if objective is None else (objective - bound) / objective
+    return Row(instance, method, strategy or "auto", 0, status, objective=objective, bound=bound, gap=gap, **fields)
+
+
+# Small enough to work every figure out by hand.
+ROWS = [
+    row(EASY, "item", "optimal", 100, 100, root_bound=99, root_seconds=0.1, nodes=1, seconds=0.5),
+    row(EASY, "classic", "optimal", 100, 100, root_bound=50, root_seconds=0.2, nodes=5, seconds=8.0),
+    row(HARD, "item", "optimal", 200, 200, root_bound=194, root_seconds=0.3, nodes=9, seconds=8.0),
+    row(HARD, "classic", "optimal", 200, 200, root_bound=140, root_seconds=0.2, nodes=7, seconds=2.0),
+    row(OPEN, "item", "feasible", 400, 388, root_bound=380, root_seconds=0.2, nodes=2050, seconds=10.25),
+    row(OPEN, "classic", "feasible", 500, 350, root_bound=200, root_seconds=0.5, nodes=300, seconds=10.0),
+    row(EASY, "period:up-first", "unknown", None, 60, root_bound=60, root_seconds=4.0, nodes=20, seconds=10.0),
+    row(HARD, "period:up-first", "failed", message="hung"),
+    row(OPEN, "period:up-first", "skipped", message="too large"),
+]
+
+
+def report(folder, rows, more_instances=()):
+    instances = (*dict.fromkeys(each.instance for each in rows), *more_instances)
+    grid = Grid(instances, tuple(dict.fromkeys(each.variant for each in rows or ROWS)), (0,))
+    Recorder(Sweep(folder, Conditions(time_limit=10.0), [grid], {each.job: each for each in rows}))
+    assert main(["report", str(folder)]) == 0
+    return (folder / "report.html").read_text(encoding="utf-8")
+
+
+def table(folder, name):
+    def value(text):
+        return pytest.approx(float(text)) if re.fullmatch(r"[\d.e-]+", text) else text or None
+
+    with (folder / "tables" / f"{name}.csv").open(encoding="utf-8-sig", newline="") as file:
+        return [[value(cell) for cell in line] for line in list(csv.reader(file))[1:]]
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("small")
+    report(folder, ROWS)
+    return folder
+
+
+def test_summary(small):
+    assert table(small, "summary") == [
+        ["item", 3, 2, 0, 1.0, 0.2, 200, 0.25, 0, 0, 0, 0],
+        ["classic", 3, 2, 0, 10.0, 0.3, 30, 0, 25 / 3, 25, 0, 0],
+        ["period:up-first", 1, 0, 1, None, 4.0, 2, 0, None, None, 1, 1],
+    ]
+
+
+def test_head_to_head(small):
+    assert table(small, "head-to-head") == [
+        ["classic", 3, 2, 0, 0, 2.0, 2, 1],
+        ["period:up-first", 1, 0, 1, 0, None, 0, 0],
+    ]
+
+
+def test_the_papers_tables(small):
+    assert table(small, "paper-1-root-time") == [["item", 3, 0.2], ["classic", 3, 0.3], ["period:up-first", 1, 4.0]]
+    assert table(small, "paper-2-proofs") == [
+        ["item", "this sweep", 3, 2, 4.25, 2.0, 1, 1],
+        ["classic", "this sweep", 3, 2, 5.0, 40.0, 0, 1],
+        ["period:up-first", "this sweep", 1, 0, None, 40.0, 0, 0],
+        ["classic, CPLEX 8.1", "published", 180, 61, 307.9, None, 49, 109],
+        ["by item", "published", 180, 59, 381.9, None, 60, 109],
+        ["by period", "published", 180, 0, None, None, 0, 109],
+    ]
+    gaps, times = table(small, "paper-3-root-gap-by-level"), table(small, "paper-4-time-by-level")
+    assert gaps[0] == ["Demand variability", 0.25, 2, 2, 2.0, 40.0, 40.0]
+    assert gaps[-2:] == [["Capacity use", 0.85, 1, 1, 3.0, 30.0, None], ["Capacity use", 0.95, 1, 0, None, None, None]]
+    assert times[2:4] == [
+        ["Time between orders", 1, 1, 1, 0.5, 8.0, None],
+        ["Time between orders", 2, 1, 1, 8.0, 2.0, None],
+    ]
+
+
+def test_the_page_stands_alone_and_the_plots_are_files(small):
+    page = (small / "report.html").read_text(encoding="utf-8")
+    assert not re.search(r"""(src|href)="(?!#|data:)""", page)
+    assert 'id="contradictions"' not in page
+    assert page.count("<svg") == 3
+    for name in ("proved-over-time", "performance-profile", "gap-by-level"):
+        assert "period:up-first" in "".join(ElementTree.parse(small / "plots" / f"{name}.svg").getroot().itertext())
+
+
+@pytest.mark.parametrize(
+    ("wrong", "words"),
+    [
+        (row(OPEN, "period", "unknown", None, 400.01), "its bound is 400.01"),
+        (row(OPEN, "period", "unknown", None, 390, root_bound=401), "its root bound is 401"),
+        (row(OPEN, "period", "infeasible"), "calls the instance infeasible"),
+        (row(OPEN, "period", "unknown", None, 400.0001), None),
+    ],
+)
+def test_contradictions_are_flagged(tmp_path, wrong, words):
+    page = report(tmp_path, [ROWS[4], wrong])
+    found = re.findall(r"<li>(.*?)</li>", page)
+    assert found == ([f"{OPEN} by period: {words}, but item has a plan that costs 400"] if words else [])
+
+
+@pytest.mark.parametrize("rows", [[], ROWS[:1], ROWS[-1:]])
+def test_an_unfinished_sweep(tmp_path, rows):
+    assert f"The sweep is unfinished: {len(rows)} of " in report(tmp_path, rows, ["later"])
+
+
+def test_names_stay_text(tmp_path):
+    name = r"=1+1 <b>$x_1$ & 5%|\input{a}"
+    page = report(tmp_path, [row(name, "item", "failed", message="<script>\nsecond line")])
+    assert "=1+1 &lt;b&gt;" in page and page.count("<script>") == 1
+    assert table(tmp_path, "instances")[0][0] == "'" + name
+    assert r"| =1+1 \<b\>\$x\_1\$ \& 5%\|\\input{a} |" in (tmp_path / "tables/instances.md").read_text("utf-8")
+    latex = (tmp_path / "tables/instances.tex").read_text("utf-8")
+    assert r"=1+1 \textless{}b\textgreater{}\$x\_1\$ \& 5\%\textbar{}\textbackslash{}input\{a\} & item" in latex
+
+
+def test_a_folder_with_no_results_is_refused(tmp_path, capsys):
+    assert main(["report", str(tmp_path)]) == 2
+    assert "results.arrow" in capsys.readouterr().err
+
+
+USER = """<script>
+const cells = id => [...document.querySelectorAll(`#${id} tbody tr`)].map(row => [...row.cells].map(c => c.innerText));
+const seen = {summary: cells("summary"), jobs: cells("instances")};
+const plan = document.querySelectorAll("#instances th button")[4], filter = document.querySelector("input");
+plan.click(); seen.ascending = cells("instances");
+plan.click(); seen.descending = cells("instances");
+filter.value = "CLASSIC optimal"; filter.dispatchEvent(new Event("input")); seen.filtered = cells("instances");
+document.body.textContent = JSON.stringify(seen);
+</script>"""
+
+
+def in_browser(page, folder):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if browser is None:
+        pytest.skip("needs Chromium")
+    (folder / "used.html").write_text(page.replace("</body>", USER + "</body>"), encoding="utf-8")
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+    command = [browser, *flags.split(), "--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command += [f"--user-data-dir={folder / 'profile'}", "--dump-dom", (folder / "used.html").as_uri()]
+    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=180, check=True).stdout
+    return json.loads(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1])
+
+
+def test_the_numbers_in_a_browser_equal_the_arrow_files(tmp_path):
+    rng, rows = np.random.default_rng(0), []
+    for number in range(20):
+        optimum = 10 ** rng.uniform(2, 5)
+        for method in ("item", "classic"):
+            status = rng.choice(["optimal", "feasible", "unknown"])
+            spread = 0.0 if status == "optimal" else rng.uniform(0, 0.1)
+            plan, bound = None if status == "unknown" else optimum * (1 + spread), optimum * (1 - spread)
+            fields = {"root_seconds": rng.random(), "nodes": int(rng.integers(10**6)), "seconds": 10 * rng.random()}
+            rows.append(row(f"plant-{number}", method, status, plan, bound, root_bound=0.8 * optimum, **fields))
+    seen = in_browser(report(tmp_path, rows), tmp_path)
+    stored = pyarrow.feather.read_table(tmp_path / "results.arrow")
+
+    def agrees(text, value):
+        half_a_digit = 0.5001 * 10 ** -len(text.partition(".")[2])
+        return text == "–" if value is None else abs(float(text.replace(",", "")) - value) <= half_a_digit
+
+    for cells, job in zip(seen["jobs"], stored.to_pylist(), strict=True):
+        assert cells[:4] == [job["instance"], job["method"], "0", job["status"]]
+        job["gap"] = job["gap"] and 100 * job["gap"]
+        names = ("objective", "bound", "gap", "root_bound", "root_seconds", "nodes", "seconds")
+        assert all(agrees(text, job[name]) for text, name in zip(cells[4:], names, strict=True))
+    for method, runs, proved, no_plan, gap, root_time, *_ in seen["summary"]:
+        own = stored.filter(pc.field("method") == method)
+        statuses = own["status"].to_pylist()
+        assert [int(runs), int(proved), int(no_plan)] == [20, statuses.count("optimal"), statuses.count("unknown")]
+        assert agrees(gap, 100 * pc.mean(own["gap"]).as_py())
+        assert agrees(root_time, pc.mean(own["root_seconds"]).as_py())
+
+    plans, unknown = sorted(stored["objective"].drop_null().to_pylist()), [None] * stored["objective"].null_count
+    for order, values in (("ascending", plans), ("descending", plans[::-1])):
+        assert all(agrees(cells[4], value) for cells, value in zip(seen[order], values + unknown, strict=True))
+    assert sorted(seen["filtered"]) == sorted(job for job in seen["jobs"] if job[1::2][:2] == ["classic", "optimal"])
