@@ -171,7 +171,7 @@ def _search(
     keep_columns: bool,
 ) -> tuple[Solved, SolverError | None]:
     """Branch-and-price. Once the search has begun, even a failure leaves a result and a checkpoint."""
-    store = folder and folder.checkpoints(instance, settings.method, registry.node_format(settings.method))
+    store = folder.checkpoints(instance, settings.method, registry.node_format(settings.method)) if folder else None
     start = reopened_for(settings.gap, store.load()) if store and store.resumes else fresh_start()
     tree = Tree(start, settings, lambda plan: judge(instance, plan))
     try:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.result import Progress, StopReason
 from bnp_dist.model.settings import Settings
-from bnp_dist.search.lease import Lease, Report
+from bnp_dist.search.lease import Lease, Node, Report
 from bnp_dist.search.protocols import Lost, Workers
 from bnp_dist.search.schedule import Schedule
 from bnp_dist.search.tree import Tree
@@ -94,6 +94,7 @@ class Driver:
         effort = schedule.effort(waiting=waiting, workers=workers, busy=len(self._running))
         max_open = schedule.max_open(workers=workers, room=self.tree.pool.room)
         improving = len(self._running) - self.tree.leases
+        nodes: list[Node]
         if schedule.wants_improving(waiting=waiting, workers=workers, improving=improving):
             nodes, strikes, node_limit = [], 0, 2**62
         elif waiting and (node_limit := self._node_share()):

@@ -50,7 +50,7 @@ class Schedule:
             return False
         if waiting == 0:
             return improving < SPARE_IMPROVERS
-        return self._credit > 0.0 and waiting >= workers
+        return self._credit > 0.0 and waiting >= workers and improving < HIGH_SHARE * workers
 
     def effort(self, *, waiting: int, workers: int, busy: int) -> float:
         """The next slice. It shortens as the waiting nodes run out."""

@@ -1,0 +1,47 @@
+"""The real driver, against workers that fail, stall, lie and answer twice."""
+
+import math
+import random
+from collections import Counter
+
+from bnp_dist.model.errors import SolverError
+from bnp_dist.search.state import reopened_for
+from tests.toy_search import FAULTS, SimulatedWorkers, Toy, toy_driver
+
+
+def run_schedule(seed, seen):
+    """Solves one toy over as many runs as it takes, each resumed from the last, and checks the books at every step."""
+    rng = random.Random(seed)
+    toy = Toy(seed, depth=rng.randint(3, 7), feasible=rng.choice((0.0, 0.05, 0.5, 1.0)), gap=rng.choice((1e-6, 0.02)))
+    snapshot, bounds = None, [0.0]
+
+    def audit(driver):
+        toy.assert_whole(driver.tree.snapshot())
+        assert driver.tree.findings.bound >= bounds[-1]
+        bounds.append(driver.tree.findings.bound)
+
+    while True:
+        workers = SimulatedWorkers(toy.work, rng.choice((1, 2, 5, 16)), rng.random(), rng.choice((0.1, 0.3, 0.7)))
+        limits = rng.choice(({}, {}, {"node_limit": rng.randint(1, 60)}, {"time_limit": rng.uniform(0.0, 0.3)}))
+        driver = toy_driver(toy, workers, snapshot, strategy=rng.choice(("auto", "auto", "up-first")), **limits)
+        try:
+            reason = driver.run(lambda: rng.random() < 0.005, audit)
+        except SolverError:
+            reason = "failed"
+        audit(driver)
+        seen.update([reason, *workers.troubles])
+        if reason == "finished" and toy.gap == 1e-6:
+            return toy, driver.tree
+        toy.gap = 1e-6 if reason == "finished" else toy.gap
+        snapshot = reopened_for(toy.gap, driver.tree.snapshot())
+
+
+def test_no_schedule_loses_a_node_or_reports_an_invalid_bound():
+    seen = Counter()
+    for seed in range(400):
+        toy, tree = run_schedule(seed, seen)
+        assert tree.proved, seed
+        assert math.isclose(tree.findings.objective, toy.optimum, rel_tol=1e-6), seed
+        assert tree.findings.statistics[0] == tree.findings.nodes, seed  # no report counted twice
+    assert set(seen) == {*FAULTS, "finished", "interrupted", "time_limit", "node_limit", "failed"}
+    assert min(seen.values()) >= 5
