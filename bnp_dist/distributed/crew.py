@@ -11,7 +11,7 @@ from typing import Any
 import ray
 
 from bnp_dist.distributed import actor
-from bnp_dist.distributed.census import Census, wait_for_free_cpus
+from bnp_dist.distributed.head import Head, wait_for_free_cpus
 from bnp_dist.model.errors import SolverError
 
 log = logging.getLogger(__name__)
@@ -47,7 +47,7 @@ class Crew:
         on_lost: Callable[[Member, str, bool], None],
     ) -> None:
         free = wait_for_free_cpus()
-        self.expected = min(free, count or free)  # how many can start without waiting for other programs
+        self._expected = min(free, count or free)  # how many can start without waiting for other programs
         self.size = 0
         self._count, self._on_ready, self._on_lost = count, on_ready, on_lost
         self._recipe = ray.put(recipe)  # crosses the network once per machine
@@ -56,9 +56,9 @@ class Crew:
         self._answers: queue.SimpleQueue[tuple[Member, Callable[..., None], Future[Any]]] = queue.SimpleQueue()
         self._barred: dict[str, str] = {}  # why, by the machine's Ray id
         self._failed_starts: dict[int, str] = {}  # why, by round, since a worker last got ready
-        self._round = self._rounds_without_workers = self._rounds_without_head = self._census_answers = 0
+        self._round = self._rounds_without_workers = self._rounds_without_head = self._head_answers = 0
         self._next_round = time.monotonic() + ROUND_SECONDS
-        self._census = Census()
+        self._head = Head()
         if count is not None and self._places() < count:
             log.warning("The cluster has CPUs for only %d of the %d workers, for now.", self._places(), count)
         self._hire()
@@ -68,7 +68,7 @@ class Crew:
         """Whether workers are still due, other than those that wait for a CPU that another program holds."""
         if self.size == 0:
             return True
-        return self.size < min(self.expected, self._places()) and (
+        return self.size < min(self._expected, self._places()) and (
             self._round < SILENT_ROUNDS or any(not m.ready and m.heard is not None for m in self._members)
         )
 
@@ -92,12 +92,12 @@ class Crew:
         """Ends its process. The next round hires another."""
         self._members.remove(member)
         self.size -= member.ready
-        ray.kill(member.handle)
+        self._head.kill(member.handle)
 
     def close(self) -> None:
-        self._census.close()
         for member in list(self._members):
             self.dismiss(member)
+        self._head.close()
 
     def _handle(self, member: Member, then: Callable[[Member, Any], None], future: Future[Any]) -> None:
         if member not in self._members:
@@ -129,9 +129,9 @@ class Crew:
         self._hire()
 
     def _check_head(self) -> None:
-        answers = self._census.answers
-        self._rounds_without_head = self._rounds_without_head + 1 if answers == self._census_answers else 0
-        self._census_answers = answers
+        answers = self._head.answers
+        self._rounds_without_head = self._rounds_without_head + 1 if answers == self._head_answers else 0
+        self._head_answers = answers
         if self._rounds_without_head >= SILENT_ROUNDS:
             raise SolverError("the head of the Ray cluster has stopped answering")
 
@@ -159,7 +159,7 @@ class Crew:
                 log.warning("Waiting for a machine with a free CPU.")
 
     def _places(self) -> int:
-        cpus = sum(cpus for machine, cpus in self._census.cpus.items() if machine not in self._barred)
+        cpus = sum(cpus for machine, cpus in self._head.cpus.items() if machine not in self._barred)
         return min(cpus, self._count or cpus)
 
     def _hire(self) -> None:

@@ -7,6 +7,7 @@ because something must be left to clean up after a driver that is killed outrigh
 import contextlib
 import json
 import os
+import resource
 import select
 import shutil
 import signal
@@ -56,6 +57,9 @@ def _start_node(folder: str, options: dict[str, Any]) -> Any:
         def start_api_server(self, **_: Any) -> None:
             pass
 
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with contextlib.suppress(ValueError):  # a head holds several sockets for each worker of the cluster
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 2**16)), hard))
     parameters = RayParams(
         temp_dir=folder,
         num_gpus=0,

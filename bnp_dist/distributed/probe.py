@@ -6,11 +6,11 @@ standard output, or ends the process.
 
 import json
 import os
-import platform
 import signal
 import socket
 import subprocess
 import sys
+import time
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
@@ -89,7 +89,7 @@ def _ask_head(address: str) -> dict[str, Any]:
     from ray._common.usage.usage_lib import get_cluster_metadata
     from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
     from ray._private.services import canonicalize_bootstrap_address
-    from ray._private.utils import check_version_info
+    from ray._private.utils import check_version_info, compute_version_info
     from ray._raylet import GcsClient
 
     token_file = os.environ.get("RAY_AUTH_TOKEN_PATH")
@@ -102,18 +102,28 @@ def _ask_head(address: str) -> dict[str, Any]:
     address = canonicalize_bootstrap_address(address) or address
     try:
         head = GcsClient(address=address)
-        versions = get_cluster_metadata(head)
+        machines = _live_machines(head)
     except ray.exceptions.AuthenticationError:
         return {"error": f"it refused this machine's authentication token. {_TOKEN_HELP}"}
+    versions = get_cluster_metadata(head)
     try:
         check_version_info(versions, "this machine")
     except RuntimeError:
+        our_ray, our_python = compute_version_info()
         return {
             "error": f"version mismatch. It runs Ray {versions['ray_version']} on Python {versions['python_version']}, "
-            f"and this machine Ray {ray.__version__} on Python {platform.python_version()}. Install the same on both."
+            f"and this machine Ray {our_ray} on Python {our_python}. Install the same on both."
         }
-    nodes = sorted(head.get_all_node_info().values(), key=lambda node: not node.is_head_node)
-    return {"address": address, "machines": [node.node_manager_address for node in nodes if node.state == node.ALIVE]}
+    return {"address": address, "machines": machines}
+
+
+def _live_machines(head: Any) -> list[str]:
+    """A head answers a moment before its own node is up, so this waits for that."""
+    while True:
+        nodes = [node for node in head.get_all_node_info().values() if node.state == node.ALIVE]
+        if any(node.is_head_node for node in nodes):
+            return [node.node_manager_address for node in sorted(nodes, key=lambda node: not node.is_head_node)]
+        time.sleep(0.2)
 
 
 if __name__ == "__main__":

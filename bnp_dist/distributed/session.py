@@ -1,5 +1,6 @@
 """Connects this process to Ray: a private one on loopback, or a cluster that the user named."""
 
+import atexit
 import logging
 import os
 import secrets
@@ -16,6 +17,7 @@ from bnp_dist.model.errors import InputError, SolverError
 log = logging.getLogger(__name__)
 
 _NAMESPACE = "bnp-dist"  # marks our Ray jobs, so that code inside one of their workers can open a session too
+_DISCONNECT_SECONDS = 10.0
 
 _lock = threading.Lock()
 _users = 0
@@ -110,7 +112,18 @@ def _driver(address: str, ip: str, worker_path: list[str]) -> Iterator[None]:
                 signal.signal(signal.SIGTERM, on_sigterm)  # Ray's own handler exits without a checkpoint
         yield
     finally:
-        ray.shutdown()
+        _disconnect()
+
+
+def _disconnect() -> None:
+    """With the head gone, `ray.shutdown` never returns, and the user would not learn what went wrong."""
+    import ray
+
+    leaving = threading.Thread(target=ray.shutdown, daemon=True)
+    leaving.start()
+    leaving.join(_DISCONNECT_SECONDS)
+    if leaving.is_alive():
+        atexit.unregister(ray.shutdown)
 
 
 @contextmanager

@@ -1,37 +1,51 @@
-"""Watches which machines a cluster has."""
+"""What a running solve asks of the cluster's head."""
 
+import contextlib
+import queue
 import threading
 import time
+from typing import Any
 
 import ray
 
 from bnp_dist.model.errors import SolverError
 
 _PERIOD_SECONDS = 1.0
+_CLOSING_SECONDS = 3.0
 _FREE_CPU_SECONDS = 8.0  # the workers of a run that has just ended take a moment to give theirs back
 
 
-class Census:
-    """Asks from a thread, because a head that is gone would block the driver for a minute."""
+class Head:
+    """Counts the cluster's CPUs and ends actors, from a thread: a head that is gone would block the driver."""
 
     def __init__(self) -> None:
         self.cpus = _cpus_by_machine()
         self.answers = 0
-        self._closed = threading.Event()
-        self._thread = threading.Thread(target=self._watch, daemon=True)
+        self._doomed: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._closed = False
+        self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
-    def close(self) -> None:
-        self._closed.set()
-        self._thread.join(0.5)
+    def kill(self, actor: Any) -> None:
+        self._doomed.put(actor)
 
-    def _watch(self) -> None:
-        while not self._closed.wait(_PERIOD_SECONDS):
-            try:
-                self.cpus = _cpus_by_machine()
-            except (ray.exceptions.RayError, OSError):
-                continue
-            self.answers += 1
+    def close(self) -> None:
+        self._doomed.put(None)
+        self._thread.join(_CLOSING_SECONDS)
+        self._closed = True
+
+    def _serve(self) -> None:
+        while not self._closed:
+            with contextlib.suppress(ray.exceptions.RayError, OSError):
+                try:
+                    actor = self._doomed.get(timeout=_PERIOD_SECONDS)
+                except queue.Empty:
+                    self.cpus = _cpus_by_machine()
+                else:
+                    if actor is None:
+                        return
+                    ray.kill(actor)
+                self.answers += 1
 
 
 def wait_for_free_cpus() -> int:

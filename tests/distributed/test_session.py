@@ -1,0 +1,75 @@
+import os
+import signal
+import socket
+import threading
+from contextlib import ExitStack, closing
+
+import psutil
+import pytest
+import ray
+
+from bnp_dist.distributed import session
+from bnp_dist.distributed.node import LOOPBACK, Node
+from bnp_dist.distributed.probe import with_port
+from bnp_dist.distributed.session import ray_session
+from bnp_dist.model.errors import InputError, SolverError
+from tests.distributed.support import running
+
+
+def test_a_local_ray_outlives_the_thread_that_started_it_and_leaves_nothing_behind(monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", "127.0.0.1:1")  # must not be attached to
+    environment, before = dict(os.environ), set(psutil.Process().children(recursive=True))
+
+    def home_in_a_session():
+        with ray_session(None, None):
+            return os.environ["HOME"]
+
+    with ExitStack() as stack:
+        starter = threading.Thread(target=lambda: stack.enter_context(ray_session(None, 1)))
+        starter.start()
+        starter.join()
+        with ray_session(None, 5):
+            assert ray.cluster_resources()["CPU"] == 1
+        home = ray.get(ray.remote(home_in_a_session).remote())
+        processes = set(psutil.Process().children(recursive=True)) - before
+        ports = [port for process in processes for port in process.net_connections() if port.status == "LISTEN"]
+        assert {port.laddr.ip.removeprefix("::ffff:") for port in ports} == {LOOPBACK}
+        assert dict(os.environ) == environment
+    assert not ray.is_initialized()
+    assert not running(processes)
+    assert not os.path.exists(home)
+
+
+def test_the_callers_own_ray_is_used_only_when_named_and_never_shut_down():
+    on_sigterm = signal.getsignal(signal.SIGTERM)
+    with ExitStack() as stack:
+        address = stack.enter_context(closing(Node("theirs", node_ip_address=LOOPBACK, num_cpus=0))).wait_started()
+        stack.enter_context(session._discreet_client())
+        stack.enter_context(session._using_token("theirs"))
+        stack.callback(signal.signal, signal.SIGTERM, on_sigterm)
+        stack.enter_context(ray.init(address, _node_ip_address=LOOPBACK))
+        theirs = ray.put("kept")
+        with pytest.raises(InputError, match=f"already connected .* address='{address}'"), ray_session(None, 2):
+            pass
+        with ray_session(address, None):
+            assert ray.get(theirs) == "kept"
+        assert ray.get(theirs) == "kept"
+
+
+def test_a_closed_port_is_named():
+    with socket.socket() as reserved:
+        reserved.bind((LOOPBACK, 0))
+        address = f"{LOOPBACK}:{reserved.getsockname()[1]}"
+        with pytest.raises(SolverError, match=f"cannot reach a Ray cluster at {address}"), ray_session(address, None):
+            pass
+    assert not ray.is_initialized()
+
+
+@pytest.mark.parametrize("address", ["", ":6379", "ray://head:10001", "head:port", "head:70000", "a@head:1", "[::1"])
+def test_a_malformed_address_is_bad_input(address):
+    with pytest.raises(InputError, match="HOST:PORT"):
+        with_port(address)
+
+
+def test_the_port_may_be_left_out():
+    assert [with_port(address) for address in ("head", "head:7", "[::1]")] == ["head:6379", "head:7", "[::1]:6379"]
