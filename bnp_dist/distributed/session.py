@@ -94,22 +94,19 @@ def _find_own_node(address: str) -> tuple[str, str]:
 def _driver(address: str, ip: str, worker_path: list[str]) -> Iterator[None]:
     import ray
 
-    on_sigterm = signal.getsignal(signal.SIGTERM)
     try:
         try:
-            ray.init(
-                address,
-                namespace=f"{_NAMESPACE}-{secrets.token_hex(8)}",
-                job_config=ray.job_config.JobConfig(_py_driver_sys_path=worker_path),
-                logging_level=logging.ERROR,
-                log_to_driver=False,
-                _node_ip_address=ip,
-            )
+            with _sigterm_kept(), _variable_kept("PYTHONBREAKPOINT"):
+                ray.init(
+                    address,
+                    namespace=f"{_NAMESPACE}-{secrets.token_hex(8)}",
+                    job_config=ray.job_config.JobConfig(_py_driver_sys_path=worker_path),
+                    logging_level=logging.ERROR,
+                    log_to_driver=False,
+                    _node_ip_address=ip,
+                )
         except (ConnectionError, RuntimeError, ray.exceptions.RayError) as error:
             raise SolverError(f"cannot connect to Ray at {address}: {error}") from error
-        finally:
-            if on_sigterm is not None and threading.current_thread() is threading.main_thread():
-                signal.signal(signal.SIGTERM, on_sigterm)  # Ray's own handler exits without a checkpoint
         yield
     finally:
         _disconnect()
@@ -151,16 +148,33 @@ def _using_token(token: str) -> Iterator[None]:
     from ray._raylet import AuthenticationTokenLoader
 
     loader = AuthenticationTokenLoader.instance()
-    callers = os.environ.get("RAY_AUTH_TOKEN")
-    os.environ["RAY_AUTH_TOKEN"] = token
-    try:
+    with _variable_kept("RAY_AUTH_TOKEN"):
+        os.environ["RAY_AUTH_TOKEN"] = token
         loader.reset_cache()
         loader.has_token()
-    finally:
-        del os.environ["RAY_AUTH_TOKEN"]
-        if callers is not None:
-            os.environ["RAY_AUTH_TOKEN"] = callers
     try:
         yield
     finally:
         loader.reset_cache()
+
+
+@contextmanager
+def _variable_kept(name: str) -> Iterator[None]:
+    value = os.environ.get(name)
+    try:
+        yield
+    finally:
+        os.environ.pop(name, None)
+        if value is not None:
+            os.environ[name] = value
+
+
+@contextmanager
+def _sigterm_kept() -> Iterator[None]:
+    """Ray's own handler would exit without a checkpoint."""
+    handler = signal.getsignal(signal.SIGTERM)
+    try:
+        yield
+    finally:
+        if handler is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, handler)

@@ -1,5 +1,4 @@
 import os
-import signal
 import socket
 import threading
 from contextlib import ExitStack, closing
@@ -41,12 +40,12 @@ def test_a_local_ray_outlives_the_thread_that_started_it_and_leaves_nothing_behi
 
 
 def test_the_callers_own_ray_is_used_only_when_named_and_never_shut_down():
-    on_sigterm = signal.getsignal(signal.SIGTERM)
     with ExitStack() as stack:
         address = stack.enter_context(closing(Node("theirs", node_ip_address=LOOPBACK, num_cpus=0))).wait_started()
         stack.enter_context(session._discreet_client())
         stack.enter_context(session._using_token("theirs"))
-        stack.callback(signal.signal, signal.SIGTERM, on_sigterm)
+        stack.enter_context(session._sigterm_kept())
+        stack.enter_context(session._variable_kept("PYTHONBREAKPOINT"))
         stack.enter_context(ray.init(address, _node_ip_address=LOOPBACK))
         theirs = ray.put("kept")
         with pytest.raises(InputError, match=f"already connected .* address='{address}'"), ray_session(None, 2):
