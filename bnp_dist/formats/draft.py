@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import DEFAULTS, PARAMETERS, REQUIRED, Instance, number_fault
+from bnp_dist.model.instance import DEFAULTS, REQUIRED, Instance
 
 
 @dataclass
@@ -23,7 +23,10 @@ class Draft:
             arguments["demand"] = [[values["demand"]] * len(arguments["periods"])] * len(arguments["items"])
         if missing := [name for name in REQUIRED if name not in arguments]:
             options = " ".join(f"--set {name}=VALUE" for name in missing)
-            raise InputError("\n  ".join([f"no {' and no '.join(missing)}; add it, or give {options}", *self.notes]))
+            remedy = f"add it, or give {options}"
+            if self.notes:  # only tables have any
+                remedy += f", or point to it with --column NAME={missing[0]} or --sheet NAME={missing[0]}"
+            raise InputError("\n  ".join([f"no {' and no '.join(missing)}; {remedy}", *self.notes]))
         if values:
             self.notes.append("set: " + ", ".join(f"{name}={value:g}" for name, value in values.items()))
         defaults = [f"{name}={value:g}" for name, value in DEFAULTS.items() if name not in arguments]
@@ -34,14 +37,6 @@ class Draft:
         if defaults:
             self.notes.append("defaults: " + ", ".join(defaults))
         return Instance(**arguments)
-
-
-def check_values(values: Mapping[str, float]) -> None:
-    for name, value in values.items():
-        if name not in PARAMETERS:
-            raise InputError(f"--set: {unknown('parameter', name, PARAMETERS)}")
-        if fault := number_fault(value):
-            raise InputError(f"--set: {name} {fault}")
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
