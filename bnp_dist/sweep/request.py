@@ -7,7 +7,7 @@ from pathlib import Path
 from bnp_dist.formats.checkpoint_store import CHECKPOINT_FILE
 from bnp_dist.formats.result import RESULT_FILE
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.settings import Settings
+from bnp_dist.model.settings import COMPACT_MODELS, Settings
 from bnp_dist.solve import validate
 from bnp_dist.sweep.experiment import DEFAULT_VARIANT, Conditions, Grid, Job, Variant
 from bnp_dist.sweep.inputs import Input
@@ -37,6 +37,8 @@ class Request:
         if self.workers is not None and self.workers < job_workers:
             raise InputError(f"--job-workers is {job_workers}, more than the whole sweep's --workers {self.workers}")
         for variant in self.variants or [DEFAULT_VARIANT]:
+            if job_workers > 1 and variant.method in COMPACT_MODELS:
+                raise InputError(f"{variant} cannot honour --job-workers, since it always runs on one core")
             validate(self.conditions.settings(variant))
 
     def open_sweep(self, inputs: dict[str, Input]) -> tuple[Sweep, Grid]:
