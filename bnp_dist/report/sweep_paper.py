@@ -9,9 +9,9 @@ from bnp_dist.sweep.row import Row
 
 # The figures that the paper's text states, in the columns of its second table. It gives no root gaps there.
 _PUBLISHED: list[list[Cell]] = [
-    ["classic, CPLEX 8.1", "published", 180, 61, 307.90, None, 49, 109],
-    ["by item", "published", 180, 59, 381.90, None, 60, 109],
-    ["by period", "published", 180, 0, None, None, 0, 109],
+    ["classic, CPLEX 8.1", "published", 180, 61, 307.90, None, 109, 49],
+    ["by item", "published", 180, 59, 381.90, None, 109, 60],
+    ["by period", "published", 180, 0, None, None, 109, 0],
 ]
 _NOT_QUOTED = "The paper's own figures for this table are not quoted here."
 
@@ -35,7 +35,7 @@ def proofs_and_plans(comparison: Comparison) -> Table:
     for variant, runs in comparison.runs.items():
         above = [comparison.above_best(row) for row in runs if row.instance not in proved]
         best_plans = sum(share is not None and share <= DEFAULT_GAP for share in above)
-        cells = [_proofs(runs), _time_of_proofs(runs), _root_gap(comparison, runs), best_plans, len(above)]
+        cells = [_proofs(runs), _time_of_proofs(runs), _root_gap(comparison, runs), len(above), best_plans]
         rows.append([str(variant), "this sweep", len(runs), *cells])
     return Table(
         "paper-2-proofs",
@@ -51,8 +51,8 @@ def proofs_and_plans(comparison: Comparison) -> Table:
             Column("Proved", COUNT),
             Column("Mean time of those (s)", ",.2f"),
             Column("Mean root gap (%)", PERCENT),
-            Column("Best plans", COUNT),
-            Column("Of those none proved", COUNT),
+            Column("No method proved", COUNT),
+            Column("Best plans on those", COUNT),
         ],
         rows + _PUBLISHED,
     )

@@ -103,8 +103,8 @@ def by_instance(comparison: Comparison) -> Table:
         [
             Column("Instance"),
             Column("Method"),
-            Column("Seed", "d"),
             Column("Status"),
+            Column("Seed", "d"),
             Column("Plan", COST),
             Column("Bound", COST),
             Column("Gap (%)", PERCENT),
@@ -115,7 +115,7 @@ def by_instance(comparison: Comparison) -> Table:
         ],
         [
             (
-                *(row.instance, str(row.variant), row.seed, row.status),
+                *(row.instance, str(row.variant), row.status, row.seed),
                 *(row.objective, row.bound, percent(row.gap), row.root_bound, row.root_seconds, row.nodes, row.seconds),
             )
             for row in comparison.rows

@@ -20,7 +20,9 @@ class Column(NamedTuple):
     def show(self, cell: Cell) -> str:
         if cell is None:
             return "–" if self.format else ""
-        return format(cell, self.format) if self.format else printable(str(cell))
+        if isinstance(cell, str):
+            return printable(cell)
+        return format(cell, ".4g" if self.format == COST and 0 < cell < 1 else self.format)
 
 
 class Table(NamedTuple):

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import gc
 import json
 import tempfile
 from collections.abc import Sequence
@@ -35,6 +36,8 @@ def warm_up(variants: Sequence[Variant]) -> None:
         with contextlib.suppress(Exception):  # a method that cannot run fails again in its jobs, which record why
             prepare(settings)
             _files(toy, settings, run(toy, settings))
+    gc.collect()
+    gc.freeze()  # or some job would pay for a pass over all that was loaded
 
 
 def run_job(job: Job, instance: Instance, settings: Settings) -> Outcome:

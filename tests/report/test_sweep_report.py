@@ -81,11 +81,11 @@ def test_the_papers_tables(small):
     assert table(small, "paper-1-root-time") == [["item", 3, 0.2], ["classic", 3, 0.3], ["period:up-first", 1, 4.0]]
     assert table(small, "paper-2-proofs") == [
         ["item", "this sweep", 3, 2, 4.25, 2.0, 1, 1],
-        ["classic", "this sweep", 3, 2, 5.0, 40.0, 0, 1],
+        ["classic", "this sweep", 3, 2, 5.0, 40.0, 1, 0],
         ["period:up-first", "this sweep", 1, 0, None, 40.0, 0, 0],
-        ["classic, CPLEX 8.1", "published", 180, 61, 307.9, None, 49, 109],
-        ["by item", "published", 180, 59, 381.9, None, 60, 109],
-        ["by period", "published", 180, 0, None, None, 0, 109],
+        ["classic, CPLEX 8.1", "published", 180, 61, 307.9, None, 109, 49],
+        ["by item", "published", 180, 59, 381.9, None, 109, 60],
+        ["by period", "published", 180, 0, None, None, 109, 0],
     ]
     gaps, times = table(small, "paper-3-root-gap-by-level"), table(small, "paper-4-time-by-level")
     assert gaps[0] == ["Demand variability", 0.25, 2, 2, 2.0, 40.0, 40.0]
@@ -182,7 +182,7 @@ def test_the_numbers_in_a_browser_equal_the_arrow_files(tmp_path):
         return text == "–" if value is None else abs(float(text.replace(",", "")) - value) <= half_a_digit
 
     for cells, job in zip(seen["jobs"], stored.to_pylist(), strict=True):
-        assert cells[:4] == [job["instance"], job["method"], "0", job["status"]]
+        assert cells[:4] == [job["instance"], job["method"], job["status"], "0"]
         job["gap"] = job["gap"] and 100 * job["gap"]
         names = ("objective", "bound", "gap", "root_bound", "root_seconds", "nodes", "seconds")
         assert all(agrees(text, job[name]) for text, name in zip(cells[4:], names, strict=True))
@@ -196,4 +196,4 @@ def test_the_numbers_in_a_browser_equal_the_arrow_files(tmp_path):
     plans, unknown = sorted(stored["objective"].drop_null().to_pylist()), [None] * stored["objective"].null_count
     for order, values in (("ascending", plans), ("descending", plans[::-1])):
         assert all(agrees(cells[4], value) for cells, value in zip(seen[order], values + unknown, strict=True))
-    assert sorted(seen["filtered"]) == sorted(job for job in seen["jobs"] if job[1::2][:2] == ["classic", "optimal"])
+    assert sorted(seen["filtered"]) == sorted(job for job in seen["jobs"] if job[1:3] == ["classic", "optimal"])

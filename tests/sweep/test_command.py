@@ -175,7 +175,7 @@ def test_a_missing_peer_is_skipped_until_a_retry(tmp_path, monkeypatch):
     assert sweep(tmp_path, *options, "--retry-failed") == 0
     large, small = rows(tmp_path)
     assert small["root_bound"] > 0
-    assert large["root_bound"] or (large["status"] == "skipped" and "licence" in large["message"])
+    assert large["root_bound"] or (large["status"] == "skipped" and "edition" in large["message"])
 
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
