@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from bnp_dist.model.tolerances import DEFAULT_GAP
 from bnp_dist.report.sweep_comparison import Comparison, mean, percent
-from bnp_dist.report.sweep_table import COUNT, PERCENT, SECONDS, Cell, Column, Table
+from bnp_dist.report.sweep_table import AMOUNT, COUNT, PERCENT, SECONDS, Cell, Column, Table
 from bnp_dist.sweep.row import Row
 
 # The figures that the paper's text states, in the columns of its second table. It gives no root gaps there.
@@ -49,7 +49,7 @@ def proofs_and_plans(comparison: Comparison) -> Table:
             Column("Source"),
             Column("Runs", COUNT),
             Column("Proved", COUNT),
-            Column("Mean time of those (s)", ",.2f"),
+            Column("Mean time of those (s)", AMOUNT),
             Column("Mean root gap (%)", PERCENT),
             Column("No method proved", COUNT),
             Column("Best plans on those", COUNT),

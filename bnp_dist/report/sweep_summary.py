@@ -3,7 +3,7 @@
 from statistics import geometric_mean
 
 from bnp_dist.report.sweep_comparison import Comparison, duration, mean, percent
-from bnp_dist.report.sweep_table import COST, COUNT, PERCENT, SECONDS, Cell, Column, Table
+from bnp_dist.report.sweep_table import AMOUNT, COUNT, PERCENT, SECONDS, Cell, Column, Table
 from bnp_dist.sweep.experiment import DEFAULT_VARIANT, Variant
 
 _NOTICEABLE_SECONDS = 1.0
@@ -70,7 +70,7 @@ def head_to_head(comparison: Comparison) -> Table:
             Column("Both prove", COUNT),
             Column("Only the default proves", COUNT),
             Column("Only the method proves", COUNT),
-            Column("Time ratio", ",.2f"),
+            Column("Time ratio", AMOUNT),
             Column("Method's proofs over 1 s", COUNT),
             Column("Default slower on those", COUNT),
         ],
@@ -105,10 +105,10 @@ def by_instance(comparison: Comparison) -> Table:
             Column("Method"),
             Column("Status"),
             Column("Seed", "d"),
-            Column("Plan", COST),
-            Column("Bound", COST),
+            Column("Plan", AMOUNT),
+            Column("Bound", AMOUNT),
             Column("Gap (%)", PERCENT),
-            Column("Root bound", COST),
+            Column("Root bound", AMOUNT),
             Column("Root time (s)", SECONDS),
             Column("Nodes", COUNT),
             Column("Time (s)", SECONDS),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 Cell = str | int | float | None
 
-TEXT, COUNT, COST, PERCENT, SECONDS = "", ",.0f", ",.2f", ".3f", ",.4f"
+TEXT, COUNT, AMOUNT, PERCENT, SECONDS = "", ",.0f", ",.2f", ".3f", ",.4f"
 
 _LATEX = {letter: "\\" + letter for letter in "&%$#_{}"} | {letter: f"{{{letter}}}" for letter in "[]*"}
 _LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
@@ -22,7 +22,7 @@ class Column(NamedTuple):
             return "–" if self.format else ""
         if isinstance(cell, str):
             return printable(cell)
-        return format(cell, ".4g" if self.format == COST and 0 < cell < 1 else self.format)
+        return format(cell, "#.4g" if self.format == AMOUNT and 0 < cell < 1 else self.format)
 
 
 class Table(NamedTuple):
