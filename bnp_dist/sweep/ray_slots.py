@@ -9,7 +9,7 @@ from typing import Any
 import ray
 
 from bnp_dist.distributed import actor
-from bnp_dist.distributed.census import Census, wait_for_free_cpus
+from bnp_dist.distributed.head import Head, wait_for_free_cpus
 from bnp_dist.distributed.session import ray_session
 from bnp_dist.model.errors import InputError
 from bnp_dist.sweep.slots import Site, Slot
@@ -24,22 +24,22 @@ def ray_site(address: str | None, cores: int | None, job_workers: int) -> Iterat
         free = wait_for_free_cpus()
         if free < job_workers:
             raise InputError(f"--job-workers is {job_workers}, but only {free} cores are free")
-        with closing(Census()) as census:
-            yield _RaySite(census, free, cores, job_workers)
+        with closing(Head()) as head:
+            yield _RaySite(head, free, cores, job_workers)
 
 
 class _RaySite:
-    def __init__(self, census: Census, free: int, cores: int | None, job_workers: int) -> None:
-        self._census, self._cores, self._job_workers = census, cores, job_workers
+    def __init__(self, head: Head, free: int, cores: int | None, job_workers: int) -> None:
+        self._head, self._cores, self._job_workers = head, cores, job_workers
         self.assured = self._slots_on(free)
         # A job with several workers starts them itself, and they hold the CPUs.
         self._actor_class: Any = ray.remote(num_cpus=int(job_workers == 1))(_caller_class())
 
     def capacity(self) -> int:
-        return self._slots_on(sum(self._census.cpus.values()))
+        return self._slots_on(sum(self._head.cpus.values()))
 
     def open_slot(self) -> Slot:
-        return _ActorSlot(self._actor_class.remote())
+        return _ActorSlot(self._actor_class.remote(), self._head)
 
     def _slots_on(self, cpus: int) -> int:
         return min(cpus, self._cores or cpus) // self._job_workers
@@ -63,11 +63,11 @@ def _caller_class() -> type:
 
 
 class _ActorSlot:
-    def __init__(self, handle: Any) -> None:
-        self._handle = handle
+    def __init__(self, handle: Any, head: Head) -> None:
+        self._handle, self._head = handle, head
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         return self._handle.call.remote(pickle.dumps((function, arguments))).future()
 
     def close(self) -> None:
-        ray.kill(self._handle)
+        self._head.kill(self._handle)

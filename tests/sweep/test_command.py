@@ -19,8 +19,8 @@ from bnp_dist.sweep.request import Request
 from bnp_dist.sweep.run import run_sweep
 from bnp_dist.sweep.store import load_sweep
 from bnp_dist.sweep.variants import parse_variants
+from tests.distributed.support import assert_all_end, wait_until
 from tests.oracle import optimum
-from tests.sweep.processes import is_alive, wait_until
 
 SMALL = {f"small-{seed}": generate(items=3, periods=5, seed=seed) for seed in (1, 2)}
 HARD = {f"hard-{seed}": generate(time_between_orders=4, capacity_use=0.95, seed=seed) for seed in range(6)}
@@ -194,7 +194,7 @@ def test_a_sweep_that_is_ended_leaves_no_process_and_resumes(tmp_path, capsys, e
         finally:
             process.send_signal(ending)
             process.send_signal(signal.SIGCONT)
-    wait_until(lambda: not any(is_alive(child.pid) for child in children))
+    assert_all_end(children)
     before = load_sweep(tmp_path / "out").rows
     assert 0 < len(before) < len(HARD)
 

@@ -3,6 +3,7 @@
 from contextlib import closing, nullcontext
 from functools import partial
 
+import psutil
 import pytest
 
 from bnp_dist.model.errors import SolverError
@@ -12,8 +13,8 @@ from bnp_dist.sweep import dispatch
 from bnp_dist.sweep.dispatch import Dispatcher, Task
 from bnp_dist.sweep.experiment import Job, Variant
 from bnp_dist.sweep.slots import OneProcess
+from tests.distributed.support import wait_until
 from tests.sweep.misbehaving import die, misbehave, nothing
-from tests.sweep.processes import is_alive, wait_until
 
 
 @pytest.fixture(params=["one process", "ray"])
@@ -39,7 +40,7 @@ def test_a_crash_or_a_hang_costs_only_its_job(site, tmp_path, monkeypatch):
     assert sorted(row.instance for row in rows) == sorted(limits)
     failures = {row.instance: row.message.partition(":")[0] for row in rows if row.status == "failed"}
     assert failures == {"crash": "crashed twice", "hang": "hung"}
-    wait_until(lambda: not any(is_alive(int(path.name)) for path in tmp_path.glob("[0-9]*")))
+    wait_until(lambda: not any(psutil.pid_exists(int(path.name)) for path in tmp_path.glob("[0-9]*")))
 
 
 def test_workers_that_cannot_start_end_the_sweep():
