@@ -22,7 +22,8 @@ def start_workers(
     instance: Instance, settings: Settings, warm_start: WarmStart | None, should_stop: Callable[[], bool]
 ) -> Workers:
     """Returns when the start-up that a time limit does not count is over."""
-    registry.prepare(settings, log.warning)
+    if settings.address is None:  # a cluster's machines compile for themselves, and a bad address should fail early
+        registry.prepare(settings, log.warning)
     build_engine = partial(registry.make_engine, instance, settings, warm_start)
     if settings.address is not None or (settings.workers or 1) > 1:
         log.info("Starting the workers%s.", f" at {settings.address}" if settings.address else " on a local Ray")

@@ -32,8 +32,6 @@ _SPARE_PORTS = 16  # for drivers, and for workers that replace others
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
-    os.environ["RAY_AUTH_MODE"] = "token"
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         args.run(args, _node_options(args))
     except (InputError, SolverError, OSError) as error:
@@ -70,7 +68,7 @@ def _lead(args: argparse.Namespace, options: dict[str, Any]) -> None:
         address = node.wait_started()
         token = "RAY_AUTH_TOKEN" if os.environ.get("RAY_AUTH_TOKEN") else _token_file()
         _say(
-            f"The head runs at {address}, with {options['num_cpus']} CPUs. Ctrl-C ends the cluster.\n"
+            f"The head runs at {address}, with --cpus {options['num_cpus']}. Ctrl-C ends the cluster.\n"
             f"  On each other machine, with a copy of {token}:  cluster/join {address}\n"
             f"  Then, on any of them:  bnp-dist solve INPUT --address {address}"
         )
@@ -92,7 +90,7 @@ def _join(args: argparse.Namespace, options: dict[str, Any]) -> None:
                 _say(str(error))
             else:
                 has_joined = True
-                _say(f"Joined the cluster at {address}, with {options['num_cpus']} CPUs. Ctrl-C leaves it.")
+                _say(f"Joined the cluster at {address}, with --cpus {options['num_cpus']}. Ctrl-C leaves it.")
                 node.wait_ended()
                 _say("This machine has dropped out of the cluster, and will join again.")
         time.sleep(_RETRY_SECONDS)
@@ -174,4 +172,6 @@ def _say(message: str) -> None:
 
 
 if __name__ == "__main__":
+    os.environ["RAY_AUTH_MODE"] = "token"
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(main())

@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 ROUND_SECONDS = 1.0
 PING_AFTER_ROUNDS = 5
 SILENT_ROUNDS = 25  # for a worker or the head. Ray itself ends a driver that has had no head for 60 s
-_NOTICE_AFTER_ROUNDS = 15
+_NOTICE_AFTER_ROUNDS = 10
 _FAILED_START_ROUNDS = 5
 
 ray.cloudpickle.register_pickle_by_value(actor)
@@ -154,7 +154,7 @@ class Crew:
             raise SolverError(f"workers keep failing as they start: {list(self._failed_starts.values())[-1]}")
         if self._rounds_without_workers == _NOTICE_AFTER_ROUNDS:
             if any(member.heard is not None for member in self._members):
-                log.warning("Waiting for the workers to start. A new machine compiles the kernels first, once.")
+                log.warning("Waiting for the workers. A new machine first compiles the kernels, for up to a minute.")
             else:
                 log.warning("Waiting for a machine with a free CPU.")
 

@@ -9,7 +9,6 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from bnp_dist.engines.jit import cache_root
 from bnp_dist.model.errors import SolverError
 
 LOOPBACK = "127.0.0.1"
@@ -86,6 +85,8 @@ def import_path() -> list[str]:
 
 
 def _node_environment(home: str, token: str) -> dict[str, str]:
+    from bnp_dist.engines.jit import cache_root
+
     # Ray asks the cloud metadata addresses who hosts it unless HOME has this file.
     Path(home, "ray_bootstrap_config.yaml").write_text("{}")
     kept_from_home = {"BNP_DIST_CACHE": str(cache_root()), "PYTHONUSERBASE": site.getuserbase()}

@@ -45,7 +45,9 @@ def probe(address: str) -> Cluster:
         python_module("probe", address), env=child_environment(), stdin=subprocess.DEVNULL, capture_output=True
     )
     if not asked.stdout:
-        raise Unreachable(f"no Ray head answers at {address}. Give the address that the head printed when it started.")
+        raise Unreachable(
+            f"no Ray head answers at {address}. Use the address that the head printed, and its TLS settings if any."
+        )
     answer = json.loads(asked.stdout)
     if "error" in answer:
         raise SolverError(f"cannot use the Ray cluster at {address}: {answer['error']}")
