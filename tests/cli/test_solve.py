@@ -1,0 +1,132 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from bnp_dist import Instance, generate
+from bnp_dist.cli.main import main
+from bnp_dist.formats.json_instance import write_json
+
+ROOT = Path(__file__).parents[2]
+EASY, HARD = (str(ROOT / "instances" / name) for name in ("easy.json", "hard.json"))
+COMMAND = [sys.executable, "-m", "bnp_dist", "solve"]
+
+
+def solve_json(capfd, *arguments):
+    code = main(["solve", *map(str, arguments), "--json"])
+    return code, json.loads(capfd.readouterr().out, parse_constant=pytest.fail)
+
+
+def solve_text(capfd, tmp_path, instance, *arguments):
+    write_json(tmp_path / "instance.json", instance)
+    assert main(["solve", str(tmp_path / "instance.json"), *arguments]) == 0
+    return capfd.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "status", "reason"),
+    [
+        ([EASY], 0, "optimal", "finished"),
+        ([HARD, "--root-only"], 0, "unknown", "root_only"),
+        ([HARD, "--time-limit", "0"], 4, "unknown", "time_limit"),
+        ([HARD, "--time-limit", "0", "--root-only"], 4, "unknown", "time_limit"),
+        ([EASY, "--set", "capacity=1"], 3, "infeasible", "finished"),
+    ],
+)
+def test_exit_codes_and_json(capfd, arguments, code, status, reason):
+    actual, result = solve_json(capfd, *arguments)
+    assert (actual, result["status"], result["stop_reason"]) == (code, status, reason)
+    assert (result["production"] is None) == (status != "optimal")
+    assert ("overtime_cost" in (result["message"] or "")) == (code == 3)
+
+
+@pytest.mark.parametrize("option", ["--gap=2", "--time-limit=nan", "--workers=0", "--resume", f"--out={EASY}"])
+def test_a_bad_option_is_one_message_and_exit_2(capfd, option):
+    assert main(["solve", EASY, option, "--json"]) == 2
+    out, err = capfd.readouterr()
+    assert (out, err.splitlines()[-1][:7]) == ("", "error: ")
+
+
+def test_out_gets_every_file(capfd, tmp_path):
+    assert solve_json(capfd, EASY, "--out", tmp_path)[0] == 0
+    names = {"result.arrow", "columns.arrow", "checkpoint.arrow", "plan.xlsx", "plan.csv", "plan.html"}
+    assert names <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_a_file_that_cannot_be_written_is_exit_1_after_the_result(capfd, tmp_path):
+    (tmp_path / "result.arrow").mkdir()
+    code, result = solve_json(capfd, EASY, "--out", tmp_path)
+    assert (code, result["status"]) == (1, "optimal")
+
+
+def test_the_plan_is_printed_with_its_costs_and_harmless_names(capfd, tmp_path):
+    names = {"items": ["[red]\x1b[2J\n"], "periods": ["May", "June"]}
+    instance = Instance(demand=[[5, 10]], capacity=12, setup_cost=100, holding_cost=1, overtime_cost=2, **names)
+    lines = [line.split() for line in solve_text(capfd, tmp_path, instance).splitlines()]
+    assert lines[:2] == [["Production", "May", "June"], [r"[red]\x1b[2J\n", "15", "."]]
+    assert ["Overtime", "3", "."] in lines
+    costs = {line[0]: line[2] for line in lines if line[1:2] == ["cost"]}
+    assert costs == {"Setup": "100", "Holding": "10", "Overtime": "6", "Total": "116", "Optimal:": "116,"}
+
+
+def test_a_large_plan_is_cut_to_a_screen(capfd, tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    instance = generate(items=100, periods=40, capacity_use=0.3)
+    lines = solve_text(capfd, tmp_path, instance, "--gap", "0.1").splitlines()
+    assert len(lines) < 50
+    assert max(len(line) for line in lines if line.startswith(" ")) <= 80
+    assert any("12 of 100 items and 12 of 40 periods" in line for line in lines)
+
+
+def test_one_worker_never_imports_ray_and_help_imports_nothing_heavy():
+    def imported(*arguments):
+        command = [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments]
+        lines = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr.splitlines()
+        return {line.split("|")[-1].strip() for line in lines}
+
+    assert {"ray", "numba"} & imported(EASY, "--workers", "1") == {"numba"}
+    assert not {"numpy", "rich"} & imported("--help")
+
+
+def test_log_lines_then_sigterm_gives_the_result():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*COMMAND, HARD, "--workers=1", "--time-limit=60", "--json"], cwd=ROOT, **pipes) as process:
+        heading = next(line for line in process.stderr if "nodes" in line)
+        next(line for line in process.stderr if "%" in line)
+        process.terminate()
+        result = json.loads(process.communicate()[0])
+    assert heading.split() == ["time", "nodes", "open", "plan", "bound", "gap", "busy"]
+    assert (process.returncode, result["status"], result["stop_reason"]) == (0, "feasible", "interrupted")
+
+
+def test_a_terminal_gets_a_live_display_and_its_cursor_back_after_ctrl_c():
+    ours, theirs = pty.openpty()
+    command, environment = [*COMMAND, HARD, "--workers=1", "--time-limit=60"], os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, stderr=theirs) as process:
+        os.close(theirs)
+        screen = b""
+        while b"Ctrl-C stops" not in screen:
+            screen += os.read(ours, 4096)
+        process.send_signal(signal.SIGINT)
+        while b"\x1b[?25h" not in screen:
+            screen += os.read(ours, 4096)
+        assert b"Search interrupted" in process.communicate()[0]
+    os.close(ours)
+    assert process.returncode == 0
+
+
+def test_a_killed_run_leaves_a_checkpoint_and_no_lock(capfd, tmp_path):
+    with subprocess.Popen([*COMMAND, HARD, "--workers=1", "--time-limit=60", "--out", tmp_path], cwd=ROOT) as process:
+        while not (tmp_path / "checkpoint.arrow").exists() and process.poll() is None:
+            time.sleep(0.05)
+        refused = main(["solve", HARD, "--out", str(tmp_path), "--resume", "--time-limit=0"])
+        process.kill()
+    assert (refused, "another run" in capfd.readouterr().err) == (2, True)
+    _, result = solve_json(capfd, HARD, "--out", tmp_path, "--resume", "--time-limit=0")
+    assert result["nodes"] > 0
