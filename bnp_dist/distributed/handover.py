@@ -4,6 +4,7 @@ import atexit
 import contextlib
 import logging
 import math
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -76,17 +77,16 @@ class Handover:
         self._first.close()
         if self._others is not None:
             self._others.close()
+        elif self._starter is not None and self._starter.is_alive():
+            atexit.register(_cut_short, self._starter)  # the last to be registered runs first, so before Ray's own
 
     def _start(self) -> None:
-        atexit.register(_end_ray_nodes)
         try:
             if _cores() > 1 and not self._closed:
                 self._keep_or_close(self._start_others())
         except Exception as error:
             if not self._closed:
                 log.warning("The solve stays in this process, because Ray did not start: %s", error)
-        finally:
-            atexit.unregister(_end_ray_nodes)
 
     def _keep_or_close(self, others: Workers) -> None:
         with contextlib.ExitStack() as undo:
@@ -105,10 +105,14 @@ def _cores() -> int:
     return usable_cpus()
 
 
-def _end_ray_nodes() -> None:
-    """A node ends by itself soon after this process; this makes it end first."""
+def _cut_short(starter: threading.Thread) -> None:
+    """Ends a start-up as Python exits. The node would end by itself soon after; this makes it end first."""
     import psutil
 
+    if not starter.is_alive():
+        return
+    if shutdown := getattr(sys.modules.get("ray"), "shutdown", None):
+        atexit.unregister(shutdown)  # it would wait for the start-up to finish
     for child in psutil.Process().children():
         with contextlib.suppress(psutil.Error):
             if f"{__package__}.node_process" in child.cmdline():

@@ -4,6 +4,7 @@ import base64
 import io
 import math
 import zlib
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -86,9 +87,10 @@ def _node_table(rows: list[Row]) -> pa.Table:
     batches = []
     warm_bytes = 0
     for start in range(0, len(rows), _BATCH_ROWS):
-        bound, depth, decisions, warm = zip(*rows[start : start + _BATCH_ROWS], strict=True)
-        warm = warm if warm_bytes < _WARM_BYTES else (b"",) * len(warm)
-        batches.append(pa.record_batch([bound, depth, decisions, warm], schema=_SCHEMA))
+        some = rows[start : start + _BATCH_ROWS]
+        columns = [list(map(itemgetter(field), some)) for field in range(3)]
+        warm = [row[3] for row in some] if warm_bytes < _WARM_BYTES else [b""] * len(some)
+        batches.append(pa.record_batch([*columns, warm], schema=_SCHEMA))
         warm_bytes += batches[-1]["warm"].nbytes
     return pa.Table.from_batches(batches, _SCHEMA)
 

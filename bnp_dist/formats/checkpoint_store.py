@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 CHECKPOINT_FILE = "checkpoint.arrow"
 PREVIOUS_FILE = "checkpoint.previous.arrow"
 _NEXT_FILE = ".checkpoint.next.tmp.arrow"
-_SECONDS_PER_NODE = 2e-6  # a guess, until a large checkpoint has been timed
+_SECONDS_PER_NODE = 3e-6  # a guess, until a large checkpoint has been timed
 _LARGE = 50_000  # nodes
 
 
