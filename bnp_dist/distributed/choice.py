@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
+from bnp_dist.distributed.handover import Handover
 from bnp_dist.engines import registry
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance
@@ -31,9 +32,7 @@ def start_workers(
     local = InProcessWorker(build_engine, should_stop)
     if settings.workers == 1 or settings.root_only:
         return local
-    from bnp_dist.distributed.handover import Handover
-
-    return Handover(local, partial(_ray_workers, build_engine, settings), settings.time_limit)
+    return Handover(local, partial(_workers_on_all_cores, build_engine, settings), settings.time_limit)
 
 
 def _ray_workers(build_engine: Callable[[], Engine], settings: Settings) -> "RayWorkers":
@@ -41,6 +40,18 @@ def _ray_workers(build_engine: Callable[[], Engine], settings: Settings) -> "Ray
 
     prepare = partial(registry.prepare, settings)
     return RayWorkers(build_engine, prepare, count=settings.workers, address=settings.address)
+
+
+def _workers_on_all_cores(
+    build_engine: Callable[[], Engine], settings: Settings, cancelled: Callable[[], bool]
+) -> Workers | None:
+    from bnp_dist.distributed.node import usable_cpus
+    from bnp_dist.distributed.session import ray_session
+
+    if usable_cpus() == 1 or cancelled():
+        return None
+    with ray_session(None, None, cancelled):  # the workers join this session, and keep it open
+        return None if cancelled() else _ray_workers(build_engine, settings)
 
 
 def _ready_ray_workers(build_engine: Callable[[], Engine], settings: Settings) -> Workers:

@@ -1,13 +1,11 @@
 """The default workers: this process at once, and a local Ray on all cores if the solve outlasts Ray's start-up."""
 
-import atexit
-import contextlib
 import logging
 import math
-import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from bnp_dist.model.columns import Columns
 from bnp_dist.search.lease import Lease, Report
@@ -18,6 +16,9 @@ log = logging.getLogger(__name__)
 RAY_START_SECONDS = 4.0  # about what starting a local Ray and its actors takes
 LEAST_SECONDS_LEFT = 10.0  # of a time limit; Ray would not earn its start back in less
 
+# Takes a test of whether the solve has ended meanwhile, and gives None if there is no use in other workers.
+Starter = Callable[[Callable[[], bool]], Workers | None]
+
 
 class Handover:
     """Passes all work from one worker to others that start in the background.
@@ -25,7 +26,7 @@ class Handover:
     The first worker retires, so the cores are not oversubscribed and the driver stays quick to answer.
     """
 
-    def __init__(self, first: Workers, start_others: Callable[[], Workers], time_limit: float | None) -> None:
+    def __init__(self, first: Workers, start_others: Starter, time_limit: float | None) -> None:
         self._first = self._current = first
         self._start_others = start_others
         now = time.monotonic()
@@ -35,7 +36,6 @@ class Handover:
         self._starter: threading.Thread | None = None
         self._others: Workers | None = None  # set when they are ready
         self._closed = False
-        self._lock = threading.Lock()
 
     @property
     def size(self) -> int:
@@ -71,50 +71,22 @@ class Handover:
         return columns if columns is not None and len(columns.block) else self._first.columns()
 
     def close(self) -> None:
-        """Does not wait for a start-up in progress: that undoes itself, or is cut short when Python exits."""
-        with self._lock:
-            self._closed = True
+        self._closed = True
+        if self._starter is not None:
+            self._starter.join()
         self._first.close()
         if self._others is not None:
             self._others.close()
-        elif self._starter is not None and self._starter.is_alive():
-            atexit.register(_cut_short, self._starter)  # the last to be registered runs first, so before Ray's own
 
     def _start(self) -> None:
         try:
-            if _cores() > 1 and not self._closed:
-                self._keep_or_close(self._start_others())
+            with ExitStack() as undo:
+                if others := self._start_others(lambda: self._closed):
+                    undo.callback(others.close)
+                    while not self._closed and others.size < 2:
+                        others.poll(0.05)
+                    self._others = others
+                    undo.pop_all()
         except Exception as error:
             if not self._closed:
                 log.warning("The solve stays in this process, because Ray did not start: %s", error)
-
-    def _keep_or_close(self, others: Workers) -> None:
-        with contextlib.ExitStack() as undo:
-            undo.callback(others.close)
-            while not self._closed and others.size < 2:
-                others.poll(0.1)
-            with self._lock:
-                if not self._closed:
-                    self._others = others
-                    undo.pop_all()
-
-
-def _cores() -> int:
-    from bnp_dist.distributed.node import usable_cpus
-
-    return usable_cpus()
-
-
-def _cut_short(starter: threading.Thread) -> None:
-    """Ends a start-up as Python exits. The node would end by itself soon after; this makes it end first."""
-    import psutil
-
-    if not starter.is_alive():
-        return
-    if shutdown := getattr(sys.modules.get("ray"), "shutdown", None):
-        atexit.unregister(shutdown)  # it would wait for the start-up to finish
-    for child in psutil.Process().children():
-        with contextlib.suppress(psutil.Error):
-            if f"{__package__}.node_process" in child.cmdline():
-                child.terminate()
-                child.wait(timeout=2.0)

@@ -2,10 +2,12 @@
 
 import json
 import os
+import select
 import site
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -46,9 +48,12 @@ class Node:
             start_new_session=True,  # Ctrl-C in a terminal is for the driver alone
         )
 
-    def wait_started(self) -> str:
+    def wait_started(self, cancelled: Callable[[], bool] = lambda: False) -> str:
         """The address of the cluster's head."""
         assert self._process.stdout is not None
+        while not select.select([self._process.stdout], [], [], 0.05)[0]:
+            if cancelled():
+                raise SolverError("the start of Ray was cancelled")
         answer = json.loads(self._process.stdout.readline() or '{"error": "its process ended"}')
         if "error" in answer:
             raise SolverError(f"Ray did not start: {answer['error']}")

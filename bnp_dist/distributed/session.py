@@ -6,7 +6,7 @@ import os
 import secrets
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
@@ -25,15 +25,15 @@ _connection = ExitStack()
 
 
 @contextmanager
-def ray_session(address: str | None, cpus: int | None) -> Iterator[None]:
+def ray_session(address: str | None, cpus: int | None, cancelled: Callable[[], bool] = lambda: False) -> Iterator[None]:
     """Uses the cluster at `address`, or else a private Ray with `cpus` CPUs (by default, all) that ends on exit.
 
     Sessions that overlap, in any thread, share the first one's Ray. A Ray that the caller started is used only if
-    `address` names it, and is left running.
+    `address` names it, and is left running. While a private Ray starts, `cancelled` can end it with a SolverError.
     """
     global _users
     with _lock:
-        _connect(address, cpus)
+        _connect(address, cpus, cancelled)
         _users += 1
     try:
         yield
@@ -44,7 +44,7 @@ def ray_session(address: str | None, cpus: int | None) -> Iterator[None]:
                 _connection.close()
 
 
-def _connect(address: str | None, cpus: int | None) -> None:
+def _connect(address: str | None, cpus: int | None, cancelled: Callable[[], bool]) -> None:
     import ray
 
     if ray.is_initialized():
@@ -57,7 +57,7 @@ def _connect(address: str | None, cpus: int | None) -> None:
             node = stack.enter_context(closing(Node(token, node_ip_address=LOOPBACK, num_cpus=cpus or usable_cpus())))
             stack.enter_context(_using_token(token))
             # Or Ray would put the working folder first, and workers might import other code than this process did.
-            stack.enter_context(_driver(node.wait_started(), LOOPBACK, import_path()))
+            stack.enter_context(_driver(node.wait_started(cancelled), LOOPBACK, import_path()))
         else:
             stack.enter_context(_driver(*_find_own_node(address), worker_path=[]))
         _connection.push(stack.pop_all())
