@@ -28,11 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from bnp_dist.formats.plan_read import read_plan
+    from bnp_dist.formats.read_options import ReadOptions
     from bnp_dist.model.check import check
 
     instance = read_input(args)
     path = _stored_result(args.plan) if args.plan.is_dir() else args.plan
-    plan = read_plan(path, instance)
+    plan = read_plan(path, instance, ReadOptions(encoding=args.encoding, decimal=args.decimal))
     try:
         verdict = check(instance, plan.production, plan.setups)
     except InputError as error:

@@ -1,9 +1,11 @@
 """Finding a plan's items and periods among the instance's, even after a spreadsheet program has respelled them."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 
 from bnp_dist.formats.tables.grid import Cell, name_of, tidy
+from bnp_dist.formats.tables.keys import fold
+from bnp_dist.formats.tables.periods import period_readings
 
 
 class Names:
@@ -11,20 +13,23 @@ class Names:
 
     def __init__(self, kind: str, names: Sequence[str]) -> None:
         self.kind, self.names = kind, names
-        self._exact = {name: position for position, name in enumerate(names)}
-        keys = [_loosely(name) for name in names]
-        uses = Counter(keys)
-        self._loose = {key: position for position, key in enumerate(keys) if uses[key] == 1}
+        self._exact: dict[Cell, int] = {name: position for position, name in enumerate(names)}
+        self._loose = defaultdict(set)
+        for position, name in enumerate(names):
+            for meaning in self._meanings(name):
+                self._loose[meaning].add(position)
 
     def find(self, cell: Cell) -> int | None:
-        name = name_of(cell)
-        for spelling in (cell, name):
-            if isinstance(spelling, str) and spelling in self._exact:
+        """None unless the cell can mean just one of the names."""
+        for spelling in (cell, name_of(cell)):
+            if spelling in self._exact:
                 return self._exact[spelling]
-        return self._loose.get(_loosely(name))
+        positions = {position for meaning in self._meanings(cell) for position in self._loose.get(meaning, ())}
+        return positions.pop() if len(positions) == 1 else None
 
-
-def _loosely(name: str) -> str:
-    """Without what opening and saving a CSV file loses: spaces around the name, and the zeros before a code."""
-    name = tidy(name.strip()).casefold()
-    return name.lstrip("0") or "0" if name.isdecimal() else name
+    def _meanings(self, cell: Cell) -> list[Hashable]:
+        """What survives opening and saving a CSV file, which turns 00417 into 417, and 2026-10 into Oct-26 or a day."""
+        text = fold(tidy(name_of(cell)))
+        dated = [period for period in period_readings(cell).values() if period.dated] if self.kind == "period" else []
+        months = [period.views()[1] for period in dated if period.unit == "day" and period.day.day == 1]
+        return [text.lstrip("0") if text.isdecimal() and text.strip("0") else text, *dated, *months]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnp_dist.formats.plan_tables import production_from
+from bnp_dist.formats.read_options import ReadOptions
 from bnp_dist.formats.tables.files import is_workbook, parse_grids
 from bnp_dist.formats.text_file import decode, read_bytes
 from bnp_dist.model.arrays import Floats
@@ -21,7 +22,7 @@ class StatedPlan(NamedTuple):
     objective: float | None = None  # the cost that the file claims
 
 
-def read_plan(path: Path, instance: Instance, decimal_mark: str | None = None) -> StatedPlan:
+def read_plan(path: Path, instance: Instance, options: ReadOptions) -> StatedPlan:
     """Takes result.arrow, the JSON result, plan.xlsx or plan.csv."""
     content = read_bytes(path)
     if content.startswith(b"ARROW1") or path.suffix.lower() == ".arrow":
@@ -29,10 +30,11 @@ def read_plan(path: Path, instance: Instance, decimal_mark: str | None = None) -
 
         return _from_result(path, read_result(path).result.to_dict(), instance)
     if not is_workbook(content):
-        text = decode(path, content, None, None)
+        text = decode(path, content, options.encoding, None)
         if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
             return _from_result(path, _parse_json(path, text), instance)
-    return StatedPlan(production_from(parse_grids(path, content, None, None), instance, decimal_mark))
+    grids = parse_grids(path, content, options.encoding, None)
+    return StatedPlan(production_from(grids, instance, options.mark))
 
 
 def _parse_json(path: Path, text: str) -> dict[str, Any]:

@@ -10,12 +10,12 @@ import numpy as np
 from bnp_dist.formats.plan_names import Names
 from bnp_dist.formats.tables.grid import Cell, Grid, Label, name_of
 from bnp_dist.formats.tables.numbers import decimal_mark, is_number, marks_shown, parse_number
+from bnp_dist.formats.tables.vocabulary import says_total
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 
 PRODUCTION_SHEET = "Production"
-_TOTALS = ("", "total", "totals", "sum", "grand total")
 
 # Where each quantity stands: (item, period) to (row, column).
 _Cells = dict[tuple[int, int], tuple[int, int]]
@@ -64,7 +64,7 @@ def _long_cells(grid: Grid, top: int, headings: list[str], items: Names, periods
     for row, line in enumerate(grid.rows[top + 1 :], start=top + 1):
         if grid.lengths and any(line[grid.lengths[top] :]):
             raise grid.error(row, grid.lengths[top], "the line has more cells than there are headings")
-        if line[period_column] == "" and name_of(line[item_column]).casefold() in _TOTALS:
+        if line[period_column] == "" and _is_total(line[item_column]):
             continue
         at = _position(items, _label(grid, row, item_column)), _position(periods, _label(grid, row, period_column))
         if at in cells:
@@ -88,7 +88,7 @@ def _match(grid: Grid, names: Names, lines: Iterable[tuple[Label, list[Cell]]]) 
     """The row or column of every name. Totals, and notes with no numbers, are passed over."""
     found: dict[int, Label] = {}
     for label, cells in lines:
-        if names.find(label.cell) is None and (label.name.casefold() in _TOTALS or not any(map(is_number, cells))):
+        if names.find(label.cell) is None and (_is_total(label.cell) or not any(map(is_number, cells))):
             continue
         if (first := found.setdefault(_position(names, label), label)) is not label:
             twin = grid.address(first.row, first.column)
@@ -97,6 +97,10 @@ def _match(grid: Grid, names: Names, lines: Iterable[tuple[Label, list[Cell]]]) 
         if position not in found:
             raise InputError(f"{grid.source}: {names.kind} {name!r} is missing; add it, with 0 where nothing is made")
     return found
+
+
+def _is_total(cell: Cell) -> bool:
+    return cell == "" or says_total(cell)
 
 
 def _label(grid: Grid, row: int, column: int) -> Label:

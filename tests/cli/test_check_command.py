@@ -107,7 +107,7 @@ def test_a_spoilt_workbook_is_bad_input(check, edited, cells, message):
 
 
 def test_a_csv_saved_by_a_spreadsheet_in_another_order_and_without_zero_lines(check, saved):
-    text = "Period;Item;Production\n2026-10;417;8\n2026-11;<b>Crème</b>;10,0\n2026-10;'=1+1;60\n"
+    text = "Period;Item;Production\n2026-10;417;8\n01.11.2026;<b>Crème</b>;10,0\nOct-26;'=1+1;60\n"
     assert "Cost: 263.5 " in check(saved(text))[1]
 
 
