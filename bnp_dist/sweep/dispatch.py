@@ -44,7 +44,7 @@ class Dispatcher:
         self._waiting: deque[Task] = deque()
         self._idle: list[Slot] = []
         self._calls: dict[Future[Any], _Call] = {}
-        self._died_once: set[Job] = set()
+        self._lost_once: set[Job] = set()
         self._failed_starts = 0  # in a row
         self._next_opening = 0.0
 
@@ -118,11 +118,13 @@ class Dispatcher:
             raise SolverError(f"no worker can start: {cause}")
 
     def _lose(self, task: Task, cause: str) -> list[Outcome]:
-        if task.job in self._died_once:
-            return [_failure(task, f"crashed twice: {cause}")]
-        # A lost machine or a stray signal is not the job's fault, while a real crash will come again.
+        if task.job in self._lost_once:
+            return [
+                Outcome(row_without_result(task.job, fingerprint(task.instance), f"{cause}, on its second try"), {})
+            ]
+        # A lost machine or a stray signal is not the job's fault, while a real crash or hang will come again.
         _log.warning("%s runs once more: %s", task.job, cause)
-        self._died_once.add(task.job)
+        self._lost_once.add(task.job)
         self._waiting.appendleft(task)
         return []
 
@@ -132,7 +134,7 @@ class Dispatcher:
             if task is not None and time.monotonic() > deadline and not future.done():
                 del self._calls[future]
                 slot.close()
-                outcomes.append(_failure(task, f"hung: no answer after {_patience(task.settings):.0f} s"))
+                outcomes += self._lose(task, f"it hung (no answer in {_patience(task.settings):.0f} s)")
         return outcomes
 
 
@@ -145,7 +147,3 @@ def _patience(settings: Settings) -> float:
 def _cause(error: BaseException) -> str:
     """In one line. Ray wraps what a call raised, traceback and all, and keeps the original as `cause`."""
     return str(getattr(error, "cause", None) or error).strip().partition("\n")[0]
-
-
-def _failure(task: Task, cause: str) -> Outcome:
-    return Outcome(row_without_result(task.job, fingerprint(task.instance), cause), {})

@@ -20,7 +20,9 @@ def misbehave(folder, job, instance, settings):
     (folder / str(os.getpid())).touch()
     if job.instance == "hang":
         time.sleep(600)
-    if job.instance == "crash" or (job.instance == "killed once" and not (folder / "killed").exists()):
-        (folder / ("killed" if job.instance == "killed once" else "crashed")).touch()
+    if job.instance == "crash":
+        die()
+    if job.instance == "killed once" and not (folder / "killed").exists():
+        (folder / "killed").touch()
         die()
     return Outcome(Row(job.instance, *job.variant, job.seed, "optimal"), {})

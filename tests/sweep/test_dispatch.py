@@ -27,7 +27,7 @@ def site(request):
 
 def test_a_crash_or_a_hang_costs_only_its_job(site, tmp_path, monkeypatch):
     monkeypatch.setattr(dispatch, "GRACE_SECONDS", 0.0)
-    limits = {"first": 100, "crash": 100, "second": 100, "hang": 1, "killed once": 100, "third": 100}
+    limits = {"first": 100, "crash": 100, "second": 100, "hang": 0.3, "killed once": 100, "third": 100}
     instance, rows = generate(items=2, periods=2), []
     with closing(Dispatcher(site, nothing, partial(misbehave, tmp_path))) as dispatcher:
         dispatcher.start(len(limits))
@@ -38,8 +38,8 @@ def test_a_crash_or_a_hang_costs_only_its_job(site, tmp_path, monkeypatch):
         while dispatcher.unfinished:
             rows += [outcome.row for outcome in dispatcher.poll()]
     assert sorted(row.instance for row in rows) == sorted(limits)
-    failures = {row.instance: row.message.partition(":")[0] for row in rows if row.status == "failed"}
-    assert failures == {"crash": "crashed twice", "hang": "hung"}
+    failures = {row.instance: row.message.partition(" (")[0] for row in rows if row.status == "failed"}
+    assert failures == {"crash": "its process died", "hang": "it hung"}
     wait_until(lambda: not any(psutil.pid_exists(int(path.name)) for path in tmp_path.glob("[0-9]*")))
 
 
