@@ -98,9 +98,9 @@ class Dispatcher:
             if error := future.exception():
                 slot.close()
                 if task is None:
-                    self._fail_to_start(_cause(error))
+                    self._fail_to_start(str(error))
                 else:
-                    outcomes += self._lose(task, f"its process died ({_cause(error)})")
+                    outcomes += self._lose(task, f"its process died ({error})")
                 continue
             self._idle.append(slot)
             if task is None:
@@ -142,8 +142,3 @@ def _patience(settings: Settings) -> float:
     assert settings.time_limit is not None
     start = 0.0 if settings.workers == 1 else _WORKERS_START_SECONDS
     return settings.time_limit * (1.0 + GRACE_SHARE) + GRACE_SECONDS + start
-
-
-def _cause(error: BaseException) -> str:
-    """In one line. Ray wraps what a call raised, traceback and all, and keeps the original as `cause`."""
-    return str(getattr(error, "cause", None) or error).strip().partition("\n")[0]

@@ -4,6 +4,7 @@ import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any
 
 import ray
@@ -67,7 +68,23 @@ class _ActorSlot:
         self._handle, self._head = handle, head
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        return self._handle.call.remote(pickle.dumps((function, arguments))).future()
+        answer: Future[Any] = Future()
+        call = self._handle.call.remote(pickle.dumps((function, arguments)))
+        call.future().add_done_callback(partial(_pass_on, answer))
+        return answer
 
     def close(self) -> None:
         self._head.kill(self._handle)
+
+
+def _pass_on(answer: Future[Any], done: Future[Any]) -> None:
+    """Ray's own errors fill a paragraph."""
+    match done.exception():
+        case None:
+            answer.set_result(done.result())
+        case ray.exceptions.RayTaskError() as error:
+            answer.set_exception(ChildProcessError(str(error.cause)))
+        case ray.exceptions.OutOfMemoryError():
+            answer.set_exception(ChildProcessError("out of memory"))
+        case _:
+            answer.set_exception(ChildProcessError("a crash, a kill or a lost machine"))

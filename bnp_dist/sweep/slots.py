@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 class Slot(Protocol):
     def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        """Runs a function there. The future fails if the process dies."""
+        """Runs a function there. If the process dies, the future fails with the cause in a few words."""
 
     def close(self) -> None:
         """Ends the process at once."""
