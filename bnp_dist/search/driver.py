@@ -35,7 +35,7 @@ class Driver:
     ) -> None:
         self.tree = tree
         self.time_limit = math.inf if settings.time_limit is None else settings.time_limit
-        self.most_workers = 1
+        self.most_workers = max(1, workers.size)
         self._workers = workers
         self._root_only = settings.root_only
         self._last_node = tree.findings.nodes + (settings.node_limit or 2**62)
@@ -82,7 +82,6 @@ class Driver:
         return "node_limit" if self.tree.findings.nodes >= self._last_node else None
 
     def _hand_out(self) -> None:
-        self.most_workers = max(self.most_workers, self._workers.size)
         for _ in range(self._workers.idle):
             if not self._start_lease():
                 break
@@ -135,6 +134,7 @@ class Driver:
                 self._lose(event)
             else:
                 self._accept(event)
+        self.most_workers = max(self.most_workers, self._workers.size)
         self.tree.update_bound()
 
     def _accept(self, report: Report) -> None:
