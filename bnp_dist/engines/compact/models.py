@@ -54,7 +54,7 @@ def facility_location_model(net: NetProblem) -> Model:
     setup, capacity = _setups_and_capacity(builder, net)
     share = builder.variables("share", amount * (net.unit_cost[item, made] + (held[item, due] - held[item, made])), 1.0)
     builder.add(capacity[made], share, net.unit_time[item, made] * amount)
-    builder.add(builder.rows("demand", "=", has_demand * 1.0)[item, due], share, 1.0)
+    builder.add(builder.rows("demand", "=", has_demand.astype(float))[item, due], share, 1.0)
 
     link = builder.rows("link", "<=", np.zeros_like(amount))
     builder.add(link, share, 1.0)

@@ -1,0 +1,1 @@
+"""Branch-and-price on a HiGHS master, for any decomposition of the classic model."""

@@ -1,0 +1,82 @@
+"""The engine of the methods item-highs and period."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from bnp_dist.engines.colgen.budget import Budget
+from bnp_dist.engines.colgen.by_item import ByItem
+from bnp_dist.engines.colgen.by_period import ByPeriod
+from bnp_dist.engines.colgen.decomposition import Decomposition
+from bnp_dist.engines.colgen.relaxation import Relaxation
+from bnp_dist.engines.colgen.subtree import Subtree, Tools
+from bnp_dist.engines.compact.lots import LotSizer
+from bnp_dist.engines.pricing.load import load_kernels
+from bnp_dist.engines.pricing.priced import Blocks, Pricer
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.columns import Columns, WarmStart
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.net import NetProblem
+from bnp_dist.model.settings import Settings
+from bnp_dist.search.lease import Lease, Report
+from bnp_dist.search.protocols import Engine
+
+__all__ = ["ColumnGenerationEngine", "load_kernels"]
+
+DECOMPOSITIONS: dict[str, Callable[[NetProblem], Decomposition]] = {"item-highs": ByItem, "period": ByPeriod}
+
+
+class ColumnGenerationEngine:
+    """Keeps one restricted master warm across nodes and leases. `pricer_factory` moves pricing elsewhere."""
+
+    NODE_FORMAT = 1  # of `Node.decisions`; see counts.py
+
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        warm_start: WarmStart | None,
+        pricer_factory: Callable[[Blocks], Pricer] | None = None,
+    ) -> None:
+        self._instance, self._warm_start = instance, warm_start or WarmStart(None, None)
+        sizer = LotSizer(instance)
+        self._decomposition = DECOMPOSITIONS[settings.method](sizer.scaled.net)
+        blocks = self._decomposition.blocks
+        pricer = blocks if pricer_factory is None else pricer_factory(blocks)
+        relaxation = Relaxation(self._decomposition, pricer, sizer.scaled.net.cost_ceiling, settings.strategy == "auto")
+        self._tools = Tools(settings, relaxation, sizer)
+
+        earlier = self._warm_start.columns
+        if earlier is not None and earlier.kind == self._decomposition.kind:
+            scaled = earlier._replace(production=earlier.production / self._quantity(earlier))
+            relaxation.master.add(self._decomposition.rebuild(scaled))
+
+    def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
+        if lease.task == "improve":
+            # The heuristic's branching statistics and context are in its own form, so they stay out of this tree.
+            report = self._heuristic.work(dataclasses.replace(lease, statistics=None, context=b""), should_stop)
+            return Report(lease_id=lease.id, plan=report.plan, effort=report.effort)
+        budget = Budget(lease, should_stop)
+        subtree = Subtree(self._tools, lease, budget)
+        if self._warm_start.setups is not None and lease.incumbent is None and lease.nodes[0].depth == 0:
+            subtree.offer(self._tools.sizer.cheapest(self._warm_start.setups, budget.seconds_left))
+        return subtree.search()
+
+    def columns(self) -> Columns:
+        pool = self._tools.relaxation.master.columns
+        return pool._replace(production=pool.production * self._quantity(pool))
+
+    def _quantity(self, columns: Columns) -> Floats:
+        """The master's unit of quantity in each slot."""
+        return np.take(self._tools.sizer.scaled.quantity, self._decomposition.cells.item[columns.block])
+
+    @functools.cached_property
+    def _heuristic(self) -> Engine:
+        from bnp_dist.engines.compiled.engine import CompiledEngine
+
+        settings = dataclasses.replace(self._tools.settings, method="item", strategy="auto", pricing="serial")
+        setups, columns = self._warm_start
+        warm_start = WarmStart(setups, columns if columns is not None and columns.kind == "item" else None)
+        return CompiledEngine(self._instance, settings, warm_start)

@@ -1,0 +1,1 @@
+"""The compiled pricing routines of the HiGHS masters."""
