@@ -6,7 +6,7 @@ from collections.abc import Callable
 from bnp_dist.search.lease import Lease
 
 # A node may overrun a short slice, since another worker would have to generate its columns all over again.
-_LEAST_EFFORT_FOR_A_NODE = 2.0
+_LEAST_EFFORT_FOR_A_NODE = 1.0
 _ASK_SECONDS = 0.02
 
 

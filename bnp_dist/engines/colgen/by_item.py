@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from bnp_dist.engines.colgen.decomposition import Cells
+from bnp_dist.engines.colgen.decomposition import Cells, select
 from bnp_dist.engines.compact.mip import MipBuilder
 from bnp_dist.engines.pricing.priced import Blocks
 from bnp_dist.engines.pricing.wagner_whitin import ItemPlans
@@ -37,13 +37,14 @@ class ByItem:
         return (stock * self._plans.holding_cost[columns.block, :-1]).sum(axis=1)
 
     def rebuild(self, columns: Columns) -> Columns:
-        """Each lot starts where it did, and now lasts until the next one."""
-        setups = columns.setups & self._plans.can_set_up[columns.block]
-        starts = setups & (columns.production > 0.0)
+        """Each lot starts where it did and lasts until the next one. Demand before them all gets a lot of its own."""
+        demand, allowed = self._plans.demand[columns.block], self._plans.can_set_up[columns.block]
+        starts = columns.setups & allowed & (columns.production > 0.0)
+        starts |= allowed & (demand > 0.0) & ((demand > 0.0).cumsum(axis=1) == 1) & (starts.cumsum(axis=1) == 0)
+        setups = starts | (columns.setups & allowed)
         production, unmade = np.zeros(setups.shape), np.zeros(len(setups))
         for t in reversed(range(setups.shape[1])):
-            unmade += self._plans.demand[columns.block, t]
+            unmade += demand[:, t]
             production[:, t] = np.where(starts[:, t], unmade, 0.0)
             unmade[starts[:, t]] = 0.0
-        valid = unmade == 0.0
-        return Columns(self.kind, columns.block[valid], setups[valid], production[valid])
+        return select(columns._replace(setups=setups, production=production), unmade == 0.0)

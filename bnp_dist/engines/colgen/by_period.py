@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from bnp_dist.engines.colgen.decomposition import Cells
+from bnp_dist.engines.colgen.decomposition import Cells, select
 from bnp_dist.engines.compact.mip import MipBuilder
 from bnp_dist.engines.pricing.knapsack import PeriodPatterns
 from bnp_dist.engines.pricing.priced import Blocks
@@ -27,8 +27,8 @@ class ByPeriod:
 
         item, period = np.indices(net.demand.shape)
         zeros = np.zeros_like(net.demand)
-        cells = Cells(item, period, net.setup_cost, net.unit_cost, balance, zeros, zeros + 1.0)
-        self.cells = Cells(*(field.T.copy() for field in cells))
+        cells = (item, period, net.setup_cost, net.unit_cost, balance, zeros, zeros + 1.0)
+        self.cells = Cells._make(field.T.copy() for field in cells)
         by_period = (field.T.copy() for field in (net.setup_time, net.unit_time, net.largest_lot))
         self._patterns = PeriodPatterns._make((*by_period, net.capacity, net.overtime_cost, net.overtime_limit))
         self.blocks: Blocks = self._patterns
@@ -49,4 +49,4 @@ class ByPeriod:
         load = (patterns.unit_time[period] * production).sum(axis=1)
         valid = room >= 0.0
         production *= np.divide(room, load, out=np.ones_like(room), where=valid & (load > room))[:, None]
-        return Columns(self.kind, period[valid], columns.setups[valid], production[valid])
+        return select(columns._replace(production=production), valid)

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple, Protocol
 
 from bnp_dist.engines.compact.mip import Mip
 from bnp_dist.engines.pricing.priced import Blocks
-from bnp_dist.model.arrays import Floats, Ints
+from bnp_dist.model.arrays import Flags, Floats, Ints
 from bnp_dist.model.columns import Columns
 
 
@@ -35,3 +35,7 @@ class Decomposition(Protocol):
 
     def rebuild(self, columns: Columns) -> Columns:
         """Valid columns that resemble these, which may have been made for other data."""
+
+
+def select(columns: Columns, which: Ints | Flags) -> Columns:
+    return Columns(columns.kind, columns.block[which], columns.setups[which], columns.production[which])

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from bnp_dist.engines.colgen.counts import SetupCounts, decode
-from bnp_dist.engines.colgen.decomposition import Decomposition
+from bnp_dist.engines.colgen.decomposition import Decomposition, select
 from bnp_dist.engines.compact.highs import Status, load
 from bnp_dist.model.arrays import Flags, Floats, Ints
 from bnp_dist.model.columns import Columns
@@ -35,7 +35,7 @@ class Master:
     def __init__(self, decomposition: Decomposition, counts: SetupCounts) -> None:
         self._decomposition, self._counts = decomposition, counts
         mip, width = decomposition.master, decomposition.cells.item.shape[1]
-        self._highs = load(mip, **_OPTIONS)
+        self._highs: Any = load(mip, **_OPTIONS)  # its type stubs lack some methods
         self._own_rows = len(mip.right_side)
         self._artificials = self._add_artificials()
         self._first_column = int(self._artificials[-1]) + 1
@@ -88,7 +88,7 @@ class Master:
         values[:, width + 1 :] = self._counts.of_columns(new, self.row_count) * self.row_direction
         cost += self._decomposition.inner_cost(new)
         _require(self._highs.addCols(size, cost, np.zeros(size), np.full(size, np.inf), *_sparse(rows, values)))
-        self.columns = Columns(new.kind, *map(np.concatenate, zip(self.columns[1:], new[1:], strict=True)))
+        self.columns = Columns._make((new.kind, *map(np.concatenate, zip(self.columns[1:], new[1:], strict=True))))
         self._last_used = np.concatenate([self._last_used, np.full(size, self._solves)])
         self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
 
@@ -134,8 +134,8 @@ class Master:
             old = np.sort(np.argsort(self._last_used, kind="stable")[: -(2 * most // 3)])
             old = old[self._last_used[old] < self._solves]
             _require(self._highs.deleteCols(len(old), self._first_column + old))
-            self.columns = Columns(self.columns.kind, *(np.delete(field, old, axis=0) for field in self.columns[1:]))
-            self._last_used = np.delete(self._last_used, old)
+            kept = np.delete(np.arange(len(self._last_used)), old)
+            self.columns, self._last_used = select(self.columns, kept), self._last_used[kept]
 
     def drop_free_rows(self) -> None:
         """Between nodes, deletes the free rows that the basis can do without, if there are too many."""

@@ -1,14 +1,14 @@
 """Column generation: solving the relaxation of one node. All costs here are in the master's units."""
 
+import itertools
 import math
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from bnp_dist.engines.colgen.budget import Budget
 from bnp_dist.engines.colgen.counts import SetupCounts
-from bnp_dist.engines.colgen.decomposition import Decomposition
+from bnp_dist.engines.colgen.decomposition import Decomposition, select
 from bnp_dist.engines.colgen.lagrangian import Lagrangian
 from bnp_dist.engines.colgen.master import Master
 from bnp_dist.engines.pricing.priced import Pricer
@@ -21,20 +21,21 @@ _ARTIFICIAL = 1e-10
 _FIRST_PENALTY_PER_CELL = 100.0  # the master's units make a plan cost about this much, or a few times more
 _PENALTY_STEP = 16.0
 _LARGEST_PENALTY = 1e18
-_SMOOTHING = 0.7
-_SMOOTH_FROM_ROUND = 4
+_SMOOTHING = 0.5
+_SMOOTH_FROM_ROUND = 10
 # Nominal seconds of a round, of a master's nonzero in each round, and of one in each pivot.
-_ROUND_EFFORT, _NONZERO_EFFORT, _PIVOT_EFFORT = 3e-4, 4e-8, 3e-9
+_ROUND_EFFORT, _NONZERO_EFFORT, _PIVOT_EFFORT = 6e-4, 6e-8, 2e-9
 
 
-@dataclass
-class Relaxed:
+State = Literal["solved", "cut_off", "paused", "failed"]
+
+
+class Relaxed(NamedTuple):
     """How far a node's relaxation got. The bound is valid in any state, and infinite if the node holds no plan."""
 
-    state: Literal["solved", "cut_off", "paused", "failed"]
+    state: State
     bound: float
-    value: float = math.inf  # the master's; it and the solution are set only when solved
-    setups: Floats | None = None  # [item, period]
+    setups: Floats | None = None  # [item, period], when solved
     production: Floats | None = None
 
 
@@ -48,64 +49,70 @@ class Relaxation:
         self._kind = decomposition.kind
         self._ceiling = ceiling * (1.0 + 1e-9) + 1e-6
         self._accelerate = accelerate
+        self._last_node = b""
+        self._bound, self._best_duals = -math.inf, np.zeros(0)  # of that node
 
     def solve(self, decisions: bytes, cutoff: float, budget: Budget) -> Relaxed:
         """Raises the price of the artificial variables until they vanish, or the bound closes the node."""
         master = self.master
+        penalty = _FIRST_PENALTY_PER_CELL * self.counts.singles
+        if decisions == self._last_node:  # it was paused
+            penalty = max(penalty, master.penalty)
+        self._last_node, self._bound = decisions, -math.inf
         master.drop_free_rows()
         master.move_to(decisions)
-        penalty, bound = _FIRST_PENALTY_PER_CELL * self.counts.singles, -math.inf
         while penalty <= _LARGEST_PENALTY:
             master.set_penalty(penalty)
-            relaxed = self._generate(cutoff if self._accelerate else math.inf, bound, budget)
-            if relaxed.state != "solved":
-                return relaxed
-            bound = relaxed.bound
-            if bound >= cutoff:
-                return Relaxed("cut_off", bound)
+            state = self._generate(cutoff if self._accelerate else math.inf, budget)
+            if state != "solved":
+                return Relaxed(state, self._bound)
+            if self._bound >= cutoff:
+                return Relaxed("cut_off", self._bound)
             weights, artificial = master.weights()
             if artificial <= _ARTIFICIAL:
-                return self._solution(bound, weights)
+                return self._solution(weights)
             penalty *= _PENALTY_STEP
-        return Relaxed("failed", bound)
+        return Relaxed("failed", self._bound)
 
-    def _generate(self, cutoff: float, bound: float, budget: Budget) -> Relaxed:
+    def _generate(self, cutoff: float, budget: Budget) -> State:
         """Adds every attractive column in each round, until there is none."""
-        master, centre, rounds = self.master, None, 0
-        while budget.allows_round():
+        master = self.master
+        for rounds in itertools.count():
+            if not budget.allows_round():
+                break
             if not master.solve(budget.interrupted):
-                return Relaxed("paused" if budget.interrupted() else "failed", bound)
-            pivots, value, duals = master.pivots, master.objective, self._lagrangian.duals()
+                return "paused" if budget.interrupted() else "failed"
+            pivots, value = master.pivots, master.objective
             budget.spent += _ROUND_EFFORT + master.size * (_NONZERO_EFFORT + _PIVOT_EFFORT * pivots)
             # Columns that price out but that HiGHS will not take differ from its own by rounding alone.
             stalled = rounds > 0 and pivots == 0
-            rounds += 1
-            points = [duals]
-            if self._accelerate and centre is not None and rounds >= _SMOOTH_FROM_ROUND and not stalled:
-                points.insert(0, _SMOOTHING * centre + (1.0 - _SMOOTHING) * duals)
-            for point in points:
-                if (found := self._lagrangian.evaluate(point, budget.interrupted)) is None:
-                    return Relaxed("paused", bound)
-                budget.spent += 1e-9 * found.priced.steps
-                if found.bound > bound:
-                    bound, centre = found.bound, point
-                if bound > self._ceiling:
-                    return Relaxed("cut_off", math.inf)
-                if bound >= cutoff:
-                    return Relaxed("cut_off", bound)
-                blocks = np.flatnonzero(self._lagrangian.reduced_costs(found.priced, duals, point) < _ATTRACTIVE)
-                if len(blocks):
-                    break
-            if stalled or not len(blocks) or value - bound <= _CONVERGED * abs(value):
-                return Relaxed("solved", bound)
+            columns = self._price(self._accelerate and rounds >= _SMOOTH_FROM_ROUND and not stalled, budget)
+            if columns is None:
+                break
+            if self._bound >= cutoff:
+                return "cut_off"
+            if stalled or not len(columns.block) or value - self._bound <= _CONVERGED * abs(value):
+                return "solved"
             master.age_out()
-            master.add(Columns(self._kind, blocks, found.priced.setups[blocks], found.priced.production[blocks]))
-        return Relaxed("paused", bound)
+            master.add(columns)
+        return "paused"
 
-    def _solution(self, bound: float, weights: Floats) -> Relaxed:
-        used = np.flatnonzero(weights > 0.0)
-        pool = self.master.columns
-        columns = Columns(pool.kind, pool.block[used], pool.setups[used], pool.production[used])
-        setups = self.counts.by_cell(columns, weights[used, None] * columns.setups)
-        production = self.counts.by_cell(columns, weights[used, None] * columns.production)
-        return Relaxed("solved", bound, self.master.objective, setups, production)
+    def _price(self, smooth: bool, budget: Budget) -> Columns | None:
+        """The attractive columns. If smoothed duals give none, the master's own have the last word."""
+        duals = self._lagrangian.duals()
+        point = _SMOOTHING * self._best_duals + (1.0 - _SMOOTHING) * duals if smooth else duals
+        if (found := self._lagrangian.evaluate(point, budget.interrupted)) is None:
+            return None
+        budget.spent += 1e-9 * found.priced.steps
+        if found.bound > self._bound:
+            self._bound, self._best_duals = (math.inf if found.bound > self._ceiling else found.bound), point
+        blocks = np.flatnonzero(self._lagrangian.reduced_costs(found.priced, duals, point) < _ATTRACTIVE)
+        if smooth and not len(blocks):
+            return self._price(False, budget)
+        return Columns(self._kind, blocks, found.priced.setups[blocks], found.priced.production[blocks])
+
+    def _solution(self, weights: Floats) -> Relaxed:
+        used = weights > 0.0
+        columns, weights = select(self.master.columns, used), weights[used, None]
+        setups = self.counts.by_cell(columns, weights * columns.setups)
+        return Relaxed("solved", self._bound, setups, self.counts.by_cell(columns, weights * columns.production))

@@ -134,11 +134,12 @@ class Subtree:
             return False
         values = self._relaxation.counts.of_solution(relaxed.setups)
         distance = np.abs(values - values.round())
+        branch: Branch | None = None
         if distance[: relaxed.setups.size].max() > _FRACTIONAL:
             branch = self._choose(node, relaxed, values, distance > _FRACTIONAL)
-        elif self._meets_bound(node, relaxed.setups > 0.5, relaxed.production):
-            return False
-        elif (branch := self._branch_on_noise(node, relaxed.setups.ravel())) is None:
+        elif not self._meets_bound(node, relaxed.setups > 0.5, relaxed.production):
+            branch = self._branch_on_noise(node, relaxed.setups.ravel())
+        if branch is None:
             return False
         for child in reversed(branch):
             bound = max(node.bound, self._units.cost(child.bound))
