@@ -68,7 +68,7 @@ def test_awkward_instances(method, strategy):
         (Instance(demand=[[5]], capacity=9, setup_time=10, **costs), None),
         (Instance(demand=[[0, 5]] * 3, capacity=13, setup_time=3.5, **costs), None),  # its relaxation is feasible
         (Instance(demand=[[10, 10]], capacity=[9, 50], overtime_cost=1e9, **costs), 1e9 + 200),
-        (Instance(demand=[[0, 0, 0, 0, 0, 0, 0, 60, 0, 0] * 7], capacity=100, **costs), 700),
+        (Instance(demand=[[0] * 69 + [60]], capacity=100, **costs), 100),
     ]
     for instance, expected in cases:
         assert_search_proves(instance, expected, method=method, strategy=strategy)

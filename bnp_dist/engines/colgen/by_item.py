@@ -25,7 +25,7 @@ class ByItem:
         builder.add(capacity[bought], overtime, -1.0)
         self.master = builder.build(0.0)
 
-        item, period = np.indices(net.demand.shape)
+        item, period = map(np.array, np.indices(net.demand.shape))
         self.cells = Cells(item, period, net.setup_cost, net.unit_cost, capacity[period], net.setup_time, net.unit_time)
         self._plans = ItemPlans(net.demand, net.holding_cost, net.can_set_up)
         self.blocks: Blocks = self._plans

@@ -47,7 +47,7 @@ class PeriodPatterns(NamedTuple):
     overtime_limit: Floats
 
     def share(self, blocks: slice) -> "PeriodPatterns":
-        return PeriodPatterns(*(np.array(field[blocks]) for field in self))
+        return PeriodPatterns._make(np.array(field[blocks]) for field in self)
 
     def price(self, setup_price: Floats, unit_price: Floats, should_stop: Callable[[], bool]) -> Priced | None:
         periods, items = self.setup_time.shape

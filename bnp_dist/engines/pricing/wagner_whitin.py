@@ -21,7 +21,7 @@ class ItemPlans(NamedTuple):
     can_set_up: Flags
 
     def share(self, blocks: slice) -> "ItemPlans":
-        return ItemPlans(*(np.array(field[blocks]) for field in self))
+        return ItemPlans._make(np.array(field[blocks]) for field in self)
 
     def price(self, setup_price: Floats, unit_price: Floats, should_stop: Callable[[], bool]) -> Priced | None:
         items, periods = self.demand.shape
