@@ -71,7 +71,7 @@ def _costs(instance: Instance, plan: Breakdown) -> _Table:
 
 def _number_format(values: Floats) -> str:
     is_whole = (np.abs(values - np.round(values)) <= 1e-9 * values).all()
-    return "General" if is_whole or values.max() < 1.0 else "#,##0.00"
+    return "General" if is_whole or values.max() < 1.0 else "#,##0.00;-#,##0.00;0"
 
 
 def _add_summary(book: Workbook, plan: Breakdown, summary: Sequence[str]) -> None:

@@ -7,10 +7,11 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.settings import Settings
-from bnp_dist.model.shortage import most_time, quick_proof
+from bnp_dist.model.shortage import most_time, quick_proof, time_balance
 from bnp_dist.report.extra_capacity import extra_capacity
 
 _SECONDS = 2.0
+_LISTED = 12
 
 
 def explain(instance: Instance, settings: Settings) -> str:
@@ -22,6 +23,7 @@ def explain(instance: Instance, settings: Settings) -> str:
     return "\n".join(
         [
             f"There is no plan: {_cause(instance)}.",
+            *_later_shortfalls(instance),
             f"With this extra capacity{beyond}, there is one:",
             *(f"  period {instance.periods[t]!r}: {amount(time[t])} more" for t in np.flatnonzero(time)),
             f"That is {amount(time.sum())} in all: {quality}.",
@@ -42,6 +44,14 @@ def _cause(instance: Instance) -> str:
             "but its setup is longer than the time available in every period up to then"
         )
     return "however the lots are arranged, production and setups together do not fit into the periods"
+
+
+def _later_shortfalls(instance: Instance) -> list[str]:
+    shortfall = time_balance(instance).shortfall
+    later = np.flatnonzero(shortfall)[1:]
+    listed = ", ".join(f"{instance.periods[t]!r} ({amount(shortfall[t])})" for t in later[:_LISTED])
+    more = f" and {len(later) - _LISTED} more" if len(later) > _LISTED else ""
+    return [f"Counted from the start, time is also short at the end of {listed}{more}."] if listed else []
 
 
 def _way_on(instance: Instance, time: Floats) -> str:

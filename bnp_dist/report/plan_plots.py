@@ -18,7 +18,7 @@ _MOST_BARS = 60
 def load_plot(instance: Instance, making: Floats, load: Floats) -> Markup:
     """Each period's production and setup time, against its capacity."""
     edges = np.arange(len(load) + 1, dtype=np.float64) - 0.5
-    with figure(height=3.0) as plot:
+    with figure(11.5, 3.0) as plot:
         axes = plot.subplots()
         _bars(axes, edges, np.zeros_like(making), making, color=BLUE, label="Production time")
         if (load > making).any():
@@ -42,13 +42,22 @@ def search_plot(result: Result) -> Markup | None:
     bound[bound <= 0.0] = np.nan  # says nothing, and would flatten the rest
     if len({point[1:] for point in result.history} | {end[1:]}) < 2 or np.isnan(course[:, 1:]).all():
         return None
-    with figure(height=2.6) as plot:
+    with figure(11.5, 2.6) as plot:
         axes = plot.subplots()
         for values, colour, label in ((objective, BLUE, "Best plan so far"), (bound, GREEN, "No plan costs less")):
             axes.step(seconds, values, where="post", color=colour, label=label, marker="o", markevery=[-1], ms=4)
         axes.set(xlim=(0, None), xlabel="Seconds", ylabel="Cost")
+        _zoom_past_the_start(axes, course[np.searchsorted(seconds, 0.1 * result.seconds) :, 1:])
         _finish(axes)
         return inline_svg(plot)
+
+
+def _zoom_past_the_start(axes: Axes, later: Floats) -> None:
+    """The first plans and bounds are far off, and on their scale the rest of the search would be one flat line."""
+    known = later[~np.isnan(later)]
+    if len(known) and (span := np.ptp(known)) > 1e-5 * known.max():
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(max(bottom, known.min() - span / 2), min(top, known.max() + span / 2))
 
 
 def _bars(axes: Axes, edges: Floats, bottom: Floats, top: Floats, color: str, label: str) -> None:

@@ -26,6 +26,7 @@ def with_printed_extra(instance, text):
 
 def test_names_every_short_period_and_offers_overtime():
     assert explain(SHORT, Settings()).splitlines()[1:] == [
+        "Counted from the start, time is also short at the end of 'Apr' (70).",
         "With this extra capacity, there is one:",
         "  period 'Feb': 30 more",
         "  period 'Apr': 40 more",
