@@ -64,7 +64,8 @@ def _long_cells(grid: Grid, top: int, headings: list[str], items: Names, periods
     for row, line in enumerate(grid.rows[top + 1 :], start=top + 1):
         if grid.lengths and any(line[grid.lengths[top] :]):
             raise grid.error(row, grid.lengths[top], "the line has more cells than there are headings")
-        if line[period_column] == "" and _is_total(line[item_column]) and periods.find("") is None:
+        is_total = line[period_column] == "" and _is_total(line[item_column]) and periods.find("") is None
+        if is_total or all(cell == "" for cell in line):
             continue
         at = _position(items, _label(grid, row, item_column)), _position(periods, _label(grid, row, period_column))
         if at in cells:
