@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from bnp_dist.distributed.choice import start_workers
+from bnp_dist.distributed.pricing import PricingWorker
 from bnp_dist.engines import registry
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.result import Progress, Result, StopReason
-from bnp_dist.model.settings import COMPACT_MODELS, Settings
+from bnp_dist.model.settings import COMPACT_MODELS, HIGHS_MASTERS, Settings
 from bnp_dist.model.shortage import quick_proof
 from bnp_dist.search.driver import Driver
 from bnp_dist.search.monitor import Monitor
@@ -95,7 +96,7 @@ def solve(
 def validate(settings: Settings, *, resume: bool = False, warm_start: bool = False) -> None:
     """Refuses the options that the method cannot honour."""
     refused = {}
-    if settings.method not in ("item-highs", "period"):
+    if settings.method not in HIGHS_MASTERS:
         refused[f"--strategy {settings.strategy}"] = settings.strategy != "auto"
         refused["--pricing parallel"] = settings.pricing == "parallel"
     if settings.method in COMPACT_MODELS:
@@ -193,6 +194,8 @@ def _search(
             except SolverError as error:
                 failure = error
             seconds, most_workers = driver.seconds, driver.most_workers
+        if isinstance(workers, PricingWorker):
+            most_workers = max(most_workers, workers.pricer.actors_started)
         if store:
             store.save(tree.snapshot())
         if workers and keep_columns and not failure:

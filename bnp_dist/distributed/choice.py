@@ -6,10 +6,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from bnp_dist.distributed.handover import Handover
+from bnp_dist.distributed.pricing import PricingWorker
 from bnp_dist.engines import registry
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance
-from bnp_dist.model.settings import Settings
+from bnp_dist.model.settings import HIGHS_MASTERS, Settings
 from bnp_dist.search.in_process import InProcessWorker
 from bnp_dist.search.protocols import Engine, Workers
 
@@ -23,13 +24,22 @@ def start_workers(
     instance: Instance, settings: Settings, warm_start: WarmStart | None, should_stop: Callable[[], bool]
 ) -> Workers:
     """Returns when the start-up that a time limit does not count is over."""
-    if settings.address is None:  # a cluster's machines compile for themselves, and a bad address should fail early
+    prices_apart = settings.method in HIGHS_MASTERS and settings.workers != 1 and settings.pricing != "serial"
+    cores_only_price = prices_apart and (settings.pricing == "parallel" or settings.root_only)
+    # A cluster's machines compile for themselves, and a bad address should fail early.
+    if settings.address is None or cores_only_price:
         registry.prepare(settings, log.warning)
     build_engine = partial(registry.make_engine, instance, settings, warm_start)
+    if cores_only_price:
+        return PricingWorker(build_engine, should_stop, settings)
     if settings.address is not None or (settings.workers or 1) > 1:
         log.info("Starting the workers%s.", f" at {settings.address}" if settings.address else " on a local Ray")
         return _ready_ray_workers(build_engine, settings)
-    local = InProcessWorker(build_engine, should_stop)
+    local = (
+        PricingWorker(build_engine, should_stop, settings)
+        if prices_apart
+        else InProcessWorker(build_engine, should_stop)
+    )
     if settings.workers == 1 or settings.root_only:
         return local
     return Handover(local, partial(_workers_on_all_cores, build_engine, settings), settings.time_limit)

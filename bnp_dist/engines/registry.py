@@ -6,14 +6,12 @@ from typing import Any
 
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance
-from bnp_dist.model.settings import Settings
+from bnp_dist.model.settings import HIGHS_MASTERS, Settings
 from bnp_dist.search.protocols import Engine
 
-_COLUMN_GENERATION = ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")
 _ENGINES = {
     "item": ("bnp_dist.engines.compiled.engine", "CompiledEngine"),
-    "item-highs": _COLUMN_GENERATION,
-    "period": _COLUMN_GENERATION,
+    **dict.fromkeys(HIGHS_MASTERS, ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")),
 }
 
 

@@ -7,7 +7,8 @@ from numbers import Integral, Real
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.tolerances import DEFAULT_GAP
 
-DECOMPOSITIONS = ("item", "item-highs", "period")
+HIGHS_MASTERS = ("item-highs", "period")
+DECOMPOSITIONS = ("item", *HIGHS_MASTERS)
 COMPACT_MODELS = ("classic", "facility-location", "cplex")
 METHODS = DECOMPOSITIONS + COMPACT_MODELS
 STRATEGIES = ("auto", "up-first", "down-first")
