@@ -18,7 +18,7 @@ class Draft:
 
     def complete(self, values: Mapping[str, float]) -> Instance:
         """The instance, with each of `values` in place of what the file has or lacks."""
-        arguments = self.arguments | dict(values)
+        arguments: dict[str, Any] = {**self.arguments, **values}
         if "demand" in values:
             arguments["demand"] = [[values["demand"]] * len(arguments["periods"])] * len(arguments["items"])
         if missing := [name for name in REQUIRED if name not in arguments]:

@@ -56,6 +56,8 @@ def decode(path: Path, content: bytes, encoding: str | None = None, notes: list[
             f"{path}, line {line}: the text is not {chosen}; save the file as UTF-8, or give --encoding"
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file or a workbook")
     return text

@@ -21,8 +21,9 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 def looks_like_trigeiro(text: str) -> bool:
-    """Whether the first line is bare numbers, as no table's header is."""
-    return re.match(r"\s*[-+\d.]+([^\S\n]+[-+\d.]+)?[^\S\n]*(\n|$)", text) is not None
+    """Whether the first line is bare numbers, as no table's header is, or the first lines have no separator."""
+    lines = text[:10_000].strip().split("\n")[:20]
+    return all(map(_NUMBER.fullmatch, lines[0].split())) or not re.search(r"[,;|\t]", "".join(lines))
 
 
 def parse_trigeiro(path: Path, text: str) -> Draft:

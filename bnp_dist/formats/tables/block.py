@@ -15,12 +15,12 @@ class Names(NamedTuple):
 
     labels: list[Label]
     lines: list[int]  # rows, or columns if `across`
-    index: Ints
+    which: Ints
     across: bool
 
     def label(self, line: int) -> Label:
         """The label of the block's row or column at this position, in its own cell."""
-        first = self.labels[self.index[line]]
+        first = self.labels[self.which[line]]
         return first._replace(column=self.lines[line]) if self.across else first._replace(row=self.lines[line])
 
 

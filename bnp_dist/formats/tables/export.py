@@ -18,11 +18,9 @@ def separate_tables(instance: Instance) -> dict[str, list[Row]]:
     items, periods = _item_labels(instance.items), _period_labels(instance.periods)
     steady, varying = _split(instance)
     of_periods = _of_periods(instance)
-    tables: dict[str, list[Row]] = {
-        "items": [["item", *steady], *([item, *(row[i] for row in steady.values())] for i, item in enumerate(items))]
-    }
+    tables: dict[str, list[Row]] = {"items": [["item", *steady], *zip(items, *steady.values(), strict=True)]}
     for name, matrix in varying.items():
-        tables[name] = [["item", *periods], *([item, *row] for item, row in zip(items, matrix, strict=True))]
+        tables[name] = [["item", *periods], *((item, *row) for item, row in zip(items, matrix, strict=True))]
     tables["capacity"] = [["period", *of_periods], *zip(periods, *of_periods.values(), strict=True)]
     return tables
 

@@ -1,5 +1,6 @@
 """A workbook, a CSV file or a folder of them as grids of cells."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from bnp_dist.formats.tables.csv_file import parse_csv
@@ -26,7 +27,21 @@ def read_grids(path: Path, encoding: str | None = None, notes: list[str] | None 
         raise InputError(f"{path}: the folder holds no CSV file; name one file, or a folder with the tables in it")
     if len(tables) > MAX_FILES:
         raise InputError(f"{path}: {len(tables)} files is past the limit of {MAX_FILES} for one instance")
-    return [grid for file in tables if file.stat().st_size for grid in read_grids(file, encoding, notes)]
+    has_csv = any(file.suffix.lower() in TEXT_SUFFIXES for file in tables)
+    return [grid for file in tables if file.stat().st_size for grid in _of_folder(file, has_csv, encoding, notes)]
+
+
+def _of_folder(file: Path, has_csv: bool, encoding: str | None, notes: list[str] | None) -> list[Grid]:
+    """Beside CSV files, a workbook may be their source and a text file their notes, so these only fill gaps."""
+    is_spare = has_csv and file.suffix.lower() not in TEXT_SUFFIXES
+    try:
+        grids = read_grids(file, encoding, notes)
+    except InputError:
+        if not (is_spare and file.suffix.lower() == ".txt"):
+            raise
+        grids = [Grid(file.stem, str(file), [])]
+    grids = [replace(grids[0], name=file.stem)] if len(grids) == 1 else grids
+    return [replace(grid, hidden=grid.hidden or is_spare) for grid in grids]
 
 
 def parse_grids(path: Path, content: bytes, encoding: str | None, notes: list[str] | None) -> list[Grid]:

@@ -22,7 +22,7 @@ class Grid:
     rows: list[list[Cell]]
     separator: str | None = None  # of a CSV file
     lengths: list[int] | None = None  # of a CSV file's rows, before they were padded
-    hidden: bool = False
+    hidden: bool = False  # and so read only for what the others lack
     flipped: bool = False
 
     def address(self, row: int, column: int) -> str:
@@ -39,7 +39,7 @@ class Grid:
     def transposed(self) -> "Grid":
         """Rows become columns; addresses stay those of the file."""
         rows = [list(column) for column in zip(*self.rows, strict=True)]
-        return replace(self, rows=rows, lengths=None, flipped=not self.flipped)
+        return replace(self, rows=rows, flipped=not self.flipped)
 
 
 class Label(NamedTuple):

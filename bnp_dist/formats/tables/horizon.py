@@ -40,10 +40,32 @@ class Horizon:
         self._check_gaps(notes)
         self._check_order_of_lines()
 
+    @property
+    def length(self) -> str:
+        """The unit that one period lasts."""
+        steps = [later.number - earlier.number for earlier, later in pairwise(self._periods)]
+        return "week" if self.unit == "day" and 5 <= min(steps, default=0) <= 7 else self.unit
+
     def positions(self, block: Block) -> Ints:
         """The period of each of the block's columns or lines."""
         assert block.periods is not None
-        return np.array([self._position(label) for label in block.periods.labels])[block.periods.index]
+        positions = [self._position(label) for label in block.periods.labels]
+        self._check_years(block.periods.labels, positions)
+        return np.array(positions)[block.periods.which]
+
+    def _check_years(self, labels: list[Label], positions: list[int]) -> None:
+        """October of two years must not add up in a period called October, nor a day in a period called 10."""
+        first: dict[int, Period] = {}
+        for label, t in zip(labels, positions, strict=True):
+            period = self._meanings[label.cell]
+            if period.dated and not self._periods[t].dated:
+                whole = next((view for view in period.views() if view.unit == self._periods[t].unit), period)
+                whole = whole if whole.dated else period
+                if whole.unit == "day" or first.setdefault(t, whole) != whole:
+                    raise label.error(
+                        f"is {label.name!r} in the period {self.names[t]!r}? "
+                        f"Give the periods their years in {self._leader.grid.source}"
+                    )
 
     def _position(self, label: Label) -> int:
         if label.name in self._by_name:
@@ -78,8 +100,8 @@ class Horizon:
         if self.unit != "text" or not leader.is_long or _numbered(self._periods):
             return
         assert leader.items is not None
-        by_item = np.argsort(leader.items.index, kind="stable")
-        back = (np.diff(self.positions(leader)[by_item]) < 0) & (np.diff(leader.items.index[by_item]) == 0)
+        by_item = np.argsort(leader.items.which, kind="stable")
+        back = (np.diff(self.positions(leader)[by_item]) < 0) & (np.diff(leader.items.which[by_item]) == 0)
         if back.any():
             raise self.labels[0].error(
                 f"the time order of {listed(self.names)} is unknown; use dates, or list them in a capacity table"

@@ -36,7 +36,7 @@ def parse_tables(path: Path, grids: Sequence[Grid], options: ReadOptions, notes:
         raise InputError(f"{path}: {error}") from None
 
     marks = decimal_marks(found)
-    factors = unit_factors(blocks, horizon.unit, vocabulary, notes)
+    factors = unit_factors(blocks, horizon.length, vocabulary, notes)
     layers = [
         (block, factor * read_values(block, options.mark or marks[block.grid.source], options.mark is not None))
         for block, factor in zip(blocks, factors, strict=True)

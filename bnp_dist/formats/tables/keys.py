@@ -11,6 +11,8 @@ from bnp_dist.formats.tables.table import Table
 from bnp_dist.formats.tables.vocabulary import Vocabulary, mentions_total
 from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
 
+_KEYS_SEARCHED = 20
+
 
 class Keyed(NamedTuple):
     """A table turned so that items run down, and periods across unless it is long."""
@@ -37,6 +39,8 @@ def find_keys(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
     item = item_column(table, known, vocabulary)
     period = _period_column(table, item, known, vocabulary)
     first = table.columns[0]
+    if _lists_costs(table, vocabulary):
+        return Keyed(_turned(table, first, vocabulary), table.header)
     if _items_run_across(table, item, period, known, vocabulary):
         turned = _turned(table, first if period is None else period, vocabulary)
         return Keyed(turned, table.header)
@@ -71,9 +75,8 @@ def item_column(table: Table, known: Set[str], vocabulary: Vocabulary) -> int | 
 def _match(cells: Iterable[Cell], known: Set[str]) -> tuple[float, int]:
     """The share and the number of the names that are known items."""
     names = {fold(name_of(cell)) for cell in cells if cell != ""}
-    return len(names & known) / max(1, sum(name in known or not mentions_total(name) for name in names)), len(
-        names & known
-    )
+    count = len(names & known)
+    return count / max(1, sum(name in known or not mentions_total(name) for name in names)), count
 
 
 def _strength(cells: list[Cell]) -> int:
@@ -112,9 +115,6 @@ def _period_column(table: Table, item: int | None, known: Set[str], vocabulary: 
     return None
 
 
-_KEYS_SEARCHED = 20
-
-
 def _items_run_across(
     table: Table, item: int | None, period: int | None, known: Set[str], vocabulary: Vocabulary
 ) -> bool:
@@ -133,6 +133,13 @@ def _items_run_across(
     return across[0] > 0.5 and across > down and not (numbered_periods and _of_periods_only(table, vocabulary))
 
 
+def _lists_costs(table: Table, vocabulary: Vocabulary) -> bool:
+    """Whether the first column has the costs of items, and periods as well: one table, on its side."""
+    labels = table.sample(table.columns[0])
+    roles = {vocabulary.header(cell).role for cell in labels}
+    return bool(roles & {"setup_cost", "holding_cost"}) and sum(map(looks_like_period, labels)) > 1
+
+
 def _has_parameters(cells: Iterable[Cell], vocabulary: Vocabulary) -> bool:
     return any(vocabulary.header(cell).role in PARAMETERS for cell in cells)
 
@@ -141,14 +148,11 @@ def _of_periods_only(table: Table, vocabulary: Vocabulary) -> bool:
     return all(vocabulary.header(cell).role in PERIOD_PARAMETERS for cell in table.sample(table.columns[0]))
 
 
-def _has_quantities(table: Table, vocabulary: Vocabulary) -> bool:
-    return any(columns_of(table, role, vocabulary) for role in ("demand", "value"))
-
-
 def _is_long(table: Table, item: int, vocabulary: Vocabulary) -> bool:
     """A table of items may have a date column too, such as that of the last review."""
     items = table.sample(item)
-    return table.holds.role in PARAMETERS or _has_quantities(table, vocabulary) or len(set(items)) < len(items)
+    by_period = any(columns_of(table, role, vocabulary) for role in ("demand", "value", *PERIOD_PARAMETERS))
+    return table.holds.role in PARAMETERS or by_period or len(set(items)) < len(items)
 
 
 def _unnamed_item_column(table: Table, period: int, vocabulary: Vocabulary) -> int | None:

@@ -30,7 +30,7 @@ class Roster:
     def positions(self, block: Block) -> Ints:
         """The item of each of the block's rows."""
         assert block.items is not None
-        return np.array([self._position(label) for label in block.items.labels])[block.items.index]
+        return np.array([self._position(label) for label in block.items.labels])[block.items.which]
 
     def _position(self, label: Label) -> int:
         if label.name in self._by_name:

@@ -6,10 +6,11 @@ from bnp_dist.formats.tables.block import Block, listed
 from bnp_dist.formats.tables.grid import Grid, name_of
 from bnp_dist.formats.tables.keys import columns_of, find_keys, fold, item_column
 from bnp_dist.formats.tables.layout import Layout
+from bnp_dist.formats.tables.ragged import check_long_rows, check_short_rows
 from bnp_dist.formats.tables.table import Table, find_tables
-from bnp_dist.formats.tables.vocabulary import Vocabulary, without_units, words
+from bnp_dist.formats.tables.vocabulary import Vocabulary, nearly_named, without_units, words
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import PARAMETERS
+from bnp_dist.model.instance import PARAMETERS, REQUIRED
 
 
 def select_blocks(grids: Sequence[Grid], vocabulary: Vocabulary, notes: list[str]) -> list[Block]:
@@ -31,7 +32,7 @@ def select_blocks(grids: Sequence[Grid], vocabulary: Vocabulary, notes: list[str
             headers = [t.heading(c).name for t in tables if t.grid is grid and t.rows for c in t.columns]
             notes.append(f"{grid.name!r}: ignored" + (f"; its headers are {listed(headers, 12)}" if headers else ""))
     _check_rivals(chosen)
-    _check_spelling(chosen)
+    _check_spelling(chosen, vocabulary)
     return [block for layout in chosen for block in layout.blocks]
 
 
@@ -47,11 +48,17 @@ def _is_new(block: Block, found: set[tuple[str, int]]) -> bool:
 
 def _layout(table: Table, known: set[str], vocabulary: Vocabulary, found: set[tuple[str, int]]) -> Layout | None:
     try:
+        check_long_rows(table)
         layout = Layout(find_keys(table, known, vocabulary), known, vocabulary)
+        for block in layout.blocks:
+            check_short_rows(block)
     except InputError:
-        if table.holds.role or ("demand", 3) not in found or _parameters_named(table, vocabulary) - dict(found).keys():
+        has_more = _parameters_named(table, vocabulary) - dict(found).keys()
+        if table.holds.role in PARAMETERS or ("demand", 3) not in found or has_more:
             raise
         return None  # notes or side calculations, which need not be a proper table
+    if set(REQUIRED) <= dict(found).keys() and any(b.parameter == "demand" and b.items for b in layout.blocks):
+        return None  # a budget, or an earlier plan
     if not layout.blocks and table.holds.role in PARAMETERS and table.holds.rank < 2 and _has_body(table):
         raise table.corner.error(
             f"no {table.holds.role} found under the headers {listed(table.heading(c).name for c in table.columns)}; "
@@ -120,12 +127,13 @@ def _check_rivals(layouts: list[Layout]) -> None:
                 )
 
 
-def _check_spelling(layouts: list[Layout]) -> None:
+def _check_spelling(layouts: list[Layout], vocabulary: Vocabulary) -> None:
     """A mistyped header would otherwise leave its parameter at the default."""
     found = {block.parameter for layout in layouts for block in layout.blocks}
     for layout in layouts:
-        for heading, parameter in layout.misspelt():
-            if parameter not in found:
+        for heading in layout.ignored[:100]:
+            parameter = None if vocabulary.header(heading.cell).role else nearly_named(heading.name)
+            if parameter and parameter not in found:
                 raise heading.error(
                     f"is {heading.name!r} the {parameter}? Correct it, or give --column '{heading.name}={parameter}' "
                     f"or --column '{heading.name}=ignore'"

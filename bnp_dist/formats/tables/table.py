@@ -1,12 +1,12 @@
 """Finding the tables in a grid, below titles and between empty rows."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from bnp_dist.formats.tables.grid import Cell, Grid, Label, name_of
 from bnp_dist.formats.tables.numbers import is_number
 from bnp_dist.formats.tables.periods import looks_like_period
 from bnp_dist.formats.tables.vocabulary import Meaning, Vocabulary
+from bnp_dist.model.instance import PARAMETERS
 
 _ROWS_SEARCHED = 60
 _SAMPLE = 200
@@ -38,7 +38,16 @@ class Table:
         rows = self.grid.rows
         return [cell for row in self.rows[:_SAMPLE] if (cell := rows[row][column]) != ""]
 
-    @cached_property
+    def is_numeric(self, column: int) -> bool:
+        sample = self.sample(column)
+        return 2 * sum(map(is_number, sample)) > len(sample)
+
+    @property
+    def subject(self) -> str:
+        """What a matrix of items and periods holds here: what the table's name says, or else the demand."""
+        return self.holds.role if self.holds.role in PARAMETERS else "demand"
+
+    @property
     def corner(self) -> Label:
         return self.heading(self.columns[0])
 
@@ -78,7 +87,11 @@ def _sections(grid: Grid, vocabulary: Vocabulary) -> list[list[int]]:
             titles += [r] * filled
             after_gap = True
             continue
-        if after_gap and _header_words(row, vocabulary) >= 2 and _ends_a_table(grid, sections[-1], row, vocabulary):
+        if (
+            after_gap
+            and _header_words(row, vocabulary) >= 2
+            and _is_new_table(grid, sections[-1], [*titles, r], vocabulary)
+        ):
             sections[-1] += titles[:-1]
             sections.append([])
             titles = titles[-1:]
@@ -88,12 +101,14 @@ def _sections(grid: Grid, vocabulary: Vocabulary) -> list[list[int]]:
     return [rows for rows in sections if rows]
 
 
-def _ends_a_table(grid: Grid, rows: list[int], next_row: list[Cell], vocabulary: Vocabulary) -> bool:
+def _is_new_table(grid: Grid, rows: list[int], start: list[int], vocabulary: Vocabulary) -> bool:
+    """Whether `start`, titles and a header, follows a whole table and is more than its header on a new page."""
     above = [grid.rows[r] for r in rows[:_ROWS_SEARCHED]]
     numeric = sum(map(_has_numbers, above))
     is_table = numeric >= 3 or (numeric > 0 and any(_header_words(row, vocabulary) >= 2 for row in above))
-    is_titled = rows and vocabulary.table(name_of(_filled(above[0])[0])).role and len(_filled(above[0])) == 1
-    return is_table and (next_row not in above or bool(is_titled))
+    *titles, header = (grid.rows[r] for r in start)
+    is_titled = any(title not in above and vocabulary.table(name_of(_filled(title)[0])).role for title in titles)
+    return is_table and (header not in above or is_titled)
 
 
 def _header(grid: Grid, rows: list[int], vocabulary: Vocabulary) -> int:
@@ -123,6 +138,8 @@ def _table(grid: Grid, rows: list[int], vocabulary: Vocabulary, alone: bool) -> 
     name, holds = min(meanings, key=lambda pair: pair[1].rank > 0, default=(names[0], Meaning("")))
     if holds.role == "ignore":
         return None
+    if holds.rank > 0 and {"setup_cost", "holding_cost"} <= {vocabulary.header(cell).role for cell in header}:
+        holds = Meaning("items", 1)  # even in a file called "capacity plan"
     columns = [c for c, cell in enumerate(header) if cell != "" or any(grid.rows[r][c] != "" for r in body)]
     has_units = body and grid.rows[body[0]][columns[0]] == "" and _are_units(grid.rows[body[0]])
     below = body.pop(0) if has_units else None

@@ -3,29 +3,44 @@
 import math
 from collections.abc import Sequence
 
-from bnp_dist.formats.tables.grid import Cell
+from bnp_dist.formats.tables.grid import Cell, Grid
 from bnp_dist.formats.tables.numbers import readings
-from bnp_dist.formats.tables.table import Table
 from bnp_dist.formats.tables.vocabulary import says_total
 
 
-def adds_up(table: Table, row: int, others: Sequence[int], column: int) -> bool:
-    total = _rough(table.grid.rows[row][column])
-    parts = [_rough(table.grid.rows[other][column]) for other in others]
-    return math.isclose(total, sum(parts), rel_tol=1e-3)
+class Totals:
+    """The rows that are surely items, against which a doubtful row is held."""
 
+    def __init__(self, grid: Grid, items: Sequence[int], columns: Sequence[int]) -> None:
+        self._cells, self._items = grid.rows, set(items)
+        numbers = {c: [_rough(grid.rows[row][c]) for row in items] for c in columns}
+        self._sum = {c: sum(values) for c, values in numbers.items()}
+        self._largest = {c: max(values, default=0.0) for c, values in numbers.items()}
 
-def is_item(table: Table, row: int, label: Cell, others: Sequence[int], parameters: Sequence[int]) -> bool:
-    """Whether a row whose label mentions a total has an item's own values in the parameters' columns."""
-    cells = table.grid.rows
-    if 2 * sum(cells[row][c] != "" for c in parameters) <= len(parameters):
-        return False
-    telling = [c for c in parameters if sum(_rough(cells[other][c]) > 0 for other in others) > 1]
-    if any(adds_up(table, row, others, c) for c in telling):
-        return False
-    is_average = str(label).casefold().startswith(("av", "mean"))
-    below_another = any(_rough(cells[row][c]) < _rough(cells[other][c]) for c in parameters for other in others)
-    return not says_total(label) or (below_another and not is_average)
+    def adds_up(self, row: int) -> bool:
+        """Whether the row is the sum of all items, or of those just above it."""
+        filled = [c for c in self._sum if self._cells[row][c] != ""]
+        group = []
+        while row - len(group) - 1 in self._items:
+            group.append(self._cells[row - len(group) - 1])
+        return all(self._is(row, c, self._sum[c]) for c in filled) or all(
+            self._is(row, c, sum(_rough(cells[c]) for cells in group)) for c in filled
+        )
+
+    def is_item(self, row: int, label: Cell, parameters: Sequence[int]) -> bool:
+        """Whether a row whose label mentions a total has an item's own values in the parameters' columns."""
+        cells = self._cells[row]
+        if 2 * sum(cells[c] != "" for c in parameters) < len(parameters) or self.adds_up(row):
+            return False
+        if not says_total(label):
+            return True
+        if any(self._sum[c] > self._largest[c] and self._is(row, c, self._sum[c]) for c in parameters):
+            return False
+        is_average = str(label).casefold().startswith(("av", "mean"))
+        return not is_average and any(cells[c] != "" and _rough(cells[c]) < self._largest[c] for c in parameters)
+
+    def _is(self, row: int, column: int, total: float) -> bool:
+        return math.isclose(_rough(self._cells[row][column]), total, rel_tol=1e-3)
 
 
 def _rough(cell: Cell) -> float:

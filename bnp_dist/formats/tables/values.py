@@ -19,8 +19,11 @@ def decimal_marks(blocks: Sequence[Block]) -> dict[str, str | None]:
         shown = marks_shown(block.cells())
         own[block.grid.source] |= shown
         alike[block.grid.separator] |= shown
-    grids = {block.grid.source: block.grid for block in blocks}
-    return {source: decimal_mark(grid, own[source] or alike[grid.separator]) for source, grid in grids.items()}
+    marks = {b.grid.source: decimal_mark(b.grid, own[b.grid.source] or alike[b.grid.separator]) for b in blocks}
+    for block in blocks:  # commas between cells speak for a decimal point, but a quoted "1,200" may still be 1.2
+        if not alike[block.grid.separator] and any("," in cell for cell in block.cells() if isinstance(cell, str)):
+            marks[block.grid.source] = None
+    return marks
 
 
 def read_values(block: Block, mark: str | None, is_given: bool) -> Floats:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -29,7 +30,8 @@ _HEADERS = {
     "demand": "demand, forecast, sales forecast, demand forecast, requirement, requirements, gross requirements; "
     "orders, sales, sales orders, customer orders, order lines",
     "capacity": "capacity, available capacity, capacity available, available hours, hours available, available time, "
-    "time available, machine hours, machine capacity, line capacity, production capacity, regular capacity",
+    "time available, machine hours, machine capacity, line capacity, production capacity, regular capacity, "
+    "total capacity, net capacity, max capacity, maximum capacity, monthly capacity, weekly capacity",
     "setup_cost": "setup cost, changeover cost, cost per setup, cost per changeover; fixed cost, ordering cost",
     "holding_cost": "holding cost, carrying cost, storage cost, inventory cost, inventory holding cost, "
     "inventory carrying cost, stock holding cost, unit holding cost; holding",
@@ -97,7 +99,8 @@ class Vocabulary:
         return Meaning("items", 2) if set(parts) & set(_ITEM_TABLES.split()) else _NOTHING
 
     def check_used(self) -> None:
-        for option, name in sorted(self._unused):
+        if self._unused:
+            option, name = min(self._unused)
             raise InputError(f"{option}: the input has no {option[2:]} named {name!r}")
 
     def _mapped(self, option: str, text: str) -> str | None:
@@ -133,9 +136,11 @@ def mentions_total(cell: Cell) -> bool:
     return isinstance(cell, str) and not is_literal(cell) and not set(words(cell)).isdisjoint(_TOTALS.split())
 
 
-def parameter_names() -> dict[str, str]:
-    """Each phrase for a parameter, without spaces, and its parameter."""
-    return {phrase: role for phrase, (role, _) in _PHRASES.items() if role in PARAMETERS}
+def nearly_named(header: str) -> str | None:
+    """The parameter that the header would name but for a slip of the finger."""
+    phrases = [phrase for phrase, meaning in _PHRASES.items() if meaning.role in PARAMETERS]
+    nearest = get_close_matches("".join(words(without_units(header))), phrases, n=1, cutoff=0.88)
+    return _PHRASES[nearest[0]].role if nearest else None
 
 
 @lru_cache(maxsize=1 << 14)
