@@ -22,7 +22,8 @@ def test_a_chain_through_every_format(tmp_path, capsys):
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 def test_the_exported_model_has_the_same_optimum(tmp_path, suffix):
-    assert main(["convert", WORKBOOK, path := str(tmp_path / f"model{suffix}")]) == 0
+    path = str(tmp_path / f"model{suffix}")
+    assert main(["convert", WORKBOOK, path]) == 0
     highs = highspy.Highs()
     for option, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 1e-7)):
         highs.setOptionValue(option, value)

@@ -135,7 +135,8 @@ def test_mangled_tables_are_read_or_refused_but_never_crash(tmp_path):
     junk = ["", "", "Total", "capacity", "item", "period", "1", "W1", "2026", "x", "demand", "\n", ",", "Jan", "year"]
     for k in range(300):
         texts = dict(rng.choice(list(LAYOUTS.values())))
-        rows = [line.split(",") for line in texts[name := rng.choice(list(texts))].split("\n")]
+        name = rng.choice(list(texts))
+        rows = [line.split(",") for line in texts[name].split("\n")]
         for _ in range(rng.randint(1, 4)):
             row = rng.choice(rows)
             row[rng.randrange(len(row))] = rng.choice(junk)

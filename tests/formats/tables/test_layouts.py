@@ -90,13 +90,15 @@ LAYOUTS = {
     "capacity without a header": tables(capacity=CAPACITY.removeprefix("period,capacity\n")),
     "capacity under any header": tables(capacity=CAPACITY.replace("period,capacity", "When,Hours") + "\nTotal,2400"),
     "capacity with more columns": tables(
-        capacity="Line,Month,Days,Hours available,Note\nL1,Jan 2027,20,700,\nL1,Nov 2026,21,900,\nL1,Dec 2026,18,800,Xmas"
+        capacity="Line,Month,Days,Hours available,Note\nL1,Jan 2027,20,700,\nL1,Nov 2026,21,900,\n"
+        "L1,Dec 2026,18,800,Xmas"
     ),
     "one table": {"data": ONE_TABLE},
     "one table named after the capacity": {"capacity plan": ONE_TABLE},
     "one table with totals": {"data": ONE_TABLE.replace("\ncapacity", "\nTotal,240,3.5,60,35,1255\n\nCAPACITY [h]")},
     "one table, capacity first": {
-        "data": f"Item,{MONTHS},Setup cost,Holding cost\nCapacity,900,800,700,,\nwhite,40,0,55,90,1.5\n007,20,35,1200,150,2"
+        "data": f"Item,{MONTHS},Setup cost,Holding cost\nCapacity,900,800,700,,\nwhite,40,0,55,90,1.5\n"
+        "007,20,35,1200,150,2"
     },
     "one table, turned": {
         "data": "item,white,007,capacity\nsetup cost,90,150,\nholding cost,1.5,2,\n"
@@ -104,7 +106,8 @@ LAYOUTS = {
     },
     "one long table": {
         "data": "item,period,demand,setup_cost,holding_cost,capacity\nwhite,Nov 2026,40,90,1.5,900\n"
-        "white,Jan 2027,55,90,1.5,700\n007,Nov 2026,20,150,2,900\n007,Dec 2026,35,150,2,800\n007,Jan 2027,1200,150,2,700"
+        "white,Jan 2027,55,90,1.5,700\n007,Nov 2026,20,150,2,900\n007,Dec 2026,35,150,2,800\n"
+        "007,Jan 2027,1200,150,2,700"
     },
     "key figures": tables(
         demand=f"item,Key figure,{MONTHS}\nwhite,Forecast,40,0,55\nwhite,Last year,1,1,1\n007,Forecast,20,35,1200"
@@ -168,7 +171,8 @@ OTHER_INSTANCES = {
     ),
     "overtime": (
         {
-            "capacity": "period,capacity,Overtime cost,Max overtime\nNov 2026,900,4,1\nDec 2026,800,5,2\nJan 2027,700,6,3"
+            "capacity": "period,capacity,Overtime cost,Max overtime\nNov 2026,900,4,1\nDec 2026,800,5,2\n"
+            "Jan 2027,700,6,3"
         },
         {"overtime_cost": [4, 5, 6], "overtime_limit": [1, 2, 3]},
     ),
