@@ -71,6 +71,7 @@ def gap_by_level(comparison: Comparison) -> Plot | None:
         panels = plot.subplots(2, len(factors), sharex="col", sharey="row", squeeze=False, width_ratios=widths)
         for line, (label, measure) in zip(panels, measures.items(), strict=True):
             line[0].set_ylabel(label)
+            line[0].set_yscale("symlog", linthresh=0.1)  # the methods' gaps differ a hundredfold
             for axes, levels in zip(line, factors, strict=True):
                 for rank, variant in enumerate(comparison.runs):
                     gaps = [percent(mean(map(measure, comparison.runs_at(variant, level)))) for level in levels]
@@ -80,13 +81,14 @@ def gap_by_level(comparison: Comparison) -> Plot | None:
                 axes.set_xticks(range(len(levels)), [level.name for level in levels])
                 axes.set_xlim(-0.6, len(levels) - 0.4)
                 axes.grid(False, axis="x")
-            line[0].set_ylim(bottom=0.0)
+            line[0].set_ylim(0.0, 100.0)
+            line[0].yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         for axes, levels in zip(panels[-1], factors, strict=True):
             axes.set_xlabel(levels[0].factor)
         plot.legend(*panels[0][0].get_legend_handles_labels(), loc="outside right upper")
         note = (
             "Above, the root bound's distance from the optimum, where that is known. "
-            "Below, the gap at the end, over the runs that have a plan."
+            "Below, the gap at the end, over the runs that have a plan. The scale is logarithmic from 0.1%."
         )
         return Plot("gap-by-level", "Gap by factor level", note, inline_svg(plot))
 
