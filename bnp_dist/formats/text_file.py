@@ -43,7 +43,7 @@ def decode(path: Path, content: bytes, encoding: str | None = None, notes: list[
     """The file's text with Unix line ends. An encoding that had to be inferred is named in `notes`."""
     chosen = _unicode_encoding(content) or encoding
     if chosen is None:
-        chosen = "utf-8" if _decodes(content, "utf-8") else _code_page(content)
+        chosen = "utf-8" if _is_mostly_utf8(content) else _code_page(content)
         if chosen != "utf-8" and notes is not None:
             notes.append(f"{path.name}: text read as {chosen}; if names look wrong, give --encoding")
     try:
@@ -73,6 +73,13 @@ def _unicode_encoding(content: bytes) -> str | None:
         if 2 * high.count(0) > len(high) and 10 * low.count(0) < len(low):
             return encoding
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """A stray byte is then an error with a line number, not a reason to garble every other accent."""
+    text = content.decode("utf-8", errors="ignore")
+    strays = len(content) - len(text.encode())
+    return len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * strays
 
 
 def _code_page(content: bytes) -> str:

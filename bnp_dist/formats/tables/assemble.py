@@ -56,7 +56,7 @@ class Assembler:
             array = np.where(np.isnan(array), self._spread(layer), array)
         if len(placed) > 1:
             self._notes.append(f"{name}: {placed[0].block.grid.name!r} overrides {placed[1].block.grid.name!r}")
-        if placed[0].block.is_long and name not in (*PERIOD_PARAMETERS, "safety_stock"):
+        if placed[0].block.is_long and placed[0].block.is_aside and name not in (*PERIOD_PARAMETERS, "safety_stock"):
             low, high = np.fmin.reduce(array, axis=1, keepdims=True), np.fmax.reduce(array, axis=1, keepdims=True)
             array = np.where(np.isnan(array) & (low == high), low, array)  # order lines repeat their item's value
         if np.isnan(array).any():

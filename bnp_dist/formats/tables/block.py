@@ -45,6 +45,7 @@ class Block:
     periods: Names | None
     heading: Label  # the cell that names the parameter and its unit, or else the table's corner
     may_repeat: bool = False  # whether lines may state the same value again
+    is_aside: bool = False  # whether the lines are there for another column, and so may skip periods
 
     @property
     def is_long(self) -> bool:

@@ -3,6 +3,7 @@
 import unicodedata
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from bnp_dist.model.errors import InputError
@@ -66,6 +67,7 @@ def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
+@lru_cache(maxsize=1 << 16)
 def tidy(text: str) -> str:
     """Text without the differences that nobody can see."""
     if text.startswith("'"):

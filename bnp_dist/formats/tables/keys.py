@@ -8,7 +8,7 @@ from bnp_dist.formats.tables.grid import Cell, name_of
 from bnp_dist.formats.tables.numbers import is_number
 from bnp_dist.formats.tables.periods import looks_like_period, period_readings
 from bnp_dist.formats.tables.table import Table
-from bnp_dist.formats.tables.vocabulary import Vocabulary, mentions_total
+from bnp_dist.formats.tables.vocabulary import Vocabulary, mentions_total, names_a_parameter
 from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
 
 _KEYS_SEARCHED = 20
@@ -58,10 +58,10 @@ def find_keys(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
 def item_column(table: Table, known: Set[str], vocabulary: Vocabulary) -> int | None:
     """The user's choice, or else the column that best matches the known items, or else the best header."""
     choices = []
-    for c in table.columns:
+    for k, c in enumerate(table.columns):
         heading = table.heading(c).cell
         role, rank = vocabulary.header(heading)
-        if role == "item" or (role in ("", "period") and not looks_like_period(heading)):
+        if role == "item" or (k < _KEYS_SEARCHED and role in ("", "period") and not looks_like_period(heading)):
             sample = table.sample(c)
             match = _match(sample, known)[0]
             by_content = match > 0.5 and table.holds.role not in PERIOD_PARAMETERS
@@ -76,7 +76,8 @@ def _match(cells: Iterable[Cell], known: Set[str]) -> tuple[float, int]:
     """The share and the number of the names that are known items."""
     names = {fold(name_of(cell)) for cell in cells if cell != ""}
     count = len(names & known)
-    return count / max(1, sum(name in known or not mentions_total(name) for name in names)), count
+    strangers = [name for name in names - known if not mentions_total(name) and not names_a_parameter(name)]
+    return count / max(1, count + len(strangers)), count
 
 
 def _strength(cells: list[Cell]) -> int:
@@ -118,7 +119,7 @@ def _period_column(table: Table, item: int | None, known: Set[str], vocabulary: 
 def _items_run_across(
     table: Table, item: int | None, period: int | None, known: Set[str], vocabulary: Vocabulary
 ) -> bool:
-    if table.holds.role in PERIOD_PARAMETERS:
+    if table.holds.role in PERIOD_PARAMETERS or columns_of(table, "setup_cost", vocabulary):
         return False
     across = _match(_free_headings(table, vocabulary), known)
     down = (0.0, 0) if item is None else _match(table.sample(item), known)

@@ -7,7 +7,7 @@ from bnp_dist.formats.tables.block import Block, Names, listed, names_along
 from bnp_dist.formats.tables.columns import classify
 from bnp_dist.formats.tables.grid import Label
 from bnp_dist.formats.tables.keys import Keyed, fold
-from bnp_dist.formats.tables.numbers import is_number
+from bnp_dist.formats.tables.numbers import has_digits
 from bnp_dist.formats.tables.period_columns import with_year
 from bnp_dist.formats.tables.rows import Rows
 from bnp_dist.formats.tables.vocabulary import Vocabulary
@@ -15,7 +15,7 @@ from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
 
 
 class Layout:
-    """The blocks of one table, and the headers and labels that it ignores."""
+    """The blocks of one table, and the headers and labels that it ignores. The `unread` ones have numbers."""
 
     def __init__(self, keyed: Keyed, known: Set[str], vocabulary: Vocabulary) -> None:
         self.table, self._item, self._period = keyed
@@ -24,6 +24,7 @@ class Layout:
         self._rows = Rows(keyed, self._columns, known, vocabulary)
         self.warnings = self._rows.warnings
         self.ignored = [*(self.table.heading(c) for c in self._columns.ignored), *self._rows.ignored]
+        self.unread = [self.table.heading(c) for c in self._columns.ignored if self.table.is_numeric(c)]
         self.blocks: list[Block] = []
         for block in (*self._column_blocks(), *self._item_blocks(), *self._row_blocks()):
             if block.parameter == "demand" and block.periods is None:  # a year's demand beside an item's costs
@@ -60,11 +61,14 @@ class Layout:
                 rows, item = [row for row in rows if self._rows.cell(row, column) != ""], None
             elif len(rows) == 1 and self._vocabulary.header(self._rows.cell(rows[0], item)).role == "value":
                 item = None  # a list of settings
+            elif item is None and self._period is None and len(rows) > 1:
+                raise self.table.corner.error("no column names the items; add one, or give --column NAME=item")
             rows = self._named(rows, item)
             may_repeat = self._period is not None or self._columns.row_parameter is not None or item is None
             items, periods = self._names(rows, item), self._names(rows, self._period)
             heading = self.table.heading(column)
-            blocks.append(Block(parameter, self._grid, rows, [column], items, periods, heading, may_repeat))
+            is_aside = len(self._columns.with_values) > 1
+            blocks.append(Block(parameter, self._grid, rows, [column], items, periods, heading, may_repeat, is_aside))
         return blocks
 
     def _item_blocks(self) -> list[Block]:
@@ -97,11 +101,14 @@ class Layout:
     def _adopt(self, parameter: str, rows: list[int]) -> None:
         """In a table of capacities, a row called "Line 1" or "Hours" is the capacity unless another says so."""
         values = self._columns.with_values
-        rows = [row for row in rows if any(is_number(self._rows.cell(row, c)) for c in values)] or rows
+        rows = [row for row in rows if any(has_digits(self._rows.cell(row, c)) for c in values)] or rows
         labels = [self._rows.label(row) for row in rows]
         if parameter in self._rows.of_parameters or parameter in self._columns.parameters:
             self.ignored += labels
+            self.unread += labels
         elif len(rows) > 1:
+            if labels[0].cell == "":
+                raise labels[1].error(f"a second {parameter}, and there is one resource; delete all but one")
             raise labels[1].error(
                 f"each of {listed(label.name for label in labels)} could be the {parameter}, and there is one "
                 f"resource; choose with --column '{labels[0].name}={parameter}'"

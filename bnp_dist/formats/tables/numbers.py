@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import date
+from functools import lru_cache
 
 from bnp_dist.formats.tables.grid import Cell, Grid
 from bnp_dist.formats.tables.workbook_repair import NOT_CALCULATED
@@ -22,6 +23,7 @@ def _pattern(decimal: str, other: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+@lru_cache(maxsize=1 << 16)
 def readings(text: str) -> dict[str, float]:
     """The value of the text under each decimal mark that makes it a number."""
     if _PLAIN.fullmatch(text):
@@ -43,6 +45,11 @@ def readings(text: str) -> dict[str, float]:
 
 def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or (isinstance(cell, str) and bool(readings(cell)))
+
+
+def has_digits(cell: Cell) -> bool:
+    """Whether the cell is a number other than a dash, which in a row of units stands for none."""
+    return is_number(cell) and cell not in _DASHES
 
 
 def marks_shown(cells: Iterable[Cell]) -> set[str]:

@@ -70,7 +70,7 @@ def _check_strangers(table: Table, periods: dict[int, Cell], unknown: list[int])
         heading = table.heading(c)
         neighbour = periods.get(c - 1, periods.get(c + 1))
         is_alike = neighbour is not None and _shape(heading.cell) == _shape(neighbour)
-        is_next = c == last + 1 and re.search(r"\d", heading.name)
+        is_next = c in (first - 1, last + 1) and re.search(r"\d", heading.name)
         if (first < c < last or is_alike or is_next) and table.is_numeric(c):
             if heading.cell == "":
                 raise heading.error("these numbers lie among the periods but have no period; type it here")

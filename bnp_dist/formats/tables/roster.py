@@ -42,7 +42,7 @@ class Roster:
         assert self._leader is not None
         raise label.error(
             f"the item {label.name!r} is missing from {self._leader.grid.source}; add it there, or correct or delete "
-            f"it here{_suggestion(label.name, self.names)}"
+            f"it here{_suggestion(label.name, self.names)}, or give --column '{label.name}=ignore'"
         )
 
 

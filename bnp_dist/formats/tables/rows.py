@@ -56,7 +56,7 @@ class Rows:
         """Files the row, unless it may be one of totals."""
         label, period = self.label(row), self.cell(row, self._period)
         role = self._role(label.cell) or self._role(self.cell(row, self._columns.row_parameter)) * (label.cell == "")
-        is_known = fold(label.name) in self._known
+        is_known = fold(label.name) in self._known and not (role in PERIOD_PARAMETERS and self._expects_capacity())
         values = [cell for c in self._values if (cell := self.cell(row, c)) != ""]
         if role == "ignore" or mentions_total(period):
             self.ignored.append(label if role else label._replace(cell=period))
@@ -73,6 +73,9 @@ class Rows:
         else:
             self.of_items.append(row)
         return True
+
+    def _expects_capacity(self) -> bool:
+        return bool(self._columns.of_items) or self._table.holds.role in PERIOD_PARAMETERS
 
     def _has_own_values(self, row: int) -> bool:
         return any(is_number(self.cell(row, c)) for c in self._columns.of_items)

@@ -1,6 +1,6 @@
 """Choosing, among all the tables of the input, those that make the instance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from bnp_dist.formats.tables.block import Block, listed
 from bnp_dist.formats.tables.grid import Grid, name_of
@@ -13,8 +13,11 @@ from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import PARAMETERS, REQUIRED
 
 
-def select_blocks(grids: Sequence[Grid], vocabulary: Vocabulary, notes: list[str]) -> list[Block]:
-    """Tables whose names say what they hold come first. The others, and hidden sheets, only fill what is missing."""
+def select_blocks(grids: Sequence[Grid], vocabulary: Vocabulary, given: Iterable[str], notes: list[str]) -> list[Block]:
+    """Tables whose names say what they hold come first. The others, and hidden sheets, only fill what is missing.
+
+    `given` are the parameters that the user has set.
+    """
     tables = [table for grid in grids for table in find_tables(grid, vocabulary)]
     known = _known_items(tables, vocabulary)
     chosen: list[Layout] = []
@@ -32,7 +35,7 @@ def select_blocks(grids: Sequence[Grid], vocabulary: Vocabulary, notes: list[str
             headers = [t.heading(c).name for t in tables if t.grid is grid and t.rows for c in t.columns]
             notes.append(f"{grid.name!r}: ignored" + (f"; its headers are {listed(headers, 12)}" if headers else ""))
     _check_rivals(chosen)
-    _check_spelling(chosen, vocabulary)
+    _check_spelling(chosen, given, vocabulary)
     return [block for layout in chosen for block in layout.blocks]
 
 
@@ -127,11 +130,11 @@ def _check_rivals(layouts: list[Layout]) -> None:
                 )
 
 
-def _check_spelling(layouts: list[Layout], vocabulary: Vocabulary) -> None:
+def _check_spelling(layouts: list[Layout], given: Iterable[str], vocabulary: Vocabulary) -> None:
     """A mistyped header would otherwise leave its parameter at the default."""
-    found = {block.parameter for layout in layouts for block in layout.blocks}
+    found = {*given, *(block.parameter for layout in layouts for block in layout.blocks)}
     for layout in layouts:
-        for heading in layout.ignored[:100]:
+        for heading in layout.unread[:100]:
             parameter = None if vocabulary.header(heading.cell).role else nearly_named(heading.name)
             if parameter and parameter not in found:
                 raise heading.error(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bnp_dist.formats.tables.grid import Cell, Grid, Label, name_of
-from bnp_dist.formats.tables.numbers import is_number
+from bnp_dist.formats.tables.numbers import has_digits, is_number
 from bnp_dist.formats.tables.periods import looks_like_period
 from bnp_dist.formats.tables.vocabulary import Meaning, Vocabulary
 from bnp_dist.model.instance import PARAMETERS
@@ -120,10 +120,14 @@ def _header(grid: Grid, rows: list[int], vocabulary: Vocabulary) -> int:
     full = [has_numbers and 2 * width > max(widths) for has_numbers, width in zip(numeric, widths, strict=True)]
     last = next((k for k in range(len(cells) - 1) if full[k] and full[k + 1]), len(cells) - 1)
 
+    words = [
+        _header_words(row, vocabulary) * (widths[k] > 1 or max(widths) == 1) for k, row in enumerate(cells[: last + 2])
+    ]
+
     def weight(k: int) -> float:
         empty_corner = k + 1 < len(cells) and starts[k] > starts[k + 1]
-        words = _header_words(cells[k], vocabulary) if widths[k] > 1 or max(widths) == 1 else 0
-        return widths[k] + empty_corner + 2 * words - 1.5 * (numeric[k] and not empty_corner)
+        is_title = k + 1 < len(cells) and words[k + 1] > 1 and not numeric[k + 1] and starts[k + 1] <= starts[k]
+        return widths[k] + empty_corner + 2 * words[k] * (not is_title) - 1.5 * (numeric[k] and not empty_corner)
 
     return max(range(last + 1), key=weight)
 
@@ -147,4 +151,4 @@ def _table(grid: Grid, rows: list[int], vocabulary: Vocabulary, alone: bool) -> 
 
 
 def _are_units(row: list[Cell]) -> bool:
-    return not _has_numbers(row) and not any(str(cell).startswith("#") for cell in row)
+    return not any(map(has_digits, row)) and not any(str(cell).startswith("#") for cell in row)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from bnp_dist.formats.draft import unknown
@@ -50,6 +51,7 @@ _SUFFIXES = {"item": "number no nr code id name", "period": "number no nr name s
 _UNIT_WORDS = (
     "per in of a each unit units piece pieces pcs pc item qty quantity setup batch lot run period month week day year "
     "h hr hrs hour hours min mins minute minutes s sec secs second seconds days shifts eur euro euros usd gbp chf kg l"
+    " level levels balance target available required produced"
 )
 _TOTALS = "total totals sum subtotal summe gesamt gesamtergebnis totaal totale totaux totales somme suma soma razem"
 _TOTALS += " average avg mean итого всего 合计 合計"
@@ -113,7 +115,7 @@ class Vocabulary:
 
 
 def without_units(text: str) -> str:
-    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", text).strip()
+    return re.sub(r"[(（][^()（）]*[)）]|\[[^\[\]]*\]", " ", text).strip()
 
 
 def words(text: str) -> list[str]:
@@ -136,10 +138,18 @@ def mentions_total(cell: Cell) -> bool:
     return isinstance(cell, str) and not is_literal(cell) and not set(words(cell)).isdisjoint(_TOTALS.split())
 
 
+def names_a_parameter(text: str) -> bool:
+    return _built_in(text).role in PARAMETERS
+
+
 def nearly_named(header: str) -> str | None:
-    """The parameter that the header would name but for a slip of the finger."""
+    """The parameter that the header would name but for a slip of the finger, or for a few more words."""
+    parts = words(without_units(header))
+    for pair in pairwise(parts):
+        if (role := _phrase("".join(pair)).role) in PARAMETERS:
+            return role
     phrases = [phrase for phrase, meaning in _PHRASES.items() if meaning.role in PARAMETERS]
-    nearest = get_close_matches("".join(words(without_units(header))), phrases, n=1, cutoff=0.88)
+    nearest = get_close_matches("".join(parts), phrases, n=1, cutoff=0.88)
     return _PHRASES[nearest[0]].role if nearest else None
 
 
@@ -147,6 +157,11 @@ def nearly_named(header: str) -> str | None:
 def _built_in(text: str) -> Meaning:
     """The longest phrase at the start of the text that only units follow."""
     parts = words(without_units(text[:200]))
+    if "".join(parts) in ("setup", "changeover"):  # only the unit can tell
+        if re.search(r"\b(h|hrs?|hours?|min|mins|minutes?)\b", text.casefold()):
+            return Meaning("setup_time", 1)
+        if re.search(r"[$€£]|\b(eur|usd|gbp|chf)\b", text.casefold()):
+            return Meaning("setup_cost", 1)
     for length in range(len(parts), 0, -1):
         meaning = _phrase("".join(parts[:length]))
         if meaning.role and set(parts[length:]) <= set(_SUFFIXES.get(meaning.role, _UNIT_WORDS).split()):

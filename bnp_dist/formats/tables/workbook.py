@@ -32,7 +32,10 @@ def _grid(path: Path, sheet: Any, hidden: bool) -> Grid:
     source = f"{path}, sheet {sheet.name!r}"
     last_row, last_column = sheet.end or (0, 0)
     check_grid_size(source, last_row + 1, last_column + 1)
-    rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+    rows = [
+        [value if type(value) is float else tidy(value) if type(value) is str else _cell(value) for value in row]
+        for row in sheet.to_python(skip_empty_area=False)
+    ]
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if left == right <= last_column:  # a name merged down several rows belongs to each of them
             for row in rows[top + 1 : bottom + 1]:
@@ -41,10 +44,7 @@ def _grid(path: Path, sheet: Any, hidden: bool) -> Grid:
 
 
 def _cell(value: object) -> Cell:
-    if isinstance(value, float):
-        return value
-    if isinstance(value, str):
-        return tidy(value)
+    """What is neither a float nor text."""
     if isinstance(value, datetime):
         return value.date() if value.time() == time() else value.isoformat(" ")
     if isinstance(value, date):

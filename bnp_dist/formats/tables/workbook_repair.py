@@ -17,7 +17,7 @@ MAX_UNPACKED_BYTES = 500_000_000
 NOT_CALCULATED = "#NOT-CALCULATED"
 
 _FILLED_CELL = re.compile(rb"<(?P<ns>(?:\w+:)?)c\b(?P<attributes>[^>]*)(?<!/)>(?P<body>.*?)</(?P=ns)c>", re.DOTALL)
-_FILLED_ADDRESS = re.compile(rb' r="([A-Z]+)(\d+)"[^>]*(?<!/)><(?!/)')
+_FILLED_COLUMN = re.compile(rb' r="([A-Z]+)\d+"[^>]*(?<!/)><(?!/)')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 _FORMULA_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)<v>([^<]+)<")
@@ -69,10 +69,12 @@ def _pack(parts: dict[str, bytes]) -> bytes:
 
 def _check_extent(path: Path, xml: bytes) -> None:
     """Calamine allocates the whole rectangle at once, so one far cell could exhaust the memory."""
-    if addresses := _FILLED_ADDRESS.findall(xml):
-        letters = max({letters for letters, _ in addresses}, key=lambda letters: (len(letters), letters))
+    if used := set(_FILLED_COLUMN.findall(xml)):
+        letters = max(used, key=lambda letters: (len(letters), letters))
         columns = sum((letter - ord("A") + 1) * 26**k for k, letter in enumerate(reversed(letters)))
-        check_grid_size(str(path), max(int(row) for _, row in addresses), columns)
+        last_value = max(xml.rfind(b"v>"), xml.rfind(b"is>"))
+        last_row = re.match(rb' r="[A-Z]*(\d+)', xml[xml.rfind(b' r="', 0, last_value) :][:30])
+        check_grid_size(str(path), int(last_row[1]) if last_row else 1, columns)
 
 
 def _padded_styles(styles: bytes) -> dict[bytes, int]:

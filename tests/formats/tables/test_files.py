@@ -16,7 +16,7 @@ from tests.spreadsheets import DEMAND, EXPECTED, as_folder, as_workbook, tables
     ("encoding", "name"),
     [
         *((encoding, "Crème façade") for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
-        *((encoding, "Crème façade") for encoding in ("mac_roman", "cp850")),
+        ("mac_roman", "Crème façade"),
         ("cp1252", "Größe ½ – Müller’s®"),
         ("cp1250", "Farba biała"),
         ("cp1251", "Краска белая матовая"),
@@ -26,6 +26,12 @@ from tests.spreadsheets import DEMAND, EXPECTED, as_folder, as_workbook, tables
 def test_encodings(tmp_path, encoding, name):
     texts = {table: text.replace("white", name) for table, text in tables().items()}
     assert read(as_folder(tmp_path, texts, encoding)).items == (name, "007")
+
+
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    (path := tmp_path / "a.csv").write_bytes("item,1\nCrème façade,1\n".encode() + b"gr\xfcn,2")
+    with pytest.raises(InputError, match="line 3: the text is not utf-8"):
+        read(path)
 
 
 def test_an_encoding_can_be_given(tmp_path):

@@ -51,6 +51,10 @@ LAYOUTS = {
         demand="item,Nov 2026,Dec 2026,Q4 2026,2026,Jan 2027\nwhite,40,0,40,40,55\n007,20,35,55,55,1200"
     ),
     "titles": tables(demand=f"ACME Ltd\nPrinted:,2026-10-05\nVersion,3\n\n{DEMAND}", capacity=f"Line 2\n\n{CAPACITY}"),
+    "title with commas": tables(capacity=f"Capacity, Q4, Line 2\n{CAPACITY}"),
+    "full-width brackets": tables(items=ITEMS.replace("holding cost", "holding cost（€/can）")),
+    "told by the unit": tables(items=ITEMS.replace("setup cost", "Changeover (€)")),
+    "units below capacities": tables(capacity=f"{MONTHS}\nh,-,h\n900,800,700"),
     "settings above": tables(capacity=f"Plant,North\nVersion,3\n\n{CAPACITY}", items=f"Owner:,Planning\n{ITEMS}"),
     "away from A1": {name: "\n\n" + "\n".join(",," + x for x in text.split("\n")) for name, text in tables().items()},
     "empty rows": {name: text.replace("\n", "\n\n") for name, text in tables().items()},
@@ -237,6 +241,12 @@ def test_other_parameters_and_names(tmp_path, save, case):
 def test_items_that_look_like_periods(tmp_path, save, items, demand, capacity):
     texts = tables(items=ITEMS.replace("white", items[0]).replace("007", items[1]), demand=demand.format(*items))
     assert read(save(tmp_path, texts | {"capacity": capacity})) == EXPECTED.replace(items=items, periods="123")
+
+
+@either_form
+def test_one_table_of_numbered_items_and_periods(tmp_path, save):
+    text = with_periods(ONE_TABLE, *"123").replace("white", "1").replace("007", "2") + "\novertime cost,,,4,4,4"
+    assert read(save(tmp_path, {"data": text})) == EXPECTED.replace(items="12", periods="123", overtime_cost=4)
 
 
 @either_form

@@ -104,6 +104,20 @@ FAULTS = {
         "--column 'Jna 2027=ignore'",
     ),
     "mistyped parameter": ({"items": column("Setup tme")}, "items", "D1", "--column 'Setup tme=setup_time'"),
+    "parameter among other words": ({"items": column("Avg. setup time")}, "items", "D1", "=setup_time'"),
+    "no column of items": ({"items": "setup cost,holding cost\n90,1\n150,2"}, "items", "A1", "--column NAME=item"),
+    "own long table lacks a period": (
+        {"unit time": "item,period,value\nwhite,Nov 2026,2\n007,Nov 2026,3"},
+        "demand",
+        "C1",
+        "has no unit_time",
+    ),
+    "two years in one month": (
+        {"demand": LONG + "\nwhite,Dec 2027,1", "capacity": with_periods(CAPACITY, "Nov", "Dec", "Jan")},
+        "demand",
+        "B8",
+        "their years",
+    ),
     "two columns for one": ({"items": column("Changeover cost")}, "items", "D1", "--column NAME=ignore"),
     "two demands": ({"forecast": DEMAND}, "forecast", "A1", "--sheet 'forecast=ignore'"),
     "two resources": (
