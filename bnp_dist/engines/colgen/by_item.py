@@ -24,6 +24,7 @@ class ByItem:
         overtime = builder.variables("overtime", net.overtime_cost[bought], net.overtime_limit[bought])
         builder.add(capacity[bought], overtime, -1.0)
         self.master = builder.build(0.0)
+        self.first_duals: Floats = np.zeros(len(self.master.right_side))
 
         item, period = map(np.array, np.indices(net.demand.shape))
         self.cells = Cells(item, period, net.setup_cost, net.unit_cost, capacity[period], net.setup_time, net.unit_time)

@@ -24,6 +24,7 @@ class ByPeriod:
         builder.add(balance[:, :-1], stock, -1.0)
         builder.add(balance[:, 1:], stock, 1.0)
         self.master = builder.build(0.0)
+        self.first_duals: Floats = np.append(_unit_values(net), np.zeros(len(net.capacity)))
 
         item, period = np.indices(net.demand.shape)
         zeros = np.zeros_like(net.demand)
@@ -50,3 +51,12 @@ class ByPeriod:
         valid = room >= 0.0
         production *= np.divide(room, load, out=np.ones_like(room), where=valid & (load > room))[:, None]
         return select(columns._replace(production=production), valid)
+
+
+def _unit_values(net: NetProblem) -> Floats:
+    """The least cost of having a unit in each period, if time is free and the largest lot shares its setup's cost."""
+    lot = net.largest_lot
+    value = net.unit_cost + np.divide(net.setup_cost, lot, out=np.full(lot.shape, np.inf), where=lot > 0.0)
+    for t in range(1, lot.shape[1]):
+        value[:, t] = np.minimum(value[:, t], value[:, t - 1] + net.holding_cost[:, t - 1])
+    return np.where(value < np.inf, value, 0.0)

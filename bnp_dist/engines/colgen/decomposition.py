@@ -29,6 +29,7 @@ class Decomposition(Protocol):
     # variables, each with a finite upper bound.
     master: Mip
     blocks: Blocks
+    first_duals: Floats  # a guess for the master's rows, of valid signs; zeros will do
 
     def inner_cost(self, columns: Columns) -> Floats:
         """What each column costs beyond its setups and units. Pricing counts this too."""

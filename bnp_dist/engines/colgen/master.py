@@ -114,10 +114,10 @@ class Master:
         """Of the last solve."""
         return self._highs.getInfo().simplex_iteration_count
 
-    @property
-    def size(self) -> int:
-        """About the number of nonzeros."""
-        return self._highs.getNumNz()
+    def effort(self, pivots: int) -> float:
+        """The nominal seconds of a round with this many pivots, fitted to measured times."""
+        nonzeros = self._highs.getNumNz()
+        return 6e-4 + 6e-8 * nonzeros + pivots * (1e-9 * nonzeros + 8e-8 * self._own_rows)
 
     def duals(self) -> Floats:
         return np.array(self._highs.getSolution().row_dual)

@@ -11,7 +11,7 @@ from bnp_dist.engines.colgen.counts import SetupCounts
 from bnp_dist.engines.colgen.decomposition import Decomposition, select
 from bnp_dist.engines.colgen.lagrangian import Lagrangian
 from bnp_dist.engines.colgen.master import Master
-from bnp_dist.engines.pricing.priced import Pricer
+from bnp_dist.engines.pricing.priced import Priced, Pricer
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import Columns
 
@@ -23,8 +23,6 @@ _PENALTY_STEP = 16.0
 _LARGEST_PENALTY = 1e18
 _SMOOTHING = 0.5
 _SMOOTH_FROM_ROUND = 10
-# Nominal seconds of a round, of a master's nonzero in each round, and of one in each pivot.
-_ROUND_EFFORT, _NONZERO_EFFORT, _PIVOT_EFFORT = 6e-4, 6e-8, 2e-9
 
 
 State = Literal["solved", "cut_off", "paused", "failed"]
@@ -46,7 +44,7 @@ class Relaxation:
         self.counts = SetupCounts(decomposition.cells)
         self.master = Master(decomposition, self.counts)
         self._lagrangian = Lagrangian(decomposition, self.counts, self.master, pricer)
-        self._kind = decomposition.kind
+        self._kind, self._first_duals = decomposition.kind, decomposition.first_duals
         self._ceiling = ceiling * (1.0 + 1e-9) + 1e-6
         self._accelerate = accelerate
         self._last_node = b""
@@ -61,6 +59,8 @@ class Relaxation:
         self._last_node, self._bound = decisions, -math.inf
         master.drop_free_rows()
         master.move_to(decisions)
+        if self._accelerate and not decisions:
+            self._evaluate(np.append(self._first_duals, np.zeros(len(master.row_count))), budget)
         while penalty <= _LARGEST_PENALTY:
             master.set_penalty(penalty)
             state = self._generate(cutoff if self._accelerate else math.inf, budget)
@@ -83,7 +83,7 @@ class Relaxation:
             if not master.solve(budget.interrupted):
                 return "paused" if budget.interrupted() else "failed"
             pivots, value = master.pivots, master.objective
-            budget.spent += _ROUND_EFFORT + master.size * (_NONZERO_EFFORT + _PIVOT_EFFORT * pivots)
+            budget.spent += master.effort(pivots)
             # Columns that price out but that HiGHS will not take differ from its own by rounding alone.
             stalled = rounds > 0 and pivots == 0
             columns = self._price(self._accelerate and rounds >= _SMOOTH_FROM_ROUND and not stalled, budget)
@@ -101,15 +101,20 @@ class Relaxation:
         """The attractive columns. If smoothed duals give none, the master's own have the last word."""
         duals = self._lagrangian.duals()
         point = _SMOOTHING * self._best_duals + (1.0 - _SMOOTHING) * duals if smooth else duals
-        if (found := self._lagrangian.evaluate(point, budget.interrupted)) is None:
+        if (priced := self._evaluate(point, budget)) is None:
+            return None
+        blocks = np.flatnonzero(self._lagrangian.reduced_costs(priced, duals, point) < _ATTRACTIVE)
+        if smooth and not len(blocks):
+            return self._price(False, budget)
+        return Columns(self._kind, blocks, priced.setups[blocks], priced.production[blocks])
+
+    def _evaluate(self, duals: Floats, budget: Budget) -> Priced | None:
+        if (found := self._lagrangian.evaluate(duals, budget.interrupted)) is None:
             return None
         budget.spent += 1e-9 * found.priced.steps
         if found.bound > self._bound:
-            self._bound, self._best_duals = (math.inf if found.bound > self._ceiling else found.bound), point
-        blocks = np.flatnonzero(self._lagrangian.reduced_costs(found.priced, duals, point) < _ATTRACTIVE)
-        if smooth and not len(blocks):
-            return self._price(False, budget)
-        return Columns(self._kind, blocks, found.priced.setups[blocks], found.priced.production[blocks])
+            self._bound, self._best_duals = (math.inf if found.bound > self._ceiling else found.bound), duals
+        return found.priced
 
     def _solution(self, weights: Floats) -> Relaxed:
         used = weights > 0.0

@@ -22,7 +22,7 @@ _FRACTIONAL = 1e-6
 _NOISE = 1e-13
 _FIRST_DIRECTION = {"up-first": UP, "down-first": DOWN}
 # Our search stays with the newest node while its bound is in this lower share of the gap.
-_PLUNGE = 0.6
+_PLUNGE = 0.8
 # `Node.warm` holds the parent's value of the count branched on, and the parent's bound, for the pseudo-costs.
 _ORIGIN = struct.Struct("<2d")
 
