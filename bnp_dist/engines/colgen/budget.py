@@ -23,10 +23,6 @@ class Budget:
     def seconds(self) -> float:
         return time.perf_counter() - self._start
 
-    @property
-    def seconds_left(self) -> float:
-        return max(self._lease.seconds - self.seconds, 0.0)
-
     def interrupted(self) -> bool:
         now = time.perf_counter()
         if not self._stopped and now >= self._next_ask:

@@ -61,7 +61,7 @@ class ColumnGenerationEngine:
         budget = Budget(lease, should_stop)
         subtree = Subtree(self._tools, lease, budget)
         if self._warm_start.setups is not None and lease.incumbent is None and lease.nodes[0].depth == 0:
-            subtree.offer(self._tools.sizer.cheapest(self._warm_start.setups, budget.seconds_left))
+            subtree.offer(self._tools.sizer.cheapest(self._warm_start.setups, budget.interrupted))
         return subtree.search()
 
     def columns(self) -> Columns:

@@ -107,8 +107,12 @@ class Subtree:
             if self._settings.root_only:
                 self._open.append(node)
                 return False
-        if node.bound >= self._cutoff or not self._branch(node, relaxed):
-            self._close(node)
+        if node.bound < self._cutoff and self._branch(node, relaxed):
+            return True
+        if node.bound < self._cutoff and self._budget.interrupted():  # while its plan was being polished
+            self._open.append(node)
+            return False
+        self._close(node)
         return True
 
     def _relax(self, decisions: bytes, cutoff: float) -> Relaxed:
@@ -162,7 +166,7 @@ class Subtree:
     def _meets_bound(self, node: Node, setups: Flags, production: Floats) -> bool:
         self.offer(self._sizer.cleaned(setups, production))
         if node.bound < self._cutoff:
-            self.offer(self._sizer.cheapest(setups, self._budget.seconds_left))
+            self.offer(self._sizer.cheapest(setups, self._budget.interrupted))
         return node.bound >= self._cutoff
 
     def _branch_on_noise(self, node: Node, setups: Floats) -> Branch | None:

@@ -1,5 +1,6 @@
 """Turning a solver's approximate answer into a plan that passes `check`."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,12 +38,13 @@ class LotSizer:
         verdict = check(self._instance, *plan)
         return CheckedPlan(plan, verdict) if verdict.feasible else None
 
-    def cheapest(self, setups: Flags, seconds: float = np.inf) -> CheckedPlan | None:
-        """The best lots for these setups, by linear programming; None if there are none or time runs out."""
+    def cheapest(self, setups: Flags, should_stop: Callable[[], bool]) -> CheckedPlan | None:
+        """The best lots for these setups, by linear programming; None if there are none or it is told to stop."""
         mip, production = classic_model(self.scaled.net)
         setup = mip.variables["setup"]
         mip.lower[setup] = mip.upper[setup] = setups & self.scaled.net.can_set_up
-        highs = load(mip.relaxed(), primal_feasibility_tolerance=1e-9, time_limit=seconds)
+        highs = load(mip.relaxed(), primal_feasibility_tolerance=1e-9)
+        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
         highs.run()
         if highs.getModelStatus() != Status.kOptimal:
             return None

@@ -142,8 +142,12 @@ class _CompactSolve:
         setups = values[self._model.mip.variables["setup"]] > 0.5
         plans = [self._best, self._sizer.cleaned(setups, self._model.production(values))]
         if polish:
-            hurried = self._should_stop() or self._seconds_left() < _GRACE_SECONDS
-            plans.insert(0, self._sizer.cheapest(setups, _GRACE_SECONDS if hurried else self._seconds_left()))
+            grace_ends = self._seconds() + _GRACE_SECONDS / 2.0
+
+            def must_stop() -> bool:
+                return self._seconds() > grace_ends and (self._should_stop() or self._seconds_left() <= 0.0)
+
+            plans.insert(0, self._sizer.cheapest(setups, must_stop))
         self._best = min(filter(None, plans), key=lambda plan: plan.cost, default=None)
 
     def _bound_with(self, job: Job) -> float:
