@@ -63,8 +63,7 @@ class Node:
         self._process.wait()
 
     def close(self) -> None:
-        with self._process:  # closes its input, which tells it to end, and waits
-            pass
+        self._process.communicate(b"end")
 
 
 def usable_cpus() -> int:

@@ -27,7 +27,7 @@ def main(folder: str, owner: int, options: dict[str, Any]) -> NoReturn:
     ending = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: ending.set())
     threading.Thread(target=_run_node, args=(folder, options, answer, ending), daemon=True).start()
-    # A fork of the owner may hold the pipe open, so its end is not the only sign.
+    # Any input, or its end, means stop. A fork of a dead owner may hold the pipe open, hence the test of the parent.
     while not ending.is_set() and os.getppid() == owner and not select.select([sys.stdin], [], [], 0.25)[0]:
         pass
     _kill_descendants()

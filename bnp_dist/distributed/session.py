@@ -4,7 +4,6 @@ import atexit
 import logging
 import os
 import secrets
-import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -96,7 +95,7 @@ def _driver(address: str, ip: str, worker_path: list[str]) -> Iterator[None]:
 
     try:
         try:
-            with _sigterm_kept(), _variable_kept("PYTHONBREAKPOINT"):
+            with _variable_kept("PYTHONBREAKPOINT"):
                 ray.init(
                     address,
                     namespace=f"{_NAMESPACE}-{secrets.token_hex(8)}",
@@ -126,12 +125,13 @@ def _disconnect() -> None:
 @contextmanager
 def _discreet_client() -> Iterator[None]:
     """Sets what `node.PRIVACY` sets for other processes; here Ray may have read its environment already."""
-    from ray._private import ray_constants, worker
+    from ray._private import ray_constants, utils, worker
 
     changes: list[tuple[Any, str, Any]] = [
         (ray_constants, "ENABLE_RAY_CLUSTER", False),
         (ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
         (ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),  # it prints a stack dump on SIGTERM
+        (utils, "set_sigterm_handler", lambda handler: None),  # Ray's would exit without a checkpoint
         # Ray prints news of lost workers on standard output, whatever `log_to_driver` says.
         (worker, "print_to_stdstream", lambda message, **_: log.debug("Ray: %s", message["lines"])),
     ]
@@ -167,14 +167,3 @@ def _variable_kept(name: str) -> Iterator[None]:
         os.environ.pop(name, None)
         if value is not None:
             os.environ[name] = value
-
-
-@contextmanager
-def _sigterm_kept() -> Iterator[None]:
-    """Ray's own handler would exit without a checkpoint."""
-    handler = signal.getsignal(signal.SIGTERM)
-    try:
-        yield
-    finally:
-        if handler is not None and threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, handler)

@@ -50,18 +50,18 @@ class Host:
         self.home = network.folder / self.ip
         self.home.mkdir()
         self.token = self.home / ".ray" / "auth_token"
-        self._name, self._switch, self._port = f"{network.name}-{number}", network.name, f"port{number}"
+        self.name, self._switch, self._port = f"{network.name}-{number}", network.name, f"port{number}"
         self._commands = []
-        ip("netns", "add", self._name)
-        ip("-n", self._switch, "link", "add", self._port, "up", "type", "veth", "peer", "eth0", "netns", self._name)
-        ip("-n", self._name, "address", "add", f"{self.ip}/24", "dev", "eth0")
+        ip("netns", "add", self.name)
+        ip("-n", self._switch, "link", "add", self._port, "up", "type", "veth", "peer", "eth0", "netns", self.name)
+        ip("-n", self.name, "address", "add", f"{self.ip}/24", "dev", "eth0")
         for device in ("lo", "eth0"):
-            ip("-n", self._name, "link", "set", device, "up")
+            ip("-n", self.name, "link", "set", device, "up")
         self.plug_in()
 
     def start(self, *arguments, **environment):
         own = {"HOME": self.home, "BNP_DIST_CACHE": cache_root(), "BNP_DIST_PYTHON": sys.executable}
-        self._commands.append(Command(["ip", "netns", "exec", self._name, *arguments], self.home, **own | environment))
+        self._commands.append(Command(["ip", "netns", "exec", self.name, *arguments], self.home, **own | environment))
         return self._commands[-1]
 
     def lead(self, *options, **environment):
@@ -83,7 +83,7 @@ class Host:
 
     def processes(self):
         found = []
-        for pid in ip("netns", "pids", self._name).split():
+        for pid in ip("netns", "pids", self.name).split():
             with contextlib.suppress(psutil.NoSuchProcess):
                 found.append(psutil.Process(int(pid)))
         return running(found)
@@ -103,16 +103,16 @@ class Host:
 
     def attempts_to_leave(self):
         """The kernel's count of connections and packets for addresses outside this network."""
-        table = ip("netns", "exec", self._name, "cat", "/proc/net/snmp").splitlines()
+        table = ip("netns", "exec", self.name, "cat", "/proc/net/snmp").splitlines()
         return int(dict(zip(table[0].split(), table[1].split(), strict=True))["OutNoRoutes"])
 
     def listening(self):
         """The (address, port) of each open TCP port."""
-        rows = ip("netns", "exec", self._name, "ss", "--listening", "--tcp", "--numeric", "--no-header").splitlines()
+        rows = ip("netns", "exec", self.name, "ss", "--listening", "--tcp", "--numeric", "--no-header").splitlines()
         return [tuple(row.split()[3].rsplit(":", 1)) for row in rows]
 
     def close(self):
         self.kill()
         for command in self._commands:
             command.close()
-        ip("netns", "delete", self._name)
+        ip("netns", "delete", self.name)

@@ -44,7 +44,6 @@ def test_the_callers_own_ray_is_used_only_when_named_and_never_shut_down():
         address = stack.enter_context(closing(Node("theirs", node_ip_address=LOOPBACK, num_cpus=0))).wait_started()
         stack.enter_context(session._discreet_client())
         stack.enter_context(session._using_token("theirs"))
-        stack.enter_context(session._sigterm_kept())
         stack.enter_context(session._variable_kept("PYTHONBREAKPOINT"))
         stack.enter_context(ray.init(address, _node_ip_address=LOOPBACK))
         theirs = ray.put("kept")

@@ -1,0 +1,63 @@
+"""Whole solves on the private local Ray."""
+
+import re
+import shutil
+import signal
+import sys
+
+import pytest
+
+from tests.distributed.paced import PacedSolve
+from tests.distributed.support import Command, assert_all_end, running
+
+
+@pytest.fixture
+def start(tmp_path):
+    commands = []
+
+    def start(*arguments):
+        commands.append(Command(arguments, tmp_path))
+        return commands[-1]
+
+    yield start
+    for command in commands:
+        command.close()
+
+
+def test_a_local_ray_listens_on_loopback_and_contacts_nothing_else(network, problem, tmp_path):
+    if not shutil.which("strace"):
+        pytest.skip("needs strace")
+    host, trace = network.add_host(), tmp_path / "trace"
+    strace = ("strace", "-f", "--seccomp-bpf", "-e", "trace=bind,connect,sendto,sendmsg,sendmmsg", "-o", trace)
+    solve = PacedSolve(lambda *words: host.start(*strace, *words), tmp_path / "pace", problem.path, "--workers", 2)
+    solve.wait_for_workers(2)
+    assert {address for address, _ in host.listening()} <= {"127.0.0.1", "[::ffff:127.0.0.1]"}
+    assert solve.assert_proves(problem.optimum)["workers"] == 2
+    addresses = set(re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"([^"]*)"', trace.read_text()))
+    assert "::ffff:127.0.0.1" in addresses or "127.0.0.1" in addresses
+    assert addresses <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
+    assert "htons(53)" not in trace.read_text()  # nor a name server on loopback
+    assert host.attempts_to_leave() == 0
+    assert host.processes() == []
+
+
+@pytest.mark.parametrize("stop", [Command.press_ctrl_c, lambda command: command.process.terminate()])
+def test_a_signal_gives_the_plan_and_a_valid_bound_and_leaves_no_process(start, problem, tmp_path, stop):
+    solve = PacedSolve(start, tmp_path / "pace", problem.path, "--workers", 2, "--out", tmp_path / "out")
+    solve.wait_for_workers(2)
+    solve.command.wait_for((tmp_path / "out" / "checkpoint.arrow").exists)
+    processes = solve.command.descendants()
+    stop(solve.command)
+    result = solve.result()
+    assert (result["status"], result["stop_reason"]) == ("feasible", "interrupted")
+    assert result["bound"] < problem.optimum <= result["objective"] * (1 + 1e-6)
+    assert "failed" not in solve.command.err
+    assert running(processes) == []
+
+
+def test_a_driver_killed_outright_takes_its_ray_with_it(start, problem):
+    command = start(sys.executable, "-m", "bnp_dist", "solve", problem.path, "--workers", 2)
+    command.wait_for(lambda: any(process.name() == "raylet" for process in running(command.descendants())))
+    processes = command.descendants()
+    command.process.send_signal(signal.SIGKILL)
+    assert_all_end(processes)
