@@ -1,6 +1,6 @@
 """Parallel against serial pricing, on the root relaxations of generated instances of growing size.
 
-    python scripts/benchmark_pricing.py [--workers 2] [--repeats 3] [--cases period:10x20,period:30x20]
+    python scripts/benchmark_pricing.py [--workers 2] [--repeats 3] [--cases period:10x12,period:40x12]
 
 Prints a Markdown table with the fastest of the repeats. Ray's start-up is not counted. Parallel pricing pays from the
 first row of a method whose speed-up is above 1.
@@ -18,7 +18,7 @@ from bnp_dist.model.generator import generate
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease
 
-CASES = "period:10x20,period:20x20,period:25x20,period:30x20,item-highs:10x20,item-highs:500x52,item-highs:50x365"
+CASES = "period:10x12,period:20x12,period:30x12,period:35x12,period:40x12,item-highs:500x52,item-highs:20x1000"
 
 
 class Stopwatch:

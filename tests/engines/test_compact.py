@@ -83,7 +83,7 @@ def test_limits_leave_a_valid_bound(method):
     for seconds in (0.0, 0.3):
         result = solve_compact(instance, Settings(method=method, time_limit=seconds))
         assert result.stop_reason == "time_limit"
-        assert result.bound < (result.objective or np.inf)
+        assert result.bound is None if result.root_bound is None else result.bound < (result.objective or np.inf)
     loose = solve_compact(instance, Settings(method=method, gap=0.5))
     assert loose.status == "optimal"
     assert 1e-6 < loose.gap <= 0.5

@@ -41,6 +41,7 @@ class ColumnGenerationEngine:
         pricer_factory: Callable[[Blocks], Pricer] | None = None,
     ) -> None:
         self._instance, self._warm_start = instance, warm_start or WarmStart(None, None)
+        self._untried_setups = self._warm_start.setups
         sizer = LotSizer(instance)
         self._decomposition = DECOMPOSITIONS[settings.method](sizer.scaled.net)
         blocks = self._decomposition.blocks
@@ -60,8 +61,9 @@ class ColumnGenerationEngine:
             return Report(lease_id=lease.id, plan=report.plan, effort=report.effort)
         budget = Budget(lease, should_stop)
         subtree = Subtree(self._tools, lease, budget)
-        if self._warm_start.setups is not None and lease.incumbent is None and lease.nodes[0].depth == 0:
-            subtree.offer(self._tools.sizer.cheapest(self._warm_start.setups, budget.interrupted))
+        if self._untried_setups is not None and lease.incumbent is None:
+            subtree.offer(self._tools.sizer.cheapest(self._untried_setups, budget.interrupted))
+        self._untried_setups = None
         return subtree.search()
 
     def columns(self) -> Columns:

@@ -24,7 +24,6 @@ _LARGEST_PENALTY = 1e18
 _SMOOTHING = 0.5
 _SMOOTH_FROM_ROUND = 10
 
-
 State = Literal["solved", "cut_off", "paused", "failed"]
 
 

@@ -129,7 +129,7 @@ class _CompactSolve:
         if (values := job.values) is not None and values is not self._last_values:
             self._last_values = values
             self._offer(values, polish=False)
-        now = Milestone(self._seconds(), self._objective(), self._bound_with(job))
+        now = Milestone(self._seconds(), self._objective(), self._shown(self._bound_with(job)))
         last = self._history[-1] if self._history else Milestone(0.0, None, None)
         if now.objective != last.objective or (now.bound != last.bound and now.seconds > 1.05 * last.seconds):
             self._history.append(now)
@@ -156,6 +156,9 @@ class _CompactSolve:
         refuted = not math.isfinite(claimed) or cutoff(claimed, DEFAULT_GAP) > ceiling
         return min(self._bound if refuted else max(self._bound, claimed), ceiling)
 
+    def _shown(self, bound: float) -> float | None:
+        return None if self._root_bound is None else bound
+
     def _objective(self) -> float | None:
         return None if self._best is None else self._best.cost
 
@@ -171,7 +174,7 @@ class _CompactSolve:
     def _result(self, stop_reason: StopReason, infeasible: bool = False) -> Result:
         best = self._best
         status: Status = "optimal" if self._proved() else "feasible" if best else "unknown"
-        end = Milestone(self._seconds(), self._objective(), None if infeasible else self._bound)
+        end = Milestone(self._seconds(), self._objective(), None if infeasible else self._shown(self._bound))
         return Result(
             status="infeasible" if infeasible else status,
             stop_reason=stop_reason,
