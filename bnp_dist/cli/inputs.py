@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bnp_dist.cli.messages import printable
 from bnp_dist.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def read_input(args: argparse.Namespace) -> "Instance":
         f"({instance.periods[0]} to {instance.periods[-1]}), total demand {instance.demand.sum():,.12g}"
     )
     for line in (summary, *(f"  {note}" for note in notes)):
-        print("".join(c if c.isprintable() else repr(c)[1:-1] for c in line), file=sys.stderr)
+        print(printable(line, keep=""), file=sys.stderr)
     return instance
 
 

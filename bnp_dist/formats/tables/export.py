@@ -20,7 +20,7 @@ def separate_tables(instance: Instance) -> dict[str, list[Row]]:
     of_periods = _of_periods(instance)
     tables: dict[str, list[Row]] = {"items": [["item", *steady], *zip(items, *steady.values(), strict=True)]}
     for name, matrix in varying.items():
-        tables[name] = [["item", *periods], *((item, *row) for item, row in zip(items, matrix, strict=True))]
+        tables[name] = [["item", *periods], *zip(items, *zip(*matrix, strict=True), strict=True)]
     tables["capacity"] = [["period", *of_periods], *zip(periods, *of_periods.values(), strict=True)]
     return tables
 

@@ -44,6 +44,9 @@ def find_keys(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
     if _items_run_across(table, item, period, known, vocabulary):
         turned = _turned(table, first if period is None else period, vocabulary)
         return Keyed(turned, table.header)
+    if period is None and item is None and _corner_is_title(table, known, vocabulary):
+        holds = table.holds if table.holds.role in PARAMETERS else vocabulary.header(table.corner.cell)
+        return Keyed(replace(table, holds=holds), first)
     if period is not None and item is None:
         item = _unnamed_item_column(table, period, vocabulary)
     if period is not None and item is not None:
@@ -101,7 +104,8 @@ def _period_column(table: Table, item: int | None, known: Set[str], vocabulary: 
     across = _strength(_free_headings(table, vocabulary))
     named = columns_of(table, "period", vocabulary) or columns_of(table, "year", vocabulary)
     # "Month" in the corner may be the label of the row to its right.
-    named = [c for c in named if c != item and table.sample(c) and _strength(table.sample(c)) >= across]
+    strengths = {c: _strength(table.sample(c)) for c in named if c != item and table.sample(c)}
+    named = [c for c, strength in strengths.items() if strength == max(across, *strengths.values())]
     if len(named) > 1 and item is not None and _is_long(table, item, vocabulary):
         first, second = table.heading(named[0]), table.heading(named[1])
         raise second.error(
@@ -132,6 +136,14 @@ def _items_run_across(
         )
     numbered_periods = period is None and item is None and _has_parameters(table.sample(table.columns[0]), vocabulary)
     return across[0] > 0.5 and across > down and not (numbered_periods and _of_periods_only(table, vocabulary))
+
+
+def _corner_is_title(table: Table, known: Set[str], vocabulary: Vocabulary) -> bool:
+    """Whether a parameter's name stands above labels and before periods, and so names the whole table."""
+    first = table.columns[0]
+    has_labels = not table.is_numeric(first) or _match(table.sample(first), known)[0] > 0.5
+    is_parameter = vocabulary.header(table.corner.cell).role in PARAMETERS
+    return is_parameter and has_labels and len(table.columns) > 2 and _strength(_free_headings(table, vocabulary)) >= 0
 
 
 def _lists_costs(table: Table, vocabulary: Vocabulary) -> bool:

@@ -35,7 +35,7 @@ class Roster:
     def _position(self, label: Label) -> int:
         if label.name in self._by_name:
             return self._by_name[label.name]
-        if len(alike := self._by_fold.get(fold(label.name), ())) == 1:
+        if len(alike := self._by_fold.get(fold(label.name), [])) == 1:
             self._notes.append(f"{label.name!r} taken for the item {self.names[alike[0]]!r}")
             self._by_name[label.name] = alike[0]
             return alike[0]

@@ -57,10 +57,11 @@ class Rows:
         label, period = self.label(row), self.cell(row, self._period)
         role = self._role(label.cell) or self._role(self.cell(row, self._columns.row_parameter)) * (label.cell == "")
         is_known = fold(label.name) in self._known and not (role in PERIOD_PARAMETERS and self._expects_capacity())
+        is_item = is_known or (label.cell != "" and not self._known)
         values = [cell for c in self._values if (cell := self.cell(row, c)) != ""]
         if role == "ignore" or mentions_total(period):
             self.ignored.append(label if role else label._replace(cell=period))
-        elif not values and "" not in (label.cell, period) and self._columns.has_demand_lines(self._table):
+        elif not values and period != "" and is_item and self._columns.has_demand_lines(self._table):
             raise self._table.grid.error(row, self._values[0], "the quantity is missing; type it, or 0 for none")
         elif (is_known and (values or self._period is None)) or (role in PARAMETERS and self._has_own_values(row)):
             self.of_items.append(row)
@@ -81,9 +82,11 @@ class Rows:
         return any(is_number(self.cell(row, c)) for c in self._columns.of_items)
 
     def _is_remark(self, values: list[Cell]) -> bool:
-        """Nothing but words under the periods, for a name that the table of items does not have."""
-        is_matrix = self._period is None and not self._columns.of_items and self._item is not None
-        return is_matrix and not any(is_number(cell) or str(cell).startswith("#") for cell in values)
+        """Nothing but words, for a name that the table of items does not have; in that table, only a few."""
+        if self._period is not None or self._item is None:
+            return False
+        is_sparse = not self._columns.of_items or 2 * len(values) <= len(self._values)
+        return is_sparse and not any(is_number(cell) or str(cell).startswith("#") for cell in values)
 
     def _needs_item(self) -> bool:
         return self._item is not None and self._table.holds.role not in PERIOD_PARAMETERS

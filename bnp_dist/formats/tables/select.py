@@ -6,6 +6,7 @@ from bnp_dist.formats.tables.block import Block, listed
 from bnp_dist.formats.tables.grid import Grid, name_of
 from bnp_dist.formats.tables.keys import columns_of, find_keys, fold, item_column
 from bnp_dist.formats.tables.layout import Layout
+from bnp_dist.formats.tables.numbers import is_number
 from bnp_dist.formats.tables.ragged import check_long_rows, check_short_rows
 from bnp_dist.formats.tables.table import Table, find_tables
 from bnp_dist.formats.tables.vocabulary import Vocabulary, nearly_named, without_units, words
@@ -62,6 +63,8 @@ def _layout(table: Table, known: set[str], vocabulary: Vocabulary, found: set[tu
         return None  # notes or side calculations, which need not be a proper table
     if set(REQUIRED) <= dict(found).keys() and any(b.parameter == "demand" and b.items for b in layout.blocks):
         return None  # a budget, or an earlier plan
+    if not table.holds.role and not any(is_number(cell) for block in layout.blocks for cell in block.cells()):
+        return None  # a legend
     if not layout.blocks and table.holds.role in PARAMETERS and table.holds.rank < 2 and _has_body(table):
         raise table.corner.error(
             f"no {table.holds.role} found under the headers {listed(table.heading(c).name for c in table.columns)}; "

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from bnp_dist.formats.tables.grid import Cell, Grid
-from bnp_dist.formats.tables.numbers import readings
+from bnp_dist.formats.tables.numbers import is_number, readings
 from bnp_dist.formats.tables.vocabulary import says_total
 
 
@@ -20,7 +20,7 @@ class Totals:
     def adds_up(self, row: int) -> bool:
         """Whether the row is the sum of all items, or of those just above it."""
         filled = [c for c in self._sum if self._cells[row][c] != ""]
-        group = []
+        group: list[list[Cell]] = []
         while row - len(group) - 1 in self._items:
             group.append(self._cells[row - len(group) - 1])
         return all(self._is(row, c, self._sum[c]) for c in filled) or all(
@@ -30,14 +30,14 @@ class Totals:
     def is_item(self, row: int, label: Cell, parameters: Sequence[int]) -> bool:
         """Whether a row whose label mentions a total has an item's own values in the parameters' columns."""
         cells = self._cells[row]
-        if 2 * sum(cells[c] != "" for c in parameters) < len(parameters) or self.adds_up(row):
+        if 2 * sum(is_number(cells[c]) for c in parameters) < len(parameters) or self.adds_up(row):
             return False
         if not says_total(label):
             return True
         if any(self._sum[c] > self._largest[c] and self._is(row, c, self._sum[c]) for c in parameters):
             return False
         is_average = str(label).casefold().startswith(("av", "mean"))
-        return not is_average and any(cells[c] != "" and _rough(cells[c]) < self._largest[c] for c in parameters)
+        return not is_average and any(is_number(cells[c]) and _rough(cells[c]) < self._largest[c] for c in parameters)
 
     def _is(self, row: int, column: int, total: float) -> bool:
         return math.isclose(_rough(self._cells[row][column]), total, rel_tol=1e-3)

@@ -20,7 +20,7 @@ _FILLED_CELL = re.compile(rb"<(?P<ns>(?:\w+:)?)c\b(?P<attributes>[^>]*)(?<!/)>(?
 _FILLED_COLUMN = re.compile(rb' r="([A-Z]+)\d+"[^>]*(?<!/)><(?!/)')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
-_FORMULA_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)<v>([^<]+)<")
+_FORMULA_RESULT = re.compile(rb"<(?:/(?:\w+:)?f>|(?:\w+:)?f\b[^>]*/>)\s*(?:<(?:\w+:)?v>([^<]*))?")
 # The BOOLERR and FORMULA records of an .xls file, where they hold an error code.
 _XLS_ERROR = re.compile(
     rb"\x05\x02\x08\x00.{6}[\x00\x07\x0f\x17\x1d\x24\x2a]\x01|\x06\x00.{8}\x02\x00[\x00\x07\x0f\x17\x1d\x24\x2a]\0\0\0\xff\xff",
@@ -38,17 +38,20 @@ def repaired(path: Path, content: bytes) -> bytes:
         raise InputError(f"{path}: .xlsb workbooks are not read; save it as .xlsx")
     sheets = {name: xml for name, xml in parts.items() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)}
     widths = _padded_styles(parts.get("xl/styles.xml", b""))
+    results = {name: set(_FORMULA_RESULT.findall(xml)) if b"f>" in xml else set() for name, xml in sheets.items()}
     # Programs that cannot calculate store 0 for every formula, and ask the next one to calculate on loading.
     placeholders = b'fullCalcOnLoad="1"' in parts.get("xl/workbook.xml", b"") and all(
-        set(_FORMULA_RESULT.findall(xml)) <= {b"0"} for xml in sheets.values()
+        values <= {b"0", b""} for values in results.values()
     )
     changed = {}
     for name, xml in sheets.items():
         _check_extent(path, xml)
-        if widths or b't="e"' in xml or _FORMULA.search(xml):
+        uncalculated = b"" in results[name] or (placeholders and results[name])
+        if uncalculated or b't="e"' in xml or any(b' s="%s"' % style in xml for style in widths):
             changed[name] = _FILLED_CELL.sub(lambda cell: _repaired_cell(cell, widths, placeholders), xml)
     if b'value-type="error"' in parts.get("content.xml", b""):  # OpenDocument: the error is the cell's shown text
-        changed["content.xml"] = parts["content.xml"].replace(b' office:string-value=""', b"")
+        xml = parts["content.xml"].replace(b' office:string-value=""', b"")
+        changed["content.xml"] = xml.replace(b'value-type="error"', b'value-type="string"')
     return _pack(parts | changed) if changed else content
 
 

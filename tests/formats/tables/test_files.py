@@ -109,6 +109,22 @@ def test_results_of_formulas(tmp_path, result, cell):
     assert read_grids(path)[0].rows == [[cell]]
 
 
+def test_a_formula_error_in_an_opendocument_sheet(tmp_path):
+    cell = (
+        '<table:table-cell office:value-type="string" office:string-value="" calcext:value-type="error">'
+        "<text:p>#DIV/0!</text:p></table:table-cell>"
+    )
+    spaces = {name: f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0" for name in ("office", "table", "text")}
+    spaces["calcext"] = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"
+    declared = " ".join(f'xmlns:{name}="{space}"' for name, space in spaces.items())
+    sheet = f'<table:table table:name="a"><table:table-row>{cell}</table:table-row></table:table>'
+    with zipfile.ZipFile(path := tmp_path / "a.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", f"<office:document-content {declared}>{sheet}</office:document-content>")
+    assert read_grids(path)[0].rows == [["#DIV/0!"]]
+
+
 def test_files_past_the_limits(tmp_path):
     with (path := tmp_path / "big.csv").open("wb") as file:
         file.truncate(MAX_FILE_BYTES + 1)

@@ -55,6 +55,17 @@ LAYOUTS = {
     "full-width brackets": tables(items=ITEMS.replace("holding cost", "holding cost（€/can）")),
     "told by the unit": tables(items=ITEMS.replace("setup cost", "Changeover (€)")),
     "units below capacities": tables(capacity=f"{MONTHS}\nh,-,h\n900,800,700"),
+    "corner names the table": tables(
+        demand=DEMAND.replace("item", "Demand (cans)"),
+        capacity=None,
+        other=f"Capacity (h),{MONTHS}\nLine 1,900,800,700",
+    ),
+    "pivot table": tables(
+        demand=f"Sum of Qty,Column Labels\nRow Labels,{MONTHS},Grand Total\n007,20,35,1200,1255\nwhite,40,,55,95"
+    ),
+    "numbered months": tables(capacity="Period,Month,Capacity\n1,Nov 2026,900\n2,Dec 2026,800\n3,Jan 2027,700"),
+    "footers": {name: text + "\n\nGenerated on,2026-10-05\nBy,ERP" for name, text in tables().items()},
+    "legend": tables(Notes="Column,Meaning\nSetup cost,EUR per run\nSetup time,hours"),
     "settings above": tables(capacity=f"Plant,North\nVersion,3\n\n{CAPACITY}", items=f"Owner:,Planning\n{ITEMS}"),
     "away from A1": {name: "\n\n" + "\n".join(",," + x for x in text.split("\n")) for name, text in tables().items()},
     "empty rows": {name: text.replace("\n", "\n\n") for name, text in tables().items()},
@@ -100,6 +111,7 @@ LAYOUTS = {
     "one table": {"data": ONE_TABLE},
     "one table named after the capacity": {"capacity plan": ONE_TABLE},
     "one table with totals": {"data": ONE_TABLE.replace("\ncapacity", "\nTotal,240,3.5,60,35,1255\n\nCAPACITY [h]")},
+    "one table with formulas for totals": {"data": ONE_TABLE + "\nTotal,=SUM(B2:B3),=SUM(C2:C3),=D2+D3,=E2+E3,=F2+F3"},
     "one table, capacity first": {
         "data": f"Item,{MONTHS},Setup cost,Holding cost\nCapacity,900,800,700,,\nwhite,40,0,55,90,1.5\n"
         "007,20,35,1200,150,2"
