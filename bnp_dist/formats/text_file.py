@@ -35,10 +35,6 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def read_text(path: Path) -> str:
-    return decode(path, read_bytes(path))
-
-
 def decode(path: Path, content: bytes, encoding: str | None = None, notes: list[str] | None = None) -> str:
     """The file's text with Unix line ends. An encoding that had to be inferred is named in `notes`."""
     chosen = _unicode_encoding(content) or encoding
