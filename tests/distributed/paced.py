@@ -19,7 +19,7 @@ NODES_WHILE_HELD = 8  # for each worker
 
 
 class PacedEngine:
-    """Until the folder has a file `released`, it solves a few nodes and then hands its leases back untouched."""
+    """Until the folder has a file `released`, it solves a few nodes, and given a plan, hands leases back untouched."""
 
     def __init__(self, folder, *arguments, **options):
         self._folder = folder
@@ -29,7 +29,8 @@ class PacedEngine:
 
     def work(self, lease, should_stop):
         if not (self._folder / "released").exists():
-            if self._solved >= NODES_WHILE_HELD:
+            if self._solved >= NODES_WHILE_HELD and lease.incumbent is not None:
+                (self._folder / "held").touch()
                 time.sleep(0.1)
                 return Report(lease_id=lease.id, nodes=lease.nodes)
             lease = replace(lease, node_limit=2) if lease.nodes else lease
@@ -59,6 +60,9 @@ class PacedSolve:
     def wait_for_workers(self, count):
         self.command.wait_for(lambda: len(self.workers()) >= count)
         return [psutil.Process(pid) for pid in self.workers() if psutil.pid_exists(pid)]
+
+    def wait_for_plan(self):
+        self.command.wait_for((self._folder / "held").exists)
 
     def result(self):
         assert self.command.finish() == 0, self.command.err

@@ -43,9 +43,9 @@ def test_a_local_ray_listens_on_loopback_and_contacts_nothing_else(network, prob
 
 @pytest.mark.parametrize("stop", [Command.press_ctrl_c, lambda command: command.process.terminate()])
 def test_a_signal_gives_the_plan_and_a_valid_bound_and_leaves_no_process(start, problem, tmp_path, stop):
-    solve = PacedSolve(start, tmp_path / "pace", problem.path, "--workers", 2, "--out", tmp_path / "out")
+    solve = PacedSolve(start, tmp_path / "pace", problem.path, "--workers", 2)
     solve.wait_for_workers(2)
-    solve.command.wait_for((tmp_path / "out" / "checkpoint.arrow").exists)
+    solve.wait_for_plan()
     processes = solve.command.descendants()
     stop(solve.command)
     result = solve.result()
