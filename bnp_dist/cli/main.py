@@ -5,6 +5,8 @@ imported, which keeps `--help` quick.
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -25,6 +27,7 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    atexit.register(gc.freeze)  # a last collection over Ray's and Numba's objects would delay the exit
     argv = sys.argv[1:] if argv is None else argv
     parser = argparse.ArgumentParser(
         prog="bnp-dist", description="Exact solver for multi-item capacitated lot sizing with setup times."
