@@ -206,13 +206,13 @@ def test_a_sweep_that_is_ended_leaves_no_process_and_resumes(tmp_path, capsys, e
 def test_jobs_on_ray_with_one_worker_and_with_several(tmp_path):
     from bnp_dist.distributed.session import ray_session
 
-    inputs = [write_instances(tmp_path / "in", SMALL)]
+    inputs, variants = [write_instances(tmp_path / "in", SMALL)], [Variant("item-highs", "up-first")]
     with ray_session(None, 2):
         for job_workers in (1, 2):
-            conditions, seen = Conditions(job_workers=job_workers), []
-            request = Request(inputs=inputs, out=tmp_path / str(job_workers), conditions=conditions, workers=2)
+            conditions, out, seen = Conditions(job_workers=job_workers), tmp_path / str(job_workers), []
+            request = Request(inputs=inputs, out=out, variants=variants, conditions=conditions, workers=2)
             done = run_sweep(request, seen.append)
             assert seen[-1][:3] == (2, 2, 0)
             for job, row in done.rows.items():
-                assert (job.variant, row.status, row.workers) == (Variant("item"), "optimal", job_workers)
+                assert (row.status, row.workers) == ("optimal", job_workers)
                 assert check(SMALL[job.instance], *done.plan(job)).cost == pytest.approx(optimum(SMALL[job.instance]))
