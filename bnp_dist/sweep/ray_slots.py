@@ -1,9 +1,10 @@
 """Slots as Ray actors, on this machine or across a cluster."""
 
 import pickle
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -12,8 +13,10 @@ import ray
 from bnp_dist.distributed import actor
 from bnp_dist.distributed.head import Head, wait_for_free_cpus
 from bnp_dist.distributed.session import ray_session
-from bnp_dist.model.errors import InputError
+from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.sweep.slots import Site, Slot
+
+_RELEASE_SECONDS = 8.0
 
 ray.cloudpickle.register_pickle_by_value(actor)
 
@@ -21,12 +24,28 @@ ray.cloudpickle.register_pickle_by_value(actor)
 @contextmanager
 def ray_site(address: str | None, cores: int | None, job_workers: int) -> Iterator[Site]:
     """Uses at most `cores` CPUs of the cluster at `address`, or of a private Ray, with `job_workers` to a slot."""
-    with ray_session(address, cores):
-        free = wait_for_free_cpus()
+    with ray_session(address, cores), closing(Head()) as head:
+        total = sum(head.cpus.values())
+        free = _free_cpus(wanted=min(total, cores or total))
         if free < job_workers:
-            raise InputError(f"--job-workers is {job_workers}, but only {free} cores are free")
-        with closing(Head()) as head:
-            yield _RaySite(head, free, cores, job_workers)
+            raise InputError(f"--job-workers is {job_workers}, but the number of free cores is {free}")
+        yield _RaySite(head, free, cores, job_workers)
+
+
+def _free_cpus(wanted: int) -> int:
+    """Workers that have just ended give their CPUs back one by one, so this waits a little for the number wanted."""
+    deadline = time.monotonic() + _RELEASE_SECONDS
+    while (free := wait_for_free_cpus()) < wanted and time.monotonic() < deadline:
+        time.sleep(0.1)
+    return free
+
+
+def _call_with_workers(count: int, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Or a job's clock might start while the last job's workers still hold some of its cores."""
+    if count > 1:
+        with suppress(SolverError):  # none is free; the job finds that out for itself
+            _free_cpus(wanted=count)
+    return function(*arguments)
 
 
 class _RaySite:
@@ -40,7 +59,7 @@ class _RaySite:
         return self._slots_on(sum(self._head.cpus.values()))
 
     def open_slot(self) -> Slot:
-        return _ActorSlot(self._actor_class.remote(), self._head)
+        return _ActorSlot(self._actor_class.remote(), self._head, self._job_workers)
 
     def _slots_on(self, cpus: int) -> int:
         return min(cpus, self._cores or cpus) // self._job_workers
@@ -57,19 +76,20 @@ def _caller_class() -> type:
         def call(self, message: bytes) -> Any:
             if self._mismatch:
                 raise RuntimeError(f"on {ray.util.get_node_ip_address()}, {self._mismatch}")
-            function, arguments = pickle.loads(message)
-            return function(*arguments)
+            return pickle.loads(message)()
 
     return Caller
 
 
 class _ActorSlot:
-    def __init__(self, handle: Any, head: Head) -> None:
-        self._handle, self._head = handle, head
+    def __init__(self, handle: Any, head: Head, job_workers: int) -> None:
+        self._handle, self._head, self._job_workers = handle, head, job_workers
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         answer: Future[Any] = Future()
-        call = self._handle.call.remote(pickle.dumps((function, arguments)))
+        call = self._handle.call.remote(
+            pickle.dumps(partial(_call_with_workers, self._job_workers, function, *arguments))
+        )
         call.future().add_done_callback(partial(_pass_on, answer))
         return answer
 
