@@ -1,0 +1,1 @@
+"""The item decomposition with its master, pricing and tree search in compiled code."""

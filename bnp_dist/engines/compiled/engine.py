@@ -1,0 +1,57 @@
+"""The compiled item engine, behind the lease seam."""
+
+import time
+from collections.abc import Callable
+from functools import cached_property
+
+from bnp_dist.engines.compiled.columns import columns_of
+from bnp_dist.engines.compiled.improve import Improver
+from bnp_dist.engines.compiled.kernels import tree
+from bnp_dist.engines.compiled.proof import Proof
+from bnp_dist.engines.jit import compile_once
+from bnp_dist.model.columns import Columns, WarmStart
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.net import net_problem
+from bnp_dist.model.settings import Settings
+from bnp_dist.search.lease import ROOT, Lease, Report
+
+
+class CompiledEngine:
+    NODE_FORMAT = 1
+
+    def __init__(self, instance: Instance, settings: Settings, warm_start: WarmStart | None = None) -> None:
+        self._instance, self._settings, self._warm_start = instance, settings, warm_start
+        self._net = net_problem(instance)
+        self._context = b""  # the root's warm start
+
+    def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
+        deadline = time.monotonic() + lease.seconds
+        self._context = self._context or lease.context
+
+        def seconds_left() -> float:
+            return 0.0 if should_stop() else max(deadline - time.monotonic(), 0.0)
+
+        if lease.task == "improve":
+            return self._improver.work(lease, self._context, seconds_left)
+        report = self._proof.work(lease, seconds_left)
+        self._context = self._context or report.context
+        return report
+
+    def columns(self) -> Columns:
+        return columns_of(self._net, self._context)
+
+    @cached_property
+    def _proof(self) -> Proof:
+        return Proof(self._instance, self._net, self._settings)
+
+    @cached_property
+    def _improver(self) -> Improver:
+        return Improver(self._instance, self._net, self._settings.seed, self._warm_start)
+
+
+def load_kernels(notify: Callable[[str], None]) -> None:
+    def exercise() -> None:
+        instance = Instance(demand=[[1.0]], capacity=1.0, setup_cost=1.0, holding_cost=1.0)
+        CompiledEngine(instance, Settings()).work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
+
+    compile_once(tree.__file__, exercise, notify)

@@ -1,0 +1,124 @@
+"""Restricting a node: fixing setups, and adding rows that count them."""
+
+from bnp_dist.engines.compiled.kernels.basis import dot, hold_excess
+from bnp_dist.engines.compiled.kernels.lanes import LANES, load, splat, store
+from bnp_dist.engines.compiled.kernels.linking import inlined, kernel
+from bnp_dist.engines.compiled.kernels.state import (
+    ALL_ITEMS,
+    COUNT_ITEM,
+    COUNT_SIGN,
+    COUNT_START,
+    COUNT_STOP,
+    ITEM,
+    OFF,
+    ON,
+    SLACK,
+    START,
+    STOP,
+    VALUE,
+    Decisions,
+    Master,
+    Problem,
+    Trees,
+)
+from bnp_dist.engines.compiled.kernels.trees import is_lot
+from bnp_dist.model.arrays import Floats
+
+
+@inlined
+def fix_setup(decisions: Decisions, item: int, t: int, on: bool) -> bool:
+    """Returns False if the setup is already fixed the other way."""
+    value = 1.0 if on else -1.0
+    consistent = decisions.fixed[item >> 3, t, item & 7] != -value
+    decisions.sets[ON if on else OFF, item, t >> 5] |= 1 << (t & 31)
+    decisions.fixed[item >> 3, t, item & 7] = value
+    return consistent
+
+
+@inlined
+def set_count_row(decisions: Decisions, row: int, item: int, start: int, stop: int, count: int, at_least: bool) -> None:
+    decisions.counts[COUNT_ITEM, row] = item
+    decisions.counts[COUNT_START, row] = start
+    decisions.counts[COUNT_STOP, row] = stop
+    decisions.counts[COUNT_SIGN, row] = -1.0 if at_least else 1.0
+    decisions.limit[row] = -count if at_least else count
+
+
+@inlined
+def clear_rows_from(master: Master, row: int) -> None:
+    """Zeroes the padding after the last row."""
+    while row % LANES:
+        master.decisions.counts[COUNT_SIGN, row] = 0.0
+        master.basis.price[row] = 0.0
+        row += 1
+
+
+@kernel
+def border_basis(problem: Problem, master: Master, entries: Floats, excess: float) -> None:
+    """Extends the basis by the next count row, with that row's excess in a new slot."""
+    decisions, trees, basis = master
+    new = basis.status.rows
+    counted = int(decisions.counts[COUNT_ITEM, new])
+    first, last = int(decisions.counts[COUNT_START, new]), int(decisions.counts[COUNT_STOP, new])
+    store(splat(0.0), entries, new & -LANES)
+    for slot in range(new):
+        item, entry = basis.holder[slot, ITEM], 0.0
+        if item >= 0 and (counted == ALL_ITEMS or counted == item):
+            entry = _count_on_cycle(
+                problem, trees, item, basis.holder[slot, START], basis.holder[slot, STOP], first, last
+            )
+        entries[slot] = entry * decisions.counts[COUNT_SIGN, new]
+    for row in range(new):
+        border = dot(basis.inverse, row, entries, new)
+        if new % LANES == 0:
+            store(splat(0.0), basis.inverse, row, new)
+        basis.inverse[row, new] = border
+    for slot in range(0, new + 1, LANES):
+        store(splat(0.0), basis.inverse, new, slot)
+    basis.inverse[new, new] = -1.0
+    basis.slots[VALUE, new] = excess
+    basis.price[new] = 0.0
+    basis.status.rows = new + 1
+    hold_excess(problem, basis, new, new, SLACK)
+    clear_rows_from(master, new + 1)
+
+
+@inlined
+def _count_on_cycle(problem: Problem, trees: Trees, item: int, start: int, stop: int, first: int, last: int) -> float:
+    """By how many the setups in [first, last) rise with a unit of the variable."""
+    if stop == start:
+        return trees.mode[item, start] * (first <= start < last)
+    count = int(first <= start < last and trees.mode[item, start] > 0.0 and is_lot(problem, item, start, stop))
+    gaining, losing = stop, start
+    while gaining != losing:
+        t, gains = min(gaining, losing), gaining < losing
+        pays = (first <= t) & (t < last) & (trees.mode[item, t] > 0.0) & (trees.lot[item, t] > 0.0)
+        count += pays * (1 if gains else -1)
+        gaining, losing = (trees.stop[item, t], losing) if gains else (gaining, trees.stop[item, t])
+    return float(count)
+
+
+@kernel
+def copy_basis(problem: Problem, source: Master, target: Master) -> None:
+    """Copies all that solving a child can change."""
+    rows = source.basis.status.rows
+    target.basis.status.rows = rows
+    target.basis.status.objective = source.basis.status.objective
+    for item in range(problem.items):
+        for t in range(0, problem.periods, LANES):
+            store(load(source.trees.stop, item, t), target.trees.stop, item, t)
+            store(load(source.trees.lot, item, t), target.trees.lot, item, t)
+            store(load(source.trees.to_go, item, t), target.trees.to_go, item, t)
+            store(load(source.trees.mode, item, t), target.trees.mode, item, t)
+    for row in range(rows):
+        for field in range(3):
+            target.basis.holder[row, field] = source.basis.holder[row, field]
+        for slot in range(0, rows, LANES):
+            store(load(source.basis.inverse, row, slot), target.basis.inverse, row, slot)
+    for k in range(0, rows, LANES):
+        store(load(source.basis.piece, k), target.basis.piece, k)
+        store(load(source.basis.price, k), target.basis.price, k)
+        for field in range(3):
+            store(load(source.basis.slots, field, k), target.basis.slots, field, k)
+        for field in range(2):
+            store(load(source.basis.price_range, field, k), target.basis.price_range, field, k)

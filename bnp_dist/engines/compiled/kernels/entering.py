@@ -1,0 +1,171 @@
+"""The dual ratio test: how far prices can move along a direction before some item has a cheaper path.
+
+Arcs are priced as they are scanned, eight starting periods at a time, so there is no pool of columns.
+"""
+
+import numpy as np
+
+from bnp_dist.engines.compiled.kernels.lanes import (
+    LANES,
+    Lanes,
+    bit_mask,
+    lane_numbers,
+    least,
+    load,
+    lowest_bit,
+    mask_bits,
+    maximum,
+    minimum,
+    splat,
+    store,
+    total,
+    where,
+)
+from bnp_dist.engines.compiled.kernels.linking import inlined
+from bnp_dist.engines.compiled.kernels.state import (
+    ALL_ITEMS,
+    CHOICE,
+    COUNT_ITEM,
+    COUNT_SIGN,
+    COUNT_START,
+    COUNT_STOP,
+    DEMAND,
+    FLOW,
+    HOLDING_COST,
+    LOWER,
+    OFF,
+    RATE,
+    SETUP_COST,
+    SETUP_LOAD,
+    SETUP_PRICE,
+    SETUP_RATE,
+    STEP,
+    TO_GO_RATE,
+    UNIT_COST,
+    UNIT_LOAD,
+    UPPER,
+    Basis,
+    Master,
+    Problem,
+    Scratch,
+    Trees,
+)
+from bnp_dist.model.arrays import Floats
+
+TIE = 1e-11  # reduced costs below this share of the cost scale are tied, and the larger pivot wins
+LENGTHS = 1024  # a choice is LENGTHS * start + length, with length 0 for the setup's own variable
+
+
+@inlined
+def spread_to_setups(
+    problem: Problem, counts: Floats, rows: int, by_row: Floats, with_cost: float, grid: Floats, field: int
+) -> None:
+    """What each setup gets from prices on the rows, or from their rates of change."""
+    zero = splat(0.0)
+    for t in range(0, problem.periods, LANES):
+        periods, common = lane_numbers() + splat(t), zero
+        for row in range(problem.periods, rows):
+            inside = (splat(counts[COUNT_START, row]) <= periods) & (periods < splat(counts[COUNT_STOP, row]))
+            signed = by_row[row] * counts[COUNT_SIGN, row] * (counts[COUNT_ITEM, row] == ALL_ITEMS)
+            common += where(inside, splat(signed), zero)
+        for item in range(problem.items):
+            own = splat(with_cost) * load(problem.by_item, SETUP_COST, item, t)
+            store(common + own + load(by_row, t) * load(problem.by_item, SETUP_LOAD, item, t), grid, field, item, t)
+    for row in range(problem.periods, rows):
+        item, start, stop = int(counts[COUNT_ITEM, row]), counts[COUNT_START, row], counts[COUNT_STOP, row]
+        if item != ALL_ITEMS and by_row[row] != 0.0:
+            for t in range(int(start) & -LANES, int(stop), LANES):
+                periods = lane_numbers() + splat(t)
+                inside = (splat(start) <= periods) & (periods < splat(stop))
+                signed = where(inside, splat(by_row[row] * counts[COUNT_SIGN, row]), zero)
+                store(load(grid, field, item, t) + signed, grid, field, item, t)
+
+
+@inlined
+def rate_tree(problem: Problem, trees: Trees, scratch: Scratch, item: int, until: int) -> None:
+    """How fast the cost along the item's tree changes with the step, from each period before `until`."""
+    grid, zero = scratch.grid, splat(0.0)
+    for t in range(0, until, LANES):
+        lot = load(trees.lot, item, t)
+        pays = (load(trees.mode, item, t) > zero) & (lot > zero)
+        rate = load(scratch.price_rate, t) * load(problem.by_item, UNIT_LOAD, item, t) * lot
+        store(rate + where(pays, load(grid, SETUP_RATE, item, t), zero), grid, FLOW, item, t)
+    rates, own, stop = grid[TO_GO_RATE, item], grid[FLOW, item], trees.stop[item]
+    for t in range(until - 1, -1, -1):
+        rates[t] = own[t] + rates[stop[t]]
+
+
+@inlined
+def scan_item(problem: Problem, master: Master, scratch: Scratch, item: int, noise: float) -> None:
+    """Finds the item's first breakpoint, leaving out very long lots, and rates of fall below `noise`."""
+    trees, grid, data = master.trees, scratch.grid, problem.by_item
+    zero, tie = splat(0.0), splat(TIE * problem.cost_scale)
+    best = (splat(1.0), zero, zero)
+    for t in range(0, problem.periods, LANES):
+        mode, choice = load(trees.mode, item, t), (lane_numbers() + splat(t)) * splat(LENGTHS)
+        setup, setup_rate = load(grid, SETUP_PRICE, item, t), load(grid, SETUP_RATE, item, t)
+        best = _earlier(best, maximum(tie, mode * setup), splat(-noise) - mode * setup_rate, choice)
+
+        unit_load = load(data, UNIT_LOAD, item, t)
+        unit = load(data, UNIT_COST, item, t) + load(master.basis.price, t) * unit_load
+        unit_rate = load(scratch.price_rate, t) * unit_load
+        here, here_rate = load(trees.to_go, item, t), load(grid, TO_GO_RATE, item, t) - splat(noise)
+        closed = where(_is_off(master, item, t), splat(np.inf), zero)
+        cost = where(mode > zero, setup, closed) - here
+        fall = here_rate - where(mode > zero, setup_rate, zero)
+        size = zero
+        for length in range(1, min(scratch.longest[item], problem.periods - t) + 1):
+            demand = load(data, DEMAND, item, t + length - 1)
+            size += demand
+            cost += unit * demand
+            fall -= unit_rate * demand
+            unit += load(data, HOLDING_COST, item, t + length - 1)
+            choice += splat(1.0)
+            arc_cost, arc_fall = where(size > zero, cost, zero - here), where(size > zero, fall, here_rate)
+            arc_cost += load(trees.to_go, item, t + length)
+            best = _earlier(best, maximum(tie, arc_cost), arc_fall - load(grid, TO_GO_RATE, item, t + length), choice)
+    steps = where(best[1] > zero, best[0] / best[1], splat(np.inf))
+    step = least(steps)
+    first = lane_numbers() == splat(lowest_bit(mask_bits(steps == splat(step))))
+    scratch.breakpoint[STEP, item] = step
+    scratch.breakpoint[RATE, item] = total(where(first, best[1], zero))
+    scratch.breakpoint[CHOICE, item] = total(where(first, best[2], zero))
+
+
+@inlined
+def _is_off(master: Master, item: int, t: int) -> Lanes:
+    return bit_mask(np.int64(master.decisions.sets[OFF, item, t >> 5]) >> (t & 31))
+
+
+@inlined
+def _earlier(best: tuple, cost: Lanes, fall: Lanes, choice: Lanes) -> tuple:
+    """Keeps, lane by lane, the (reduced cost, rate of fall, choice) that reaches zero first."""
+    wins = fall * best[0] > best[1] * cost
+    return where(wins, cost, best[0]), where(wins, fall, best[1]), where(wins, choice, best[2])
+
+
+@inlined
+def first_item(problem: Problem, breakpoint: Floats) -> int:
+    steps, items = splat(np.inf), splat(0.0)
+    for item in range(0, problem.items, LANES):
+        items = where(load(breakpoint, STEP, item) < steps, splat(item), items)
+        steps = minimum(load(breakpoint, STEP, item), steps)
+    return int(least(where(steps == splat(least(steps)), items + lane_numbers(), splat(np.inf))))
+
+
+@inlined
+def first_row(problem: Problem, basis: Basis, price_rate: Floats, noise: float) -> tuple[float, int]:
+    """The step at which a row's price first reaches the end of its range, and that row."""
+    zero, never = splat(0.0), splat(np.inf)
+    steps, rows = never, zero
+    for row in range(0, basis.status.rows, LANES):
+        rate, price = load(price_rate, row), load(basis.price, row)
+        room = where(
+            rate > zero, load(basis.price_range, UPPER, row) - price, price - load(basis.price_range, LOWER, row)
+        )
+        speed = maximum(rate, zero - rate)
+        step = where(speed > splat(noise), maximum(splat(TIE * problem.cost_scale), room) / speed, never)
+        rows = where(step < steps, splat(row), rows)
+        steps = minimum(step, steps)
+    step = least(steps)
+    return step, int(least(where(steps == splat(step), rows + lane_numbers(), never)))

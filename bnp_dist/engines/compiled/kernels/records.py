@@ -1,0 +1,129 @@
+"""Nodes as rows of 32-bit words.
+
+The decisions (the engine's NODE_FORMAT 1) are: the number of count rows; each item's setups fixed at 0, then those
+fixed at 1; and three words per count row: 2 * (item + 1) + (1 for `>=`), 65536 * start + stop, and the count.
+
+The warm start follows, and is only ever a hint: the number of prices, the number of slots' variables, each row's
+price in two words, and two words per variable: its item, and 2**20 * start + 2**10 * stop + its tree arc's stop.
+"""
+
+import numpy as np
+
+from bnp_dist.engines.compiled.kernels.decisions import clear_rows_from, fix_setup, set_count_row
+from bnp_dist.engines.compiled.kernels.lanes import float_bits, float_from_bits, lowest_bit, splat, store
+from bnp_dist.engines.compiled.kernels.linking import inlined, kernel
+from bnp_dist.engines.compiled.kernels.state import (
+    ALL_ITEMS,
+    COUNT_ITEM,
+    COUNT_SIGN,
+    COUNT_START,
+    COUNT_STOP,
+    ITEM,
+    ON,
+    START,
+    STOP,
+    Master,
+    Problem,
+    Words,
+)
+
+
+@kernel
+def save_node(problem: Problem, master: Master, record: Words) -> None:
+    decisions, trees, basis = master
+    rows, counts = basis.status.rows, decisions.counts
+    record[0] = rows - problem.periods
+    at = 1
+    for side in range(2):
+        for item in range(problem.items):
+            for word in range(decisions.sets.shape[2]):
+                record[at] = decisions.sets[side, item, word]
+                at += 1
+    for row in range(problem.periods, rows):
+        record[at] = 2 * (int(counts[COUNT_ITEM, row]) + 1) + (counts[COUNT_SIGN, row] < 0)
+        record[at + 1] = (int(counts[COUNT_START, row]) << 16) + int(counts[COUNT_STOP, row])
+        record[at + 2] = int(abs(decisions.limit[row]))
+        at += 3
+
+    header = at
+    at += 2
+    for row in range(rows):
+        record[at] = float_bits(basis.price[row]) & 0xFFFFFFFF
+        record[at + 1] = float_bits(basis.price[row]) >> 32
+        at += 2
+    for slot in range(rows):
+        item, start = basis.holder[slot, ITEM], basis.holder[slot, START]
+        if item >= 0:
+            record[at] = item
+            record[at + 1] = (start << 20) + (basis.holder[slot, STOP] << 10) + trees.stop[item, start]
+            at += 2
+    record[header] = rows
+    record[header + 1] = (at - header - 2) // 2 - rows
+
+
+@inlined
+def warm_start_at(master: Master, record: Words) -> int:
+    return 1 + master.decisions.sets.size + 3 * np.int64(record[0])  # type: ignore[return-value]
+
+
+@inlined
+def hinted_variable(record: Words, header: int, index: int) -> tuple[int, int, int, int]:
+    """An item, a start, and two stops."""
+    at = header + 2 + 2 * (np.int64(record[header]) + index)
+    arc = np.int64(record[at + 1])
+    return np.int64(record[at]), arc >> 20, (arc >> 10) & 1023, arc & 1023  # type: ignore[return-value]
+
+
+@kernel
+def load_decisions(problem: Problem, master: Master, record: Words) -> bool:
+    """Sets the node's fixings, rows and prices. False if its fixings contradict each other.
+
+    A count row that leaves no choice becomes fixings here, so that the basis stays small.
+    """
+    decisions, basis = master.decisions, master.basis
+    consistent = _load_fixings(problem, master, record)
+    header = warm_start_at(master, record)
+    for row in range(problem.periods):
+        basis.price[row] = _price(record, header, row)
+    rows, at = problem.periods, 1 + decisions.sets.size
+    for index in range(record[0]):
+        item, at_least = (np.int64(record[at]) >> 1) - 1, (record[at] & 1) == 1
+        start, stop, count = np.int64(record[at + 1]) >> 16, np.int64(record[at + 1]) & 0xFFFF, np.int64(record[at + 2])
+        at += 3
+        if item != ALL_ITEMS and count == (stop - start if at_least else 0):
+            for t in range(start, stop):
+                consistent &= fix_setup(decisions, item, t, at_least)
+        else:
+            set_count_row(decisions, rows, item, start, stop, count, at_least)
+            basis.price[rows] = _price(record, header, problem.periods + index)
+            rows += 1
+    basis.status.rows = rows
+    clear_rows_from(master, rows)
+    return consistent
+
+
+@inlined
+def _load_fixings(problem: Problem, master: Master, record: Words) -> bool:
+    decisions, consistent, at = master.decisions, True, 1
+    for block in range(len(decisions.fixed)):
+        for t in range(problem.periods):
+            store(splat(0.0), decisions.fixed, block, t, 0)
+    for side in range(2):
+        for item in range(problem.items):
+            for word in range(decisions.sets.shape[2]):
+                decisions.sets[side, item, word] = 0
+                bits = np.int64(record[at])
+                while bits:
+                    consistent &= fix_setup(decisions, item, 32 * word + lowest_bit(bits), side == ON)
+                    bits &= bits - 1
+                at += 1
+    return consistent
+
+
+@inlined
+def _price(record: Words, header: int, row: int) -> float:
+    if row >= record[header]:
+        return 0.0
+    at = header + 2 + 2 * row
+    price = float_from_bits(np.int64(record[at]) + (np.int64(record[at + 1]) << 32))
+    return price if 0.0 < price < np.inf else 0.0

@@ -1,0 +1,86 @@
+"""Between the driver's nodes and the kernels' records; `kernels.records` describes the layout."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp_dist.engines.compiled.kernels.queue import Queue
+from bnp_dist.engines.compiled.kernels.state import ALL_ITEMS
+from bnp_dist.engines.compiled.workspace import words_per_set
+from bnp_dist.model.arrays import Flags
+from bnp_dist.model.net import NetProblem
+from bnp_dist.search.lease import Node
+
+NO_WARM_START = bytes(8)
+
+
+class Count(NamedTuple):
+    """A limit on the number of setups of one item, or of all, in the periods [start, stop)."""
+
+    item: int
+    start: int
+    stop: int
+    count: int  # type: ignore[assignment]
+    at_least: bool
+
+    @property
+    def cells(self) -> tuple[slice, slice]:
+        return slice(None) if self.item == ALL_ITEMS else slice(self.item, self.item + 1), slice(self.start, self.stop)
+
+
+class Restrictions(NamedTuple):
+    off: Flags  # [item, period]
+    on: Flags
+    counts: tuple[Count, ...] = ()
+
+
+def root_decisions(net: NetProblem) -> bytes:
+    """No setup where nothing can or need be made."""
+    return encode(Restrictions(off=net.largest_lot <= 0.0, on=np.zeros(net.demand.shape, bool)))
+
+
+def encode(restrictions: Restrictions) -> bytes:
+    off, on, counts = restrictions
+    bits = np.zeros((2, len(off), 32 * words_per_set(off.shape[1])), bool)
+    bits[:, :, : off.shape[1]] = off, on
+    rows = [(2 * (row.item + 1) + row.at_least, (row.start << 16) + row.stop, row.count) for row in counts]
+    sets = np.packbits(bits, bitorder="little").tobytes()
+    return len(counts).to_bytes(4, "little") + sets + np.array(rows, "<u4").tobytes()
+
+
+def decode(decisions: bytes, items: int, periods: int) -> Restrictions:
+    size = 8 * items * words_per_set(periods)
+    bits = np.unpackbits(np.frombuffer(decisions, np.uint8, size, 4), bitorder="little").astype(bool)
+    off, on = bits.reshape(2, items, -1)[:, :, :periods]
+    rows = np.frombuffer(decisions[4 + size :], "<u4").reshape(-1, 3).tolist()
+    counts = (Count((who >> 1) - 1, when >> 16, when & 0xFFFF, count, bool(who & 1)) for who, when, count in rows)
+    return Restrictions(off, on, tuple(counts))
+
+
+def fill(queue: Queue, nodes: list[Node], deepest_first: bool) -> None:
+    """Replaces the queue's content."""
+    nodes = sorted(nodes, key=(lambda node: node.depth) if deepest_first else (lambda node: node.bound))
+    memory, width, count = queue.records.data.cast("B"), queue.records.strides[0], len(nodes)
+    for index, node in enumerate(nodes):
+        record = node.decisions + (node.warm or NO_WARM_START)
+        memory[index * width : index * width + len(record)] = record
+    queue.bound[:count] = [node.bound for node in nodes]
+    queue.depth[:count] = [node.depth for node in nodes]
+    (queue.stack if deepest_first else queue.heap)[:count] = np.arange(count)  # a sorted list is a heap
+    size = queue.size
+    size["stack"], size["heap"] = (count, 0) if deepest_first else (0, count)
+    size["free"], size["used"] = 0, count
+
+
+def read(queue: Queue, indices: np.ndarray, set_words: int) -> list[Node]:
+    """`set_words` is the size of a node's fixings."""
+    records = queue.records
+    header = 1 + set_words + 3 * records[indices, 0].astype(np.int64)
+    end = header + 2 + 2 * (records[indices, header].astype(np.int64) + records[indices, header + 1])
+    first = indices * records.strides[0]
+    memory = records.data.cast("B")
+    fields = queue.bound[indices], queue.depth[indices], first, first + 4 * header, first + 4 * end
+    return [
+        Node(bound, depth, bytes(memory[start:middle]), bytes(memory[middle:stop]))
+        for bound, depth, start, middle, stop in zip(*(field.tolist() for field in fields), strict=True)
+    ]

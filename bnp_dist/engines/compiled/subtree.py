@@ -1,0 +1,121 @@
+"""The kernels' tree search, as Python sees it."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from bnp_dist.engines.compiled import nodes as codec
+from bnp_dist.engines.compiled.kernels import tree
+from bnp_dist.engines.compiled.kernels.state import FLOW, VALUE
+from bnp_dist.engines.compiled.workspace import load_units, new_queue, new_search
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.net import NetProblem
+from bnp_dist.search.lease import Node
+
+NANOSECONDS = 1e9
+QUEUE_BYTES = 128 * 2**20  # when the queue is this large, the lease ends early
+SPARE_NODES = 256
+BURST = 0.03  # the effort between two looks at the clock, since compiled code sees neither time nor signals
+
+
+class Subtree:
+    """Open nodes of one problem, and the master of the node solved last."""
+
+    def __init__(self, net: NetProblem) -> None:
+        self._net = net
+        self.state = new_search(net)
+        self.control = self.state.control
+
+    @property
+    def effort(self) -> float:
+        """Nominal seconds spent since this subtree was made."""
+        return float(self.state.scratch.tally["work"]) / NANOSECONDS
+
+    def charge(self, effort: float) -> None:
+        self.state.scratch.tally["work"] += effort * NANOSECONDS
+
+    def start(self, nodes: list[Node], *, max_open: int, node_limit: int) -> None:
+        queue = self.state.queue
+        capacity = SPARE_NODES + max(len(nodes), min(max_open, QUEUE_BYTES // queue.records.strides[0]))
+        if capacity > len(queue.bound):
+            self.state = self.state._replace(queue=new_queue(self.state.problem, capacity))
+        codec.fill(self.state.queue, nodes, deepest_first=len(nodes) >= max_open)
+        control = self.control
+        control["max_open"], control["node_limit"] = max_open, node_limit
+        control["solved"], control["closed_bound"] = 0, math.inf
+
+    def search(self, until: float) -> int:
+        """Runs until `effort` reaches `until` or something needs Python. Returns one of `kernels.tree`'s reasons."""
+        self.control["pause_at"] = until * NANOSECONDS
+        return tree.search(self.state)
+
+    def solve_root(self, warm_start: bytes, go_on: Callable[[], bool]) -> bool:
+        """Solves the plain relaxation, for its solution alone. A later call takes up an unfinished one."""
+        if not self.control["wants_root"]:
+            self.start([Node(0.0, 0, codec.root_decisions(self._net), warm_start)], max_open=1, node_limit=1)
+            self.control["wants_root"], self.control["cutoff"] = True, self.ceiling
+        while go_on():
+            if (reason := self.search(self.effort + BURST)) != tree.OUT_OF_WORK:
+                return reason == tree.ROOT_SOLVED
+        return False
+
+    def adopt_statistics(self, shared: Floats | None) -> Floats:
+        """Takes over the whole search's pseudo-costs, unless they have another release's shape. Returns a copy."""
+        branching, before = self.state.branching, self.statistics
+        if shared is not None and shared.shape == before.shape:
+            branching.observed.flat, branching.family.flat = np.split(shared, [branching.observed.size])
+            self.control["refresh_at"], before = 0, shared
+        return before
+
+    @property
+    def statistics(self) -> Floats:
+        return np.concatenate([self.state.branching.observed.ravel(), self.state.branching.family.ravel()])
+
+    @cached_property
+    def ceiling(self) -> float:
+        """A bound this high proves that a node holds no plan at all."""
+        return 2.0 * self._net.cost_ceiling + self.state.problem.cost_scale
+
+    def price_excess(self, price: float) -> None:
+        """Allows any load, at this price per unit beyond the overtime limit."""
+        self.state.problem.excess_cost[: len(self._net.capacity)] = price * load_units(self._net)
+
+    def current_node(self) -> Node:
+        """The node that `search` stopped at."""
+        queue = self.state.queue
+        return self._read(queue.stack[queue.size["stack"] - 1 : queue.size["stack"]])[0]
+
+    def drop_current_node(self) -> None:
+        self.state.queue.size["stack"] -= 1
+
+    def open_nodes(self) -> list[Node]:
+        queue = self.state.queue
+        return self._read(np.concatenate([queue.heap[: queue.size["heap"]], queue.stack[: queue.size["stack"]]]))
+
+    def prices(self) -> Floats:
+        """Of a unit of capacity in each period."""
+        return self.state.master.basis.price[: len(self._net.capacity)] / load_units(self._net)
+
+    def setups(self) -> Floats:
+        """The master's, [item, period]."""
+        return np.diff(self.state.branching.setups, axis=0).T[1 : len(self._net.demand) + 1]
+
+    def production(self) -> Floats:
+        """The master's, [item, period]."""
+        periods = len(self._net.capacity)
+        production = self.state.scratch.grid[FLOW, :, :periods] * self.state.master.trees.lot[:, :periods]
+        for item, start, stop, flow in self.extra_arcs():
+            production[item, start] += flow * self._net.demand[item, start:stop].sum()
+        return production
+
+    def extra_arcs(self) -> list[tuple[int, int, int, float]]:
+        """The item, start, stop and flow of the master's arcs outside the trees."""
+        basis = self.state.master.basis
+        rows = basis.status["rows"]
+        slots = zip(basis.holder[:rows].tolist(), basis.slots[VALUE, :rows].tolist(), strict=True)
+        return [(item, start, stop, flow) for (item, start, stop), flow in slots if item >= 0 and stop > start]
+
+    def _read(self, indices: np.ndarray) -> list[Node]:
+        return codec.read(self.state.queue, indices, self.state.master.decisions.sets.size)
