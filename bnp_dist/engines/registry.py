@@ -19,6 +19,8 @@ def prepare(settings: Settings, notify: Callable[[str], None] = lambda message: 
     """Loads all that the method needs, compiling it if this machine has not yet, so that no solve pays for it."""
     if settings.method in _ENGINES:
         importlib.import_module(_ENGINES[settings.method][0]).load_kernels(notify)
+        if settings.method in HIGHS_MASTERS and settings.strategy == "auto" and not settings.root_only:
+            prepare(Settings(method="item"), notify)  # its heuristics find their plans
     else:
         importlib.import_module("bnp_dist.engines.compact.solve")
 
