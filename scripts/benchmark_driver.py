@@ -95,14 +95,16 @@ class ReplayWorkers:
 
 
 def record(instance: Instance, method: str) -> Snapshot:
-    """The state of a real search after two seconds."""
-    settings = Settings(method=method, time_limit=2.0)
+    """The state of a real search once it has a plan and a thousand open nodes."""
+    settings = Settings(method=method, time_limit=60.0)
     registry.prepare(settings, print)
     tree = Tree(fresh_start(), settings, partial(judge, instance))
     worker = InProcessWorker(partial(registry.make_engine, instance, settings, None), lambda: False)
-    Driver(tree, worker, settings).run(lambda: False, lambda _: None)
+    Driver(tree, worker, settings).run(
+        lambda: tree.findings.incumbent is not None and tree.open_nodes >= 1000, lambda _: None
+    )
     if tree.finished or tree.findings.incumbent is None:
-        raise SystemExit("Choose an instance that has a plan, but no proof, after two seconds.")
+        raise SystemExit("Choose an instance on which a plan comes within a minute, and long before the proof.")
     return tree.snapshot()
 
 

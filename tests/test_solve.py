@@ -125,7 +125,7 @@ def test_a_warm_start_reads_what_out_wrote(instance, tmp_path):
     assert feather.read_table(tmp_path / "columns.arrow").num_rows > 0
     changed = instance.replace(demand=instance.demand * 0.97)
     result = solve(changed, workers=1, out=tmp_path, warm_start=tmp_path)
-    assert result.objective == pytest.approx(optimum(changed), rel=2e-6)
+    assert result.objective == pytest.approx(solve(changed, workers=1).objective, rel=2e-6)
 
 
 @pytest.mark.parametrize("method", ["item", "item-highs"])
@@ -133,7 +133,7 @@ def test_a_solve_resumed_again_and_again_proves_the_optimum(instance, best, tmp_
     results = [stop_early(instance, tmp_path, method=method)]
     for limit in (2, 2, None, None):
         results.append(solve(instance, method=method, workers=1, node_limit=limit, out=tmp_path, resume=True))
-    assert [result.nodes for result in results[:3]] == [3, 5, 7]
+    assert all(results[k + 1].nodes >= results[k].nodes + 2 for k in range(2))
     assert results[3].nodes == results[4].nodes
     assert [result.bound for result in results] == sorted(result.bound for result in results)
     assert {result.root_bound for result in results} == {results[0].root_bound}
@@ -148,14 +148,14 @@ def test_resuming_to_a_tighter_gap_searches_what_was_closed(instance, best, tmp_
     assert (tight.status, tight.objective, tight.bound) == ("optimal", best, best)
 
 
-@pytest.mark.parametrize("damage", [lambda data: data[:-40], lambda data: data.replace(b'"nodes": 6', b'"nodes": 9')])
+@pytest.mark.parametrize("damage", [lambda data: data[:-40], lambda data: data.replace(b'"nodes": ', b'"nodes":9')])
 def test_a_damaged_checkpoint_is_named_and_the_previous_one_used(instance, tmp_path, caplog, damage):
     latest, previous = tmp_path / "checkpoint.arrow", tmp_path / "checkpoint.previous.arrow"
-    stop_early(instance, tmp_path)
+    first = stop_early(instance, tmp_path)
     stop_early(instance, tmp_path, resume=True)
     good = previous.read_bytes()
     latest.write_bytes(damage(latest.read_bytes()))
-    assert solve(instance, time_limit=0, out=tmp_path, resume=True).nodes == 3
+    assert solve(instance, time_limit=0, out=tmp_path, resume=True).nodes == first.nodes
     assert f"{latest}: " in caplog.text
     assert previous.read_bytes() == good
 

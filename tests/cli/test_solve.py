@@ -16,6 +16,7 @@ from bnp_dist.formats.json_instance import write_json
 ROOT = Path(__file__).parents[2]
 EASY, HARD = (str(ROOT / "instances" / name) for name in ("easy.json", "hard.json"))
 COMMAND = [sys.executable, "-m", "bnp_dist", "solve"]
+ENDLESS = [*COMMAND, HARD, "--set=overtime_cost=50", "--workers=1", "--time-limit=60"]  # with a plan almost at once
 
 
 def solve_json(capfd, *arguments):
@@ -96,7 +97,7 @@ def test_one_worker_never_imports_ray_and_help_imports_nothing_heavy():
 
 def test_log_lines_then_sigterm_gives_the_result():
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*COMMAND, HARD, "--workers=1", "--time-limit=60", "--json"], cwd=ROOT, **pipes) as process:
+    with subprocess.Popen([*ENDLESS, "--json"], cwd=ROOT, **pipes) as process:
         heading = next(line for line in process.stderr if "nodes" in line)
         next(line for line in process.stderr if "%" in line)
         process.terminate()
@@ -107,7 +108,7 @@ def test_log_lines_then_sigterm_gives_the_result():
 
 def test_a_terminal_gets_a_live_display_and_its_cursor_back_after_ctrl_c():
     ours, theirs = pty.openpty()
-    command, environment = [*COMMAND, HARD, "--workers=1", "--time-limit=60"], os.environ | {"TERM": "xterm"}
+    command, environment = ENDLESS, os.environ | {"TERM": "xterm"}
     with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, stderr=theirs) as process:
         os.close(theirs)
         screen = b""
