@@ -6,7 +6,8 @@ from collections.abc import Callable
 from bnp_dist.search.lease import Lease
 
 # A node may overrun a short slice, since another worker would have to generate its columns all over again.
-_LEAST_EFFORT_FOR_A_NODE = 1.0
+# Until there is a plan it may do so by less, so that the heuristics get their turn early.
+_OVERRUN, _OVERRUN_WITHOUT_PLAN = 1.0, 0.05
 _ASK_SECONDS = 0.02
 
 
@@ -33,5 +34,7 @@ class Budget:
     def allows_node(self) -> bool:
         return self.spent <= self._lease.effort and not self.interrupted()
 
-    def allows_round(self) -> bool:
-        return self.spent <= self._lease.effort + _LEAST_EFFORT_FOR_A_NODE and not self.interrupted()
+    def allows_round(self, rounds: int) -> bool:
+        """Two rounds are always allowed, as it may take that many to see that a node is solved."""
+        overrun = _OVERRUN_WITHOUT_PLAN if self._lease.incumbent is None else _OVERRUN
+        return (rounds < 2 or self.spent <= self._lease.effort + overrun) and not self.interrupted()

@@ -77,7 +77,7 @@ class Relaxation:
         """Adds every attractive column in each round, until there is none."""
         master = self.master
         for rounds in itertools.count():
-            if not budget.allows_round():
+            if not budget.allows_round(rounds):
                 break
             if not master.solve(budget.interrupted):
                 return "paused" if budget.interrupted() else "failed"
