@@ -187,3 +187,11 @@ def test_branching_rows_and_their_prices_count_the_same_setups(method):
     expected = [*setups.ravel(), *setups.sum(axis=0), *(setups[:, : t + 1].sum() for t in range(setups.shape[1]))]
     assert counts.of_columns(columns, every).sum(axis=0).tolist() == counts.of_solution(setups).tolist() == expected
     assert (counts.setup_prices(every, prices) * slots).sum() == pytest.approx(prices @ expected)
+
+
+@pytest.mark.parametrize("name", ["X11429A", "X11419E"])
+def test_the_heuristics_find_a_plan_on_the_tightest_instances(data, name):
+    instance = bnp_dist.read(data / "trigeiro" / "x10" / name)
+    engine = engine_for(instance, method="period")
+    reports = (engine.work(Lease(id=k, task="improve", nodes=[], effort=0.1), lambda: False) for k in range(50))
+    assert check(instance, *next(report.plan for report in reports if report.plan)).feasible

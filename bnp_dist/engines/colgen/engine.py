@@ -1,8 +1,8 @@
 """The engine of the methods item-highs and period."""
 
-import dataclasses
 import functools
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,7 +21,9 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import Lease, Report
-from bnp_dist.search.protocols import Engine
+
+if TYPE_CHECKING:
+    from bnp_dist.engines.colgen.heuristics import Heuristics
 
 __all__ = ["ColumnGenerationEngine", "load_kernels"]
 
@@ -56,9 +58,7 @@ class ColumnGenerationEngine:
 
     def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
         if lease.task == "improve":
-            # The heuristic's branching statistics and context are in its own form, so they stay out of this tree.
-            report = self._heuristic.work(dataclasses.replace(lease, statistics=None, context=b""), should_stop)
-            return Report(lease_id=lease.id, plan=report.plan, effort=report.effort)
+            return self._heuristics.work(lease, should_stop)
         budget = Budget(lease, should_stop)
         subtree = Subtree(self._tools, lease, budget)
         if self._untried_setups is not None and lease.incumbent is None:
@@ -75,10 +75,7 @@ class ColumnGenerationEngine:
         return np.take(self._tools.sizer.scaled.quantity, self._decomposition.cells.item[columns.block])
 
     @functools.cached_property
-    def _heuristic(self) -> Engine:
-        from bnp_dist.engines.compiled.engine import CompiledEngine
+    def _heuristics(self) -> "Heuristics":
+        from bnp_dist.engines.colgen.heuristics import Heuristics  # the paper's searches never load its kernels
 
-        settings = dataclasses.replace(self._tools.settings, method="item", strategy="auto", pricing="serial")
-        setups, columns = self._warm_start
-        warm_start = WarmStart(setups, columns if columns is not None and columns.kind == "item" else None)
-        return CompiledEngine(self._instance, settings, warm_start)
+        return Heuristics(self._instance, self._tools.settings.seed, self._warm_start)

@@ -1,0 +1,34 @@
+"""Plans for the HiGHS masters' own search, from the compiled engine."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from bnp_dist.engines.compiled.engine import CompiledEngine
+from bnp_dist.model.columns import WarmStart
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.settings import Settings
+from bnp_dist.search.lease import ROOT, Lease, Report
+
+_MAX_OPEN = 200
+
+
+class Heuristics:
+    """Only plans leave it: its bounds, statistics and context belong to another method's tree."""
+
+    def __init__(self, instance: Instance, seed: int, warm_start: WarmStart) -> None:
+        if warm_start.columns is not None and warm_start.columns.kind != "item":
+            warm_start = warm_start._replace(columns=None)
+        self._engine = CompiledEngine(instance, Settings(seed=seed), warm_start)
+        self._open = [ROOT]
+        self._turns = 0
+
+    def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
+        """Until there is a plan, every other lease dives instead: each way finds plans where the other fails."""
+        lease = replace(lease, statistics=None, context=b"")
+        self._turns += 1
+        if lease.incumbent is None and self._open and self._turns % 2 == 0:
+            report = self._engine.work(replace(lease, task="search", nodes=self._open, max_open=_MAX_OPEN), should_stop)
+            self._open = report.nodes
+        else:
+            report = self._engine.work(lease, should_stop)
+        return Report(lease_id=lease.id, plan=report.plan, effort=report.effort)
