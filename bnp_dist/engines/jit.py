@@ -32,11 +32,6 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
 
 
-def inlined(function: Function) -> Function:
-    """A kernel on a hot path. Numba passes tuples of arrays by value, which inlining makes free."""
-    return cast(Function, numba.njit(forceinline=True, **_INNER_OPTIONS)(function))
-
-
 def entry(function: Function) -> Function:
     """A compiled function that Python calls. It must not allocate, nor use kernels outside its own folder."""
     locators = numba.config.CACHE_LOCATOR_CLASSES  # type: ignore[attr-defined]

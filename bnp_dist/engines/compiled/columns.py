@@ -4,11 +4,14 @@ from collections import defaultdict
 
 import numpy as np
 
+from bnp_dist.engines.compiled.kernels import tree
 from bnp_dist.engines.compiled.kernels.state import FLOW
+from bnp_dist.engines.compiled.nodes import root_decisions
 from bnp_dist.engines.compiled.subtree import Subtree
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import Columns
 from bnp_dist.model.net import NetProblem
+from bnp_dist.search.lease import Node
 
 NO_FLOW = 1e-9
 
@@ -17,7 +20,8 @@ def columns_of(net: NetProblem, root_warm_start: bytes) -> Columns:
     """There are none until the root has been solved."""
     items, periods = net.demand.shape
     subtree = Subtree(net)
-    if not (root_warm_start and subtree.solve_root(root_warm_start, lambda: True)):
+    root = Node(0.0, 0, root_decisions(net), root_warm_start)
+    if not root_warm_start or subtree.relax(root, lambda: True) != tree.ROOT_SOLVED:
         return Columns("item", np.zeros(0, np.int64), np.zeros((0, periods), bool), np.zeros((0, periods)))
     arcs: dict[int, dict[tuple[int, int], float]] = defaultdict(dict)
     for item, start, stop, flow in subtree.extra_arcs():
@@ -38,7 +42,7 @@ def _paths(flows: dict[tuple[int, int], float], demand: Floats) -> Floats:
     stops = defaultdict(list)
     for start, stop in flows:
         stops[start].append(stop)
-    paths = []
+    paths: list[Floats] = []
     while True:
         path, t = [], 0
         while t < len(demand):

@@ -28,7 +28,7 @@ class Step(NamedTuple):
 
 
 def solve_on_highs(net: NetProblem, node: Node, seconds: float) -> Step:
-    """Solves the node's relaxation from scratch, and splits the node on a free setup. Out of time, it is its own child."""
+    """Solves the node's relaxation from scratch, and splits it on a free setup. Out of time, it is its own child."""
     items, periods = net.demand.shape
     restrictions = decode(node.decisions, items, periods)
     scaled = rescale(net)
@@ -43,8 +43,8 @@ def solve_on_highs(net: NetProblem, node: Node, seconds: float) -> Step:
     highs = load(mip, presolve="off", time_limit=seconds, **tolerances)
     for row in restrictions.counts:
         columns = setup[row.cells].ravel().astype(np.int32)
-        limits = (row.count, np.inf) if row.at_least else (-np.inf, row.count)
-        highs.addRow(*limits, len(columns), columns, np.ones(len(columns)))
+        least, most = (row.count, np.inf) if row.at_least else (-np.inf, row.count)
+        highs.addRow(least, most, len(columns), columns, np.ones(len(columns)))
     highs.run()
 
     status = highs.getModelStatus()

@@ -14,6 +14,8 @@ from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import cutoff
 from bnp_dist.search.lease import Lease, Node, Report
 
+TOP_WIDTH = 32  # branchings tried at the root, once there is a plan
+RELIABLE = 4
 FALLBACK_EFFORT = 2e-5  # per item and period
 
 
@@ -37,7 +39,8 @@ class Proof:
         while subtree.effort < end and control["solved"] < lease.node_limit and seconds_left() > 0.0:
             control["cutoff"] = self._cutoff(best)
             control["has_plan"] = best.objective < math.inf
-            control["plunge"] = -math.inf if best.objective < math.inf else math.inf
+            control["dives"] = best.objective == math.inf
+            control["top_width"], control["reliable"] = (TOP_WIDTH, RELIABLE) if control["has_plan"] else (1, 1)
             reason = subtree.search(min(end, subtree.effort + BURST))
             if reason == tree.STUCK or (reason == tree.INTEGRAL and not self._close_by_plan(best)):
                 stuck = subtree.current_node()

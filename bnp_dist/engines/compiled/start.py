@@ -1,34 +1,41 @@
-"""The plan from which the neighbourhood search starts. It meets demand, but may overload some periods."""
+"""Where the walk through plans starts: a relaxation's production, with its setups rounded up."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.compiled.neighbourhoods import without_noise
+from bnp_dist.engines.compiled.nodes import Restrictions, encode
+from bnp_dist.engines.compiled.overload import without_noise
 from bnp_dist.engines.compiled.subtree import Subtree
+from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.net import NetProblem
 
-first_plan = None
+
+class Start(NamedTuple):
+    production: Floats  # meets demand, but may overload some periods
+    relaxed_setups: Floats
+    capacity_value: float  # what a unit of capacity is usually worth
 
 
-class Start:
-    def __init__(self, net: NetProblem, warm_start: WarmStart | None) -> None:
-        self._net, self._warm_start = net, warm_start
-        self._subtree = Subtree(net)
+def start_from(net: NetProblem, solved: Subtree) -> Start:
+    typical_load = float((net.unit_time * net.demand + net.setup_time).mean()) or 1.0
+    value = max(float(solved.prices().mean()), 0.25 * solved.state.problem.cost_scale / typical_load)
+    return Start(without_noise(solved.production(), solved.setups()), solved.setups(), value)
 
-    @property
-    def effort(self) -> float:
-        return self._subtree.effort
 
-    def make(self, context: bytes, go_on: Callable[[], bool]):
-        net, subtree = self._net, self._subtree
-        if not subtree.solve_root(context, go_on):
-            return None
-        production, prices = without_noise(net, subtree.production()), subtree.prices()
-        per_load = subtree.state.problem.cost_scale / (
-            float((net.unit_time * net.demand + net.setup_time).mean()) or 1.0
-        )
-        usual = max(float(prices.mean()), 0.25 * per_load)
-        relaxed = subtree.setups()
-        return production, usual, lambda production: np.abs((production > 0.0) - relaxed)
+def warm_decisions(net: NetProblem, warm_start: WarmStart) -> list[bytes]:
+    """Restrictions to an earlier solve's setups: exactly its plan's, then any that its plan or its columns have.
+
+    Only the setups are reused, and lots are worked out anew, so changed data can at worst make these poor.
+    """
+    barred = net.largest_lot <= 0.0
+    choices = []
+    used = np.zeros(net.demand.shape, bool)
+    if warm_start.setups is not None:
+        used |= warm_start.setups
+        choices.append(Restrictions(off=~used | barred, on=used & ~barred))
+    if warm_start.columns is not None and warm_start.columns.kind == "item":
+        np.logical_or.at(used, warm_start.columns.block, warm_start.columns.setups)
+        choices.append(Restrictions(off=~used | barred, on=np.zeros_like(used)))
+    return [encode(choice) for choice in choices]

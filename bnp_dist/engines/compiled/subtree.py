@@ -51,21 +51,22 @@ class Subtree:
         self.control["pause_at"] = until * NANOSECONDS
         return tree.search(self.state)
 
-    def solve_root(self, warm_start: bytes, go_on: Callable[[], bool]) -> bool:
-        """Solves the plain relaxation, for its solution alone. A later call takes up an unfinished one."""
+    def relax(self, node: Node, go_on: Callable[[], bool]) -> int:
+        """Solves a node's relaxation, for its solution alone. After OUT_OF_WORK, the next call takes it up again."""
         if not self.control["wants_root"]:
-            self.start([Node(0.0, 0, codec.root_decisions(self._net), warm_start)], max_open=1, node_limit=1)
+            self.start([node], max_open=1, node_limit=1)
             self.control["wants_root"], self.control["cutoff"] = True, self.ceiling
         while go_on():
             if (reason := self.search(self.effort + BURST)) != tree.OUT_OF_WORK:
-                return reason == tree.ROOT_SOLVED
-        return False
+                self.control["wants_root"] = False
+                return reason
+        return tree.OUT_OF_WORK
 
     def adopt_statistics(self, shared: Floats | None) -> Floats:
         """Takes over the whole search's pseudo-costs, unless they have another release's shape. Returns a copy."""
         branching, before = self.state.branching, self.statistics
         if shared is not None and shared.shape == before.shape:
-            branching.observed.flat, branching.family.flat = np.split(shared, [branching.observed.size])
+            branching.observed.flat[:], branching.family.flat[:] = np.split(shared, [branching.observed.size])
             self.control["refresh_at"], before = 0, shared
         return before
 
@@ -78,9 +79,9 @@ class Subtree:
         """A bound this high proves that a node holds no plan at all."""
         return 2.0 * self._net.cost_ceiling + self.state.problem.cost_scale
 
-    def price_excess(self, price: float) -> None:
-        """Allows any load, at this price per unit beyond the overtime limit."""
-        self.state.problem.excess_cost[: len(self._net.capacity)] = price * load_units(self._net)
+    def price_overload(self, prices: Floats) -> None:
+        """Allows any load, at these prices per unit beyond the overtime limit."""
+        self.state.problem.excess_cost[: len(self._net.capacity)] = prices * load_units(self._net)
 
     def current_node(self) -> Node:
         """The node that `search` stopped at."""

@@ -1,13 +1,16 @@
 """Allocating the kernels' state for a problem."""
 
+import ctypes
+import functools
 import math
 from typing import Any
 
 import numpy as np
 
-from bnp_dist.engines.compiled.kernels.candidates import FOR_ALL, FOR_ITEM, Branching
+from bnp_dist.engines.compiled.kernels.candidates import Branching
 from bnp_dist.engines.compiled.kernels.lanes import LANES
 from bnp_dist.engines.compiled.kernels.queue import QUEUE_SIZE, Queue
+from bnp_dist.engines.compiled.kernels.search_state import CONTROL, Search
 from bnp_dist.engines.compiled.kernels.state import (
     BASIS_STATUS,
     MAX_COUNT_ROWS,
@@ -20,13 +23,11 @@ from bnp_dist.engines.compiled.kernels.state import (
     Scratch,
     Trees,
 )
-from bnp_dist.engines.compiled.kernels.tree import CONTROL, Search
-from bnp_dist.model.arrays import Floats
+from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.net import NetProblem
 
-MOST_CELLS = 5 * LANES
-TUNING = np.array([1.0, 4, 1, 4, 2, 1, 0.5, 1, 1, 1, 1, 1, 1, 1, 2] + [0] * 17)
-WINDOWS = {"item": (1, 0, 0), "all": (1, 1, 0)}
+MOST_CELLS = 5 * LANES  # of pseudo-costs per window
+MOST_TRIALS = 32
 
 
 def words_per_set(periods: int) -> int:
@@ -47,10 +48,10 @@ def new_search(net: NetProblem, nodes: int = 1) -> Search:
         value=_zeros(blocks * LANES),
         line=_zeros(3, periods + 1, LANES),
     )
-    breakpoint = _zeros(3, blocks * LANES)
-    breakpoint[:] = np.inf
-    grid = _zeros(4, *problem.by_item.shape[1:])
-    scratch = Scratch(_record(TALLY), *_zeros(4, rows), grid, breakpoint, *np.zeros((2, items + 1), np.int64), TUNING)
+    column, direction, form, price_rate = _zeros(4, rows)
+    marked, listed, longest = np.zeros((3, items + 1), np.int64)
+    grid, breakpoint = _zeros(4, *problem.by_item.shape[1:]), np.full((3, blocks * LANES), np.inf)
+    scratch = Scratch(_record(TALLY), column, direction, form, price_rate, grid, breakpoint, marked, listed, longest)
     master, parent = _master(problem, capacity), _master(problem, capacity)
     return Search(
         _record(CONTROL), problem, master, parent, pricing, scratch, _branching(problem), new_queue(problem, nodes)
@@ -103,32 +104,24 @@ def _master(problem: Problem, capacity: Floats) -> Master:
 
 
 def _branching(problem: Problem) -> Branching:
-    T = problem.periods
-    windows = []
-    for length in range(1, T + 1):
-        for a in range(T - length + 1):
-            b = a + length
-            kinds = 0
-            for bit, (most, prefix, suffix) in ((FOR_ITEM, WINDOWS["item"]), (FOR_ALL, WINDOWS["all"])):
-                if length <= most or (prefix and a == 0) or (suffix and b == T):
-                    kinds |= bit
-            if kinds:
-                windows.append(
-                    (a, b, 0 if length == 1 else 6 if a == 0 else 7 if b == T else min(length - 1, 5), kinds)
-                )
-    positions = _padded(problem.items + 1)
+    windows, positions = _windows(problem.periods), _padded(problem.items + 1)
     cells = min(positions, MOST_CELLS)
-    family = np.zeros((8, 2, 2, 2))
     return Branching(
         first_guess=problem.cost_scale,
-        windows=np.array(windows),
-        observed=_zeros(len(windows), 2, 2, cells),
+        windows=windows,
+        observed=np.zeros((len(windows), 2, 2, cells)),
+        family=np.zeros((3, 2, 2)),
         pseudo_cost=_zeros(len(windows), 2, cells),
-        family=family,
-        setups=_zeros(T + 1, positions),
-        shortlist=np.zeros((64, 2), np.int64),
-        score=np.zeros(64),
+        setups=_zeros(problem.periods + 1, positions),
+        shortlist=np.zeros((MOST_TRIALS, 2), np.int64),
+        score=np.zeros(MOST_TRIALS),
     )
+
+
+@functools.cache
+def _windows(periods: int) -> Ints:
+    """Each period, then each longer start of the horizon."""
+    return np.array([(t, t + 1) for t in range(periods)] + [(0, t) for t in range(2, periods + 1)], np.int64)
 
 
 def _padded(count: int) -> int:
@@ -139,7 +132,7 @@ def _zeros(*shape: int) -> Floats:
     """Aligned to a cache line, so that no vector straddles two."""
     size = math.prod(shape)
     raw = np.zeros(size + LANES)
-    skip = -raw.__array_interface__["data"][0] // 8 % LANES
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) // 8 % LANES
     return raw[skip : skip + size].reshape(shape)
 
 

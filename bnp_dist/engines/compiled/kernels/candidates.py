@@ -1,171 +1,149 @@
 """What to branch on: counts of setups over windows of periods, ranked by their pseudo-costs.
 
-A count is over one item, or over all of them, which take position 0 in the arrays; item i has position i + 1.
+A count is over one item, or over all of them. In the arrays, all items take position 0 and item i position i + 1.
 """
 
+import math
 from typing import NamedTuple
 
-from bnp_dist.engines.compiled.kernels.lanes import (
-    LANES,
-    floor,
-    least,
-    load,
-    lowest_bit,
-    mask_bits,
-    splat,
-    sqrt,
-    store,
-)
+from bnp_dist.engines.compiled.kernels.lanes import LANES, floor, load, lowest_bit, mask_bits, splat, sqrt
 from bnp_dist.engines.compiled.kernels.linking import inlined, kernel
-from bnp_dist.engines.compiled.kernels.state import FLOW, ITEM, START, STOP, VALUE, Master, Problem, Scratch
-from bnp_dist.engines.compiled.kernels.trees import compute_flows, is_lot
 from bnp_dist.model.arrays import Floats, Ints
 
 INTEGRALITY = 1e-8
-CLEARLY_FRACTIONAL = 1e-4  # a count closer to a whole number is not worth a row
-FIRST, LAST, FAMILY, KINDS = range(4)  # of a window
-FOR_ALL, FOR_ITEM = 1, 2  # the bits of KINDS: the counts that a window is used for
+CLEARLY_FRACTIONAL = 1e-4  # a count over several periods that is closer to a whole number is not worth a row
+PRIOR_SAMPLES = 0.5  # the weight of a family's mean in a pseudo-cost
+
+FIRST, LAST = range(2)  # a window is the periods [FIRST, LAST)
+WINDOW, POSITION = range(2)
 DOWN, UP = range(2)
 GAIN, SAMPLES = range(2)
+ONE_SETUP, ONE_PERIOD, SEVERAL_PERIODS = range(3)  # the families of counts
 
 
 class Branching(NamedTuple):
-    first_guess: float
-    windows: Ints  # [window, field]; the first ones are the single periods, in order
-    observed: Floats  # [window, GAIN or SAMPLES, DOWN or UP, cell]; items share cells if there are many
+    """A branch that moves a count by f is taken to gain its pseudo-cost times f ** 1.5.
+
+    The master's value has so many breakpoints that it grows faster than the usual straight line.
+    """
+
+    first_guess: float  # of a pseudo-cost
+    windows: Ints  # [window, FIRST or LAST]: the single periods in order, then the longer ones, for all items only
+    observed: Floats  # [window, GAIN or SAMPLES, DOWN or UP, cell]; many items share the cells
+    family: Floats  # [family, GAIN or SAMPLES, DOWN or UP]
     pseudo_cost: Floats  # [window, DOWN or UP, cell]
-    family: Floats  # [family, all or item, GAIN or SAMPLES, DOWN or UP]: the prior of a count not yet observed
     setups: Floats  # [period + 1, position]: the master's setups before each period, summed
-    shortlist: Ints  # [rank, (window, position)]
+    shortlist: Ints  # [rank, WINDOW or POSITION]
     score: Floats  # [rank]
 
 
 @inlined
-def cell_of(branching: Branching, position: int) -> int:
+def count_of(branching: Branching, window: int, position: int) -> float:
+    first, last = branching.windows[window, FIRST], branching.windows[window, LAST]
+    return branching.setups[last, position] - branching.setups[first, position]
+
+
+@inlined
+def samples_of(branching: Branching, window: int, position: int) -> float:
+    return branching.observed[window, SAMPLES, DOWN, _cell(branching, position)]
+
+
+@inlined
+def _cell(branching: Branching, position: int) -> int:
     cells = branching.pseudo_cost.shape[2]
     return position if position < cells else LANES + position % (cells - LANES)
 
 
-@inlined
-def count_of(branching: Branching, window: int, position: int) -> float:
-    start, stop = branching.windows[window, FIRST], branching.windows[window, LAST]
-    return branching.setups[stop, position] - branching.setups[start, position]
-
-
 @kernel
-def sum_setups(problem: Problem, master: Master, scratch: Scratch, setups: Floats) -> None:
-    decisions, trees, basis = master
-    compute_flows(problem, trees, basis, scratch, True)
-    for t in range(problem.periods):
-        everyone = 0.0
-        for item in range(problem.items):
-            mode = trees.mode[item, t]
-            taken = (mode < 0.0) | (decisions.fixed[item >> 3, t, item & 7] > 0.0)
-            setup = taken + scratch.grid[FLOW, item, t] * ((mode > 0.0) & (trees.lot[item, t] > 0.0))
-            setups[t + 1, item + 1] = setup
-            everyone += setup
-        setups[t + 1, 0] = everyone
-    for slot in range(basis.status.rows):
-        item, t, stop = basis.holder[slot, ITEM], basis.holder[slot, START], basis.holder[slot, STOP]
-        if item >= 0:
-            share = trees.mode[item, t] if stop == t else max(trees.mode[item, t], 0.0) * is_lot(problem, item, t, stop)
-            setups[t + 1, item + 1] += share * basis.slots[VALUE, slot]
-            setups[t + 1, 0] += share * basis.slots[VALUE, slot]
-    for t in range(problem.periods):
-        for position in range(0, setups.shape[1], LANES):
-            store(load(setups, t, position) + load(setups, t + 1, position), setups, t + 1, position)
+def shortlist(branching: Branching, wanted: int, with_rows: bool) -> int:
+    """Lists the fractional counts with the largest products of expected gains, and returns how many.
 
-
-@kernel
-def shortlist(problem: Problem, branching: Branching, wanted: int, with_rows: bool, tuning: Floats) -> int:
-    """Ranks the fractional counts by the product of their expected gains. Returns how many it lists."""
-    listed, entry_score = 0, -1.0
-    one = splat(1.0)
-    for window in range(len(branching.windows) if with_rows else problem.periods):
-        start, stop = branching.windows[window, FIRST], branching.windows[window, LAST]
-        kinds = branching.windows[window, KINDS] if with_rows else FOR_ITEM
-        margin = splat(INTEGRALITY if window < problem.periods else CLEARLY_FRACTIONAL)
-        for first in range(0, problem.items + 1 if kinds & FOR_ITEM else 1, LANES):
-            count = load(branching.setups, stop, first) - load(branching.setups, start, first)
-            fraction = count - floor(count)
-            cell = cell_of(branching, first)
+    Without `with_rows`, only single setups are listed.
+    """
+    periods, listed, entry_score = len(branching.setups) - 1, 0, -1.0
+    for window in range(len(branching.windows) if with_rows else periods):
+        first, last = branching.windows[window, FIRST], branching.windows[window, LAST]
+        margin = splat(INTEGRALITY if window < periods else CLEARLY_FRACTIONAL)
+        for position in range(0, branching.setups.shape[1] if window < periods else 1, LANES):
+            count = load(branching.setups, last, position) - load(branching.setups, first, position)
+            spread = (count - floor(count)) * (floor(count) + splat(1.0) - count)
+            cell = _cell(branching, position)
             score = load(branching.pseudo_cost, window, DOWN, cell) * load(branching.pseudo_cost, window, UP, cell)
-            score *= _spread(fraction * (one - fraction), tuning)
-            lanes = mask_bits((score > splat(entry_score)) & (fraction > margin) & (one - fraction > margin))
-            if first == 0:
-                lanes &= (kinds & FOR_ALL) | (0xFE if kinds & FOR_ITEM else 0)
+            lanes = mask_bits((score * spread * sqrt(spread) > splat(entry_score)) & (spread > margin))
+            if position == 0:
+                lanes &= 1 if window >= periods else 0xFF if with_rows else 0xFE
             while lanes:
-                listed = _insert(branching, listed, wanted, window, first + lowest_bit(lanes), tuning)
+                listed = _insert(branching, listed, wanted, window, position + lowest_bit(lanes))
                 entry_score = branching.score[wanted - 1] if listed == wanted else -1.0
                 lanes &= lanes - 1
     return listed
 
 
 @inlined
-def _insert(branching: Branching, listed: int, wanted: int, window: int, position: int, tuning: Floats) -> int:
-    """Keeps the shortlist sorted. Windows that cut the same fractions are near twins, so only the best one stays."""
-    fraction = count_of(branching, window, position) % 1.0
-    cell = cell_of(branching, position)
+def _insert(branching: Branching, listed: int, wanted: int, window: int, position: int) -> int:
+    """Keeps the shortlist sorted. Counts that cut the same fractions are near twins, so only the best one stays."""
+    fraction, cell = _fraction(branching, window, position), _cell(branching, position)
     score = branching.pseudo_cost[window, DOWN, cell] * branching.pseudo_cost[window, UP, cell]
-    score *= least(_spread(splat(fraction * (1.0 - fraction)), tuning))
-    rank = listed
+    score *= _three_halves(fraction * (1.0 - fraction))
+    rank = min(listed, wanted - 1)
     for other in range(listed):
-        if branching.shortlist[other, 1] == position:
-            if abs(count_of(branching, branching.shortlist[other, 0], position) % 1.0 - fraction) < 1e-9:
-                rank = other
-    if rank == wanted:
-        rank -= 1
+        same_items = branching.shortlist[other, POSITION] == position
+        if same_items and abs(_fraction(branching, branching.shortlist[other, WINDOW], position) - fraction) < 1e-9:
+            rank = other
     if rank < listed and branching.score[rank] >= score:
         return listed
     listed = max(listed, rank + 1)
     while rank > 0 and branching.score[rank - 1] < score:
         branching.score[rank] = branching.score[rank - 1]
-        branching.shortlist[rank, 0] = branching.shortlist[rank - 1, 0]
-        branching.shortlist[rank, 1] = branching.shortlist[rank - 1, 1]
+        branching.shortlist[rank, WINDOW] = branching.shortlist[rank - 1, WINDOW]
+        branching.shortlist[rank, POSITION] = branching.shortlist[rank - 1, POSITION]
         rank -= 1
     branching.score[rank] = score
-    branching.shortlist[rank, 0] = window
-    branching.shortlist[rank, 1] = position
+    branching.shortlist[rank, WINDOW] = window
+    branching.shortlist[rank, POSITION] = position
     return listed
 
 
 @inlined
-def samples_of(branching: Branching, window: int, position: int) -> float:
-    return branching.observed[window, SAMPLES, DOWN, cell_of(branching, position)]
+def _fraction(branching: Branching, window: int, position: int) -> float:
+    count = count_of(branching, window, position)
+    return count - math.floor(count)
 
 
 @inlined
-def observe(branching: Branching, window: int, position: int, side: int, unit_gain: float, tuning: Floats) -> None:
-    cell, family = cell_of(branching, position), branching.windows[window, FAMILY]
-    keep = tuning[7]
-    branching.observed[window, GAIN, side, cell] = keep * branching.observed[window, GAIN, side, cell] + unit_gain
-    branching.observed[window, SAMPLES, side, cell] = keep * branching.observed[window, SAMPLES, side, cell] + 1.0
-    branching.family[family, min(position, 1), GAIN, side] += unit_gain
-    branching.family[family, min(position, 1), SAMPLES, side] += 1.0
-    _estimate(branching, window, side, cell, tuning)
+def _three_halves(number: float) -> float:
+    return number * math.sqrt(number)
 
 
 @inlined
-def _estimate(branching: Branching, window: int, side: int, cell: int, tuning: Floats) -> None:
-    family, kind = branching.windows[window, FAMILY], min(cell, 1)
-    prior = (
-        tuning[5]
-        * (branching.family[family, kind, GAIN, side] + branching.first_guess)
-        / (branching.family[family, kind, SAMPLES, side] + 1.0)
-    )
-    gain, samples = branching.observed[window, GAIN, side, cell], branching.observed[window, SAMPLES, side, cell]
-    branching.pseudo_cost[window, side, cell] = (gain + tuning[6] * prior) / (samples + tuning[6])
+def observe(branching: Branching, window: int, position: int, side: int, gain: float, distance: float) -> None:
+    cell = _cell(branching, position)
+    unit_gain, family = gain / _three_halves(max(distance, 0.05)), _family(branching, window, cell)
+    branching.observed[window, GAIN, side, cell] += unit_gain
+    branching.observed[window, SAMPLES, side, cell] += 1.0
+    branching.family[family, GAIN, side] += unit_gain
+    branching.family[family, SAMPLES, side] += 1.0
+    _estimate(branching, window, side, cell)
 
 
 @kernel
-def refresh_pseudo_costs(branching: Branching, tuning: Floats) -> None:
+def refresh_pseudo_costs(branching: Branching) -> None:
     """Brings every estimate up to date with its family's mean."""
     for window in range(len(branching.windows)):
         for side in range(2):
             for cell in range(branching.pseudo_cost.shape[2]):
-                _estimate(branching, window, side, cell, tuning)
+                _estimate(branching, window, side, cell)
 
 
 @inlined
-def _spread(x, tuning):
-    return x if tuning[9] == 1.0 else x * x if tuning[9] == 2.0 else x * sqrt(x)
+def _family(branching: Branching, window: int, cell: int) -> int:
+    return SEVERAL_PERIODS if window >= len(branching.setups) - 1 else ONE_SETUP if cell else ONE_PERIOD
+
+
+@inlined
+def _estimate(branching: Branching, window: int, side: int, cell: int) -> None:
+    family = _family(branching, window, cell)
+    prior = branching.family[family, GAIN, side] + branching.first_guess
+    prior /= branching.family[family, SAMPLES, side] + 1.0
+    gain, samples = branching.observed[window, GAIN, side, cell], branching.observed[window, SAMPLES, side, cell]
+    branching.pseudo_cost[window, side, cell] = (gain + PRIOR_SAMPLES * prior) / (samples + PRIOR_SAMPLES)

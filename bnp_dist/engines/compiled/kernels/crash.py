@@ -28,7 +28,7 @@ from bnp_dist.engines.compiled.kernels.state import (
     Scratch,
     Words,
 )
-from bnp_dist.engines.compiled.kernels.trees import add_arc, add_setup, build_column, set_tree_arc
+from bnp_dist.engines.compiled.kernels.trees import add_arc, add_setup, build_column, is_lot, set_tree_arc
 
 ZERO_COST = 1e-8  # a share of the cost scale
 
@@ -53,8 +53,8 @@ def crash_basis(problem: Problem, master: Master, pricing: Pricing, scratch: Scr
         if _is_tied(problem, master, pricing, item, start, stop):
             _replace_artificial(problem, master, scratch, item, start, stop)
     _compute_values(problem, master, scratch)
-    scratch.tally.work += 15.0 * problem.items * problem.periods + record[header + 1] * (
-        6.0 * rows + 0.06 * rows * rows
+    scratch.tally.work += 35.0 * problem.items * problem.periods + record[header + 1] * (
+        10.0 * rows + 0.1 * rows * rows
     )
 
 
@@ -71,7 +71,7 @@ def _plant_trees(problem: Problem, master: Master, pricing: Pricing, scratch: Sc
             mode = 1.0 if pricing.setup_price[block, t, lane] >= 0.0 else -1.0
             trees.mode[item, t] = mode if master.decisions.fixed[block, t, lane] == 0.0 else 0.0
             longest = max(longest, stop - t)
-        scratch.longest[item] = longest + int(scratch.tuning[14])
+        scratch.longest[item] = longest + EXTRA_LENGTH
 
 
 @inlined
@@ -96,16 +96,16 @@ def _is_tied(problem: Problem, master: Master, pricing: Pricing, item: int, star
         return mode != 0.0 and abs(setup) <= ZERO_COST * problem.cost_scale
     if stop == trees.stop[item, start]:
         return False
-    unit, size, cost = pricing.unit_price[block, start, lane], 0.0, trees.to_go[item, stop] - trees.to_go[item, start]
+    unit, cost = pricing.unit_price[block, start, lane], trees.to_go[item, stop] - trees.to_go[item, start]
     t = start
     while t < stop:
-        size += problem.by_item[DEMAND, item, t]
         cost += unit * problem.by_item[DEMAND, item, t]
         unit += problem.by_item[HOLDING_COST, item, t]
         t += 1
-    if size > 0.0 and master.decisions.fixed[block, start, lane] < 0.0:
+    lot = is_lot(problem, item, start, stop)
+    if lot and master.decisions.fixed[block, start, lane] < 0.0:
         return False
-    return abs(cost + (setup if size > 0.0 and mode > 0.0 else 0.0)) <= ZERO_COST * problem.cost_scale
+    return abs(cost + (setup if lot and mode > 0.0 else 0.0)) <= ZERO_COST * problem.cost_scale
 
 
 @inlined

@@ -63,7 +63,7 @@ def border_basis(problem: Problem, master: Master, entries: Floats, excess: floa
     store(splat(0.0), entries, new & -LANES)
     for slot in range(new):
         item, entry = basis.holder[slot, ITEM], 0.0
-        if item >= 0 and (counted == ALL_ITEMS or counted == item):
+        if (item >= 0) & ((counted == ALL_ITEMS) | (counted == item)):
             entry = _count_on_cycle(
                 problem, trees, item, basis.holder[slot, START], basis.holder[slot, STOP], first, last
             )

@@ -82,17 +82,18 @@ def spread_to_setups(
 
 
 @inlined
-def rate_tree(problem: Problem, trees: Trees, scratch: Scratch, item: int, until: int) -> None:
-    """How fast the cost along the item's tree changes with the step, from each period before `until`."""
+def rate_trees(problem: Problem, trees: Trees, scratch: Scratch, first: int, last: int, until: int) -> None:
+    """How fast the cost along these items' trees changes with the step, from each period before `until`."""
     grid, zero = scratch.grid, splat(0.0)
-    for t in range(0, until, LANES):
-        lot = load(trees.lot, item, t)
-        pays = (load(trees.mode, item, t) > zero) & (lot > zero)
-        rate = load(scratch.price_rate, t) * load(problem.by_item, UNIT_LOAD, item, t) * lot
-        store(rate + where(pays, load(grid, SETUP_RATE, item, t), zero), grid, FLOW, item, t)
-    rates, own, stop = grid[TO_GO_RATE, item], grid[FLOW, item], trees.stop[item]
+    for item in range(first, last):
+        for t in range(0, until, LANES):
+            lot = load(trees.lot, item, t)
+            pays = (load(trees.mode, item, t) > zero) & (lot > zero)
+            rate = load(scratch.price_rate, t) * load(problem.by_item, UNIT_LOAD, item, t) * lot
+            store(rate + where(pays, load(grid, SETUP_RATE, item, t), zero), grid, FLOW, item, t)
     for t in range(until - 1, -1, -1):
-        rates[t] = own[t] + rates[stop[t]]
+        for item in range(first, last):
+            grid[TO_GO_RATE, item, t] = grid[FLOW, item, t] + grid[TO_GO_RATE, item, trees.stop[item, t]]
 
 
 @inlined
@@ -113,15 +114,16 @@ def scan_item(problem: Problem, master: Master, scratch: Scratch, item: int, noi
         closed = where(_is_off(master, item, t), splat(np.inf), zero)
         cost = where(mode > zero, setup, closed) - here
         fall = here_rate - where(mode > zero, setup_rate, zero)
-        size = zero
+        idle = load(data, DEMAND, item, t) == zero
         for length in range(1, min(scratch.longest[item], problem.periods - t) + 1):
             demand = load(data, DEMAND, item, t + length - 1)
-            size += demand
             cost += unit * demand
             fall -= unit_rate * demand
             unit += load(data, HOLDING_COST, item, t + length - 1)
             choice += splat(1.0)
-            arc_cost, arc_fall = where(size > zero, cost, zero - here), where(size > zero, fall, here_rate)
+            arc_cost, arc_fall = cost, fall
+            if length == 1:
+                arc_cost, arc_fall = where(idle, zero - here, cost), where(idle, here_rate, fall)
             arc_cost += load(trees.to_go, item, t + length)
             best = _earlier(best, maximum(tie, arc_cost), arc_fall - load(grid, TO_GO_RATE, item, t + length), choice)
     steps = where(best[1] > zero, best[0] / best[1], splat(np.inf))

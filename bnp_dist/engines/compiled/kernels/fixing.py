@@ -25,7 +25,7 @@ SO_FAR, AVOIDING, LOT = range(3)  # the uses of the scratch lines
 
 @kernel
 def fix_by_prices(problem: Problem, decisions: Decisions, pricing: Pricing, room: float) -> float:
-    """`room` is the cut-off less the bound of the pricing tables. Returns the least rise among the choices ruled out."""
+    """`room` is the cut-off less the bound of the pricing tables. Returns the least rise of the choices ruled out."""
     zero, rises = splat(0.0), splat(np.inf)
     for block in range(len(pricing.to_go)):
         _forward_pass(problem, decisions, pricing, block)

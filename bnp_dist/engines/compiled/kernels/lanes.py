@@ -4,6 +4,7 @@ The loops that matter here are a few vectors long, too short for LLVM's own vect
 vectors to whatever the processor has. The operators + - * / < > <= >= == & | work lane by lane.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -44,8 +45,9 @@ def _define(operation: Any, operand: Any, result: Any, emit: Callable[..., Any])
 
 
 for _operation, _name in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
-    _define(getattr(operator, _operation), _lanes, _lanes, getattr(ir.IRBuilder, _name))
-    _define(getattr(operator, f"i{_operation}"), _lanes, _lanes, getattr(ir.IRBuilder, _name))
+    _emit = functools.partial(getattr(ir.IRBuilder, _name), flags=["contract"])
+    _define(getattr(operator, _operation), _lanes, _lanes, _emit)
+    _define(getattr(operator, f"i{_operation}"), _lanes, _lanes, _emit)
 for _operation, _sign in (("lt", "<"), ("gt", ">"), ("le", "<="), ("ge", ">="), ("eq", "==")):
     _define(getattr(operator, _operation), _lanes, _mask, lambda b, x, y, sign=_sign: b.fcmp_ordered(sign, x, y))
 _define(operator.and_, _mask, _mask, ir.IRBuilder.and_)

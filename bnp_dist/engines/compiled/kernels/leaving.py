@@ -1,25 +1,27 @@
 """The first half of a dual simplex step: choosing the infeasible variable that leaves the basis."""
 
 from bnp_dist.engines.compiled.kernels.basis import substitute_slot
+from bnp_dist.engines.compiled.kernels.flows import compute_flows
 from bnp_dist.engines.compiled.kernels.lanes import LANES, load, splat, store
 from bnp_dist.engines.compiled.kernels.linking import inlined
 from bnp_dist.engines.compiled.kernels.state import (
     FLOW,
     ITEM,
     LOWER,
-    NORM,
     START,
     STOP,
     UPPER,
     VALUE,
+    WEIGHT,
     Basis,
     Problem,
     Scratch,
     Trees,
 )
-from bnp_dist.engines.compiled.kernels.trees import compute_flows, flow_form, is_lot, set_tree_arc
+from bnp_dist.engines.compiled.kernels.trees import flow_form, is_lot, set_tree_arc
 
 FEASIBILITY = 1e-9
+COUNT_WEIGHT = 5.0  # of the count rows in the edge norms: a setup moves a few typical loads
 NO_SLOT = -1
 
 
@@ -27,14 +29,14 @@ NO_SLOT = -1
 def leaving_slot(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch) -> int:
     """Dual steepest edge. A slot also answers for its complement, which is swapped in if it is the one to leave."""
     compute_flows(problem, trees, basis, scratch, False)
-    _measure_rows(basis, problem.periods, scratch.tuning[0])
+    _measure_rows(basis, problem.periods)
     best, best_score, best_complement = NO_SLOT, 0.0, 0.0
     for slot in range(basis.status.rows):
         value = basis.slots[VALUE, slot]
         violation = max(basis.slots[LOWER, slot] - value, value - basis.slots[UPPER, slot])
         complement = _complement(problem, trees, basis, scratch, slot)
         worst = max(violation, -complement)
-        score = worst * worst / basis.slots[NORM, slot] if worst > FEASIBILITY else 0.0
+        score = worst * worst * basis.slots[WEIGHT, slot] * (worst > FEASIBILITY)
         if score > best_score:
             best, best_score, best_complement = slot, score, complement if -complement > violation else 0.0
     if best_complement < 0.0:
@@ -44,7 +46,7 @@ def leaving_slot(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch)
 
 
 @inlined
-def _measure_rows(basis: Basis, periods: int, weight: float) -> None:
+def _measure_rows(basis: Basis, periods: int) -> None:
     rows = basis.status.rows
     for slot in range(0, rows, LANES):
         capacity = counts = splat(0.0)
@@ -52,7 +54,7 @@ def _measure_rows(basis: Basis, periods: int, weight: float) -> None:
             capacity += load(basis.inverse, row, slot) * load(basis.inverse, row, slot)
         for row in range(periods, rows):
             counts += load(basis.inverse, row, slot) * load(basis.inverse, row, slot)
-        store(capacity + splat(weight) * counts, basis.slots, NORM, slot)
+        store(splat(1.0) / (capacity + splat(COUNT_WEIGHT) * counts), basis.slots, WEIGHT, slot)
 
 
 @inlined

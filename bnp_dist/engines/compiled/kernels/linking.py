@@ -33,6 +33,13 @@ def inlined(function: Function) -> Function:
 
 
 class _LinkedOnly(JITCodeLibrary):
+    def add_ir_module(self, ir_module: Any) -> None:
+        # The loops are a few vectors long, so unrolling them would only add tests and code.
+        for function in ir_module.functions:
+            if not function.is_declaration:
+                function.attributes.add("optsize")
+        super().add_ir_module(ir_module)
+
     def _optimize_final_module(self) -> None:
         pass
 

@@ -21,6 +21,7 @@ class Queue(NamedTuple):
     free: Ints  # released indices; those from `size.used` on have never been taken
 
 
+NO_NODE = -1
 QUEUE_SIZE = np.dtype([("heap", "i8"), ("stack", "i8"), ("free", "i8"), ("used", "i8")])
 
 
@@ -35,8 +36,9 @@ def new_node(queue: Queue) -> int:
 
 @kernel
 def release(queue: Queue, node: int) -> None:
-    queue.free[queue.size.free] = node
-    queue.size.free += 1
+    if node != NO_NODE:
+        queue.free[queue.size.free] = node
+        queue.size.free += 1
 
 
 @kernel

@@ -62,16 +62,21 @@ def save_node(problem: Problem, master: Master, record: Words) -> None:
 
 
 @inlined
+def _word(record: Words, at: int) -> int:
+    return np.int64(record[at])  # type: ignore[return-value]
+
+
+@inlined
 def warm_start_at(master: Master, record: Words) -> int:
-    return 1 + master.decisions.sets.size + 3 * np.int64(record[0])  # type: ignore[return-value]
+    return 1 + master.decisions.sets.size + 3 * _word(record, 0)
 
 
 @inlined
 def hinted_variable(record: Words, header: int, index: int) -> tuple[int, int, int, int]:
     """An item, a start, and two stops."""
-    at = header + 2 + 2 * (np.int64(record[header]) + index)
-    arc = np.int64(record[at + 1])
-    return np.int64(record[at]), arc >> 20, (arc >> 10) & 1023, arc & 1023  # type: ignore[return-value]
+    at = header + 2 + 2 * (_word(record, header) + index)
+    arc = _word(record, at + 1)
+    return _word(record, at), arc >> 20, (arc >> 10) & 1023, arc & 1023
 
 
 @kernel
@@ -87,8 +92,8 @@ def load_decisions(problem: Problem, master: Master, record: Words) -> bool:
         basis.price[row] = _price(record, header, row)
     rows, at = problem.periods, 1 + decisions.sets.size
     for index in range(record[0]):
-        item, at_least = (np.int64(record[at]) >> 1) - 1, (record[at] & 1) == 1
-        start, stop, count = np.int64(record[at + 1]) >> 16, np.int64(record[at + 1]) & 0xFFFF, np.int64(record[at + 2])
+        item, at_least = (_word(record, at) >> 1) - 1, (record[at] & 1) == 1
+        start, stop, count = _word(record, at + 1) >> 16, _word(record, at + 1) & 0xFFFF, _word(record, at + 2)
         at += 3
         if item != ALL_ITEMS and count == (stop - start if at_least else 0):
             for t in range(start, stop):
@@ -112,7 +117,7 @@ def _load_fixings(problem: Problem, master: Master, record: Words) -> bool:
         for item in range(problem.items):
             for word in range(decisions.sets.shape[2]):
                 decisions.sets[side, item, word] = 0
-                bits = np.int64(record[at])
+                bits = _word(record, at)
                 while bits:
                     consistent &= fix_setup(decisions, item, 32 * word + lowest_bit(bits), side == ON)
                     bits &= bits - 1
@@ -125,5 +130,5 @@ def _price(record: Words, header: int, row: int) -> float:
     if row >= record[header]:
         return 0.0
     at = header + 2 + 2 * row
-    price = float_from_bits(np.int64(record[at]) + (np.int64(record[at + 1]) << 32))
+    price = float_from_bits(_word(record, at) + (_word(record, at + 1) << 32))
     return price if 0.0 < price < np.inf else 0.0

@@ -17,7 +17,7 @@ from bnp_dist.engines.compiled.kernels.entering import (
     LENGTHS,
     first_item,
     first_row,
-    rate_tree,
+    rate_trees,
     scan_item,
     spread_to_setups,
 )
@@ -40,14 +40,14 @@ from bnp_dist.engines.compiled.kernels.state import (
     Problem,
     Scratch,
 )
-from bnp_dist.engines.compiled.kernels.trees import build_column, flow_form, passes, set_tree_arc
+from bnp_dist.engines.compiled.kernels.trees import SIDE_BY_SIDE, build_column, flow_form, passes, set_tree_arc
 from bnp_dist.model.arrays import Floats
 
 SOLVED, CUT_OFF, PAUSED, FAILED = range(4)
 
 SMALLEST_PIVOT = 1e-11
 RATE_NOISE = 1e-11  # relative to the length of the prices' direction
-EXTRA_LENGTH = 2  # the ratio test looks at lots this much longer than any in the item's tree
+EXTRA_LENGTH = 1  # the ratio test looks at lots this much longer than any in the item's tree
 NO_ITEM = -1
 
 
@@ -67,7 +67,7 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
         step, item, row = _long_step(problem, master, scratch, abs(basis.slots[VALUE, slot] - bound), cutoff)
         _move_prices(problem, master, scratch, step)
         tally.pivots += 1
-        tally.work += 5.0 * problem.items * problem.periods + 8.0 * rows + 0.12 * rows * rows
+        tally.work += 9.0 * problem.items * problem.periods + 15.0 * rows + 0.15 * rows * rows
         if status.objective >= cutoff:
             return CUT_OFF
         stalled = 0 if status.objective > before * (1.0 + 1e-14) else stalled + 1
@@ -99,8 +99,8 @@ def _long_step(
 ) -> tuple[float, int, int]:
     """Passes the breakpoints that only change a tree. Returns the step, and the item that enters, or else the row."""
     status = master.basis.status
-    for item in range(problem.items):
-        rate_tree(problem, master.trees, scratch, item, problem.periods)
+    for item in range(0, problem.items, SIDE_BY_SIDE):
+        rate_trees(problem, master.trees, scratch, item, min(item + SIDE_BY_SIDE, problem.items), problem.periods)
     noise = RATE_NOISE * _length(scratch.price_rate, status.rows)
     row_step, row = first_row(problem, master.basis, scratch.price_rate, noise)
     step, first, last, flips_left = 0.0, 0, problem.items, 100 + 10 * problem.items * problem.periods
@@ -120,8 +120,7 @@ def _long_step(
             return step, item, row
         slope -= loss
         first, last = item, item + 1
-        scratch.tally.rounds += 1
-        scratch.tally.work += 100.0 + 4.0 * problem.periods + 0.15 * problem.items
+        scratch.tally.work += 200.0 + 8.0 * problem.periods + 0.2 * problem.items
 
 
 @inlined
@@ -165,7 +164,7 @@ def _flip(problem: Problem, master: Master, scratch: Scratch, item: int, step: f
     # The costs to go are lines in the step. They turn about the breakpoint, so their values at step 0 move.
     for t in range(0, start + 1, LANES):
         store(load(trees.to_go, item, t) + splat(step) * load(grid, TO_GO_RATE, item, t), trees.to_go, item, t)
-    rate_tree(problem, trees, scratch, item, start + 1)
+    rate_trees(problem, trees, scratch, item, item + 1, start + 1)
     for t in range(0, start + 1, LANES):
         store(load(trees.to_go, item, t) - splat(step) * load(grid, TO_GO_RATE, item, t), trees.to_go, item, t)
     return loss

@@ -1,7 +1,7 @@
 """The arrays that the kernels work on. Kernels never allocate; `workspace` makes all of these.
 
 An item's plans are the paths from period 0 to the horizon's end, along arcs (start, stop): a lot made in `start`
-that covers the demand before `stop`. An arc over periods with no demand is idle, and needs no setup.
+that covers the demand before `stop`. The arc (t, t + 1) over a period with no demand is idle, and needs no setup.
 
 Arrays marked [block, period, lane] hold item `8 * block + lane`, so that eight items are priced at once. Those marked
 [item, period] run on past the horizon, so that eight periods are scanned at once.
@@ -72,14 +72,14 @@ class Basis(NamedTuple):
     status: Record  # BASIS_STATUS
     inverse: Floats  # [row, slot]
     holder: Ints  # [slot, (ITEM, START, STOP)]: STOP equals START for a setup; ITEM is ~row for an excess
-    slots: Floats  # [VALUE, LOWER, UPPER or NORM, slot]
+    slots: Floats  # [LOWER, UPPER, VALUE or WEIGHT, slot]
     piece: Ints  # [row]: where its excess is, one of the five below
     price: Floats  # [row]: the dual value
     price_range: Floats  # [LOWER or UPPER, row]: the prices at which its excess stays where it is
 
 
 ITEM, START, STOP = range(3)
-LOWER, UPPER, VALUE, NORM = range(4)
+LOWER, UPPER, VALUE, WEIGHT = range(4)  # WEIGHT: one over the squared length of the slot's row of the inverse
 SLACK, AT_LIMIT, OVERTIME, AT_OVERTIME_LIMIT, BEYOND = range(5)  # the odd ones are points
 BASIS_STATUS = np.dtype([("rows", "i8"), ("objective", "f8")])
 
@@ -110,9 +110,9 @@ class Scratch(NamedTuple):
     price_rate: Floats  # [row]: the direction of a dual step
     grid: Floats  # [SETUP_PRICE, SETUP_RATE, TO_GO_RATE or FLOW, item, period]
     breakpoint: Floats  # [STEP, RATE or CHOICE, item]: where the item's tree stops being shortest along the step
-    marked: Ints  # [item]
+    marked: Ints  # [item]; all zero between uses
+    listed: Ints  # some items
     longest: Ints  # [item]: the longest lot that the ratio test looks at
-    tuning: Floats
 
 
 SETUP_PRICE, SETUP_RATE, TO_GO_RATE, FLOW = range(4)
@@ -121,9 +121,6 @@ TALLY = np.dtype(
     [
         ("work", "f8"),  # nominal nanoseconds, counted from operations
         ("pivots", "i8"),
-        ("rounds", "i8"),
-        ("stale", "i8"),
-        ("stamp", "i8"),  # the value in `marked` that means "in this pass"
         ("bound", "f8"),  # the Lagrangian bound that goes with the tables in `Pricing`
     ]
 )

@@ -1,7 +1,7 @@
-"""Arcs, the cycles that they close in their item's tree, and the flows that follow from the working basis."""
+"""Arcs, and the cycles that they close in their item's tree."""
 
 from bnp_dist.engines.compiled.kernels.lanes import LANES, load, splat, store, where
-from bnp_dist.engines.compiled.kernels.linking import inlined, kernel
+from bnp_dist.engines.compiled.kernels.linking import inlined
 from bnp_dist.engines.compiled.kernels.state import (
     ALL_ITEMS,
     COUNT_ITEM,
@@ -9,32 +9,30 @@ from bnp_dist.engines.compiled.kernels.state import (
     COUNT_START,
     COUNT_STOP,
     DEMAND,
-    FLOW,
     ITEM,
     SETUP_LOAD,
     START,
     STOP,
     UNIT_LOAD,
-    VALUE,
     Basis,
     Master,
     Problem,
-    Scratch,
     Trees,
 )
 from bnp_dist.model.arrays import Floats
 
+SIDE_BY_SIDE = 16  # trees walked together, since each step along one must wait for the one before
+
 
 @inlined
 def is_lot(problem: Problem, item: int, start: int, stop: int) -> bool:
-    while start < stop and problem.by_item[DEMAND, item, start] == 0.0:
-        start += 1
-    return start < stop
+    return (stop > start + 1) | (problem.by_item[DEMAND, item, start] > 0.0)
 
 
 @inlined
 def lot_size(problem: Problem, item: int, start: int, stop: int) -> float:
-    size = 0.0
+    """Zero only for an idle arc: a longer arc is a lot, even if an empty one."""
+    size = 1e-100 if stop > start + 1 else 0.0
     while start < stop:
         size += problem.by_item[DEMAND, item, start]
         start += 1
@@ -107,28 +105,3 @@ def flow_form(problem: Problem, trees: Trees, basis: Basis, item: int, t: int, l
             form[slot] = coefficient
             depends |= coefficient != 0
     return depends
-
-
-@kernel
-def compute_flows(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch, every_item: bool) -> None:
-    """The flow on each tree arc, for every item or only for those with something in a slot."""
-    grid, marked = scratch.grid, scratch.marked
-    scratch.tally.stamp += 1
-    stamp = scratch.tally.stamp
-    for slot in range(basis.status.rows):
-        marked[basis.holder[slot, ITEM] if basis.holder[slot, ITEM] >= 0 else problem.items] = stamp
-    for item in range(problem.items):
-        if every_item or marked[item] == stamp:
-            for t in range(0, problem.periods + 1, LANES):
-                store(splat(0.0), grid, FLOW, item, t)
-            grid[FLOW, item, 0] = 1.0
-    for slot in range(basis.status.rows):
-        item = basis.holder[slot, ITEM]
-        if item >= 0:
-            grid[FLOW, item, basis.holder[slot, START]] -= basis.slots[VALUE, slot]
-            grid[FLOW, item, basis.holder[slot, STOP]] += basis.slots[VALUE, slot]
-    for item in range(problem.items):
-        if every_item or marked[item] == stamp:
-            flow, stop = grid[FLOW, item], trees.stop[item]
-            for t in range(problem.periods):
-                flow[stop[t]] += flow[t]

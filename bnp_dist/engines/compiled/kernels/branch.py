@@ -1,0 +1,129 @@
+"""Branching. Children are solved when they are made, so plain branching is strong branching with one candidate."""
+
+import math
+
+import numpy as np
+
+from bnp_dist.engines.compiled.kernels.candidates import (
+    DOWN,
+    FIRST,
+    LAST,
+    POSITION,
+    UP,
+    WINDOW,
+    count_of,
+    observe,
+    refresh_pseudo_costs,
+    samples_of,
+    shortlist,
+)
+from bnp_dist.engines.compiled.kernels.decisions import border_basis, copy_basis, set_count_row
+from bnp_dist.engines.compiled.kernels.fixing import fix_by_prices
+from bnp_dist.engines.compiled.kernels.linking import inlined
+from bnp_dist.engines.compiled.kernels.queue import NO_NODE, Queue, new_node, push, release
+from bnp_dist.engines.compiled.kernels.records import save_node
+from bnp_dist.engines.compiled.kernels.relaxation import PRECISION, prove_bound
+from bnp_dist.engines.compiled.kernels.search_state import Search
+from bnp_dist.engines.compiled.kernels.simplex import run_simplex
+from bnp_dist.engines.compiled.kernels.state import MAX_COUNT_ROWS
+
+SHORTLIST = 6  # of these best candidates, those with unreliable pseudo-costs are tried
+HALVING_DEPTH = 2.5  # the levels after which half as many branchings are tried
+OVERRUN = 2e7  # the work by which a child may pass the pause before it is left unfinished
+
+
+@inlined
+def branch(state: Search, node: int) -> bool:
+    """Tries the best few candidates, and queues the children of the best. False if the node's setups are integral."""
+    control, problem, master, parent, _, scratch, branching, queue = state
+    width = max(1, min(int(control.top_width * 2.0 ** (-queue.depth[node] / HALVING_DEPTH)), len(branching.score)))
+    listed = _list_candidates(state, max(width, SHORTLIST))
+    if listed == 0:
+        return False
+    _fix_setups(state)
+    copy_basis(problem, master, parent)
+
+    down, up, best_score, proved = NO_NODE, NO_NODE, -1.0, queue.bound[node]
+    for rank in range(listed):
+        window, position = branching.shortlist[rank, WINDOW], branching.shortlist[rank, POSITION]
+        if rank >= width and samples_of(branching, window, position) >= control.reliable:
+            continue
+        trial_down, down_gain = _solve_child(state, node, window, position, DOWN, rank > 0)
+        trial_up, up_gain = _solve_child(state, node, window, position, UP, True)
+        proved = max(proved, min(_bound_of(queue, trial_down), _bound_of(queue, trial_up), control.cutoff))
+        score = max(down_gain, 1e-3 * up_gain) * max(up_gain, 1e-3 * down_gain)
+        decisive = min(trial_down, trial_up) == NO_NODE
+        if decisive or score > best_score:
+            down, up, trial_down, trial_up, best_score = trial_down, trial_up, down, up, score
+        release(queue, trial_down)
+        release(queue, trial_up)
+        if decisive or scratch.tally.work >= control.pause_at:
+            break
+    control.branched += 1
+    control.solved = min(control.solved + 2, control.node_limit)
+    _queue_children(state, down, up, proved)
+    return True
+
+
+@inlined
+def _list_candidates(state: Search, wanted: int) -> int:
+    control = state.control
+    if control.branched >= control.refresh_at:
+        refresh_pseudo_costs(state.branching)
+        control.refresh_at = control.branched + 1 + min(control.branched // 4, 500)
+    with_rows = state.master.basis.status.rows < state.problem.periods + MAX_COUNT_ROWS
+    return shortlist(state.branching, wanted, with_rows)
+
+
+@inlined
+def _fix_setups(state: Search) -> None:
+    """The fixings go into the children's records and bounds, and into their bases when they are next loaded."""
+    control, problem, tally = state.control, state.problem, state.scratch.tally
+    rise = fix_by_prices(problem, state.master.decisions, state.pricing, control.cutoff - tally.bound)
+    control.closed_bound = min(control.closed_bound, max(tally.bound + rise, control.cutoff))
+    tally.work += problem.items * problem.periods * (20.0 + 0.2 * problem.periods)
+
+
+@inlined
+def _solve_child(state: Search, node: int, window: int, position: int, side: int, restore: bool) -> tuple[int, float]:
+    """Returns the child, or NO_NODE if it is cut off, and its gain in bound."""
+    control, problem, master, parent, _, scratch, branching, queue = state
+    if restore:
+        copy_basis(problem, parent, master)
+    count = count_of(branching, window, position)
+    limit = math.floor(count) + side
+    first, last = branching.windows[window, FIRST], branching.windows[window, LAST]
+    set_count_row(master.decisions, master.basis.status.rows, position - 1, first, last, limit, side == UP)
+    border_basis(problem, master, scratch.direction, abs(limit - count))
+    run_simplex(problem, master, scratch, control.cutoff * (1.0 + PRECISION), control.pause_at + OVERRUN)
+
+    bound = max(queue.bound[node], prove_bound(state))
+    gain = max(0.0, min(control.cutoff, master.basis.status.objective) - parent.basis.status.objective)
+    if bound < control.cutoff or control.has_plan:
+        observe(branching, window, position, side, gain, abs(limit - count))
+    if bound >= control.cutoff:
+        control.closed_bound = min(control.closed_bound, bound)
+        return NO_NODE, gain
+    child = new_node(queue)
+    queue.bound[child] = bound
+    queue.depth[child] = queue.depth[node] + 1
+    save_node(problem, master, queue.records[child])
+    return child, gain
+
+
+@inlined
+def _bound_of(queue: Queue, child: int) -> float:
+    return np.inf if child == NO_NODE else queue.bound[child]
+
+
+@inlined
+def _queue_children(state: Search, down: int, up: int, proved: float) -> None:
+    control, queue = state.control, state.queue
+    better, worse = (up, down) if _bound_of(queue, up) <= _bound_of(queue, down) else (down, up)
+    depth_first = queue.size.heap + queue.size.stack >= control.max_open
+    if worse != NO_NODE:
+        queue.bound[worse] = max(queue.bound[worse], proved)
+        push(queue, worse, depth_first)
+    if better != NO_NODE:
+        queue.bound[better] = max(queue.bound[better], proved)
+        push(queue, better, depth_first or control.dives != 0)

@@ -1,0 +1,31 @@
+"""Plans that may load a period beyond its limit, at a price. Such a plan is its production: every lot has a setup."""
+
+import numpy as np
+
+from bnp_dist.model.arrays import Flags, Floats
+from bnp_dist.model.net import NetProblem
+from bnp_dist.model.tolerances import CAPACITY_TOLERANCE
+
+NO_SETUP = 1e-8
+
+
+def loads(net: NetProblem, production: Floats) -> Floats:
+    return (net.unit_time * production + net.setup_time * (production > 0.0)).sum(axis=0)
+
+
+def overloaded(net: NetProblem, production: Floats) -> Flags:
+    limit = net.capacity + net.overtime_limit
+    return loads(net, production) > limit * (1.0 + CAPACITY_TOLERANCE)
+
+
+def priced_cost(net: NetProblem, production: Floats, prices: Floats | float = 0.0) -> float:
+    """A plan's cost if load beyond the overtime limit can be bought at these prices on top of the overtime cost."""
+    stock, extra = np.cumsum(production - net.demand, axis=1), np.maximum(loads(net, production) - net.capacity, 0.0)
+    items = net.setup_cost * (production > 0.0) + net.unit_cost * production + net.holding_cost * stock
+    periods = net.overtime_cost * extra + prices * np.maximum(extra - net.overtime_limit, 0.0)
+    return net.constant + float(items.sum() + periods.sum())
+
+
+def without_noise(production: Floats, setups: Floats) -> Floats:
+    """A master's production, with none where its setup or its size is only rounding error."""
+    return np.where((setups > NO_SETUP) & (production > 1e-12 * production.max(axis=1, keepdims=True)), production, 0.0)

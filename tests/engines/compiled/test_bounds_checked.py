@@ -1,0 +1,28 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+SOLVES = """
+from bnp_dist import generate, solve
+from bnp_dist.search import in_process
+from tests.random_instances import random_instance
+
+def fail(*args, **options):
+    raise
+
+in_process.log.debug = fail  # a worker would otherwise outlive the IndexError
+shapes = [(1, 1), (7, 7), (8, 8), (9, 16), (16, 31), (3, 32), (3, 33), (41, 5)]
+instances = [random_instance(seed, *shape) for shape in shapes for seed in range(3)]
+instances += [generate(items=10, periods=40, capacity_use=0.95), generate(items=70, periods=24, capacity_use=0.95)]
+for instance in instances:
+    print(solve(instance, workers=1, node_limit=600).status)
+"""
+
+
+def test_kernels_stay_inside_their_arrays():
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
+    root = Path(__file__).parents[3]
+    run = subprocess.run([sys.executable, "-c", SOLVES], env=environment, cwd=root, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert len(run.stdout.split()) == 26

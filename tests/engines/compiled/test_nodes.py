@@ -1,0 +1,95 @@
+"""Single nodes, with any fixings and counts, against HiGHS and against enumeration."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from bnp_dist.engines.compiled.fallback import solve_on_highs
+from bnp_dist.engines.compiled.kernels import tree
+from bnp_dist.engines.compiled.nodes import Count, Restrictions, decode, encode, root_decisions
+from bnp_dist.engines.compiled.subtree import Subtree
+from bnp_dist.model.net import net_problem
+from bnp_dist.search.lease import Node
+from tests.random_instances import random_instance
+
+
+def random_restrictions(net, rng):
+    items, periods = net.demand.shape
+    draw = rng.random((items, periods))
+    off = (draw < 0.1) | (net.largest_lot <= 0.0)
+    counts = []
+    for _ in range(rng.integers(4)):
+        start, stop = sorted(rng.choice(periods + 1, 2, replace=False).tolist())
+        counts.append(Count(-1, start, stop, int(rng.integers(items * (stop - start) + 1)), bool(rng.integers(2))))
+    return Restrictions(off, (draw > 0.85) & ~off, tuple(counts))
+
+
+def holds(restrictions, setups):
+    counts = [(setups[row.cells].sum() - row.count) * (1 if row.at_least else -1) for row in restrictions.counts]
+    return not (setups & restrictions.off).any() and not (~setups & restrictions.on).any() and min([0, *counts]) == 0
+
+
+def test_decisions_keep_their_stored_encoding():
+    off, on = np.zeros((2, 1, 33), bool)
+    off[0, 0] = on[0, 32] = True
+    stored = np.array([1, 1, 0, 0, 1, 1, 2 * 65536 + 5, 3], "<u4").tobytes()
+    assert encode(Restrictions(off, on, (Count(-1, 2, 5, 3, True),))) == stored
+    decoded = decode(stored, 1, 33)
+    assert (decoded.off == off).all() and (decoded.on == on).all() and decoded.counts == (Count(-1, 2, 5, 3, True),)
+
+
+def test_a_relaxation_equals_that_of_the_facility_location_model():
+    feasible = 0
+    for seed in range(300):
+        net = net_problem(random_instance(seed))
+        node = Node(0.0, 0, encode(random_restrictions(net, np.random.default_rng(seed))))
+        expected, subtree = solve_on_highs(net, node, 60.0).bound, Subtree(net)
+        reason = subtree.relax(node, lambda: True)
+        if expected == math.inf:
+            assert reason == tree.EXHAUSTED
+        else:
+            assert reason == tree.ROOT_SOLVED
+            assert subtree.current_node().bound == pytest.approx(expected, rel=1e-8)
+            feasible += 1
+    assert feasible > 100
+
+
+def test_a_warm_start_is_only_a_hint():
+    for seed in range(40):
+        net, other = (net_problem(random_instance(seed + shift, items=4, periods=6)) for shift in (0, 100))
+        cold, foreign, misled = Subtree(net), Subtree(other), Subtree(net)
+        root = Node(0.0, 0, root_decisions(net))
+        if foreign.relax(Node(0.0, 0, root_decisions(other)), lambda: True) == tree.ROOT_SOLVED:
+            reason = cold.relax(root, lambda: True)
+            assert misled.relax(root._replace(warm=foreign.current_node().warm), lambda: True) == reason
+            if reason == tree.ROOT_SOLVED:
+                assert misled.current_node().bound == pytest.approx(cold.current_node().bound, rel=1e-9)
+
+
+def test_fixing_and_branching_keep_every_plan_below_the_cut_off():
+    checked = 0
+    for seed in range(120):
+        net = net_problem(random_instance(seed, items=2, periods=4))
+        root, subtree = Node(0.0, 0, root_decisions(net)), Subtree(net)
+        if subtree.relax(root, lambda: True) != tree.ROOT_SOLVED:
+            continue
+        cutoff = subtree.current_node().bound * 1.3
+        subtree.start([root], max_open=100, node_limit=4)
+        subtree.control["cutoff"], subtree.control["top_width"] = cutoff, 4
+        subtree.search(math.inf)
+        if subtree.control["solved"] == 0:
+            continue
+        nodes = [(node.bound, decode(node.decisions, 2, 4)) for node in subtree.open_nodes()]
+        for bits in itertools.product([False, True], repeat=8):
+            setups = np.reshape(bits, (2, 4))
+            if (setups & (net.largest_lot <= 0.0)).any():
+                continue
+            cost = solve_on_highs(net, Node(0.0, 0, encode(Restrictions(~setups, setups))), 60.0).bound
+            bounds = [bound for bound, restrictions in nodes if holds(restrictions, setups)]
+            assert len(bounds) == 1 if cost < cutoff else len(bounds) <= 1
+            assert min([*bounds, subtree.control["closed_bound"]]) <= cost * (1 + 1e-9)
+            assert all(bound <= cost * (1 + 1e-9) for bound in bounds)
+            checked += cost < cutoff
+    assert checked > 100

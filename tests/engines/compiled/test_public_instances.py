@@ -1,0 +1,19 @@
+import pytest
+
+from bnp_dist import read, solve
+
+
+@pytest.mark.parametrize(("folder", "count"), [("x10", 180), ("x30", 36), ("g", 6)])
+def test_bounds_and_plans_agree_with_the_reference(data, reference, folder, count):
+    paths = sorted((data / "trigeiro" / folder).iterdir())
+    assert len(paths) == count
+    for path in paths:
+        known, result = reference[path.stem], solve(read(path), workers=1, node_limit=400)
+        assert result.root_bound == pytest.approx(known["root_item"], rel=1e-6), path.stem
+        assert result.bound <= known["best_plan"] * (1 + 1e-6), path.stem
+        assert result.objective is None or result.objective >= known["best_bound"] * (1 - 1e-6), path.stem
+
+
+def test_a_proof_of_some_thousand_nodes(data):
+    result = solve(read(data / "trigeiro" / "x10" / "X11218A"), workers=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(25455.4))
