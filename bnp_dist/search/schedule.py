@@ -27,6 +27,9 @@ LEAST_MAX_OPEN = 64
 # The share of all effort that goes to improving the incumbent.
 HIGH_SHARE = 0.5
 LOW_SHARE = 0.05
+# With a plan in hand the share is at most this, since a small tree is quicker searched than helped.
+SHARE_WITH_PLAN = 0.15, 0.35  # at first, and after SETTLED effort
+SETTLED = 0.3
 ROOT_SHARE = 0.25  # the most, until the root's bound is known
 LEAST_PATIENCE = 0.02  # fruitless effort that halves the share; later, as much as the incumbent took to find
 LEAST_CHARGE = 0.25  # of its slice, for a lease that came back early
@@ -97,4 +100,6 @@ class Schedule:
     def _share(self) -> float:
         patience = max(LEAST_PATIENCE, self._improved_at_last_gain)
         fruitless = self._improved - self._improved_at_last_gain
-        return max(LOW_SHARE, HIGH_SHARE * 0.5 ** (fruitless / patience))
+        first, later = SHARE_WITH_PLAN
+        most = first + (later - first) * min(1.0, self._searched / SETTLED)
+        return min(most, max(LOW_SHARE, HIGH_SHARE * 0.5 ** (fruitless / patience)))

@@ -54,4 +54,5 @@ def load_kernels(notify: Callable[[str], None]) -> None:
         instance = Instance(demand=[[1.0]], capacity=1.0, setup_cost=1.0, holding_cost=1.0)
         CompiledEngine(instance, Settings()).work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
 
-    compile_once(tree.__file__, exercise, notify)
+    if not tree.search.signatures:  # type: ignore[attr-defined]
+        compile_once(tree.__file__, exercise, notify)

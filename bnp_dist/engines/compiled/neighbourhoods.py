@@ -1,6 +1,6 @@
 """Large-neighbourhood search on a small problem: free some setups, fix the rest, and search a little."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import Node
 
 NODES = 200  # per neighbourhood
-FIRST_SIZES = (0.3, 0.3, 0.3)  # the share of the setups that each kind of neighbourhood frees
+PERIODS, ITEMS, DISAGREEMENT = range(3)  # the kinds of neighbourhood
+FIRST_SIZES = (0.4, 0.4, 0.4)  # the share of the setups that each kind of neighbourhood frees
 GROWTH = 1.05
 RELIABLE = 2
 LEAST_GAIN = 1e-7  # relative
@@ -21,11 +22,16 @@ PYTHON_EFFORT = 1.5e-4  # of one neighbourhood, and of each plan found in it
 MOST_NODE_EFFORT = 5e-4
 
 
+class Guide(NamedTuple):
+    barred: Flags  # where no setup is possible
+    relaxed_setups: Floats  # the root's
+
+
 class Neighbourhoods:
     """Each kind of neighbourhood grows while it can be searched to the end, and shrinks when it cannot."""
 
-    def __init__(self, net: NetProblem, barred: Flags, random: np.random.Generator, sizes: list[float]) -> None:
-        self._net, self._barred, self._random, self._sizes = net, barred, random, sizes
+    def __init__(self, net: NetProblem, guide: Guide, random: np.random.Generator, sizes: list[float]) -> None:
+        self._net, self._guide, self._random, self._sizes = net, guide, random, sizes
         self._subtree = Subtree(net)
         self._subtree.control["dives"] = self._subtree.control["has_plan"] = True
         self._subtree.control["reliable"] = RELIABLE
@@ -42,24 +48,29 @@ class Neighbourhoods:
         return better
 
     def _choose(self, kind: int, production: Floats) -> Flags:
-        """All items in a few periods, a few items in all periods, or something between."""
+        """A few periods, a few items, or the setups near one period that differ most from the relaxation's."""
         items, periods = production.shape
         size, random = self._sizes[kind], self._random
-        item_share = (1.0, size, math.sqrt(size))[kind]
-        chosen = min(items, max(2, int(item_share * items + random.random())))
-        length = min(periods, max(2, int(size * items / chosen * periods + random.random())))
         urgent = np.flatnonzero(overloaded(self._net, production))
         period = random.choice(urgent) if len(urgent) and random.random() < 0.5 else random.integers(periods)
-        start = min(max(period - random.integers(length), 0), periods - length)
+        if kind == DISAGREEMENT:
+            difference = np.abs((production > 0.0) - self._guide.relaxed_setups)
+            merit = difference + 0.3 * random.random(production.shape) - np.abs(np.arange(periods) - period) / periods
+            return merit >= np.quantile(merit, 1.0 - size)
         free = np.zeros(production.shape, bool)
-        free[random.permutation(items)[:chosen], start : start + length] = True
+        if kind == ITEMS:
+            free[random.permutation(items)[: max(2, int(size * items + random.random()))]] = True
+        else:
+            length = min(periods, max(2, int(size * periods + random.random())))
+            start = min(max(period - random.integers(length), 0), periods - length)
+            free[:, start : start + length] = True
         return free
 
     def _search(self, production: Floats, free: Flags, prices: Floats) -> tuple[Floats | None, bool]:
         """The best cheaper plan found with only these setups free, and whether the search was complete."""
         net, subtree, better = self._net, self._subtree, None
         setups = production > 0.0
-        fixings = Restrictions(off=~setups & (~free | self._barred), on=setups & ~free)
+        fixings = Restrictions(off=~setups & (~free | self._guide.barred), on=setups & ~free)
         subtree.price_overload(prices)
         subtree.start([Node(0.0, 0, encode(fixings))], max_open=NODES, node_limit=NODES)
         cost = priced_cost(net, production, prices)

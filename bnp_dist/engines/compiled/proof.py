@@ -14,8 +14,11 @@ from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import cutoff
 from bnp_dist.search.lease import Lease, Node, Report
 
-TOP_WIDTH = 32  # branchings tried at the root, once there is a plan
+# Strong branching pays only in a large tree, so it grows with the effort spent: to this many trials at the root, and
+# this many samples before a pseudo-cost is trusted.
+TOP_WIDTH = 32
 RELIABLE = 4
+CAREFUL_AFTER = 0.3
 FALLBACK_EFFORT = 2e-5  # per item and period
 
 
@@ -40,7 +43,8 @@ class Proof:
             control["cutoff"] = self._cutoff(best)
             control["has_plan"] = best.objective < math.inf
             control["dives"] = best.objective == math.inf
-            control["top_width"], control["reliable"] = (TOP_WIDTH, RELIABLE) if control["has_plan"] else (1, 1)
+            care = min(subtree.effort / CAREFUL_AFTER, 1.0) if control["has_plan"] else 0.0
+            control["top_width"], control["reliable"] = care * TOP_WIDTH, max(1.0, care * RELIABLE)
             reason = subtree.search(min(end, subtree.effort + BURST))
             if reason == tree.STUCK or (reason == tree.INTEGRAL and not self._close_by_plan(best)):
                 stuck = subtree.current_node()

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from bnp_dist.engines.compiled.neighbourhoods import FIRST_SIZES, Neighbourhoods
+from bnp_dist.engines.compiled.neighbourhoods import FIRST_SIZES, Guide, Neighbourhoods
 from bnp_dist.engines.compiled.overload import overloaded, priced_cost
 from bnp_dist.engines.compiled.regions import REGION_CELLS, WHOLE_CELLS, choose_region, region_problem
 from bnp_dist.engines.compiled.start import Start
@@ -31,9 +31,9 @@ class Walk:
     def __init__(self, net: NetProblem, starts: list[Start], random: np.random.Generator) -> None:
         """Begins at the cheapest of the starts. The first is the root's, which also guides the walk."""
         self._net, self._start, self._random = net, starts[0], random
-        self._barred, self._sizes = net.largest_lot <= 0.0, list(FIRST_SIZES)
+        self._guide, self._sizes = Guide(net.largest_lot <= 0.0, self._start.relaxed_setups), list(FIRST_SIZES)
         small = net.demand.size <= WHOLE_CELLS
-        self._whole = Neighbourhoods(net, self._barred, random, self._sizes) if small else None
+        self._whole = Neighbourhoods(net, self._guide, random, self._sizes) if small else None
         self._prices = np.full(len(net.capacity), FIRST_PRICE * self._start.capacity_value)
         self._stalled = self._rounds = 0
         self.effort = 0.0
@@ -86,7 +86,8 @@ class Walk:
     def _search_region(self) -> Floats | None:
         region = choose_region(self._net, self._production, self._start.relaxed_setups, self._random)
         problem = region_problem(self._net, self._production, region)
-        neighbourhoods = Neighbourhoods(problem, self._barred[*region], self._random, self._sizes)
+        guide = Guide(self._guide.barred[*region], self._guide.relaxed_setups[*region])
+        neighbourhoods = Neighbourhoods(problem, guide, self._random, self._sizes)
         lots = first = self._production[*region]
         for _ in range(REGION_STEPS):
             if (better := neighbourhoods.step(lots, self._prices[region.periods])) is not None:
