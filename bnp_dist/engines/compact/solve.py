@@ -13,7 +13,10 @@ from bnp_dist.engines.compact.job import Ending, Job
 from bnp_dist.engines.compact.lots import CheckedPlan, LotSizer
 from bnp_dist.engines.compact.mip import Mip
 from bnp_dist.engines.compact.models import classic_model, facility_location_model
+from bnp_dist.engines.compact.trust import CAREFUL_SPAN, ORDINARY_SPAN, widest_span
+from bnp_dist.engines.compact.units import unavoidable_costs
 from bnp_dist.model.arrays import Floats
+from bnp_dist.model.errors import SolverError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.result import Milestone, Progress, Result, Status, StopReason
 from bnp_dist.model.settings import Settings
@@ -57,7 +60,9 @@ class _CompactSolve:
         self._model = build(self._sizer.scaled.net)
         self._best: CheckedPlan | None = None
         self._last_values: Floats | None = None
-        self._bound = self._sizer.scaled.constant
+        self._span, self._spanned = widest_span(self._sizer.scaled.net)
+        unavoidable = 0.0 if self._span <= ORDINARY_SPAN else float(unavoidable_costs(self._sizer.scaled.net).sum())
+        self._bound = self._safe_bound = self._sizer.scaled.cost(unavoidable)  # owes nothing to the solver
         self._root_bound: float | None = None
         self._root_seconds: float | None = None
         self._nodes = 0
@@ -65,6 +70,8 @@ class _CompactSolve:
         self._next_progress = 0.0
 
     def run(self) -> Result:
+        if self._span > CAREFUL_SPAN:
+            return self._find_plan_only()
         ending = self._settle(self._model.mip.relaxed())
         if ending == "finished":
             self._root_bound, self._root_seconds = self._bound, self._seconds()
@@ -76,14 +83,33 @@ class _CompactSolve:
         if self._proved():
             return self._result("finished")
         if ending == "finished" or ending == "infeasible":
-            _log.warning("The MIP solver's tolerances are too coarse to close the gap on these numbers.")
+            _log.warning(
+                "The MIP solver's tolerances are too coarse to close the gap on these numbers. Use --method item."
+            )
             return self._result("finished")
         return self._result(ending)
 
+    def _find_plan_only(self) -> Result:
+        """Takes the solver's plans, which are checked, and none of its claims."""
+        _log.warning(
+            f"A general MIP solver cannot be trusted here, since {self._spanned} span a factor of {self._span:.0e}. "
+            "Its plans are checked, but its bounds and proofs are left out. For a proof, use --method item."
+        )
+        self._root_bound, self._root_seconds = self._bound, self._seconds()
+        if self._settings.root_only:
+            return self._result("root_only")
+        try:
+            ending = self._settle(self._model.mip)
+        except SolverError as error:
+            _log.warning("%s", error)
+            ending = "finished"
+        return self._result("finished" if ending == "infeasible" or self._proved() else ending)
+
     def _settle(self, mip: Mip) -> Ending:
-        """Runs the solver again, with care, if it finds no solution or claims a proof that its plan does not give."""
+        """Runs the solver again, with care, if it finds no solution or its claim is not believed or not borne out."""
         ending = self._run_solver(mip, careful=False)
-        if ending == "infeasible" or (ending == "finished" and mip.integer.any() and not self._proved()):
+        in_doubt = (mip.integer.any() or self._span > ORDINARY_SPAN) and not self._proved()
+        if ending == "infeasible" or (ending == "finished" and in_doubt):
             return self._run_solver(mip, careful=True)
         return ending
 
@@ -149,12 +175,21 @@ class _CompactSolve:
 
             plans.insert(0, self._sizer.cheapest(setups, must_stop))
         self._best = min(filter(None, plans), key=lambda plan: plan.cost, default=None)
+        if self._refuted(self._bound):
+            self._bound = self._safe_bound
+        if self._root_bound is not None and self._refuted(self._root_bound):
+            self._root_bound = self._safe_bound
 
     def _bound_with(self, job: Job) -> float:
         claimed = job.bound * self._sizer.scaled.money
-        ceiling = math.inf if self._best is None else self._best.cost
-        refuted = not math.isfinite(claimed) or cutoff(claimed, DEFAULT_GAP) > ceiling
-        return min(self._bound if refuted else max(self._bound, claimed), ceiling)
+        believed = self._span <= (CAREFUL_SPAN if job.careful else ORDINARY_SPAN) and not self._refuted(claimed)
+        return min(max(self._bound, claimed) if believed else self._bound, self._ceiling())
+
+    def _refuted(self, bound: float) -> bool:
+        return not math.isfinite(bound) or cutoff(bound, DEFAULT_GAP) > self._ceiling()
+
+    def _ceiling(self) -> float:
+        return math.inf if self._best is None else self._best.cost
 
     def _shown(self, bound: float) -> float | None:
         return None if self._root_bound is None else bound
