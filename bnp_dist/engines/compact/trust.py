@@ -15,9 +15,10 @@ def widest_span(scaled: NetProblem) -> tuple[float, str]:
     """The largest ratio between numbers that must share a unit, which no scaling removes, and what they are."""
     whole_load = scaled.unit_time * scaled.remaining_demand + scaled.setup_time
     capacity = np.minimum(scaled.capacity, whole_load.sum(axis=0))
-    times = np.vstack([scaled.unit_time * USUAL_DEMAND, scaled.setup_time, capacity])
-    prices = np.vstack([scaled.holding_cost, scaled.unit_cost, scaled.overtime_cost])
-    costs = np.vstack([scaled.setup_cost, prices * USUAL_DEMAND])
+    order = USUAL_DEMAND * scaled.demand.any(axis=1, keepdims=True)  # an item without demand has no unit to go by
+    overtime_cost = USUAL_DEMAND * scaled.overtime_cost * (scaled.overtime_limit > 0.0)
+    times = np.vstack([scaled.unit_time * order, scaled.setup_time, capacity])
+    costs = np.vstack([scaled.setup_cost, scaled.holding_cost * order, scaled.unit_cost * order, overtime_cost])
     return max(
         (_span(np.hstack([scaled.demand, scaled.remaining_demand])), "one item's demands"),
         (_span(times.T), "one period's times"),
