@@ -54,10 +54,11 @@ class Comparison(NamedTuple):
         return self.alone.seconds / self.together.seconds
 
 
-def compare(instance: bnp_dist.Instance, args: argparse.Namespace) -> Comparison | None:
+def compare(path: Path, args: argparse.Namespace) -> Comparison | None:
+    instance = bnp_dist.read(path)
     alone = bnp_dist.solve(instance, method=args.method, workers=1, time_limit=args.most)
     if alone.status != "optimal" or alone.seconds < args.least:
-        print(f"skipped {instance.name}: {alone.status} after {alone.seconds:.1f} s", file=sys.stderr)
+        print(f"skipped {path.stem}: {alone.status} after {alone.seconds:.1f} s", file=sys.stderr)
         return None
     with tempfile.TemporaryDirectory() as folder:
         with patch.object(registry, "make_engine", partial(TimedEngine, Path(folder))):
@@ -66,7 +67,7 @@ def compare(instance: bnp_dist.Instance, args: argparse.Namespace) -> Comparison
             start_up = time.monotonic() - start - together.seconds
         at_work = sum(float(path.read_text() or 0) for path in Path(folder).iterdir())
     if together.status != "optimal" or not math.isclose(together.objective, alone.objective, rel_tol=2e-6):
-        sys.exit(f"{instance.name}: one worker proved {alone.objective}, and several gave {together.objective}")
+        sys.exit(f"{path.stem}: one worker proved {alone.objective}, and several gave {together.objective}")
     return Comparison(alone, together, 1 - at_work / (args.workers * together.seconds), start_up)
 
 
@@ -84,7 +85,7 @@ def main() -> None:
     print("|---|---:|---:|---:|---:|---:|---:|")
     rows: list[Comparison] = []
     for path in args.instances:
-        if len(rows) != args.count and (row := compare(bnp_dist.read(path), args)):
+        if len(rows) != args.count and (row := compare(path, args)):
             rows.append(row)
             print(
                 f"| {path.stem} | {row.alone.seconds:.1f} | {row.together.seconds:.1f} | {row.speed_up:.2f} "
