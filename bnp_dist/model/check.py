@@ -63,7 +63,8 @@ def check(instance: Instance, production: ArrayLike, setups: ArrayLike | None = 
     stock = instance.initial_stock[:, None] + np.cumsum(made, axis=1) - needed
     shortage = instance.safety_stock - stock
     short = shortage > STOCK_TOLERANCE * (needed + instance.safety_stock)
-    stock = np.where(short, stock, np.maximum(stock, instance.safety_stock))
+    # What the sums' rounding leaves above the safety stock is no stock, however dear holding it would be.
+    stock = np.where(short | (-shortage > 4e-15 * needed), stock, instance.safety_stock)
 
     load = (instance.unit_time * made + instance.setup_time * paid).sum(axis=0)
     allowed = np.zeros_like(load)

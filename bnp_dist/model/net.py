@@ -8,7 +8,7 @@ from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.plan import Plan
 
-# Demand this small a share of an item's needs so far is the rounding error of netting, as in 0.1 + 0.2 - 0.3.
+# The share of a sum that may be its rounding error, as in 0.1 + 0.2 - 0.3.
 _ROUNDING = 1e-13
 
 
@@ -33,12 +33,12 @@ class NetProblem(NamedTuple):
     @property
     def can_set_up(self) -> Flags:
         """Where a setup alone fits into the period."""
-        return self.setup_time <= self.capacity + self.overtime_limit
+        return self.setup_time <= (self.capacity + self.overtime_limit) * (1.0 + _ROUNDING)
 
     @property
     def largest_lot(self) -> Floats:
         """The classic model's M."""
-        room = self.capacity + self.overtime_limit - self.setup_time
+        room = np.maximum(self.capacity + self.overtime_limit - self.setup_time, 0.0)
         fits = np.divide(room, self.unit_time, out=np.full(room.shape, np.inf), where=self.unit_time > 0.0)
         return np.where(self.can_set_up, np.minimum(fits, self.remaining_demand), 0.0)
 
@@ -66,19 +66,36 @@ class NetProblem(NamedTuple):
         made = np.where(made > due * (1.0 + 1e-11), np.minimum(made, needed[:, -1:]), due)
         made = np.maximum.accumulate(np.where(setups, made, 0.0), axis=1)
         lots = np.diff(made, axis=1, prepend=0.0)
+        # Differences of large sums lose digits that the LP's own lots still have.
+        lots = np.where((lots > 0.0) & (np.abs(lots - production) <= 1e-15 * made), production, lots)
         rounded = np.round(lots, 6)
-        lots = np.where(np.abs(lots - rounded) <= 1e-12 * made, rounded, lots)
+        lots = np.where(np.abs(lots - rounded) <= 1e-15 * made, rounded, lots)
         return Plan(lots, lots > 0.0)
 
 
-def net_problem(instance: Instance) -> NetProblem:
-    consumed = np.cumsum(instance.demand, axis=1)
-    gross = np.maximum.accumulate(consumed + instance.safety_stock, axis=1)
-    needed = np.maximum(gross - instance.initial_stock[:, None], 0.0)
-    demand = np.diff(needed, axis=1, prepend=0.0)
-    demand[demand <= _ROUNDING * gross] = 0.0
-    carried = np.maximum(instance.initial_stock[:, None] + needed - consumed, 0.0)
+def _net_demand(instance: Instance) -> tuple[Floats, Floats]:
+    """What must be made for each period, and the stock that every plan carries out of it.
 
+    It goes period by period, since differences of cumulative sums would blur a small demand after a large one.
+    """
+    demand, carried = instance.demand.copy(), instance.safety_stock.copy()
+    stock = drawn_from = instance.initial_stock
+    if not (stock.any() or carried.any()):
+        return demand, carried
+    for t, (due, safety) in enumerate(zip(instance.demand.T, instance.safety_stock.T, strict=True)):
+        need = due + (safety - stock)
+        # What is left of a stock is known only to that stock's rounding error. In doubt, less is needed.
+        error = np.where(stock == safety, 0.0, _ROUNDING * np.maximum(drawn_from, safety))
+        rounded = np.round(need, 6)
+        is_round = (need - error <= rounded) & (rounded <= need + _ROUNDING * np.abs(need))
+        demand[:, t] = np.maximum(np.where(is_round, rounded, need - error), 0.0)
+        stock = carried[:, t] = np.maximum(stock - due, safety)
+        drawn_from = np.where(need > error, safety, np.maximum(drawn_from, safety))
+    return demand, carried
+
+
+def net_problem(instance: Instance) -> NetProblem:
+    demand, carried = _net_demand(instance)
     overtime_cost, overtime_limit = np.zeros((2, len(instance.periods)))
     if instance.overtime_cost is not None:
         remaining = np.cumsum(demand[:, ::-1], axis=1)[:, ::-1]

@@ -1,5 +1,6 @@
 """A step of plain branch-and-bound on HiGHS, for a node that the compiled master cannot finish."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import highspy
@@ -17,7 +18,7 @@ from bnp_dist.search.lease import Node
 
 Status = highspy.HighsModelStatus
 
-MOST_SHARES = 200_000  # past this the weaker, smaller classic model is used
+MOST_SHARES = 20_000  # past this the weaker, smaller classic model is used
 TOLERANCE = 1e-9
 
 
@@ -27,7 +28,7 @@ class Step(NamedTuple):
     plan: Plan | None = None  # unchecked
 
 
-def solve_on_highs(net: NetProblem, node: Node, seconds: float) -> Step:
+def solve_on_highs(net: NetProblem, node: Node, seconds_left: Callable[[], float]) -> Step:
     """Solves the node's relaxation from scratch, and splits it on a free setup. Out of time, it is its own child."""
     items, periods = net.demand.shape
     restrictions = decode(node.decisions, items, periods)
@@ -40,17 +41,18 @@ def solve_on_highs(net: NetProblem, node: Node, seconds: float) -> Step:
         return Step(np.inf, [])
     mip = model.mip.relaxed()._replace(lower=lower, upper=upper)
     tolerances = {"primal_feasibility_tolerance": TOLERANCE, "dual_feasibility_tolerance": TOLERANCE}
-    highs = load(mip, presolve="off", time_limit=seconds, **tolerances)
+    highs = load(mip, presolve="off", **tolerances)
     for row in restrictions.counts:
         columns = setup[row.cells].ravel().astype(np.int32)
         least, most = (row.count, np.inf) if row.at_least else (-np.inf, row.count)
         highs.addRow(least, most, len(columns), columns, np.ones(len(columns)))
+    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(seconds_left() <= 0.0))
     highs.run()
 
     status = highs.getModelStatus()
     if status == Status.kInfeasible:
         return Step(np.inf, [])
-    if status == Status.kTimeLimit:
+    if status == Status.kInterrupt:
         return Step(node.bound, [node])
     if status != Status.kOptimal:
         if (restrictions.on | restrictions.off).all():

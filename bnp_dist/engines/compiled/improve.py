@@ -1,5 +1,6 @@
 """Improve leases: starts the walk through plans, and keeps it going."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from bnp_dist.engines.compiled.best_plan import BestPlan
 from bnp_dist.engines.compiled.kernels import tree
 from bnp_dist.engines.compiled.nodes import root_decisions
-from bnp_dist.engines.compiled.start import Start, start_from, warm_decisions
+from bnp_dist.engines.compiled.overload import priced_cost
+from bnp_dist.engines.compiled.start import Start, start_from, warm_decisions, with_ties_broken
 from bnp_dist.engines.compiled.subtree import Subtree
 from bnp_dist.engines.compiled.walk import FIRST_PRICE, Walk
 from bnp_dist.model.columns import WarmStart
@@ -18,6 +20,7 @@ from bnp_dist.search.lease import Lease, Node, Report
 
 class Improver:
     def __init__(self, instance: Instance, net: NetProblem, seed: int, warm_start: WarmStart | None) -> None:
+        net = with_ties_broken(net)
         self._instance, self._net, self._seed = instance, net, seed
         self._relaxation = Subtree(net)
         # The relaxations still to solve for a start: the root's, then those of an earlier solve's setups.
@@ -39,11 +42,13 @@ class Improver:
             random = np.random.default_rng([self._seed, lease.id])  # so that workers take different walks
             self._walk = Walk(self._net, self._starts, random)
         if walk := self._walk:
+            known = math.inf
             if lease.incumbent is not None:
-                walk.adopt(lease.incumbent.production, lease.objective)
+                known = priced_cost(self._net, lease.incumbent.production)
+                walk.adopt(lease.incumbent.production, known)
             while go_on():
                 walk.step()
-            if walk.best_cost < lease.objective * (1.0 - 1e-9):
+            if walk.best_cost < known * (1.0 - 1e-9):
                 best.offer(self._net.clean_plan(walk.best, walk.best > 0.0))
                 if best.plan is None:
                     walk.disown_best()

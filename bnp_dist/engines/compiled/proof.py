@@ -48,7 +48,7 @@ class Proof:
             reason = subtree.search(min(end, subtree.effort + BURST))
             if reason == tree.STUCK or (reason == tree.INTEGRAL and not self._close_by_plan(best)):
                 stuck = subtree.current_node()
-                set_aside += self._fall_back(stuck, best, seconds_left())
+                set_aside += self._fall_back(stuck, best, seconds_left)
                 if control["wants_root"] and set_aside != [stuck]:
                     root = stuck._replace(bound=min([control["closed_bound"], *(node.bound for node in set_aside)]))
             elif reason == tree.ROOT_SOLVED:
@@ -85,13 +85,14 @@ class Proof:
         best.offer(self._net.clean_plan(self._subtree.production(), self._subtree.setups() > 0.5))
         return self._subtree.current_node().bound >= self._cutoff(best)
 
-    def _fall_back(self, node: Node, best: BestPlan, seconds: float) -> list[Node]:
+    def _fall_back(self, node: Node, best: BestPlan, seconds_left: Callable[[], float]) -> list[Node]:
         from bnp_dist.engines.compiled.fallback import solve_on_highs  # HiGHS is slow to import, and rarely needed
 
         subtree = self._subtree
-        step = solve_on_highs(self._net, node, seconds)
+        step = solve_on_highs(self._net, node, seconds_left)
         subtree.drop_current_node()
         subtree.charge(FALLBACK_EFFORT * self._net.demand.size)
+        subtree.control["solved"] += not subtree.control["wants_root"] and step.children != [node]
         if step.plan is not None:
             best.offer(step.plan)
         if not step.children:

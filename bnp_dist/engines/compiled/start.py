@@ -18,6 +18,22 @@ class Start(NamedTuple):
     capacity_value: float  # what a unit of capacity is usually worth
 
 
+def with_ties_broken(net: NetProblem) -> NetProblem:
+    """Puts tiny random costs in the place of free setups and free stock, among which the simplex method would stall."""
+    if net.setup_cost.all() and net.holding_cost.all():
+        return net
+    load = net.unit_time * net.demand + net.setup_time
+    costs = net.setup_cost, (net.holding_cost + net.unit_cost) * net.demand, net.overtime_cost * load
+    tiny = 1e-5 * min([float(cost.mean()) for cost in costs if cost.any()], default=1.0)
+    setup, holding = tiny * np.random.default_rng(0).uniform(0.5, 1.5, (2, *net.demand.shape))
+    usual_demand = net.demand.mean(axis=1, keepdims=True)
+    holding /= np.where(usual_demand > 0.0, usual_demand, 1.0)
+    return net._replace(
+        setup_cost=np.where(net.setup_cost > 0.0, net.setup_cost, setup),
+        holding_cost=np.where(net.holding_cost > 0.0, net.holding_cost, holding),
+    )
+
+
 def start_from(net: NetProblem, solved: Subtree) -> Start:
     typical_load = float((net.unit_time * net.demand + net.setup_time).mean()) or 1.0
     value = max(float(solved.prices().mean()), 0.25 * solved.state.problem.cost_scale / typical_load)

@@ -45,7 +45,7 @@ def test_a_relaxation_equals_that_of_the_facility_location_model():
     for seed in range(300):
         net = net_problem(random_instance(seed))
         node = Node(0.0, 0, encode(random_restrictions(net, np.random.default_rng(seed))))
-        expected, subtree = solve_on_highs(net, node, 60.0).bound, Subtree(net)
+        expected, subtree = solve_on_highs(net, node, lambda: 60.0).bound, Subtree(net)
         reason = subtree.relax(node, lambda: True)
         if expected == math.inf:
             assert reason == tree.EXHAUSTED
@@ -86,7 +86,7 @@ def test_fixing_and_branching_keep_every_plan_below_the_cut_off():
             setups = np.reshape(bits, (2, 4))
             if (setups & (net.largest_lot <= 0.0)).any():
                 continue
-            cost = solve_on_highs(net, Node(0.0, 0, encode(Restrictions(~setups, setups))), 60.0).bound
+            cost = solve_on_highs(net, Node(0.0, 0, encode(Restrictions(~setups, setups))), lambda: 60.0).bound
             bounds = [bound for bound, restrictions in nodes if holds(restrictions, setups)]
             assert len(bounds) == 1 if cost < cutoff else len(bounds) <= 1
             assert min([*bounds, subtree.control["closed_bound"]]) <= cost * (1 + 1e-9)

@@ -144,3 +144,28 @@ def test_a_seed_gives_one_tree():
     first, second = (solve(instance, workers=1, seed=7, node_limit=3000) for _ in range(2))
     assert first.nodes > 100
     assert (first.nodes, first.objective, first.bound) == (second.nodes, second.objective, second.bound)
+
+
+@pytest.mark.parametrize("large", [1e3, 1e6, 1e7, 1e9])
+@pytest.mark.parametrize("small", [0.1, 0.3, 1 / 3, 12.3])
+def test_a_small_demand_fits_exactly_after_a_large_one(large, small):
+    shared = {"demand": [[large, 0, small]], "setup_cost": 1000, "holding_cost": 1e5}
+    assert_proves(Instance(initial_stock=large, capacity=[0, 0, small], **shared), 1000)
+    assert_proves(Instance(capacity=[large, 0, small], **shared), 2000)
+    assert solve(Instance(initial_stock=large + small / 2, capacity=[0, 0, small / 2], **shared)).status != "infeasible"
+
+
+def test_a_setup_that_fills_capacity_and_overtime_exactly():
+    limits = {"capacity": 0.7, "overtime_cost": 1, "overtime_limit": 0.1, "setup_time": 0.8, "unit_time": 0}
+    assert_proves(Instance(demand=[[1]], setup_cost=1, holding_cost=1, **limits), 1.1)
+
+
+def test_rounding_a_lot_leaves_no_stock_to_pay_for():
+    instance = Instance(demand=[[1e7, 1.0000004]], capacity=2e7, setup_cost=1, holding_cost=1e4)
+    assert_proves(instance, 2)
+
+
+@pytest.mark.parametrize("shape", [(10, 20), (30, 100)])
+def test_an_instance_with_no_costs_at_all(shape):
+    instance = generate(items=shape[0], periods=shape[1], capacity_use=0.9).replace(setup_cost=0, holding_cost=0)
+    assert_proves(instance, 0.0, node_limit=2000)

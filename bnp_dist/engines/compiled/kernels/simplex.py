@@ -47,6 +47,7 @@ SOLVED, CUT_OFF, PAUSED, FAILED = range(4)
 
 SMALLEST_PIVOT = 1e-11
 RATE_NOISE = 1e-11  # relative to the length of the prices' direction
+LEAST_PROGRESS = 1e-8  # a share of the cost scale; steps between tied arcs gain far less
 EXTRA_LENGTH = 1  # the ratio test looks at lots this much longer than any in the item's tree
 NO_ITEM = -1
 
@@ -70,7 +71,8 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
         tally.work += 9.0 * problem.items * problem.periods + 15.0 * rows + 0.15 * rows * rows
         if status.objective >= cutoff:
             return CUT_OFF
-        stalled = 0 if status.objective > before * (1.0 + 1e-14) else stalled + 1
+        progress = status.objective - before > 1e-14 * abs(before) + LEAST_PROGRESS * problem.cost_scale
+        stalled = 0 if progress else stalled + 1
         if not _pivot(problem, master, scratch, slot, bound, item, row) or stalled > 100 + 10 * rows:
             return FAILED
         if stalled == 0 and tally.work >= pause_at:
