@@ -102,4 +102,4 @@ class Schedule:
         fruitless = self._improved - self._improved_at_last_gain
         first, later = SHARE_WITH_PLAN
         most = first + (later - first) * min(1.0, self._searched / SETTLED)
-        return min(most, max(LOW_SHARE, HIGH_SHARE * 0.5 ** (fruitless / patience)))
+        return max(LOW_SHARE, most * 0.5 ** (fruitless / patience))
