@@ -1,9 +1,9 @@
-"""Resident memory over a long solve, against the cap on its open nodes.
+"""Resident memory over a long solve, against its cap.
 
-    python scripts/benchmark_memory.py DATA/trigeiro/x10/X11429A --memory-limit 256
+    python scripts/benchmark_memory.py DATA/trigeiro/x10/X11429A --memory-limit 512
     python scripts/benchmark_memory.py instances/hard.json --seconds 20 --memory-limit 2     # a small sample
 
-The table is Markdown, and each row has the peak since the row before. The driver holds the open nodes, so its growth
+The table is Markdown, and each row has the peak since the row before. The driver holds the open nodes, so its memory
 is what the cap bounds. Checkpoints are written as in a real run.
 """
 
@@ -77,8 +77,8 @@ def main() -> None:
     peak = max(sample.driver for sample in samples)
     late = peak - max(sample.driver for sample in samples[: 1 + 3 * len(samples) // 4])
     print(
-        f"\nThe driver grew by {peak - samples[0].driver:.0f} MiB under a cap of {args.memory_limit:g} MiB, "
-        f"{late:.0f} MiB of that in the last quarter. The solve ended {result.status} ({result.stop_reason})."
+        f"\nThe driver peaked at {peak:.0f} MiB under a cap of {args.memory_limit:g} MiB, "
+        f"{late:.0f} MiB of it added in the last quarter. The solve ended {result.status} ({result.stop_reason})."
     )
 
 

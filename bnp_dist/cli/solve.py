@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("where to run").add_argument
     add("--workers", type=int, metavar="N", help="1: this process; more: Ray actors (default: 1, then all cores)")
     add("--address", metavar="ADDR", help="use this running Ray cluster")
-    add("--memory-limit", type=float, metavar="MIB", help="cap on the open nodes' memory (default: %(default)g)")
+    add("--memory-limit", type=float, metavar="MIB", help="cap on the driver's memory (default: %(default)g)")
 
     add = parser.add_argument_group("files and output").add_argument
     add("--out", type=Path, metavar="DIR", help="write the result, plan, column pool, checkpoint and page here")

@@ -27,7 +27,7 @@ class Settings:
     workers: int | None = None
     address: str | None = None
     seed: int = 0
-    memory_limit: float = 1024.0  # MiB for the open nodes
+    memory_limit: float = 1024.0  # MiB for the driver's process
 
     def __post_init__(self) -> None:
         for name, known in (("method", METHODS), ("strategy", STRATEGIES), ("pricing", PRICINGS)):

@@ -11,7 +11,7 @@ from bnp_dist.model.plan import Plan
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import closes_gap, cutoff
 from bnp_dist.search.lease import Node, Report
-from bnp_dist.search.pool import NodePool
+from bnp_dist.search.pool import NodePool, pool_cap
 from bnp_dist.search.state import Snapshot
 
 Judge = Callable[[Plan], float | None]  # a plan's cost, or None if it is not feasible
@@ -32,7 +32,7 @@ def _batch(nodes: list[Node], strikes: int = 0) -> Batch:
 class Tree:
     def __init__(self, start: Snapshot, settings: Settings, judge: Judge) -> None:
         self.findings = replace(start.findings)
-        self.pool = NodePool(settings.memory_limit * 2**20, depth_first=settings.strategy != "auto")
+        self.pool = NodePool(pool_cap(settings.memory_limit), depth_first=settings.strategy != "auto")
         self.pool.restore(start.open_nodes)
         self._gap = settings.gap
         self._judge = judge

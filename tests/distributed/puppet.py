@@ -32,6 +32,7 @@ class Puppet:
                 time.sleep(3600)
             case b"freeze":
                 os.kill(os.getpid(), signal.SIGSTOP)
+                time.sleep(3600)  # the signal may reach this thread only after it has answered
             case b"die":
                 os.kill(os.getpid(), signal.SIGKILL)
             case b"raise":

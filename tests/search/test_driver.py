@@ -94,13 +94,13 @@ def test_the_pool_levels_off_at_its_cap_and_the_proof_still_ends():
         return replace(report, nodes=[node._replace(warm=bytes(size)) for node in report.nodes])
 
     peaks = {}
-    for limit in (1024, 2):
+    for limit in (1024, 20):  # of a small limit the pool gets a tenth
         memory = []
         driver = toy_driver(toy, SimulatedWorkers(heavy), memory_limit=limit)
         run(driver, lambda driver, memory=memory: memory.append(driver.tree.pool.memory))
         assert (driver.tree.proved, driver.tree.findings.objective) == (True, toy.optimum)
         peaks[limit] = max(memory)
-    assert peaks[2] <= 2 * 2**20 + 3 * toy.depth * (size + ROW_OVERHEAD) < peaks[1024] / 3
+    assert peaks[20] <= 2 * 2**20 + 3 * toy.depth * (size + ROW_OVERHEAD) < peaks[1024] / 3
 
 
 def endless_search(lease, plan=None):
