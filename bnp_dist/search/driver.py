@@ -10,6 +10,7 @@ from typing import NamedTuple
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.result import Progress, StopReason
 from bnp_dist.model.settings import Settings
+from bnp_dist.model.tolerances import relative_gap
 from bnp_dist.search.lease import Lease, Node, Report
 from bnp_dist.search.protocols import Lost, Workers
 from bnp_dist.search.schedule import Schedule
@@ -149,8 +150,8 @@ class Driver:
             self.tree.learn(report, running.since)
             if running.lease.nodes:
                 self.tree.settle(report)
-                has_plan, has_root = found.incumbent is not None, found.root_bound is not None
-                self._schedule.note_search(running.lease, report, has_plan=has_plan, has_root=has_root)
+                gap = None if found.incumbent is None else relative_gap(found.objective, found.bound)
+                self._schedule.note_search(running.lease, report, gap=gap, has_root=found.root_bound is not None)
             else:
                 self._schedule.note_improve(running.lease, report, gained=found.objective < objective)
 

@@ -30,6 +30,8 @@ LOW_SHARE = 0.05
 # With a plan in hand the share is at most this, since a small tree is quicker searched than helped.
 SHARE_WITH_PLAN = 0.15, 0.35  # at first, and after SETTLED effort
 SETTLED = 0.3
+# While the gap is wide no proof is near, and a better plan narrows it more than the tree does.
+WIDE_GAP = 0.02  # from here on, the share stays at its most
 ROOT_SHARE = 0.25  # the most, until the root's bound is known
 LEAST_PATIENCE = 0.02  # fruitless effort that halves the share; later, as much as the incumbent took to find
 LEAST_CHARGE = 0.25  # of its slice, for a lease that came back early
@@ -77,13 +79,14 @@ class Schedule:
         if lease.task == "improve" and self._credit > 0.0:
             self._credit -= lease.effort
 
-    def note_search(self, lease: Lease, report: Report, *, has_plan: bool, has_root: bool) -> None:
+    def note_search(self, lease: Lease, report: Report, *, gap: float | None, has_root: bool) -> None:
+        """`gap` is None while there is no plan."""
         spent = max(report.effort, 0.01 * lease.effort)
         self._searched += spent
         self._solved += report.solved
         consumed = len({node.decisions for node in lease.nodes}.difference([node.decisions for node in report.nodes]))
         self._appetite = (self._appetite + consumed / spent) / 2.0
-        share = min(self._share() if has_plan else HIGH_SHARE, HIGH_SHARE if has_root else ROOT_SHARE)
+        share = min(HIGH_SHARE if gap is None else self._share(gap), HIGH_SHARE if has_root else ROOT_SHARE)
         self._credit += spent * share / (1.0 - share)
 
     def note_improve(self, lease: Lease, report: Report, *, gained: bool) -> None:
@@ -97,9 +100,9 @@ class Schedule:
     def note_failed_improve(self) -> None:
         self._improve_failures += 1
 
-    def _share(self) -> float:
+    def _share(self, gap: float) -> float:
         patience = max(LEAST_PATIENCE, self._improved_at_last_gain)
         fruitless = self._improved - self._improved_at_last_gain
         first, later = SHARE_WITH_PLAN
         most = first + (later - first) * min(1.0, self._searched / SETTLED)
-        return max(LOW_SHARE, most * 0.5 ** (fruitless / patience))
+        return max(LOW_SHARE, most * max(0.5 ** (fruitless / patience), min(1.0, gap / WIDE_GAP)))

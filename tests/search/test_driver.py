@@ -9,7 +9,7 @@ from bnp_dist.search.driver import MAX_STRIKES, PATIENCE_SECONDS
 from bnp_dist.search.in_process import InProcessWorker
 from bnp_dist.search.lease import ROOT, Lease, Node, Report
 from bnp_dist.search.pool import ROW_OVERHEAD
-from bnp_dist.search.schedule import HIGH_SHARE, LOW_SHARE
+from bnp_dist.search.schedule import HIGH_SHARE, LOW_SHARE, SHARE_WITH_PLAN
 from tests.toy_search import SimulatedWorkers, Toy, plan_of, toy_driver
 
 
@@ -108,10 +108,16 @@ def endless_search(lease, plan=None):
     return Report(lease_id=lease.id, nodes=lease.nodes, plan=plan, solved=10, effort=lease.effort, root_bound=1.0)
 
 
-@pytest.mark.parametrize(("has_plan", "share"), [(False, HIGH_SHARE), (True, LOW_SHARE)])
-def test_improving_gets_half_the_effort_without_a_plan_and_little_when_it_does_not_pay(has_plan, share):
-    toy = Toy(9, feasible=1.0)
-    workers = SimulatedWorkers(partial(endless_search, plan=plan_of(bytes(7)) if has_plan else None))
+@pytest.mark.parametrize(("gap", "share"), [(None, HIGH_SHARE), (0.5, SHARE_WITH_PLAN[1]), (0.001, LOW_SHARE)])
+def test_improving_gets_little_effort_only_when_it_does_not_pay_and_a_proof_is_near(gap, share):
+    toy, plan = Toy(9, feasible=1.0), None if gap is None else plan_of(bytes(7))
+
+    def work(lease):
+        report = endless_search(lease, plan)
+        bound = 0.0 if lease.incumbent is None else lease.objective * (1.0 - gap)
+        return replace(report, nodes=[node._replace(bound=bound) for node in report.nodes])
+
+    workers = SimulatedWorkers(work)
     run(toy_driver(toy, workers, time_limit=100.0))
     improving = sum(lease.effort for lease in workers.leases if lease.task == "improve")
     assert workers.leases[0].task == "search"

@@ -19,6 +19,8 @@ from bnp_dist.model.net import NetProblem
 FIRST_PRICE = 6.0
 LOW_PRICE = 2.0
 HIGHEST_PRICE = 1e6  # a walk that is still overloaded there starts again from a low price
+LOST_PRICE = 200.0  # or, if it knows a feasible plan, goes back to that from here
+SAFE_PRICE = 50.0  # at which it then improves that plan
 # Fruitless steps before the prices change: up in the overloaded periods, or else all down.
 PATIENCE_OVERLOADED = 2
 PATIENCE_FEASIBLE = 12
@@ -70,13 +72,17 @@ class Walk:
 
     def _change_prices(self) -> None:
         self._stalled = 0
-        if not self._fits and self._prices.max() < HIGHEST_PRICE * self._start.capacity_value:
+        unit, knows_plan = self._start.capacity_value, self.best_cost < math.inf
+        if not self._fits and self._prices.max() < (LOST_PRICE if knows_plan else HIGHEST_PRICE) * unit:
             self._prices[overloaded(self._net, self._production)] *= 2.0
-            return
-        self._prices[:] = LOW_PRICE * self._start.capacity_value * 2.0 ** self._random.uniform(-1.0, 1.0)
-        self._rounds += 1
-        if self.best_cost < math.inf and self._rounds % ROUNDS_AWAY == 0:
+        elif not self._fits and knows_plan:
+            self._prices[:] = SAFE_PRICE * unit
             self._move_to(self.best)
+        else:
+            self._prices[:] = LOW_PRICE * unit * 2.0 ** self._random.uniform(-1.0, 1.0)
+            self._rounds += 1
+            if knows_plan and self._rounds % ROUNDS_AWAY == 0:
+                self._move_to(self.best)
 
     def _search_whole(self, whole: Neighbourhoods) -> Floats | None:
         better = whole.step(self._production, self._prices)
