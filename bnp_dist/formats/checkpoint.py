@@ -40,6 +40,7 @@ def write_checkpoint(path: Path, snapshot: Snapshot, instance: Instance, method:
         "root_bound": found.root_bound,
         "root_seconds": found.root_seconds,
         "nodes": int(found.nodes),
+        "restarted_at": int(found.restarted_at),
         "statistics": None if found.statistics is None else _packed(found.statistics),
         "context": base64.b64encode(found.context).decode(),
     }
@@ -47,13 +48,16 @@ def write_checkpoint(path: Path, snapshot: Snapshot, instance: Instance, method:
 
 
 def read_checkpoint(path: Path, instance: Instance, method: str, node_format: int) -> Snapshot:
-    """Refuses, by name, a checkpoint that is damaged or that this search cannot go on from."""
+    """Refuses, by name, a checkpoint that is damaged or that this search cannot go on from.
+
+    An engine reads every node format up to its own.
+    """
     table, header, _ = read_table(path, "checkpoint", _VERSION)
     if header["instance"] != fingerprint(instance):
         raise InputError(f"{path}: is the checkpoint of another instance; after a change of data, use --warm-start")
     if header["method"] != method:
         raise InputError(f"{path}: was written by --method {header['method']}, and only that method can resume it")
-    if header["node_format"] != node_format:
+    if header["node_format"] not in range(1, node_format + 1):
         raise InputError(f"{path}: has node format {header['node_format']}, which this bnp-dist does not know")
     found = Findings(
         bound=math.inf if header["bound"] is None else header["bound"],
@@ -61,6 +65,7 @@ def read_checkpoint(path: Path, instance: Instance, method: str, node_format: in
         root_bound=header["root_bound"],
         root_seconds=header["root_seconds"],
         nodes=header["nodes"],
+        restarted_at=header.get("restarted_at", 0),
         statistics=None if header["statistics"] is None else _unpacked(header["statistics"]),
         context=base64.b64decode(header["context"]),
     )

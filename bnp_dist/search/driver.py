@@ -13,6 +13,7 @@ from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import relative_gap
 from bnp_dist.search.lease import Lease, Node, Report
 from bnp_dist.search.protocols import Lost, Workers
+from bnp_dist.search.restarts import Restarts
 from bnp_dist.search.schedule import Schedule
 from bnp_dist.search.tree import Tree
 
@@ -42,6 +43,7 @@ class Driver:
         self._last_node = tree.findings.nodes + (settings.node_limit or 2**62)
         self._shares_nodes = settings.node_limit is not None
         self._schedule = Schedule(improve=settings.strategy == "auto" and not settings.root_only)
+        self._restarts = Restarts(tree.findings)
         self._running: dict[int, _Running] = {}
         self._ids = count()
         self._clock = clock
@@ -116,6 +118,9 @@ class Driver:
             max_open=max_open,
             statistics=found.statistics,
             context=found.context,
+            solved_before=found.nodes - found.restarted_at,
+            solved_earlier=found.restarted_at,
+            may_restart=bool(nodes) and self._restarts.ask(self.tree.open_nodes),
         )
         self._running[lease_id] = _Running(lease, now, now + patience)
         schedule.note_lease(lease)

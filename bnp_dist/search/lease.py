@@ -36,7 +36,10 @@ class Lease:
     # With this many nodes open the engine turns depth first, so a report exceeds it by one path's nodes at most.
     max_open: int = 10_000
     statistics: Floats | None = None  # the sum of all accepted reports' statistics
-    context: bytes = b""  # the first context that an accepted report gave
+    context: bytes = b""  # the one that the root's report gave, or else the last restart's
+    solved_before: int = 0  # nodes of the present tree
+    solved_earlier: int = 0  # nodes of the trees that were given up
+    may_restart: bool = False  # the engine may study the nodes instead of searching, and ask for a new tree
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,3 +56,4 @@ class Report:
     root_seconds: float | None = None  # how far into this lease that was
     statistics: Floats | None = None  # this lease's additions to the branching statistics; one shape per instance
     context: bytes = b""  # what the root learnt for the whole tree, such as cuts; given once
+    restart: bool = False  # asks for a new tree, with this report's context

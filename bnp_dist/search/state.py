@@ -23,6 +23,7 @@ class Findings:
     root_bound: float | None = None
     root_seconds: float | None = None
     nodes: int = 0
+    restarted_at: int = 0  # `nodes` when the present tree began
     statistics: Floats | None = None
     context: bytes = b""
 
@@ -53,4 +54,4 @@ def reopened_for(gap: float, snapshot: Snapshot) -> Snapshot:
         return snapshot
     log.warning("The checkpoint was searched to a looser gap, so the tree starts again, with the plan and bound kept.")
     # The context goes too: what the root learnt may rest on the looser cut-off.
-    return Snapshot(replace(findings, closed_bound=math.inf, context=b""), [ROOT])
+    return Snapshot(replace(findings, closed_bound=math.inf, context=b"", restarted_at=findings.nodes), [ROOT])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import closes_gap, cutoff
-from bnp_dist.search.lease import Node, Report
+from bnp_dist.search.lease import ROOT, Node, Report
 from bnp_dist.search.pool import NodePool, pool_cap
 from bnp_dist.search.state import Snapshot
 
@@ -76,7 +76,7 @@ class Tree:
     def take_back(self, lease_id: int, *, suspect: bool) -> int:
         """Reopens a lost lease's nodes, and gives their strikes. Suspects are halved until one is left to blame."""
         nodes, _, strikes = self._leased.pop(lease_id)
-        if not (suspect or strikes):
+        if not (nodes and (suspect or strikes)):
             self.pool.add(nodes)
         elif len(nodes) > 1:
             half = len(nodes) // 2
@@ -97,12 +97,16 @@ class Tree:
     def settle(self, report: Report) -> None:
         """Puts a search report's open and closed parts in the place of its lease's nodes."""
         found = self.findings
-        del self._leased[report.lease_id]
+        found.nodes += report.solved
+        if not self._leased.pop(report.lease_id).nodes:  # a lease from before a restart
+            return
+        if report.restart:
+            self._restart(report.context)
+            return
         limit = cutoff(found.objective, self._gap)
         pruned = [node.bound for node in report.nodes if node.bound >= limit]
         self.pool.add([node for node in report.nodes if node.bound < limit] if pruned else report.nodes)
         found.closed_bound = min(found.closed_bound, report.closed_bound, *pruned)
-        found.nodes += report.solved
 
     def learn(self, report: Report, seconds_at_start: float) -> None:
         """Takes what a report knows beside its nodes."""
@@ -121,6 +125,15 @@ class Tree:
         for batch in chain(self._suspects, self._leased.values()):
             rows += batch.nodes
         return Snapshot(replace(self.findings), rows)
+
+    def _restart(self, context: bytes) -> None:
+        """Makes the root the only open node. The bound proved so far stays, and running leases no longer count."""
+        found = self.findings
+        found.context, found.closed_bound, found.restarted_at = context, math.inf, found.nodes
+        self._leased = dict.fromkeys(self._leased, Batch([], math.inf, 0))
+        self._suspects.clear()
+        self.pool.prune(-math.inf)
+        self.pool.add([ROOT])
 
     def _prune(self) -> None:
         if self.findings.incumbent is not None:

@@ -4,10 +4,16 @@ import time
 from collections.abc import Callable
 from functools import cached_property
 
+import numpy as np
+
 from bnp_dist.engines.compiled.columns import columns_of
+from bnp_dist.engines.compiled.context import root_warm_start
 from bnp_dist.engines.compiled.improve import Improver
 from bnp_dist.engines.compiled.kernels import tree
+from bnp_dist.engines.compiled.kernels.lanes import LANES
+from bnp_dist.engines.compiled.kernels.lattice import reduce_basis
 from bnp_dist.engines.compiled.proof import Proof
+from bnp_dist.engines.compiled.study import can_study, study
 from bnp_dist.engines.jit import compile_once
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.instance import Instance
@@ -17,28 +23,30 @@ from bnp_dist.search.lease import ROOT, Lease, Report
 
 
 class CompiledEngine:
-    NODE_FORMAT = 1
+    NODE_FORMAT = 2  # see kernels/records.py
 
     def __init__(self, instance: Instance, settings: Settings, warm_start: WarmStart | None = None) -> None:
         self._instance, self._settings, self._warm_start = instance, settings, warm_start
         self._net = net_problem(instance)
-        self._context = b""  # the root's warm start
+        self._context = b""
 
     def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
         deadline = time.monotonic() + lease.seconds
-        self._context = self._context or lease.context
+        self._context = lease.context or self._context
 
         def seconds_left() -> float:
             return 0.0 if should_stop() else max(deadline - time.monotonic(), 0.0)
 
         if lease.task == "improve":
-            return self._improver.work(lease, self._context, seconds_left)
+            return self._improver.work(lease, root_warm_start(self._context), seconds_left)
+        if lease.may_restart and can_study(self._net):
+            return study(self._net, lease, self._settings.seed, seconds_left)
         report = self._proof.work(lease, seconds_left)
         self._context = self._context or report.context
         return report
 
     def columns(self) -> Columns:
-        return columns_of(self._net, self._context)
+        return columns_of(self._net, root_warm_start(self._context))
 
     @cached_property
     def _proof(self) -> Proof:
@@ -53,6 +61,7 @@ def load_kernels(notify: Callable[[str], None]) -> None:
     def exercise() -> None:
         instance = Instance(demand=[[1.0]], capacity=1.0, setup_cost=1.0, holding_cost=1.0)
         CompiledEngine(instance, Settings()).work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
+        reduce_basis(np.eye(LANES), np.eye(LANES))
 
     if not tree.search.signatures:  # type: ignore[attr-defined]
         compile_once(tree.__file__, exercise, notify)

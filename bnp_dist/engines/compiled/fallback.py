@@ -42,10 +42,11 @@ def solve_on_highs(net: NetProblem, node: Node, seconds_left: Callable[[], float
     mip = model.mip.relaxed()._replace(lower=lower, upper=upper)
     tolerances = {"primal_feasibility_tolerance": TOLERANCE, "dual_feasibility_tolerance": TOLERANCE}
     highs = load(mip, presolve="off", **tolerances)
-    for row in restrictions.counts:
-        columns = setup[row.cells].ravel().astype(np.int32)
-        least, most = (row.count, np.inf) if row.at_least else (-np.inf, row.count)
-        highs.addRow(least, most, len(columns), columns, np.ones(len(columns)))
+    for row in restrictions.rows:
+        factors = row.factors(items, periods)
+        columns = setup[factors != 0.0].astype(np.int32)
+        least, most = (row.limit, np.inf) if row.at_least else (-np.inf, row.limit)
+        highs.addRow(least, most, len(columns), columns, factors[factors != 0.0])
     highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(seconds_left() <= 0.0))
     highs.run()
 

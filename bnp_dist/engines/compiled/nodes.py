@@ -7,31 +7,35 @@ import numpy as np
 from bnp_dist.engines.compiled.kernels.queue import Queue
 from bnp_dist.engines.compiled.kernels.state import ALL_ITEMS
 from bnp_dist.engines.compiled.workspace import words_per_set
-from bnp_dist.model.arrays import Flags
+from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import Node
 
 NO_WARM_START = bytes(8)
 
 
-class Count(NamedTuple):
-    """A limit on the number of setups of one item, or of all, in the periods [start, stop)."""
+class Row(NamedTuple):
+    """A limit on a sum of setups: those of one item, or of all, in the periods [start, stop), or else the terms."""
 
     item: int
     start: int
     stop: int
-    count: int  # type: ignore[assignment]
+    limit: int
     at_least: bool
+    terms: tuple[tuple[int, int, int], ...] = ()  # item, period, factor
 
-    @property
-    def cells(self) -> tuple[slice, slice]:
-        return slice(None) if self.item == ALL_ITEMS else slice(self.item, self.item + 1), slice(self.start, self.stop)
+    def factors(self, items: int, periods: int) -> Floats:
+        factors = np.zeros((items, periods))
+        factors[slice(None) if self.item == ALL_ITEMS else self.item, self.start : self.stop] = 1.0
+        for item, t, factor in self.terms:
+            factors[item, t] = factor
+        return factors
 
 
 class Restrictions(NamedTuple):
     off: Flags  # [item, period]
     on: Flags
-    counts: tuple[Count, ...] = ()
+    rows: tuple[Row, ...] = ()
 
 
 def root_decisions(net: NetProblem) -> bytes:
@@ -40,21 +44,32 @@ def root_decisions(net: NetProblem) -> bytes:
 
 
 def encode(restrictions: Restrictions) -> bytes:
-    off, on, counts = restrictions
+    off, on, rows = restrictions
     bits = np.zeros((2, len(off), 32 * words_per_set(off.shape[1])), bool)
     bits[:, :, : off.shape[1]] = off, on
-    rows = [(2 * (row.item + 1) + row.at_least, (row.start << 16) + row.stop, row.count) for row in counts]
+    words, terms = [], []
+    for index, row in enumerate(rows):
+        words += [2 * (row.item + 1) + row.at_least, (row.start << 16) + row.stop, row.limit % 2**32]
+        sign = -1 if row.at_least else 1
+        terms += [(index << 26) + (item << 14) + (t << 4) + sign * factor + 8 for item, t, factor in row.terms]
     sets = np.packbits(bits, bitorder="little").tobytes()
-    return len(counts).to_bytes(4, "little") + sets + np.array(rows, "<u4").tobytes()
+    return ((len(terms) << 16) + len(rows)).to_bytes(4, "little") + sets + np.array(words + terms, "<u4").tobytes()
 
 
 def decode(decisions: bytes, items: int, periods: int) -> Restrictions:
-    size = 8 * items * words_per_set(periods)
+    size, count = 8 * items * words_per_set(periods), int.from_bytes(decisions[:2], "little")
     bits = np.unpackbits(np.frombuffer(decisions, np.uint8, size, 4), bitorder="little").astype(bool)
     off, on = bits.reshape(2, items, -1)[:, :, :periods]
-    rows = np.frombuffer(decisions[4 + size :], "<u4").reshape(-1, 3).tolist()
-    counts = (Count((who >> 1) - 1, when >> 16, when & 0xFFFF, count, bool(who & 1)) for who, when, count in rows)
-    return Restrictions(off, on, tuple(counts))
+    words = np.frombuffer(decisions[4 + size :], "<i4")
+    terms: list[list[int]] = [[] for _ in range(count)]
+    for word in words[3 * count :].view("<u4").tolist():
+        terms[word >> 26].append(word)
+    rows = []
+    for (who, when, limit), own in zip(words[: 3 * count].reshape(-1, 3).tolist(), terms, strict=True):
+        sign = -1 if who & 1 else 1
+        unpacked = tuple((word >> 14 & 4095, word >> 4 & 1023, sign * ((word & 15) - 8)) for word in own)
+        rows.append(Row((who >> 1) - 1, when >> 16, when & 0xFFFF, limit, bool(who & 1), unpacked))
+    return Restrictions(off, on, tuple(rows))
 
 
 def fill(queue: Queue, nodes: list[Node], deepest_first: bool) -> None:
@@ -75,7 +90,8 @@ def fill(queue: Queue, nodes: list[Node], deepest_first: bool) -> None:
 def read(queue: Queue, indices: np.ndarray, set_words: int) -> list[Node]:
     """`set_words` is the size of a node's fixings."""
     records = queue.records
-    header = 1 + set_words + 3 * records[indices, 0].astype(np.int64)
+    terms, rows = np.divmod(records[indices, 0].astype(np.int64), 65536)
+    header = 1 + set_words + 3 * rows + terms
     end = header + 2 + 2 * (records[indices, header].astype(np.int64) + records[indices, header + 1])
     first = indices * records.strides[0]
     memory = records.data.cast("B")

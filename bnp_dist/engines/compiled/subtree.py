@@ -9,8 +9,8 @@ import numpy as np
 from bnp_dist.engines.compiled import nodes as codec
 from bnp_dist.engines.compiled.kernels import tree
 from bnp_dist.engines.compiled.kernels.state import FLOW, VALUE
-from bnp_dist.engines.compiled.workspace import load_units, new_queue, new_search
-from bnp_dist.model.arrays import Floats
+from bnp_dist.engines.compiled.workspace import load_units, new_candidates, new_queue, new_search
+from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import Node
 
@@ -62,17 +62,22 @@ class Subtree:
                 return reason
         return tree.OUT_OF_WORK
 
+    def adopt_sums(self, sums: Ints) -> None:
+        """Makes these weighted sums candidates for branching; their factors are [sum, item, period]."""
+        self.state = self.state._replace(candidates=new_candidates(self.state.problem, sums))
+        self.control["refresh_at"] = 0
+
     def adopt_statistics(self, shared: Floats | None) -> Floats:
         """Takes over the whole search's pseudo-costs, unless they have another release's shape. Returns a copy."""
-        branching, before = self.state.branching, self.statistics
+        ranking, before = self.state.ranking, self.statistics
         if shared is not None and shared.shape == before.shape:
-            branching.observed.flat[:], branching.family.flat[:] = np.split(shared, [branching.observed.size])
+            ranking.observed.flat[:], ranking.by_family.flat[:] = np.split(shared, [ranking.observed.size])
             self.control["refresh_at"], before = 0, shared
         return before
 
     @property
     def statistics(self) -> Floats:
-        return np.concatenate([self.state.branching.observed.ravel(), self.state.branching.family.ravel()])
+        return np.concatenate([self.state.ranking.observed.ravel(), self.state.ranking.by_family.ravel()])
 
     @cached_property
     def ceiling(self) -> float:
@@ -101,7 +106,9 @@ class Subtree:
 
     def setups(self) -> Floats:
         """The master's, [item, period]."""
-        return np.diff(self.state.branching.setups, axis=0).T[1 : len(self._net.demand) + 1]
+        candidates = self.state.candidates
+        by_period = candidates.value[: candidates.first_prefix].reshape(-1, candidates.stride)
+        return by_period.T[1 : len(self._net.demand) + 1].copy()
 
     def production(self) -> Floats:
         """The master's, [item, period]."""

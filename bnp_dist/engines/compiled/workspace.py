@@ -7,26 +7,37 @@ from typing import Any
 
 import numpy as np
 
-from bnp_dist.engines.compiled.kernels.candidates import Branching
+from bnp_dist.engines.compiled.kernels.candidates import (
+    MAX_SUMS,
+    ONE_PERIOD,
+    ONE_SETUP,
+    SEVERAL_PERIODS,
+    WEIGHTED,
+    Candidates,
+)
 from bnp_dist.engines.compiled.kernels.lanes import LANES
 from bnp_dist.engines.compiled.kernels.queue import QUEUE_SIZE, Queue
+from bnp_dist.engines.compiled.kernels.ranking import LEAST_SPREAD, Ranking
 from bnp_dist.engines.compiled.kernels.search_state import CONTROL, Search
 from bnp_dist.engines.compiled.kernels.state import (
     BASIS_STATUS,
     MAX_COUNT_ROWS,
+    MAX_TERMS,
     TALLY,
+    TERMS_SIZE,
     Basis,
     Decisions,
     Master,
     Pricing,
     Problem,
     Scratch,
+    Terms,
     Trees,
 )
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.net import NetProblem
 
-MOST_CELLS = 5 * LANES  # of pseudo-costs per window
+MOST_CELLS = 5 * LANES  # of pseudo-costs per period
 MOST_TRIALS = 32
 
 
@@ -53,16 +64,28 @@ def new_search(net: NetProblem, nodes: int = 1) -> Search:
     grid, breakpoint = _zeros(4, *problem.by_item.shape[1:]), np.full((3, blocks * LANES), np.inf)
     scratch = Scratch(_record(TALLY), column, direction, form, price_rate, grid, breakpoint, marked, listed, longest)
     master, parent = _master(problem, capacity), _master(problem, capacity)
-    return Search(
-        _record(CONTROL), problem, master, parent, pricing, scratch, _branching(problem), new_queue(problem, nodes)
-    )
+    candidates, ranking, queue = new_candidates(problem), _ranking(problem), new_queue(problem, nodes)
+    return Search(_record(CONTROL), problem, master, parent, pricing, scratch, candidates, ranking, queue)
 
 
 def new_queue(problem: Problem, nodes: int) -> Queue:
     words, rows = words_per_set(problem.periods), problem.periods + MAX_COUNT_ROWS
-    width = 3 + 2 * problem.items * words + 3 * (MAX_COUNT_ROWS + 1) + 4 * (rows + 1)
+    width = 3 + 2 * problem.items * words + 3 * (MAX_COUNT_ROWS + 1) + MAX_TERMS + 4 * (rows + 1)
     records = np.empty((nodes, width), np.uint32)
     return Queue(_record(QUEUE_SIZE), records, np.empty(nodes), *np.empty((4, nodes), np.int64))
+
+
+def new_candidates(problem: Problem, sums: Ints | None = None) -> Candidates:
+    """`sums` has the weighted sums' factors, [sum, item, period]."""
+    stride, periods = _padded(problem.items + 1), problem.periods
+    first_prefix = stride * periods
+    first_sum = first_prefix + _padded(periods)
+    if sums is None:
+        terms = np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0)
+    else:
+        index, item, t = np.nonzero(sums)
+        terms = np.searchsorted(index, np.arange(len(sums) + 1)), t * stride + item + 1, 1.0 * sums[index, item, t]
+    return Candidates(stride, first_prefix, first_sum, _zeros(first_sum + MAX_SUMS), *terms)
 
 
 def load_units(net: NetProblem) -> Floats:
@@ -93,7 +116,8 @@ def _problem(net: NetProblem, rows: int) -> tuple[Problem, Floats]:
 def _master(problem: Problem, capacity: Floats) -> Master:
     rows, grid = len(capacity), problem.by_item.shape[1:]
     sets = np.zeros((2, problem.items, words_per_set(problem.periods)), np.uint32)
-    decisions = Decisions(sets, _zeros(*problem.by_block.shape[1:]), capacity, _zeros(4, rows))
+    terms = Terms(_record(TERMS_SIZE), np.zeros((MAX_TERMS + 1, 5), np.int64), np.zeros(grid, np.int64))
+    decisions = Decisions(sets, _zeros(*problem.by_block.shape[1:]), capacity, _zeros(4, rows), terms)
     trees = Trees(_zeros(*grid).view(np.int64), *_zeros(3, *grid))
     trees.to_go[:, problem.periods + 1 :] = np.inf
     holder, piece = np.zeros((rows, 3), np.int64), np.zeros(rows, np.int64)
@@ -103,25 +127,31 @@ def _master(problem: Problem, capacity: Floats) -> Master:
     return Master(decisions, trees, basis)
 
 
-def _branching(problem: Problem) -> Branching:
-    windows, positions = _windows(problem.periods), _padded(problem.items + 1)
-    cells = min(positions, MOST_CELLS)
-    return Branching(
+def _ranking(problem: Problem) -> Ranking:
+    first_cell, family, least_spread = _cells(problem.items, problem.periods)
+    return Ranking(
         first_guess=problem.cost_scale,
-        windows=windows,
-        observed=np.zeros((len(windows), 2, 2, cells)),
-        family=np.zeros((3, 2, 2)),
-        pseudo_cost=_zeros(len(windows), 2, cells),
-        setups=_zeros(problem.periods + 1, positions),
-        shortlist=np.zeros((MOST_TRIALS, 2), np.int64),
+        first_cell=first_cell,
+        family=family,
+        least_spread=least_spread,
+        observed=np.zeros((2, 2, len(family))),
+        by_family=np.zeros((2, 2, len(LEAST_SPREAD))),
+        pseudo_cost=_zeros(2, len(family)),
+        shortlist=np.zeros(MOST_TRIALS, np.int64),
         score=np.zeros(MOST_TRIALS),
     )
 
 
-@functools.cache
-def _windows(periods: int) -> Ints:
-    """Each period, then each longer start of the horizon."""
-    return np.array([(t, t + 1) for t in range(periods)] + [(0, t) for t in range(2, periods + 1)], np.int64)
+@functools.lru_cache(maxsize=64)
+def _cells(items: int, periods: int) -> tuple[Ints, Ints, Floats]:
+    """The parts of `Ranking` that depend on the shape alone."""
+    place = np.arange(0, _padded(items + 1), LANES)
+    cells = min(_padded(items + 1), MOST_CELLS)
+    shared = np.where(place < cells, place, LANES + place % (MOST_CELLS - LANES))
+    in_periods = [ONE_PERIOD, *[ONE_SETUP] * (cells - 1)] * periods
+    family = np.array(in_periods + [SEVERAL_PERIODS] * _padded(periods) + [WEIGHTED] * MAX_SUMS, np.int64)
+    first_cell = (cells * np.arange(periods)[:, None] + shared).ravel(), np.arange(len(in_periods), len(family), LANES)
+    return np.concatenate(first_cell), family, np.take(LEAST_SPREAD, family)
 
 
 def _padded(count: int) -> int:

@@ -4,39 +4,35 @@ import math
 
 import numpy as np
 
-from bnp_dist.engines.compiled.kernels.candidates import (
-    DOWN,
-    FIRST,
-    LAST,
-    POSITION,
-    UP,
-    WINDOW,
-    count_of,
-    observe,
-    refresh_pseudo_costs,
-    samples_of,
-    shortlist,
-)
-from bnp_dist.engines.compiled.kernels.decisions import border_basis, copy_basis, set_count_row
+from bnp_dist.engines.compiled.kernels.candidates import add_up, limit_candidate, widest_family
+from bnp_dist.engines.compiled.kernels.decisions import border_basis, copy_basis
 from bnp_dist.engines.compiled.kernels.fixing import fix_by_prices
 from bnp_dist.engines.compiled.kernels.linking import inlined
 from bnp_dist.engines.compiled.kernels.queue import NO_NODE, Queue, new_node, push, release
+from bnp_dist.engines.compiled.kernels.ranking import (
+    DOWN,
+    SAMPLES,
+    UP,
+    cell_of,
+    observe,
+    refresh_pseudo_costs,
+    shortlist,
+)
 from bnp_dist.engines.compiled.kernels.records import save_node
 from bnp_dist.engines.compiled.kernels.relaxation import PRECISION, prove_bound
 from bnp_dist.engines.compiled.kernels.search_state import Search
 from bnp_dist.engines.compiled.kernels.simplex import run_simplex
-from bnp_dist.engines.compiled.kernels.state import MAX_COUNT_ROWS
 
 SHORTLIST = 6  # of these best candidates, those with unreliable pseudo-costs are tried
-HALVING_DEPTH = 2.5  # the levels after which half as many branchings are tried
 OVERRUN = 2e7  # the work by which a child may pass the pause before it is left unfinished
 
 
 @inlined
 def branch(state: Search, node: int) -> bool:
     """Tries the best few candidates, and queues the children of the best. False if the node's setups are integral."""
-    control, problem, master, parent, _, scratch, branching, queue = state
-    width = max(1, min(int(control.top_width * 2.0 ** (-queue.depth[node] / HALVING_DEPTH)), len(branching.score)))
+    control, problem, master, parent, _, scratch, _, ranking, queue = state
+    width = int(control.top_width / math.sqrt(control.solved_before + control.solved + 2.0))
+    width = max(1, min(width, len(ranking.score)))
     listed = _list_candidates(state, max(width, SHORTLIST))
     if listed == 0:
         return False
@@ -45,11 +41,11 @@ def branch(state: Search, node: int) -> bool:
 
     down, up, best_score, proved = NO_NODE, NO_NODE, -1.0, queue.bound[node]
     for rank in range(listed):
-        window, position = branching.shortlist[rank, WINDOW], branching.shortlist[rank, POSITION]
-        if rank >= width and samples_of(branching, window, position) >= control.reliable:
+        candidate = ranking.shortlist[rank]
+        if rank >= width and ranking.observed[SAMPLES, DOWN, cell_of(ranking, candidate)] >= control.reliable:
             continue
-        trial_down, down_gain = _solve_child(state, node, window, position, DOWN, rank > 0)
-        trial_up, up_gain = _solve_child(state, node, window, position, UP, True)
+        trial_down, down_gain = _solve_child(state, node, candidate, DOWN, rank > 0)
+        trial_up, up_gain = _solve_child(state, node, candidate, UP, True)
         proved = max(proved, min(_bound_of(queue, trial_down), _bound_of(queue, trial_up), control.cutoff))
         score = max(down_gain, 1e-3 * up_gain) * max(up_gain, 1e-3 * down_gain)
         decisive = min(trial_down, trial_up) == NO_NODE
@@ -67,12 +63,13 @@ def branch(state: Search, node: int) -> bool:
 
 @inlined
 def _list_candidates(state: Search, wanted: int) -> int:
-    control = state.control
+    control, candidates = state.control, state.candidates
     if control.branched >= control.refresh_at:
-        refresh_pseudo_costs(state.branching)
+        refresh_pseudo_costs(state.ranking, candidates)
         control.refresh_at = control.branched + 1 + min(control.branched // 4, 500)
-    with_rows = state.master.basis.status.rows < state.problem.periods + MAX_COUNT_ROWS
-    return shortlist(state.branching, wanted, with_rows)
+    add_up(state.problem, candidates)
+    state.scratch.tally.work += len(candidates.term_setup)
+    return shortlist(state.ranking, candidates, wanted, widest_family(state.problem, state.master))
 
 
 @inlined
@@ -85,22 +82,21 @@ def _fix_setups(state: Search) -> None:
 
 
 @inlined
-def _solve_child(state: Search, node: int, window: int, position: int, side: int, restore: bool) -> tuple[int, float]:
+def _solve_child(state: Search, node: int, candidate: int, side: int, restore: bool) -> tuple[int, float]:
     """Returns the child, or NO_NODE if it is cut off, and its gain in bound."""
-    control, problem, master, parent, _, scratch, branching, queue = state
+    control, problem, master, parent, _, scratch, candidates, ranking, queue = state
     if restore:
         copy_basis(problem, parent, master)
-    count = count_of(branching, window, position)
-    limit = math.floor(count) + side
-    first, last = branching.windows[window, FIRST], branching.windows[window, LAST]
-    set_count_row(master.decisions, master.basis.status.rows, position - 1, first, last, limit, side == UP)
-    border_basis(problem, master, scratch.direction, abs(limit - count))
+    limit = math.floor(candidates.value[candidate]) + side
+    distance = abs(limit - candidates.value[candidate])
+    limit_candidate(candidates, master, candidate, limit, side == UP)
+    border_basis(problem, master, scratch.direction, distance)
     run_simplex(problem, master, scratch, control.cutoff * (1.0 + PRECISION), control.pause_at + OVERRUN)
 
     bound = max(queue.bound[node], prove_bound(state))
     gain = max(0.0, min(control.cutoff, master.basis.status.objective) - parent.basis.status.objective)
     if bound < control.cutoff or control.has_plan:
-        observe(branching, window, position, side, gain, abs(limit - count))
+        observe(ranking, candidate, side, gain, distance, bound >= control.cutoff)
     if bound >= control.cutoff:
         control.closed_bound = min(control.closed_bound, bound)
         return NO_NODE, gain

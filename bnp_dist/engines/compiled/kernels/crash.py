@@ -140,7 +140,7 @@ def _compute_values(problem: Problem, master: Master, scratch: Scratch) -> None:
             t = trees.stop[item, t]
         for t in range(problem.periods):
             if (trees.mode[item, t] < 0.0) | (decisions.fixed[item >> 3, t, item & 7] > 0.0):
-                add_setup(problem, decisions.counts, rows, item, t, -1.0, room)
+                add_setup(problem, decisions, rows, item, t, -1.0, room)
     solve_column(basis.inverse, room, rows, scratch.direction)
     for slot in range(0, rows, LANES):
         store(load(scratch.direction, slot), basis.slots, VALUE, slot)

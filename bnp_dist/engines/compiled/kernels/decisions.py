@@ -19,8 +19,8 @@ from bnp_dist.engines.compiled.kernels.state import (
     Decisions,
     Master,
     Problem,
-    Trees,
 )
+from bnp_dist.engines.compiled.kernels.terms import last_row_factor
 from bnp_dist.engines.compiled.kernels.trees import is_lot
 from bnp_dist.model.arrays import Floats
 
@@ -56,18 +56,13 @@ def clear_rows_from(master: Master, row: int) -> None:
 @kernel
 def border_basis(problem: Problem, master: Master, entries: Floats, excess: float) -> None:
     """Extends the basis by the next count row, with that row's excess in a new slot."""
-    decisions, trees, basis = master
-    new = basis.status.rows
-    counted = int(decisions.counts[COUNT_ITEM, new])
-    first, last = int(decisions.counts[COUNT_START, new]), int(decisions.counts[COUNT_STOP, new])
+    basis, new = master.basis, master.basis.status.rows
     store(splat(0.0), entries, new & -LANES)
     for slot in range(new):
-        item, entry = basis.holder[slot, ITEM], 0.0
-        if (item >= 0) & ((counted == ALL_ITEMS) | (counted == item)):
-            entry = _count_on_cycle(
-                problem, trees, item, basis.holder[slot, START], basis.holder[slot, STOP], first, last
-            )
-        entries[slot] = entry * decisions.counts[COUNT_SIGN, new]
+        item, start, stop = basis.holder[slot, ITEM], basis.holder[slot, START], basis.holder[slot, STOP]
+        counted = master.decisions.counts[COUNT_ITEM, new]
+        affected = (item >= 0) & ((counted == ALL_ITEMS) | (counted == item))
+        entries[slot] = _rise_on_cycle(problem, master, new, item, start, stop) if affected else 0.0
     for row in range(new):
         border = dot(basis.inverse, row, entries, new)
         if new % LANES == 0:
@@ -84,18 +79,27 @@ def border_basis(problem: Problem, master: Master, entries: Floats, excess: floa
 
 
 @inlined
-def _count_on_cycle(problem: Problem, trees: Trees, item: int, start: int, stop: int, first: int, last: int) -> float:
-    """By how many the setups in [first, last) rise with a unit of the variable."""
+def _rise_on_cycle(problem: Problem, master: Master, row: int, item: int, start: int, stop: int) -> float:
+    """By how much the last row rises with a unit of the variable."""
+    decisions, trees, _ = master
+    rise = _factor(decisions, row, item, start)
     if stop == start:
-        return trees.mode[item, start] * (first <= start < last)
-    count = int(first <= start < last and trees.mode[item, start] > 0.0 and is_lot(problem, item, start, stop))
+        return rise * trees.mode[item, start]
+    rise *= (trees.mode[item, start] > 0.0) & is_lot(problem, item, start, stop)
     gaining, losing = stop, start
     while gaining != losing:
         t, gains = min(gaining, losing), gaining < losing
-        pays = (first <= t) & (t < last) & (trees.mode[item, t] > 0.0) & (trees.lot[item, t] > 0.0)
-        count += pays * (1 if gains else -1)
+        pays = (trees.mode[item, t] > 0.0) & (trees.lot[item, t] > 0.0)
+        rise += _factor(decisions, row, item, t) * pays * (1 if gains else -1)
         gaining, losing = (trees.stop[item, t], losing) if gains else (gaining, trees.stop[item, t])
-    return float(count)
+    return rise
+
+
+@inlined
+def _factor(decisions: Decisions, row: int, item: int, t: int) -> float:
+    """A setup's in the last row, for an item that the row is about."""
+    inside = (decisions.counts[COUNT_START, row] <= t) & (t < decisions.counts[COUNT_STOP, row])
+    return inside * decisions.counts[COUNT_SIGN, row] + last_row_factor(decisions.terms, row, item, t)
 
 
 @kernel

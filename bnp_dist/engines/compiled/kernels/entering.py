@@ -30,11 +30,15 @@ from bnp_dist.engines.compiled.kernels.state import (
     COUNT_START,
     COUNT_STOP,
     DEMAND,
+    FACTOR,
     FLOW,
     HOLDING_COST,
+    ITEM,
     LOWER,
     OFF,
+    PERIOD,
     RATE,
+    ROW,
     SETUP_COST,
     SETUP_LOAD,
     SETUP_PRICE,
@@ -45,6 +49,7 @@ from bnp_dist.engines.compiled.kernels.state import (
     UNIT_LOAD,
     UPPER,
     Basis,
+    Decisions,
     Master,
     Problem,
     Scratch,
@@ -58,10 +63,10 @@ LENGTHS = 1024  # a choice is LENGTHS * start + length, with length 0 for the se
 
 @inlined
 def spread_to_setups(
-    problem: Problem, counts: Floats, rows: int, by_row: Floats, with_cost: float, grid: Floats, field: int
+    problem: Problem, decisions: Decisions, rows: int, by_row: Floats, with_cost: float, grid: Floats, field: int
 ) -> None:
     """What each setup gets from prices on the rows, or from their rates of change."""
-    zero = splat(0.0)
+    counts, terms, zero = decisions.counts, decisions.terms.table, splat(0.0)
     for t in range(0, problem.periods, LANES):
         periods, common = lane_numbers() + splat(t), zero
         for row in range(problem.periods, rows):
@@ -79,6 +84,8 @@ def spread_to_setups(
                 inside = (splat(start) <= periods) & (periods < splat(stop))
                 signed = where(inside, splat(by_row[row] * counts[COUNT_SIGN, row]), zero)
                 store(load(grid, field, item, t) + signed, grid, field, item, t)
+    for term in range(1, decisions.terms.size.used + 1):
+        grid[field, terms[term, ITEM], terms[term, PERIOD]] += by_row[terms[term, ROW]] * terms[term, FACTOR]
 
 
 @inlined

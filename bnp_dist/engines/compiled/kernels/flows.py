@@ -1,5 +1,6 @@
 """The master's solution: the flows on the trees' arcs, and the setups."""
 
+from bnp_dist.engines.compiled.kernels.candidates import Candidates
 from bnp_dist.engines.compiled.kernels.lanes import LANES, lane_numbers, load, splat, store, where
 from bnp_dist.engines.compiled.kernels.linking import inlined, kernel
 from bnp_dist.engines.compiled.kernels.state import (
@@ -15,7 +16,6 @@ from bnp_dist.engines.compiled.kernels.state import (
     Trees,
 )
 from bnp_dist.engines.compiled.kernels.trees import SIDE_BY_SIDE, is_lot
-from bnp_dist.model.arrays import Floats
 
 
 @inlined
@@ -44,25 +44,18 @@ def compute_flows(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch
 
 
 @kernel
-def sum_setups(problem: Problem, master: Master, scratch: Scratch, setups: Floats) -> None:
-    """Writes the setups before each period, summed: of all items, then of each. Leaves every item's flows."""
+def write_setups(problem: Problem, master: Master, scratch: Scratch, candidates: Candidates) -> None:
+    """Gives the single setups among the candidates their values. Leaves every item's flows."""
     decisions, trees, basis = master
     compute_flows(problem, trees, basis, scratch, True)
     for t in range(problem.periods):
-        everyone = 0.0
         for item in range(problem.items):
             mode = trees.mode[item, t]
             taken = (mode < 0.0) | (decisions.fixed[item >> 3, t, item & 7] > 0.0)
             setup = taken + scratch.grid[FLOW, item, t] * ((mode > 0.0) & (trees.lot[item, t] > 0.0))
-            setups[t + 1, item + 1] = setup
-            everyone += setup
-        setups[t + 1, 0] = everyone
+            candidates.value[t * candidates.stride + item + 1] = setup
     for slot in range(basis.status.rows):
         item, t, stop = basis.holder[slot, ITEM], basis.holder[slot, START], basis.holder[slot, STOP]
         if item >= 0:
             share = trees.mode[item, t] if stop == t else max(trees.mode[item, t], 0.0) * is_lot(problem, item, t, stop)
-            setups[t + 1, item + 1] += share * basis.slots[VALUE, slot]
-            setups[t + 1, 0] += share * basis.slots[VALUE, slot]
-    for t in range(problem.periods):
-        for position in range(0, setups.shape[1], LANES):
-            store(load(setups, t, position) + load(setups, t + 1, position), setups, t + 1, position)
+            candidates.value[t * candidates.stride + item + 1] += share * basis.slots[VALUE, slot]

@@ -23,7 +23,11 @@ from bnp_dist.engines.compiled.kernels.state import (
     COUNT_START,
     COUNT_STOP,
     DEMAND,
+    FACTOR,
     HOLDING_COST,
+    ITEM,
+    PERIOD,
+    ROW,
     SETUP_COST,
     SETUP_LOAD,
     UNIT_COST,
@@ -60,7 +64,7 @@ def _price_block(
         setup = load(problem.by_block, SETUP_COST, block, t, 0) + capacity_price * load(
             problem.by_block, SETUP_LOAD, block, t, 0
         )
-        setup += count_price
+        setup += count_price + load(pricing.setup_price, block, t, 0)
         unit = load(problem.by_block, UNIT_COST, block, t, 0) + capacity_price * load(
             problem.by_block, UNIT_LOAD, block, t, 0
         )
@@ -120,12 +124,27 @@ def _spread_count_prices(
         store(load(line, 0, start, 0) - signed, line, 0, start, 0)
 
 
+@inlined
+def _spread_term_prices(problem: Problem, decisions: Decisions, price: Floats, setup_price: Floats) -> float:
+    """Starts the setup prices with what they get from the weighted rows. Returns the sum of those parts' sizes."""
+    for block in range(len(setup_price)):
+        for t in range(problem.periods):
+            store(splat(0.0), setup_price, block, t, 0)
+    terms, size = decisions.terms.table, 0.0
+    for term in range(1, decisions.terms.size.used + 1):
+        part = max(price[terms[term, ROW]], 0.0) * terms[term, FACTOR]
+        setup_price[terms[term, ITEM] >> 3, terms[term, PERIOD], terms[term, ITEM] & 7] += part
+        size += abs(part)
+    return size
+
+
 @kernel
 def lagrangian_bound(problem: Problem, decisions: Decisions, price: Floats, rows: int, pricing: Pricing) -> float:
     """Prices every item. The bound holds for any prices, whatever state the simplex method is in."""
+    bound = problem.constant
+    size = bound + _spread_term_prices(problem, decisions, price, pricing.setup_price)
     for block in range(len(pricing.to_go)):
         _price_block(problem, decisions, price, rows, pricing, block)
-    bound = size = problem.constant
     for item in range(problem.items):
         bound += pricing.value[item]
         size += abs(pricing.value[item])

@@ -1,7 +1,14 @@
 """Nodes as rows of 32-bit words.
 
-The decisions (the engine's NODE_FORMAT 1) are: the number of count rows; each item's setups fixed at 0, then those
-fixed at 1; and three words per count row: 2 * (item + 1) + (1 for `>=`), 65536 * start + stop, and the count.
+The decisions (the engine's NODE_FORMAT 2) are:
+
+- 65536 * the number of terms + the number of rows;
+- each item's setups fixed at 0, then those fixed at 1;
+- three words per row: 2 * (item + 1) + (1 for `>=`), 65536 * start + stop, and the count, with a sign;
+- a word per term, by rows: 2**26 * row + 2**14 * item + 2**4 * period + factor + 8. A row with terms is for all
+  items and an empty window, and its factors are negated if it is `>=`.
+
+Format 1 is the same with no terms.
 
 The warm start follows, and is only ever a hint: the number of prices, the number of slots' variables, each row's
 price in two words, and two words per variable: its item, and 2**20 * start + 2**10 * stop + its tree arc's stop.
@@ -18,21 +25,26 @@ from bnp_dist.engines.compiled.kernels.state import (
     COUNT_SIGN,
     COUNT_START,
     COUNT_STOP,
+    FACTOR,
     ITEM,
     ON,
+    PERIOD,
+    ROW,
     START,
     STOP,
+    Decisions,
     Master,
     Problem,
     Words,
 )
+from bnp_dist.engines.compiled.kernels.terms import drop_terms_from, push_term
 
 
 @kernel
 def save_node(problem: Problem, master: Master, record: Words) -> None:
     decisions, trees, basis = master
     rows, counts = basis.status.rows, decisions.counts
-    record[0] = rows - problem.periods
+    record[0] = (decisions.terms.size.used << 16) + rows - problem.periods
     at = 1
     for side in range(2):
         for item in range(problem.items):
@@ -42,8 +54,13 @@ def save_node(problem: Problem, master: Master, record: Words) -> None:
     for row in range(problem.periods, rows):
         record[at] = 2 * (int(counts[COUNT_ITEM, row]) + 1) + (counts[COUNT_SIGN, row] < 0)
         record[at + 1] = (int(counts[COUNT_START, row]) << 16) + int(counts[COUNT_STOP, row])
-        record[at + 2] = int(abs(decisions.limit[row]))
+        record[at + 2] = int(counts[COUNT_SIGN, row] * decisions.limit[row]) & 0xFFFFFFFF
         at += 3
+    terms = decisions.terms.table
+    for term in range(1, decisions.terms.size.used + 1):
+        where = ((terms[term, ROW] - problem.periods) << 26) + (terms[term, ITEM] << 14) + (terms[term, PERIOD] << 4)
+        record[at] = where + terms[term, FACTOR] + 8
+        at += 1
 
     header = at
     at += 2
@@ -67,8 +84,13 @@ def _word(record: Words, at: int) -> int:
 
 
 @inlined
+def _signed(record: Words, at: int) -> int:
+    return (_word(record, at) ^ 0x80000000) - 0x80000000
+
+
+@inlined
 def warm_start_at(master: Master, record: Words) -> int:
-    return 1 + master.decisions.sets.size + 3 * _word(record, 0)
+    return 1 + master.decisions.sets.size + 3 * (_word(record, 0) & 0xFFFF) + (_word(record, 0) >> 16)
 
 
 @inlined
@@ -83,7 +105,7 @@ def hinted_variable(record: Words, header: int, index: int) -> tuple[int, int, i
 def load_decisions(problem: Problem, master: Master, record: Words) -> bool:
     """Sets the node's fixings, rows and prices. False if its fixings contradict each other.
 
-    A count row that leaves no choice becomes fixings here, so that the basis stays small.
+    A count row that leaves no choice becomes fixings here, so that the basis stays small, and fixed terms are dropped.
     """
     decisions, basis = master.decisions, master.basis
     consistent = _load_fixings(problem, master, record)
@@ -91,9 +113,11 @@ def load_decisions(problem: Problem, master: Master, record: Words) -> bool:
     for row in range(problem.periods):
         basis.price[row] = _price(record, header, row)
     rows, at = problem.periods, 1 + decisions.sets.size
-    for index in range(record[0]):
+    term_at = header - (_word(record, 0) >> 16)
+    drop_terms_from(decisions.terms, 0)
+    for index in range(_word(record, 0) & 0xFFFF):
         item, at_least = (_word(record, at) >> 1) - 1, (record[at] & 1) == 1
-        start, stop, count = _word(record, at + 1) >> 16, _word(record, at + 1) & 0xFFFF, _word(record, at + 2)
+        start, stop, count = _word(record, at + 1) >> 16, _word(record, at + 1) & 0xFFFF, _signed(record, at + 2)
         at += 3
         if item != ALL_ITEMS and count == (stop - start if at_least else 0):
             for t in range(start, stop):
@@ -101,10 +125,23 @@ def load_decisions(problem: Problem, master: Master, record: Words) -> bool:
         else:
             set_count_row(decisions, rows, item, start, stop, count, at_least)
             basis.price[rows] = _price(record, header, problem.periods + index)
+            while term_at < header and _word(record, term_at) >> 26 == index:
+                term = _word(record, term_at)
+                _load_term(decisions, rows, (term >> 14) & 4095, (term >> 4) & 1023, (term & 15) - 8)
+                term_at += 1
             rows += 1
     basis.status.rows = rows
     clear_rows_from(master, rows)
     return consistent
+
+
+@inlined
+def _load_term(decisions: Decisions, row: int, item: int, t: int, factor: int) -> None:
+    fixed = decisions.fixed[item >> 3, t, item & 7]
+    if fixed == 0.0:
+        push_term(decisions.terms, row, item, t, factor)
+    elif fixed > 0.0:
+        decisions.limit[row] -= factor
 
 
 @inlined

@@ -19,7 +19,7 @@ def solve_node(state: Search, node: int) -> int:
 
     If the bound does not confirm the simplex method, the basis is built anew from the prices, and all lots are scanned.
     """
-    control, problem, master, _, pricing, scratch, _, queue = state
+    control, problem, master, _, pricing, scratch, _, _, queue = state
     record, status, tally = queue.records[node], master.basis.status, scratch.tally
     for attempt in range(ATTEMPTS):
         if queue.bound[node] >= control.cutoff:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.compiled.kernels.candidates import Branching
+from bnp_dist.engines.compiled.kernels.candidates import Candidates
 from bnp_dist.engines.compiled.kernels.queue import Queue
+from bnp_dist.engines.compiled.kernels.ranking import Ranking
 from bnp_dist.engines.compiled.kernels.state import Master, Pricing, Problem, Record, Scratch
 
 CONTROL = np.dtype(
@@ -16,7 +17,8 @@ CONTROL = np.dtype(
         ("node_limit", "i8"),
         ("max_open", "i8"),
         ("dives", "i8"),  # go on with a node's better child rather than with the least bound
-        ("top_width", "i8"),  # the branchings tried at the root; fewer are tried further down
+        ("top_width", "f8"),  # over the square root of the tree's nodes so far, this many branchings are tried
+        ("solved_before", "i8"),  # the tree's nodes before this lease
         ("reliable", "i8"),  # the samples after which a pseudo-cost is trusted without a trial
         ("wants_root", "i8"),  # return once the first node's relaxation is solved
         ("closed_bound", "f8"),  # the least bound of all that was dropped
@@ -34,5 +36,6 @@ class Search(NamedTuple):
     parent: Master  # a copy of the basis, to go back to between children
     pricing: Pricing
     scratch: Scratch
-    branching: Branching
+    candidates: Candidates
+    ranking: Ranking
     queue: Queue

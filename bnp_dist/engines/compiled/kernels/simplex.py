@@ -57,7 +57,7 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
     """Pivots until the basis is feasible, or the objective passes the cut-off, or the work is used up."""
     decisions, trees, basis = master
     status, tally, rows = basis.status, scratch.tally, basis.status.rows
-    spread_to_setups(problem, decisions.counts, rows, basis.price, 1.0, scratch.grid, SETUP_PRICE)
+    spread_to_setups(problem, decisions, rows, basis.price, 1.0, scratch.grid, SETUP_PRICE)
     stalled = 0
     while True:
         slot = leaving_slot(problem, trees, basis, scratch)
@@ -91,7 +91,7 @@ def _aim(problem: Problem, master: Master, scratch: Scratch, slot: int) -> float
         row = ~basis.holder[slot, ITEM]
         piece = basis.piece[row]
         rest_excess(problem, basis, row, piece if piece & 1 else piece + 1 if above else piece - 1)
-    spread_to_setups(problem, master.decisions.counts, rows, scratch.price_rate, 0.0, scratch.grid, SETUP_RATE)
+    spread_to_setups(problem, master.decisions, rows, scratch.price_rate, 0.0, scratch.grid, SETUP_RATE)
     return basis.slots[UPPER, slot] if above else basis.slots[LOWER, slot]
 
 

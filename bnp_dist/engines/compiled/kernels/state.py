@@ -19,6 +19,8 @@ Record = Any  # one element of a structured array: scalars that kernels can chan
 
 ALL_ITEMS = -1  # in place of an item, in a count of setups
 MAX_COUNT_ROWS = 60  # below a node with this many, branching is on single setups only
+MAX_TERMS = 640  # in all of a node's weighted rows
+MAX_FACTOR = 7  # of a term, either way
 
 
 class Problem(NamedTuple):
@@ -37,6 +39,18 @@ class Problem(NamedTuple):
 DEMAND, HOLDING_COST, UNIT_COST, SETUP_COST, UNIT_LOAD, SETUP_LOAD = range(6)
 
 
+class Terms(NamedTuple):
+    """The weighted rows' setups, in the order of their rows, and chained by setup. Term 0 is empty: a chain's end."""
+
+    size: Record  # TERMS_SIZE
+    table: Ints  # [term, (ITEM, PERIOD, FACTOR, ROW, EARLIER)]: EARLIER is the same setup's term in an earlier row
+    latest: Ints  # [item, period]: the setup's last term
+
+
+PERIOD, FACTOR, ROW, EARLIER = range(1, 5)
+TERMS_SIZE = np.dtype([("used", "i8")])
+
+
 class Decisions(NamedTuple):
     """A node's restrictions. Rows are the periods' capacities, then the counts of setups, all as `<=`."""
 
@@ -44,6 +58,7 @@ class Decisions(NamedTuple):
     fixed: Floats  # [block, period, lane]: the same, as -1, 1, or 0 if free
     limit: Floats  # [row]: the right-hand side
     counts: Floats  # [COUNT_*, row]: a count row is sign * (setups of an item, or all, in [start, stop)) <= limit
+    terms: Terms
 
 
 OFF, ON = range(2)

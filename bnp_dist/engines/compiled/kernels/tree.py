@@ -1,7 +1,7 @@
 """Branch-and-price below a lease's nodes."""
 
 from bnp_dist.engines.compiled.kernels.branch import branch
-from bnp_dist.engines.compiled.kernels.flows import sum_setups
+from bnp_dist.engines.compiled.kernels.flows import write_setups
 from bnp_dist.engines.compiled.kernels.queue import pop, push, release
 from bnp_dist.engines.compiled.kernels.records import save_node
 from bnp_dist.engines.compiled.kernels.relaxation import solve_node
@@ -30,7 +30,7 @@ def search(state: Search) -> int:
             release(queue, node)
             continue
         if outcome == SOLVED:
-            sum_setups(state.problem, state.master, state.scratch, state.branching.setups)
+            write_setups(state.problem, state.master, state.scratch, state.candidates)
             if not control.wants_root and branch(state, node):
                 release(queue, node)
                 continue

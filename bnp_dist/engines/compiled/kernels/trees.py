@@ -15,10 +15,12 @@ from bnp_dist.engines.compiled.kernels.state import (
     STOP,
     UNIT_LOAD,
     Basis,
+    Decisions,
     Master,
     Problem,
     Trees,
 )
+from bnp_dist.engines.compiled.kernels.terms import add_terms
 from bnp_dist.model.arrays import Floats
 
 SIDE_BY_SIDE = 16  # trees walked together, since each step along one must wait for the one before
@@ -46,20 +48,23 @@ def set_tree_arc(problem: Problem, trees: Trees, item: int, start: int, stop: in
 
 
 @inlined
-def add_setup(problem: Problem, counts: Floats, rows: int, item: int, t: int, times: float, column: Floats) -> None:
-    period, zero = splat(t), splat(0.0)
+def add_setup(
+    problem: Problem, decisions: Decisions, rows: int, item: int, t: int, times: float, column: Floats
+) -> None:
+    counts, period, zero = decisions.counts, splat(t), splat(0.0)
     for row in range(problem.periods & -LANES, rows, LANES):
         counted = load(counts, COUNT_ITEM, row)
         inside = (load(counts, COUNT_START, row) <= period) & (period < load(counts, COUNT_STOP, row))
         inside = inside & ((counted == splat(item)) | (counted == splat(ALL_ITEMS)))
         store(load(column, row) + where(inside, splat(times) * load(counts, COUNT_SIGN, row), zero), column, row)
+    add_terms(decisions.terms, item, t, times, column)
     column[t] += times * problem.by_item[SETUP_LOAD, item, t]
 
 
 @inlined
 def add_arc(problem: Problem, master: Master, item: int, start: int, size: float, times: float, column: Floats) -> None:
     pays = (size > 0.0) & (master.trees.mode[item, start] > 0.0)
-    add_setup(problem, master.decisions.counts, master.basis.status.rows, item, start, times * pays, column)
+    add_setup(problem, master.decisions, master.basis.status.rows, item, start, times * pays, column)
     column[start] += times * size * problem.by_item[UNIT_LOAD, item, start]
 
 
@@ -70,7 +75,7 @@ def build_column(problem: Problem, master: Master, item: int, start: int, stop: 
     for row in range(0, rows, LANES):
         store(splat(0.0), column, row)
     if stop == start:
-        add_setup(problem, master.decisions.counts, rows, item, start, trees.mode[item, start], column)
+        add_setup(problem, master.decisions, rows, item, start, trees.mode[item, start], column)
         return
     add_arc(problem, master, item, start, lot_size(problem, item, start, stop), 1.0, column)
     gaining, losing = stop, start

@@ -1,0 +1,100 @@
+"""How the setups vary together among the solutions that cost little more than a node's relaxation.
+
+Each item draws a path through its network, and a path is the less likely the more it costs at the node's prices.
+The items are then tied together by holding the priced rows still, as if everything were normally distributed.
+"""
+
+import numpy as np
+
+from bnp_dist.engines.compiled.kernels.search_state import Search
+from bnp_dist.engines.compiled.kernels.state import DEMAND, HOLDING_COST, SETUP_LOAD, UNIT_LOAD
+from bnp_dist.engines.compiled.nodes import Restrictions
+from bnp_dist.model.arrays import Floats
+
+# A path that costs this share of the cost scale more is less likely by a factor of e. A little of a wider draw is
+# mixed in, so that the result also holds some levels further down the tree.
+TEMPERATURES = (0.15, 0.6)
+MIX = (1.0, 0.05)
+ROW_VARIANCE = 1e-4  # what a priced row is still allowed
+POWER = 0
+TAU = 0.3
+SOFT = 0.02
+SETUP, LOAD = range(2)
+
+
+class Covariance:
+    """Of the node that the master has just solved. Setups are numbered as in a flattened [item, period]."""
+
+    def __init__(self, state: Search, restrictions: Restrictions) -> None:
+        items, periods, price = state.problem.items, state.problem.periods, state.master.basis.price
+        reduced_cost, effects = _arcs(state)
+        scaled = reduced_cost / state.problem.cost_scale
+        joint = sum(share * _joint(scaled / heat, effects) for heat, share in zip(TEMPERATURES, MIX, strict=True))
+        if POWER:
+            joint = _joint(POWER * np.log1p(scaled / TAU), effects)
+        rows = np.zeros((periods + len(restrictions.rows), items, 2, periods))
+        rows[np.arange(periods), :, LOAD, np.arange(periods)] = 1.0
+        for index, row in enumerate(restrictions.rows):
+            rows[periods + index, :, SETUP] = row.factors(items, periods)
+        price = price[: len(rows)] / state.problem.cost_scale
+        rows = rows[price > 1e-9].reshape(-1, items, 2 * periods)
+        with_rows = joint @ rows.transpose(1, 2, 0)  # [item, (SETUP or LOAD, period), row]
+        among_rows = np.einsum("rik,iks->rs", rows, with_rows, optimize=True) + np.diag(
+            ROW_VARIANCE + (SOFT / price[price > 1e-9]) ** 2
+        )
+        self._own = joint[:, :periods, :periods]
+        self._with_rows = with_rows[:, :periods].reshape(items * periods, len(rows))
+        self._among_rows = among_rows
+
+    @property
+    def own_variance(self) -> Floats:
+        """Of each setup, were its item alone."""
+        return np.diagonal(self._own, axis1=1, axis2=2).ravel()
+
+    def among(self, setups: np.ndarray) -> Floats:
+        item, t = np.divmod(setups, self._own.shape[1])
+        own = self._own[item[:, None], t[:, None], t] * (item[:, None] == item)
+        with_rows = self._with_rows[setups]
+        return own - with_rows @ np.linalg.solve(self._among_rows, with_rows.T)
+
+
+def _arcs(state: Search) -> tuple[Floats, Floats]:
+    """Reduced costs, [item, start, last period covered], and effects, [item, SETUP or LOAD, start, last]."""
+    items, periods = state.problem.items, state.problem.periods
+
+    def by_item(table: Floats) -> Floats:
+        return table.transpose(0, 2, 1).reshape(-1, table.shape[1])[:items]
+
+    data, pricing = state.problem.by_item[:, :, :periods], state.pricing
+    setup_price, to_go = by_item(pricing.setup_price)[:, :, None], by_item(pricing.to_go)
+    fixed = by_item(state.master.decisions.fixed)[:, :, None]
+    forward = np.tri(periods, dtype=bool).T
+    demand, held = data[DEMAND, :, None, :] * forward, np.cumsum(data[HOLDING_COST], axis=1) - data[HOLDING_COST]
+    lot = demand.cumsum(axis=2)
+    cost = ((by_item(pricing.unit_price) - held)[:, :, None] * lot) + (demand * held[:, None, :]).cumsum(axis=2)
+    pays = (lot > 0.0) & (fixed == 0.0) & (setup_price >= 0.0)
+    exists = np.where(lot > 0.0, fixed >= 0.0, np.eye(periods, dtype=bool))
+    exists &= np.isfinite(to_go[:, None, 1:]) & np.isfinite(to_go[:, :-1, None])
+    to_go = np.where(np.isfinite(to_go), to_go, 0.0)
+    cost += pays * setup_price + to_go[:, None, 1:] - to_go[:, :-1, None]
+    load = data[UNIT_LOAD, :, :, None] * lot + data[SETUP_LOAD, :, :, None] * pays
+    return np.where(exists, np.maximum(cost, 0.0), np.inf), np.stack([pays, load], axis=1)
+
+
+def _joint(surprise: Floats, effects: Floats) -> Floats:
+    """The covariance of each item's setups and loads, [item, (SETUP or LOAD, period), (the same)]."""
+    items, periods, _ = surprise.shape
+    weight, onward = np.exp(-np.minimum(surprise, 60.0)) * (surprise < 60.0), np.ones((items, periods + 1))
+    for t in reversed(range(periods)):
+        onward[:, t] = (weight[:, t] * onward[:, 1:]).sum(axis=1) + 1e-30
+    chance = weight * onward[:, None, 1:] / onward[:, :-1, None]  # of an arc, once at its start
+    step = np.zeros((items, periods, periods))
+    step[:, :, 1:] = chance[:, :, :-1]
+    reaches = np.linalg.inv(np.eye(periods) - step)  # the chance to get from one period to another
+    taken = reaches[:, 0, None, :, None] * chance[:, None] * effects
+    mean, once_there = taken.sum(axis=3), (chance[:, None] * effects).sum(axis=3)
+    later = (taken[..., :-1] @ reaches[:, None, 1:])[:, :, :, None] * once_there[:, None, None]
+    moments = later + later.transpose(0, 3, 4, 1, 2)
+    moments[:, :, np.arange(periods), :, np.arange(periods)] = np.einsum("iatk,ibtk->tiab", taken, effects)
+    mean = mean.reshape(items, -1)
+    return moments.reshape(items, 2 * periods, -1) - mean[:, :, None] * mean[:, None, :]

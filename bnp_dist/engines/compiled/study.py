@@ -1,0 +1,36 @@
+"""Before a restart: looking through some open nodes for weighted sums that the next tree can branch on."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from bnp_dist.engines.compiled.context import sums_in, with_sums
+from bnp_dist.engines.compiled.kernels import tree
+from bnp_dist.engines.compiled.kernels.candidates import MAX_SUMS
+from bnp_dist.engines.compiled.nodes import decode
+from bnp_dist.engines.compiled.subtree import Subtree
+from bnp_dist.engines.compiled.sums import best_sums
+from bnp_dist.model.net import NetProblem
+from bnp_dist.search.lease import Lease, Report
+
+MOST_ARCS = 100_000  # items × periods²; the covariances take time and memory in proportion
+SAMPLE = 0.25  # times the square root of the nodes solved so far, is the number of nodes studied
+
+
+def can_study(net: NetProblem) -> bool:
+    return net.demand.size * len(net.capacity) <= MOST_ARCS
+
+
+def study(net: NetProblem, lease: Lease, seed: int, seconds_left: Callable[[], float]) -> Report:
+    """Known sums keep their places, since the pseudo-costs go by them."""
+    items, periods = net.demand.shape
+    subtree, random = Subtree(net), np.random.default_rng([seed, lease.id])
+    sums = {known.tobytes(): known for known in sums_in(lease.context, items, periods)}
+    for node in lease.nodes[: int(SAMPLE * math.sqrt(lease.solved_earlier + lease.solved_before))]:
+        if len(sums) < MAX_SUMS and subtree.relax(node, lambda: seconds_left() > 0.0) == tree.ROOT_SOLVED:
+            restrictions = decode(subtree.current_node().decisions, items, periods)
+            sums |= {found.tobytes(): found for found in best_sums(subtree, restrictions, random)}
+    factors = np.array([found.ravel() for found in sums.values()][:MAX_SUMS])
+    context = with_sums(lease.context, factors)
+    return Report(lease_id=lease.id, nodes=lease.nodes, effort=subtree.effort, context=context, restart=True)
