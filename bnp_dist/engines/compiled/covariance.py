@@ -4,54 +4,55 @@ Each item draws a path through its network, and a path is the less likely the mo
 The items are then tied together by holding the priced rows still, as if everything were normally distributed.
 """
 
+import math
+
 import numpy as np
 
 from bnp_dist.engines.compiled.kernels.search_state import Search
 from bnp_dist.engines.compiled.kernels.state import DEMAND, HOLDING_COST, SETUP_LOAD, UNIT_LOAD
-from bnp_dist.engines.compiled.nodes import Restrictions
-from bnp_dist.model.arrays import Floats
+from bnp_dist.engines.compiled.nodes import Row
+from bnp_dist.model.arrays import Floats, Ints
 
-# A path that costs this share of the cost scale more is less likely by a factor of e. A little of a wider draw is
-# mixed in, so that the result also holds some levels further down the tree.
-TEMPERATURES = (0.15, 0.6)
-MIX = (1.0, 0.05)
-ROW_VARIANCE = 1e-4  # what a priced row is still allowed
-POWER = 0
-TAU = 0.3
-SOFT = 0.02
+# In a unit between the cost scale and the node's gap: a path that costs this much more is less likely by a factor of
+# e. A little of a wider draw is mixed in, so that the result also holds some levels further down the tree.
+TEMPERATURES = (0.07, 0.35)
+MIX = (1.0, 0.1)
+SLACK_COST = 0.04  # in that unit, of the slack that a priced row is still allowed
+LEAST_ROW_VARIANCE = 1e-4
+UNLIKELY = 60.0  # an arc that is less likely by e to this power is left out
+
 SETUP, LOAD = range(2)
 
 
 class Covariance:
     """Of the node that the master has just solved. Setups are numbered as in a flattened [item, period]."""
 
-    def __init__(self, state: Search, restrictions: Restrictions) -> None:
-        items, periods, price = state.problem.items, state.problem.periods, state.master.basis.price
+    def __init__(self, state: Search, rows: tuple[Row, ...], gap: float) -> None:
+        items, periods, scale = state.problem.items, state.problem.periods, state.problem.cost_scale
+        unit = math.sqrt(scale * max(gap, 1e-3 * scale))
         reduced_cost, effects = _arcs(state)
-        scaled = reduced_cost / state.problem.cost_scale
-        joint = sum(share * _joint(scaled / heat, effects) for heat, share in zip(TEMPERATURES, MIX, strict=True))
-        if POWER:
-            joint = _joint(POWER * np.log1p(scaled / TAU), effects)
-        rows = np.zeros((periods + len(restrictions.rows), items, 2, periods))
-        rows[np.arange(periods), :, LOAD, np.arange(periods)] = 1.0
-        for index, row in enumerate(restrictions.rows):
-            rows[periods + index, :, SETUP] = row.factors(items, periods)
-        price = price[: len(rows)] / state.problem.cost_scale
-        rows = rows[price > 1e-9].reshape(-1, items, 2 * periods)
-        with_rows = joint @ rows.transpose(1, 2, 0)  # [item, (SETUP or LOAD, period), row]
-        among_rows = np.einsum("rik,iks->rs", rows, with_rows, optimize=True) + np.diag(
-            ROW_VARIANCE + (SOFT / price[price > 1e-9]) ** 2
-        )
+        draws = [_joint(reduced_cost / (unit * temperature), effects) for temperature in TEMPERATURES]
+        joint = np.tensordot(MIX, draws, 1)
+
+        factors = np.zeros((periods + len(rows), items, 2, periods))
+        factors[np.arange(periods), :, LOAD, np.arange(periods)] = 1.0
+        for index, row in enumerate(rows):
+            factors[periods + index, :, SETUP] = row.factors(items, periods)
+        price = state.master.basis.price[: len(factors)] / unit
+        priced = np.flatnonzero(price > 1e-9)
+        factors = factors[priced].reshape(len(priced), items, 2 * periods)
+        with_rows = joint @ factors.transpose(1, 2, 0)  # [item, (SETUP or LOAD, period), row]
+        slack = LEAST_ROW_VARIANCE + (SLACK_COST / price[priced]) ** 2
         self._own = joint[:, :periods, :periods]
-        self._with_rows = with_rows[:, :periods].reshape(items * periods, len(rows))
-        self._among_rows = among_rows
+        self._with_rows = with_rows[:, :periods].reshape(items * periods, len(priced))
+        self._among_rows = np.tensordot(factors, with_rows, 2) + np.diag(slack)
 
     @property
     def own_variance(self) -> Floats:
-        """Of each setup, were its item alone."""
-        return np.diagonal(self._own, axis1=1, axis2=2).ravel()
+        """Of each setup if no row held it, [item, period]."""
+        return np.diagonal(self._own, axis1=1, axis2=2)
 
-    def among(self, setups: np.ndarray) -> Floats:
+    def among(self, setups: Ints) -> Floats:
         item, t = np.divmod(setups, self._own.shape[1])
         own = self._own[item[:, None], t[:, None], t] * (item[:, None] == item)
         with_rows = self._with_rows[setups]
@@ -84,7 +85,8 @@ def _arcs(state: Search) -> tuple[Floats, Floats]:
 def _joint(surprise: Floats, effects: Floats) -> Floats:
     """The covariance of each item's setups and loads, [item, (SETUP or LOAD, period), (the same)]."""
     items, periods, _ = surprise.shape
-    weight, onward = np.exp(-np.minimum(surprise, 60.0)) * (surprise < 60.0), np.ones((items, periods + 1))
+    weight = np.exp(-np.minimum(surprise, UNLIKELY)) * (surprise < UNLIKELY)
+    onward = np.ones((items, periods + 1))  # the weight of all paths from a period on
     for t in reversed(range(periods)):
         onward[:, t] = (weight[:, t] * onward[:, 1:]).sum(axis=1) + 1e-30
     chance = weight * onward[:, None, 1:] / onward[:, :-1, None]  # of an arc, once at its start
@@ -93,6 +95,7 @@ def _joint(surprise: Floats, effects: Floats) -> Floats:
     reaches = np.linalg.inv(np.eye(periods) - step)  # the chance to get from one period to another
     taken = reaches[:, 0, None, :, None] * chance[:, None] * effects
     mean, once_there = taken.sum(axis=3), (chance[:, None] * effects).sum(axis=3)
+    # The expected products of a period's effects with a later one's, and then with its own.
     later = (taken[..., :-1] @ reaches[:, None, 1:])[:, :, :, None] * once_there[:, None, None]
     moments = later + later.transpose(0, 3, 4, 1, 2)
     moments[:, :, np.arange(periods), :, np.arange(periods)] = np.einsum("iatk,ibtk->tiab", taken, effects)

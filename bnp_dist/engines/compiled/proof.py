@@ -17,7 +17,7 @@ from bnp_dist.model.tolerances import cutoff
 from bnp_dist.search.lease import Lease, Node, Report
 
 # Strong branching pays only in a large tree, so it grows with the trees that were given up.
-TOP_WIDTH = 1.0  # times the square root of their nodes over the present tree's, is the number of trials
+TOP_WIDTH = 0.6  # times the square root of their nodes over the present tree's, is the number of trials
 RELIABLE = 4  # the samples before a pseudo-cost is trusted, once CAREFUL_AFTER nodes have been solved
 CAREFUL_AFTER = 5000
 FALLBACK_EFFORT = 2e-5  # per item and period

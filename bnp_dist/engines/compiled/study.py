@@ -8,7 +8,6 @@ import numpy as np
 from bnp_dist.engines.compiled.context import sums_in, with_sums
 from bnp_dist.engines.compiled.kernels import tree
 from bnp_dist.engines.compiled.kernels.candidates import MAX_SUMS
-from bnp_dist.engines.compiled.nodes import decode
 from bnp_dist.engines.compiled.subtree import Subtree
 from bnp_dist.engines.compiled.sums import best_sums
 from bnp_dist.model.net import NetProblem
@@ -24,13 +23,10 @@ def can_study(net: NetProblem) -> bool:
 
 def study(net: NetProblem, lease: Lease, seed: int, seconds_left: Callable[[], float]) -> Report:
     """Known sums keep their places, since the pseudo-costs go by them."""
-    items, periods = net.demand.shape
     subtree, random = Subtree(net), np.random.default_rng([seed, lease.id])
-    sums = {known.tobytes(): known for known in sums_in(lease.context, items, periods)}
+    sums = {known.tobytes(): known for known in sums_in(lease.context, *net.demand.shape)}
     for node in lease.nodes[: int(SAMPLE * math.sqrt(lease.solved_earlier + lease.solved_before))]:
         if len(sums) < MAX_SUMS and subtree.relax(node, lambda: seconds_left() > 0.0) == tree.ROOT_SOLVED:
-            restrictions = decode(subtree.current_node().decisions, items, periods)
-            sums |= {found.tobytes(): found for found in best_sums(subtree, restrictions, random)}
-    factors = np.array([found.ravel() for found in sums.values()][:MAX_SUMS])
-    context = with_sums(lease.context, factors)
+            sums |= {found.tobytes(): found for found in best_sums(subtree, lease.objective, random)}
+    context = with_sums(lease.context, np.array(list(sums.values())[:MAX_SUMS]))
     return Report(lease_id=lease.id, nodes=lease.nodes, effort=subtree.effort, context=context, restart=True)

@@ -4,6 +4,8 @@ A sum that hardly varies among a node's good solutions, and yet is fractional, h
 Sums of little variance are short vectors under the setups' covariance, so lattice reduction finds them.
 """
 
+import contextlib
+
 import numpy as np
 
 from bnp_dist.engines.compiled.covariance import Covariance
@@ -11,35 +13,42 @@ from bnp_dist.engines.compiled.kernels.candidates import MAX_SUM_TERMS, MAX_SUMS
 from bnp_dist.engines.compiled.kernels.lanes import LANES
 from bnp_dist.engines.compiled.kernels.lattice import reduce_basis
 from bnp_dist.engines.compiled.kernels.state import MAX_FACTOR
+from bnp_dist.engines.compiled.nodes import decode
 from bnp_dist.engines.compiled.subtree import Subtree
 from bnp_dist.model.arrays import Floats, Ints
 
-DIMENSIONS = 25 * LANES  # the setups that one reduction combines
+DIMENSIONS = 20 * LANES  # the most setups that one reduction combines
+FADING = 2.0  # of a setup's claim to be among them, for each period away from a random one
 TERM_VARIANCE = 2e-5  # added for each unit of a factor's square, which keeps sums short
-PER_NODE = 8
-FADING = 0.0
-EXPO = 0.75
+PER_NODE = 6
 
 
-def best_sums(subtree: Subtree, restrictions, random) -> Ints:
-    """For the node that `subtree` has just solved: factors, [sum, item and period], the best first."""
-    covariance, relaxed = Covariance(subtree.state, restrictions), subtree.setups()
-    periods = relaxed.shape[1]
-    merit = covariance.own_variance * np.tile(
-        np.exp(-FADING * np.abs(np.arange(periods) - random.integers(periods))), len(relaxed)
-    )
-    setups = np.argsort(-merit, kind="stable")[:DIMENSIONS][::-1]
-    norm = np.eye(-(-len(setups) // LANES) * LANES)
-    norm[: len(setups), : len(setups)] = covariance.among(setups) + TERM_VARIANCE * np.eye(len(setups))
-    triangle, factors = np.linalg.cholesky(norm), np.eye(len(norm))
-    steps = reduce_basis(triangle, factors)
-    subtree.charge(1e-3 + 1e-7 * steps)
-    factors = factors[:, : len(setups)]
+def best_sums(solved: Subtree, objective: float, random: np.random.Generator) -> Ints:
+    """For the node that has just been solved: factors, [sum, item, period], the best first."""
+    node, relaxed = solved.current_node(), solved.setups()
+    items, periods = relaxed.shape
+    covariance = Covariance(solved.state, decode(node.decisions, items, periods).rows, objective - node.bound)
+    claim = covariance.own_variance * np.exp(-FADING * np.abs(np.arange(periods) - random.integers(periods)))
+    setups = np.argsort(claim, axis=None, kind="stable")[-DIMENSIONS:]
+    factors, variance = _short_vectors(covariance.among(setups) + TERM_VARIANCE * np.eye(len(setups)))
+    solved.charge(2e-3 + 1e-7 * len(setups) ** 2 + 2.5e-7 * items * periods**2)
+
     fraction, terms = factors @ relaxed.ravel()[setups] % 1.0, np.count_nonzero(factors, axis=1)
-    score = fraction * (1.0 - fraction) / (triangle**2).sum(axis=1) ** EXPO
-    usable = (terms >= 2) & (terms <= MAX_SUM_TERMS) & (np.abs(factors).max(axis=1) <= MAX_FACTOR)
-    usable &= np.abs(fraction - 0.5) < 0.499
-    best = [index for index in np.argsort(-score, kind="stable") if usable[index]][:PER_NODE]
+    spread = fraction * (1.0 - fraction)
+    fits = (terms >= 2) & (terms <= MAX_SUM_TERMS) & (np.abs(factors).max(axis=1) <= MAX_FACTOR)
+    usable = np.flatnonzero(fits & (spread > 1e-3))
+    best = usable[np.argsort(-spread[usable] / variance[usable] ** 0.75, kind="stable")[:PER_NODE]]
     sums = np.zeros((len(best), relaxed.size), np.int64)
     sums[:, setups] = factors[best]
-    return sums * np.sign(sums[np.arange(len(best)), (sums != 0).argmax(axis=1), None])
+    leading = sums[np.arange(len(best)), (sums != 0).argmax(axis=1), None]
+    return (sums * np.sign(leading)).reshape(-1, items, periods)  # a sum and its negative branch alike
+
+
+def _short_vectors(covariance: Floats) -> tuple[Floats, Floats]:
+    """Whole factors, [vector, setup], and each vector's variance. None are found if rounding has spoilt the matrix."""
+    size = len(covariance)
+    triangle, factors = np.eye(size + -size % LANES), np.eye(size + -size % LANES)
+    with contextlib.suppress(np.linalg.LinAlgError):
+        triangle[:size, :size] = np.linalg.cholesky(covariance)
+    reduce_basis(triangle, factors)
+    return factors[:, :size], (triangle**2).sum(axis=1)

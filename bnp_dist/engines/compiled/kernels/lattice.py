@@ -7,40 +7,38 @@ from bnp_dist.engines.compiled.kernels.linking import inlined
 from bnp_dist.engines.jit import entry
 from bnp_dist.model.arrays import Floats
 
-SWAP_GAIN = 0.95  # a swap must shrink a pivot's square to this share
+SWAP_GAIN = 0.99  # a swap must shrink a pivot's square to this share
 
 
 @entry
-def reduce_basis(triangle: Floats, factors: Floats) -> int:
+def reduce_basis(triangle: Floats, factors: Floats) -> None:
     """Shortens the rows of a lower triangle by adding whole multiples of each other, and rotates it back into shape.
 
-    The rows of `factors` get the same additions. Both are square, with a multiple of LANES rows. Returns the number
-    of additions and swaps. Rounding errors can only leave the rows longer than they need be.
+    The rows of `factors` get the same additions. Both are square, with a multiple of LANES rows. Rounding errors
+    can only leave the rows longer than they need be.
     """
-    size, row, steps = len(triangle), 1, 0
-    while row < size and steps < 100 * size * size:
-        steps += _subtract(triangle, factors, row, row - 1)
+    size, row, swaps = len(triangle), 1, 0
+    while row < size and swaps < 20 * size * size:
+        _subtract(triangle, factors, row, row - 1)
         along, across = triangle[row, row - 1], triangle[row, row]
         if along * along + across * across < SWAP_GAIN * triangle[row - 1, row - 1] ** 2:
             _swap(triangle, factors, row)
-            row, steps = max(row - 1, 1), steps + 1
+            row, swaps = max(row - 1, 1), swaps + 1
         else:
             for other in range(row - 2, -1, -1):
-                steps += _subtract(triangle, factors, row, other)
+                _subtract(triangle, factors, row, other)
             row += 1
-    return steps
 
 
 @inlined
-def _subtract(triangle: Floats, factors: Floats, row: int, other: int) -> bool:
+def _subtract(triangle: Floats, factors: Floats, row: int, other: int) -> None:
     if not abs(triangle[row, other]) > 0.51 * abs(triangle[other, other]):
-        return False
+        return
     times = splat(math.floor(triangle[row, other] / triangle[other, other] + 0.5))
     for k in range(0, other + 1, LANES):
         store(load(triangle, row, k) - times * load(triangle, other, k), triangle, row, k)
     for k in range(0, len(factors), LANES):
         store(load(factors, row, k) - times * load(factors, other, k), factors, row, k)
-    return True
 
 
 @inlined

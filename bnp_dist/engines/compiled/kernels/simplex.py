@@ -69,6 +69,7 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
         _move_prices(problem, master, scratch, step)
         tally.pivots += 1
         tally.work += 9.0 * problem.items * problem.periods + 15.0 * rows + 0.15 * rows * rows
+        tally.work += 4.0 * decisions.terms.size.used
         if status.objective >= cutoff:
             return CUT_OFF
         progress = status.objective - before > 1e-14 * abs(before) + LEAST_PROGRESS * problem.cost_scale
