@@ -17,6 +17,7 @@ from bnp_dist.model.arrays import Floats, Ints
 # e. A little of a wider draw is mixed in, so that the result also holds some levels further down the tree.
 TEMPERATURES = (0.07, 0.35)
 MIX = (1.0, 0.1)
+WIDEST_GAP = 2.0  # times the cost scale; a wider one mostly says that the best plan is poor
 SLACK_COST = 0.04  # in that unit, of the slack that a priced row is still allowed
 LEAST_ROW_VARIANCE = 1e-4
 UNLIKELY = 60.0  # an arc that is less likely by e to this power is left out
@@ -29,12 +30,12 @@ class Covariance:
 
     def __init__(self, state: Search, rows: tuple[Row, ...], gap: float) -> None:
         items, periods, scale = state.problem.items, state.problem.periods, state.problem.cost_scale
-        unit = math.sqrt(scale * max(gap, 1e-3 * scale))
+        unit = scale * math.sqrt(min(max(gap / scale, 1e-3), WIDEST_GAP))
         reduced_cost, effects = _arcs(state)
         draws = [_joint(reduced_cost / (unit * temperature), effects) for temperature in TEMPERATURES]
         joint = np.tensordot(MIX, draws, 1)
 
-        factors = np.zeros((periods + len(rows), items, 2, periods))
+        factors: Floats = np.zeros((periods + len(rows), items, 2, periods))
         factors[np.arange(periods), :, LOAD, np.arange(periods)] = 1.0
         for index, row in enumerate(rows):
             factors[periods + index, :, SETUP] = row.factors(items, periods)

@@ -9,7 +9,7 @@ import contextlib
 import numpy as np
 
 from bnp_dist.engines.compiled.covariance import Covariance
-from bnp_dist.engines.compiled.kernels.candidates import MAX_SUM_TERMS, MAX_SUMS
+from bnp_dist.engines.compiled.kernels.candidates import MAX_SUM_TERMS
 from bnp_dist.engines.compiled.kernels.lanes import LANES
 from bnp_dist.engines.compiled.kernels.lattice import reduce_basis
 from bnp_dist.engines.compiled.kernels.state import MAX_FACTOR

@@ -1,7 +1,7 @@
 """The master's solution: the flows on the trees' arcs, and the setups."""
 
 from bnp_dist.engines.compiled.kernels.candidates import Candidates
-from bnp_dist.engines.compiled.kernels.lanes import LANES, lane_numbers, load, splat, store, where
+from bnp_dist.engines.compiled.kernels.lanes import LANES, lane_numbers, splat, store, where
 from bnp_dist.engines.compiled.kernels.linking import inlined, kernel
 from bnp_dist.engines.compiled.kernels.state import (
     FLOW,
