@@ -42,6 +42,7 @@ class Improver:
             random = np.random.default_rng([self._seed, lease.id])  # so that workers take different walks
             self._walk = Walk(self._net, self._starts, random)
         if walk := self._walk:
+            walk.learn_branching(lease.context, lease.statistics)
             known = math.inf
             if lease.incumbent is not None:
                 known = priced_cost(self._net, lease.incumbent.production)

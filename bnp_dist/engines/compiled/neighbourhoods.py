@@ -32,13 +32,9 @@ class Neighbourhoods:
 
     def __init__(self, net: NetProblem, guide: Guide, random: np.random.Generator, sizes: list[float]) -> None:
         self._net, self._guide, self._random, self._sizes = net, guide, random, sizes
-        self._subtree = Subtree(net)
-        self._subtree.control["dives"] = self._subtree.control["has_plan"] = True
-        self._subtree.control["reliable"] = RELIABLE
-
-    @property
-    def effort(self) -> float:
-        return self._subtree.effort
+        self.subtree = Subtree(net)
+        self.subtree.control["dives"] = self.subtree.control["has_plan"] = True
+        self.subtree.control["reliable"] = RELIABLE
 
     def step(self, production: Floats, prices: Floats) -> Floats | None:
         """A plan from a random neighbourhood that is cheaper at these prices of overload, or None."""
@@ -68,7 +64,7 @@ class Neighbourhoods:
 
     def _search(self, production: Floats, free: Flags, prices: Floats) -> tuple[Floats | None, bool]:
         """The best cheaper plan found with only these setups free, and whether the search was complete."""
-        net, subtree, better = self._net, self._subtree, None
+        net, subtree, better = self._net, self.subtree, None
         setups = production > 0.0
         fixings = Restrictions(off=~setups & (~free | self._guide.barred), on=setups & ~free)
         subtree.price_overload(prices)

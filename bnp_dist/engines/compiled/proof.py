@@ -5,11 +5,9 @@ import time
 from collections.abc import Callable
 
 from bnp_dist.engines.compiled.best_plan import BestPlan
-from bnp_dist.engines.compiled.context import sums_in
 from bnp_dist.engines.compiled.kernels import tree
 from bnp_dist.engines.compiled.nodes import root_decisions
 from bnp_dist.engines.compiled.subtree import BURST, Subtree
-from bnp_dist.model.arrays import Floats
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.settings import Settings
@@ -20,6 +18,7 @@ from bnp_dist.search.lease import Lease, Node, Report
 TOP_WIDTH = 0.6  # times the square root of their nodes over the present tree's, is the number of trials
 RELIABLE = 4  # the samples before a pseudo-cost is trusted, once CAREFUL_AFTER nodes have been solved
 CAREFUL_AFTER = 5000
+DIVING_SHARE = 0.25  # of each lease after a restart; the weighted sums lead dives to good plans
 FALLBACK_EFFORT = 2e-5  # per item and period
 
 
@@ -27,23 +26,25 @@ class Proof:
     def __init__(self, instance: Instance, net: NetProblem, settings: Settings) -> None:
         self._instance, self._net, self._settings = instance, net, settings
         self._subtree = Subtree(net)
-        self._root, self._context = root_decisions(net), b""
+        self._root = root_decisions(net)
 
     def work(self, lease: Lease, seconds_left: Callable[[], float]) -> Report:
         subtree, control, start = self._subtree, self._subtree.control, time.monotonic()
         at_root = not lease.nodes[0].decisions
         nodes = [node._replace(decisions=self._root) for node in lease.nodes] if at_root else lease.nodes
         subtree.start(nodes, max_open=lease.max_open, node_limit=lease.node_limit)
-        before = self._adopt(lease)
+        before = subtree.adopt(lease.context, lease.statistics)
+        self._set_care(lease)
         control["wants_root"] = at_root
         best, first_effort = BestPlan(self._instance, lease.objective), subtree.effort
         end, root, root_seconds = first_effort + lease.effort, None, None
+        dive_until = first_effort + DIVING_SHARE * lease.effort * (lease.solved_earlier > 0)
         set_aside: list[Node] = []
 
         while subtree.effort < end and control["solved"] < lease.node_limit and seconds_left() > 0.0:
             control["cutoff"] = self._cutoff(best)
             control["has_plan"] = best.objective < math.inf
-            control["dives"] = best.objective == math.inf
+            control["dives"] = best.objective == math.inf or subtree.effort < dive_until
             reason = subtree.search(min(end, subtree.effort + BURST))
             if reason == tree.STUCK or (reason == tree.INTEGRAL and not self._close_by_plan(best)):
                 stuck = subtree.current_node()
@@ -74,19 +75,11 @@ class Proof:
             context=root.warm if root else b"",
         )
 
-    def _adopt(self, lease: Lease) -> Floats:
-        """Sets the branching up with what the whole search knows. Returns the statistics that it starts from."""
-        if lease.context != self._context:
-            self._context = lease.context
-            self._subtree.adopt_sums(sums_in(lease.context, *self._net.demand.shape))
+    def _set_care(self, lease: Lease) -> None:
         control, solved = self._subtree.control, lease.solved_earlier + lease.solved_before
-        control["top_width"], control["solved_before"] = (
-            TOP_WIDTH * math.sqrt(lease.solved_earlier),
-            lease.solved_before,
-        )
-        care = min(solved / CAREFUL_AFTER, 1.0) if lease.incumbent else 0.0
-        control["reliable"] = max(1.0, care * RELIABLE)
-        return self._subtree.adopt_statistics(lease.statistics)
+        control["top_width"] = TOP_WIDTH * math.sqrt(lease.solved_earlier)
+        control["solved_before"] = lease.solved_before
+        control["reliable"] = max(1.0, RELIABLE * min(solved / CAREFUL_AFTER, 1.0) * (lease.incumbent is not None))
 
     def _cutoff(self, best: BestPlan) -> float:
         if self._subtree.control["wants_root"]:  # the root's bound is reported, so it is never cut short

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from bnp_dist.engines.compiled import nodes as codec
+from bnp_dist.engines.compiled.context import sums_in
 from bnp_dist.engines.compiled.kernels import tree
 from bnp_dist.engines.compiled.kernels.state import FLOW, VALUE
 from bnp_dist.engines.compiled.workspace import load_units, new_candidates, new_queue, new_search
-from bnp_dist.model.arrays import Floats, Ints
+from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import Node
 
@@ -24,7 +25,7 @@ class Subtree:
     """Open nodes of one problem, and the master of the node solved last."""
 
     def __init__(self, net: NetProblem) -> None:
-        self._net = net
+        self._net, self._context = net, b""
         self.state = new_search(net)
         self.control = self.state.control
 
@@ -62,17 +63,19 @@ class Subtree:
                 return reason
         return tree.OUT_OF_WORK
 
-    def adopt_sums(self, sums: Ints) -> None:
-        """Makes these weighted sums candidates for branching; their factors are [sum, item, period]."""
-        self.state = self.state._replace(candidates=new_candidates(self.state.problem, sums))
-        self.control["refresh_at"] = 0
+    def adopt(self, context: bytes, shared: Floats | None) -> Floats:
+        """Takes over the whole search's sums, and its statistics unless their shape is another release's.
 
-    def adopt_statistics(self, shared: Floats | None) -> Floats:
-        """Takes over the whole search's pseudo-costs, unless they have another release's shape. Returns a copy."""
+        Returns the statistics that it goes on from.
+        """
+        if context != self._context:
+            candidates = new_candidates(self.state.problem, sums_in(context, *self._net.demand.shape))
+            self.state, self._context = self.state._replace(candidates=candidates), context
         ranking, before = self.state.ranking, self.statistics
         if shared is not None and shared.shape == before.shape:
             ranking.observed.flat[:], ranking.by_family.flat[:] = np.split(shared, [ranking.observed.size])
-            self.control["refresh_at"], before = 0, shared
+            before = shared
+        self.control["refresh_at"] = 0
         return before
 
     @property

@@ -50,6 +50,11 @@ class Walk:
                 self._move_to(production)
             self.best, self.best_cost = production, cost
 
+    def learn_branching(self, context: bytes, statistics: Floats | None) -> None:
+        """From the proof. Regions are problems of their own, where none of it applies."""
+        if self._whole:
+            self._whole.subtree.adopt(context, statistics)
+
     def disown_best(self) -> None:
         """For a best plan that fails the check by a rounding error, and would hide the slightly dearer ones."""
         self.best_cost = math.inf
@@ -86,7 +91,7 @@ class Walk:
 
     def _search_whole(self, whole: Neighbourhoods) -> Floats | None:
         better = whole.step(self._production, self._prices)
-        self.effort = whole.effort
+        self.effort = whole.subtree.effort
         return better
 
     def _search_region(self) -> Floats | None:
@@ -98,7 +103,7 @@ class Walk:
         for _ in range(REGION_STEPS):
             if (better := neighbourhoods.step(lots, self._prices[region.periods])) is not None:
                 lots = better
-        self.effort += neighbourhoods.effort + REGION_EFFORT[0] + REGION_EFFORT[1] * self._production.size
+        self.effort += neighbourhoods.subtree.effort + REGION_EFFORT[0] + REGION_EFFORT[1] * self._production.size
         if lots is first:
             return None
         production = self._production.copy()

@@ -4,14 +4,17 @@ import sys
 from pathlib import Path
 
 SOLVES = """
+import pytest
 from bnp_dist import generate, solve
 from bnp_dist.search import in_process
+from tests.early_restarts import restart_early
 from tests.random_instances import random_instance
 
 def fail(*args, **options):
     raise
 
 in_process.log.debug = fail  # a worker would otherwise outlive the IndexError
+restart_early(pytest.MonkeyPatch())
 shapes = [(1, 1), (7, 7), (8, 8), (9, 16), (16, 31), (3, 32), (3, 33), (41, 5)]
 instances = [random_instance(seed, *shape) for shape in shapes for seed in range(3)]
 instances += [generate(items=10, periods=40, capacity_use=0.95), generate(items=70, periods=24, capacity_use=0.95)]

@@ -10,15 +10,18 @@ from bnp_dist.engines.compiled import proof
 from bnp_dist.engines.compiled.kernels import tree
 from bnp_dist.engines.compiled.subtree import Subtree
 from bnp_dist.search.schedule import Schedule
+from tests.early_restarts import restart_early
 from tests.oracle import optimum
 from tests.random_instances import random_instance
 
 
-@pytest.fixture(params=["with heuristics", "tree alone"])
+@pytest.fixture(params=["with heuristics", "tree alone", "tree with restarts"])
 def either_search(request, monkeypatch):
     """A heuristic that finds the optimum would hide a tree that cuts it off."""
-    if request.param == "tree alone":
+    if request.param != "with heuristics":
         monkeypatch.setattr(Schedule, "wants_improving", lambda *args, **options: False)
+    if request.param == "tree with restarts":
+        restart_early(monkeypatch)
 
 
 @pytest.fixture
@@ -139,7 +142,7 @@ def test_nodes_that_the_master_gives_up_on_go_to_highs(healthy_calls, monkeypatc
         assert_proves(instance, optimum(instance))
 
 
-def test_a_seed_gives_one_tree():
+def test_a_seed_gives_one_tree(either_search):
     instance = generate(items=8, periods=12, capacity_use=0.95, time_between_orders=2, seed=3)
     first, second = (solve(instance, workers=1, seed=7, node_limit=3000) for _ in range(2))
     assert first.nodes > 100
