@@ -41,6 +41,8 @@ class Toy:
             path = bytes(random.Random(lease.id).choices((0, 1), k=self.depth))
             better = self.leaves.get(path, math.inf) < lease.objective
             return Report(lease_id=lease.id, plan=plan_of(path) if better else None, effort=lease.effort)
+        if lease.may_restart and lease.id % 4:
+            return Report(lease_id=lease.id, nodes=lease.nodes, context=bytes([lease.id % 256]), restart=True)
         nodes, objective, plan, closed, solved = list(lease.nodes), lease.objective, None, math.inf, 0
         while nodes and solved < min(lease.node_limit, lease.effort / NODE_EFFORT):
             nodes.sort(key=(lambda node: node.depth) if len(nodes) >= lease.max_open else (lambda node: -node.bound))

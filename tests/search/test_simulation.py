@@ -6,6 +6,7 @@ from collections import Counter
 
 from bnp_dist.model.errors import SolverError
 from bnp_dist.search.state import reopened_for
+from tests.early_restarts import restart_early
 from tests.toy_search import FAULTS, SimulatedWorkers, Toy, toy_driver
 
 
@@ -36,12 +37,14 @@ def run_schedule(seed, seen):
         snapshot = reopened_for(toy.gap, driver.tree.snapshot())
 
 
-def test_no_schedule_loses_a_node_or_reports_an_invalid_bound():
+def test_no_schedule_loses_a_node_or_reports_an_invalid_bound(monkeypatch):
+    restart_early(monkeypatch)
     seen = Counter()
     for seed in range(400):
         toy, tree = run_schedule(seed, seen)
         assert tree.proved, seed
+        seen["restarted"] += bool(tree.findings.context)
         assert math.isclose(tree.findings.objective, toy.optimum, rel_tol=1e-6), seed
         assert tree.findings.statistics[0] == tree.findings.nodes, seed  # no report counted twice
-    assert set(seen) == {*FAULTS, "finished", "interrupted", "time_limit", "node_limit", "failed"}
+    assert set(seen) == {*FAULTS, "finished", "interrupted", "time_limit", "node_limit", "failed", "restarted"}
     assert min(seen.values()) >= 5
