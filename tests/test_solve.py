@@ -174,7 +174,7 @@ def test_a_checkpoint_of_another_search_is_refused(instance, tmp_path, monkeypat
             solve(changed, out=tmp_path, resume=True)
     with pytest.raises(InputError, match="written by --method item,"):
         solve(instance, method="period", out=tmp_path, resume=True)
-    monkeypatch.setattr(registry, "node_format", lambda method: 999)
+    monkeypatch.setattr(registry, "node_format", lambda method: 1)  # an older release
     with pytest.raises(InputError, match="node format"):
         solve(instance, out=tmp_path, resume=True)
 

@@ -120,7 +120,7 @@ class Driver:
             context=found.context,
             solved_before=found.nodes - found.restarted_at,
             solved_earlier=found.restarted_at,
-            may_restart=bool(nodes) and self._restarts.ask(self.tree.open_nodes),
+            may_restart=bool(nodes and nodes[0].depth) and self._restarts.ask(self.tree.open_nodes),
         )
         self._running[lease_id] = _Running(lease, now, now + patience)
         schedule.note_lease(lease)

@@ -14,11 +14,11 @@ LEAST_OPEN = 0.3  # open nodes for each solved one; with fewer, the tree has sto
 
 
 class Restarts:
-    """Goes by the count of nodes, so a resumed search keeps to the same course."""
+    """Goes by the count of nodes, so a resumed search does not give up a tree that is long past its restarts."""
 
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
-        self._due = [nodes for nodes in RESTART_AT if nodes > findings.nodes]
+        self._due = [nodes for nodes in RESTART_AT if nodes > max(findings.restarted_at, findings.nodes / 2)]
 
     def ask(self, open_nodes: int) -> bool:
         """True once for each restart that is worth it."""

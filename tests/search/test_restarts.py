@@ -6,8 +6,9 @@ from bnp_dist.search.state import Findings
 FIRST = RESTART_AT[0]
 
 
-def asked(start, open_nodes=FIRST, **changes):
+def asked(start, open_nodes=FIRST, restarted_at=0, **changes):
     findings = Findings(incumbent=object(), objective=110.0, bound=101.0, root_bound=100.0, nodes=start)
+    findings.restarted_at = restarted_at
     restarts = Restarts(findings)
     vars(findings).update({"nodes": FIRST} | changes)
     return [restarts.ask(open_nodes), restarts.ask(open_nodes)]
@@ -22,5 +23,7 @@ def test_a_tree_that_is_young_or_has_no_plan_or_is_nearly_done_goes_on(case):
     assert asked(0, **case) == [False, False]
 
 
-def test_resuming_does_not_repeat_a_restart():
-    assert asked(FIRST, nodes=FIRST + 1) == [False, False]
+def test_resuming_neither_repeats_a_restart_nor_skips_one_nor_makes_up_for_an_old_one():
+    assert asked(FIRST + 9, restarted_at=FIRST, nodes=FIRST + 9) == [False, False]
+    assert asked(FIRST) == [True, False]
+    assert asked(3 * FIRST, open_nodes=3 * FIRST, nodes=3 * FIRST) == [False, False]

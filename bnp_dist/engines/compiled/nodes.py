@@ -45,13 +45,14 @@ def root_decisions(net: NetProblem) -> bytes:
 
 def encode(restrictions: Restrictions) -> bytes:
     off, on, rows = restrictions
-    bits = np.zeros((2, len(off), 32 * words_per_set(off.shape[1])), bool)
-    bits[:, :, : off.shape[1]] = off, on
+    items, periods = off.shape
+    bits = np.zeros((2, items, 32 * words_per_set(periods)), bool)
+    bits[:, :, :periods] = off, on
     words, terms = [], []
     for index, row in enumerate(rows):
         words += [2 * (row.item + 1) + row.at_least, (row.start << 16) + row.stop, row.limit % 2**32]
         sign = -1 if row.at_least else 1
-        terms += [(index << 26) + (item << 14) + (t << 4) + sign * factor + 8 for item, t, factor in row.terms]
+        terms += [(index << 26) + 16 * (item * periods + t) + sign * factor + 8 for item, t, factor in row.terms]
     sets = np.packbits(bits, bitorder="little").tobytes()
     return ((len(terms) << 16) + len(rows)).to_bytes(4, "little") + sets + np.array(words + terms, "<u4").tobytes()
 
@@ -67,7 +68,7 @@ def decode(decisions: bytes, items: int, periods: int) -> Restrictions:
     rows = []
     for (who, when, limit), own in zip(words[: 3 * count].reshape(-1, 3).tolist(), terms, strict=True):
         sign = -1 if who & 1 else 1
-        unpacked = tuple((word >> 14 & 4095, word >> 4 & 1023, sign * ((word & 15) - 8)) for word in own)
+        unpacked = tuple((*divmod(word >> 4 & 0x3FFFFF, periods), sign * ((word & 15) - 8)) for word in own)
         rows.append(Row((who >> 1) - 1, when >> 16, when & 0xFFFF, limit, bool(who & 1), unpacked))
     return Restrictions(off, on, tuple(rows))
 

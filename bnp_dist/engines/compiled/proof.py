@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 from bnp_dist.engines.compiled.best_plan import BestPlan
 from bnp_dist.engines.compiled.kernels import tree
-from bnp_dist.engines.compiled.nodes import root_decisions
 from bnp_dist.engines.compiled.subtree import BURST, Subtree
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
@@ -26,16 +25,13 @@ class Proof:
     def __init__(self, instance: Instance, net: NetProblem, settings: Settings) -> None:
         self._instance, self._net, self._settings = instance, net, settings
         self._subtree = Subtree(net)
-        self._root = root_decisions(net)
 
     def work(self, lease: Lease, seconds_left: Callable[[], float]) -> Report:
         subtree, control, start = self._subtree, self._subtree.control, time.monotonic()
-        at_root = not lease.nodes[0].decisions
-        nodes = [node._replace(decisions=self._root) for node in lease.nodes] if at_root else lease.nodes
-        subtree.start(nodes, max_open=lease.max_open, node_limit=lease.node_limit)
+        subtree.start(lease.nodes, max_open=lease.max_open, node_limit=lease.node_limit)
         before = subtree.adopt(lease.context, lease.statistics)
         self._set_care(lease)
-        control["wants_root"] = at_root
+        control["wants_root"] = not lease.nodes[0].decisions
         best, first_effort = BestPlan(self._instance, lease.objective), subtree.effort
         end, root, root_seconds = first_effort + lease.effort, None, None
         dive_until = first_effort + DIVING_SHARE * lease.effort * (lease.solved_earlier > 0)

@@ -28,5 +28,7 @@ def study(net: NetProblem, lease: Lease, seed: int, seconds_left: Callable[[], f
     for node in lease.nodes[: int(SAMPLE * math.sqrt(lease.solved_earlier + lease.solved_before))]:
         if len(sums) < MAX_SUMS and subtree.relax(node, lambda: seconds_left() > 0.0) == tree.ROOT_SOLVED:
             sums |= {found.tobytes(): found for found in best_sums(subtree, lease.objective, random)}
+    if seconds_left() == 0.0:  # the run is stopping, and its checkpoint should keep the tree
+        return Report(lease_id=lease.id, nodes=lease.nodes, effort=subtree.effort)
     context = with_sums(lease.context, np.array(list(sums.values())[:MAX_SUMS]))
     return Report(lease_id=lease.id, nodes=lease.nodes, effort=subtree.effort, context=context, restart=True)

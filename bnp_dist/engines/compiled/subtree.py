@@ -38,6 +38,7 @@ class Subtree:
         self.state.scratch.tally["work"] += effort * NANOSECONDS
 
     def start(self, nodes: list[Node], *, max_open: int, node_limit: int) -> None:
+        nodes = [node if node.decisions else node._replace(decisions=codec.root_decisions(self._net)) for node in nodes]
         queue = self.state.queue
         capacity = SPARE_NODES + max(len(nodes), min(max_open, QUEUE_BYTES // queue.records.strides[0]))
         if capacity > len(queue.bound):

@@ -5,8 +5,8 @@ The decisions (the engine's NODE_FORMAT 2) are:
 - 65536 * the number of terms + the number of rows;
 - each item's setups fixed at 0, then those fixed at 1;
 - three words per row: 2 * (item + 1) + (1 for `>=`), 65536 * start + stop, and the count, with a sign;
-- a word per term, by rows: 2**26 * row + 2**14 * item + 2**4 * period + factor + 8. A row with terms is for all
-  items and an empty window, and its factors are negated if it is `>=`.
+- a word per term, by rows: 2**26 * row + 16 * (item * periods + period) + factor + 8, which fits any instance that
+  the model admits. A row with terms is for all items and an empty window, and its factors are negated if it is `>=`.
 
 Format 1 is the same with no terms.
 
@@ -58,8 +58,8 @@ def save_node(problem: Problem, master: Master, record: Words) -> None:
         at += 3
     terms = decisions.terms.table
     for term in range(1, decisions.terms.size.used + 1):
-        where = ((terms[term, ROW] - problem.periods) << 26) + (terms[term, ITEM] << 14) + (terms[term, PERIOD] << 4)
-        record[at] = where + terms[term, FACTOR] + 8
+        setup = terms[term, ITEM] * problem.periods + terms[term, PERIOD]
+        record[at] = ((terms[term, ROW] - problem.periods) << 26) + (setup << 4) + terms[term, FACTOR] + 8
         at += 1
 
     header = at
@@ -126,8 +126,7 @@ def load_decisions(problem: Problem, master: Master, record: Words) -> bool:
             set_count_row(decisions, rows, item, start, stop, count, at_least)
             basis.price[rows] = _price(record, header, problem.periods + index)
             while term_at < header and _word(record, term_at) >> 26 == index:
-                term = _word(record, term_at)
-                _load_term(decisions, rows, (term >> 14) & 4095, (term >> 4) & 1023, (term & 15) - 8)
+                _load_term(problem, decisions, rows, _word(record, term_at))
                 term_at += 1
             rows += 1
     basis.status.rows = rows
@@ -136,7 +135,9 @@ def load_decisions(problem: Problem, master: Master, record: Words) -> bool:
 
 
 @inlined
-def _load_term(decisions: Decisions, row: int, item: int, t: int, factor: int) -> None:
+def _load_term(problem: Problem, decisions: Decisions, row: int, word: int) -> None:
+    setup, factor = (word >> 4) & 0x3FFFFF, (word & 15) - 8
+    item, t = setup // problem.periods, setup % problem.periods
     fixed = decisions.fixed[item >> 3, t, item & 7]
     if fixed == 0.0:
         push_term(decisions.terms, row, item, t, factor)
