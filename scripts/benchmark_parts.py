@@ -17,14 +17,17 @@ from typing import Any
 
 import bnp_dist
 
-IN_KERNELS = ("counts of setups", "Lagrangian fixing", "long steps")
-PARTS = ("nothing", *IN_KERNELS, "strong branching", "the search for plans", "priced overload")
+IN_KERNELS = ("counts of setups and weighted sums", "Lagrangian fixing", "long steps")
+IN_TREE = ("weighted sums", "restarts and all they bring", "strong branching", "dives")
+IN_PLANS = ("the search for plans", "priced overload", "lending the proof's branching to that search")
+PARTS = ("nothing", *IN_TREE, *IN_KERNELS, *IN_PLANS)
 
 
 def turn_off(part: str) -> None:
-    from bnp_dist.engines.compiled import proof, walk
-    from bnp_dist.engines.compiled.kernels import branch, simplex
+    from bnp_dist.engines.compiled import proof, study, walk
+    from bnp_dist.engines.compiled.kernels import branch, candidates, simplex
     from bnp_dist.engines.compiled.kernels.linking import inlined
+    from bnp_dist.search import restarts
     from bnp_dist.search.schedule import Schedule
 
     @inlined
@@ -37,12 +40,16 @@ def turn_off(part: str) -> None:
 
     changes = {
         "nothing": [],
-        "counts of setups": [(branch, "MAX_COUNT_ROWS", 0)],
+        "weighted sums": [(study, "SAMPLE", 0.0)],
+        "restarts and all they bring": [(restarts, "RESTART_AT", ())],
+        "dives": [(proof, "DIVING_SHARE", 0.0)],
+        "counts of setups and weighted sums": [(candidates, "MAX_COUNT_ROWS", 0), (study, "SAMPLE", 0.0)],
         "Lagrangian fixing": [(branch, "_fix_setups", fix_nothing)],
         "long steps": [(simplex, "_flip", never_flip)],
-        "strong branching": [(proof, "TOP_WIDTH", 1), (proof, "RELIABLE", 1)],
+        "strong branching": [(proof, "TOP_WIDTH", 0.0), (proof, "RELIABLE", 1)],
         "the search for plans": [(Schedule, "wants_improving", lambda *args, **options: False)],
         "priced overload": [(walk, "FIRST_PRICE", 1e5), (walk, "LOW_PRICE", 1e5)],
+        "lending the proof's branching to that search": [(walk.Walk, "learn_branching", lambda *args: None)],
     }
     for owner, name, value in changes[part]:
         assert hasattr(owner, name)
@@ -58,12 +65,14 @@ def measure(part: str, args: argparse.Namespace) -> str:
             [bnp_dist.solve(bnp_dist.read(path), workers=1, time_limit=args.time_limit) for path in paths]
             for paths in (args.proved, args.open)
         )
+        large = bnp_dist.generate(items=2000, periods=52, capacity_use=0.9, time_between_orders=4)
+        root = bnp_dist.solve(large, workers=1, root_only=True, time_limit=60.0)
     gaps = [result.gap for result in still_open if result.gap is not None]
     return (
         f"| {part} | {sum(result.status == 'optimal' for result in proved)} "
         f"| {statistics.geometric_mean(result.seconds for result in proved):.2f} "
         f"| {statistics.geometric_mean(result.nodes for result in proved):,.0f} "
-        f"| {len(gaps)} | {f'{statistics.mean(gaps):.2%}' if gaps else '-'} |"
+        f"| {len(gaps)} | {f'{statistics.mean(gaps):.2%}' if gaps else '-'} | {root.seconds:.2f} |"
     )
 
 
@@ -72,12 +81,14 @@ def main() -> None:
     parser.add_argument("--proved", nargs="+", type=Path, required=True, help="instances proved within the limit")
     parser.add_argument("--open", nargs="+", type=Path, required=True, help="instances that stay open")
     parser.add_argument("--time-limit", type=float, default=3.0)
+    parser.add_argument("--processes", type=int, default=1, help="parts measured at once")
     args = parser.parse_args()
-    print(f"| turned off | proved, of {len(args.proved)} | seconds | nodes | plans, of {len(args.open)} | mean gap |")
-    print("|---|---:|---:|---:|---:|---:|")
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as processes:
-        for part in PARTS:
-            print(processes.submit(measure, part, args).result(), flush=True)
+    proofs, plans = f"proved, of {len(args.proved)} | seconds | nodes", f"plans, of {len(args.open)} | mean gap"
+    print(f"| turned off | {proofs} | {plans} | root of 2,000 × 52, s |")
+    print("|---|---:|---:|---:|---:|---:|---:|")
+    with ProcessPoolExecutor(args.processes, get_context("spawn"), max_tasks_per_child=1) as processes:
+        for line in processes.map(measure, PARTS, [args] * len(PARTS)):
+            print(line, flush=True)
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ def new_candidates(problem: Problem, sums: Ints | None = None) -> Candidates:
     stride, periods = _padded(problem.items + 1), problem.periods
     first_prefix = stride * periods
     first_sum = first_prefix + _padded(periods)
-    terms: tuple[Ints, Ints, Floats]
+    terms: tuple[Any, ...]
     if sums is None:
         terms = np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0)
     else:

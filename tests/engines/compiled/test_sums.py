@@ -85,9 +85,8 @@ def test_sums_over_items_past_the_first_4096(monkeypatch):
     monkeypatch.setattr(Schedule, "wants_improving", lambda *args, **options: False)
     small = generate(items=14, periods=4, capacity_use=0.9, time_between_orders=2, seed=12)
     names = ("demand", "setup_cost", "holding_cost", "unit_time", "setup_time")
-    fields = {
-        name: np.pad(getattr(small, name), ((4096, 0), (0, 0)), constant_values=name != "demand") for name in names
-    }
+    fields = {name: np.pad(getattr(small, name), ((4096, 0), (0, 0)), "mean") for name in names}
+    fields["demand"][:4096] = 0.0
     result = solve(Instance(capacity=small.capacity, **fields), workers=1)
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(small), rel=1e-6))
 
