@@ -79,15 +79,16 @@ def measure(part: str, args: argparse.Namespace) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--proved", nargs="+", type=Path, required=True, help="instances proved within the limit")
-    parser.add_argument("--open", nargs="+", type=Path, required=True, help="instances that stay open")
+    parser.add_argument("--open", nargs="+", type=Path, default=[], help="instances that stay open")
     parser.add_argument("--time-limit", type=float, default=3.0)
     parser.add_argument("--processes", type=int, default=1, help="parts measured at once")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, metavar="PART")
     args = parser.parse_args()
     proofs, plans = f"proved, of {len(args.proved)} | seconds | nodes", f"plans, of {len(args.open)} | mean gap"
     print(f"| turned off | {proofs} | {plans} | root of 2,000 × 52, s |")
     print("|---|---:|---:|---:|---:|---:|---:|")
     with ProcessPoolExecutor(args.processes, get_context("spawn"), max_tasks_per_child=1) as processes:
-        for line in processes.map(measure, PARTS, [args] * len(PARTS)):
+        for line in processes.map(measure, args.parts, [args] * len(args.parts)):
             print(line, flush=True)
 
 
