@@ -118,8 +118,8 @@ class Driver:
             max_open=max_open,
             statistics=found.statistics,
             context=found.context,
-            solved_before=found.nodes - found.restarted_at,
-            solved_earlier=found.restarted_at,
+            nodes_in_tree=found.nodes - found.restarted_at,
+            nodes_given_up=found.restarted_at,
             may_restart=bool(nodes and nodes[0].depth) and self._restarts.ask(self.tree.open_nodes),
         )
         self._running[lease_id] = _Running(lease, now, now + patience)

@@ -37,8 +37,8 @@ class Lease:
     max_open: int = 10_000
     statistics: Floats | None = None  # the sum of all accepted reports' statistics
     context: bytes = b""  # the one that the root's report gave, or else the last restart's
-    solved_before: int = 0  # nodes of the present tree
-    solved_earlier: int = 0  # nodes of the trees that were given up
+    nodes_in_tree: int = 0  # solved since the last restart
+    nodes_given_up: int = 0  # solved before it
     may_restart: bool = False  # the engine may study the nodes instead of searching, and ask for a new tree
 
 

@@ -13,8 +13,8 @@ from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import cutoff
 from bnp_dist.search.lease import Lease, Node, Report
 
-# Strong branching pays only in a large tree, so it grows with the trees that were given up.
-TOP_WIDTH = 0.6  # times the square root of their nodes over the present tree's, is the number of trials
+# Strong branching pays only at the top of a large tree. It tries TOP_WIDTH * sqrt(nodes given up / nodes in the tree).
+TOP_WIDTH = 0.6
 RELIABLE = 4  # the samples before a pseudo-cost is trusted, once CAREFUL_AFTER nodes have been solved
 CAREFUL_AFTER = 5000
 DIVING_SHARE = 0.25  # of each lease after a restart; the weighted sums lead dives to good plans
@@ -34,7 +34,7 @@ class Proof:
         control["wants_root"] = not lease.nodes[0].decisions
         best, first_effort = BestPlan(self._instance, lease.objective), subtree.effort
         end, root, root_seconds = first_effort + lease.effort, None, None
-        dive_until = first_effort + DIVING_SHARE * lease.effort * (lease.solved_earlier > 0)
+        dive_until = first_effort + DIVING_SHARE * lease.effort * (lease.nodes_given_up > 0)
         set_aside: list[Node] = []
 
         while subtree.effort < end and control["solved"] < lease.node_limit and seconds_left() > 0.0:
@@ -72,9 +72,9 @@ class Proof:
         )
 
     def _set_care(self, lease: Lease) -> None:
-        control, solved = self._subtree.control, lease.solved_earlier + lease.solved_before
-        control["top_width"] = TOP_WIDTH * math.sqrt(lease.solved_earlier)
-        control["solved_before"] = lease.solved_before
+        control, solved = self._subtree.control, lease.nodes_given_up + lease.nodes_in_tree
+        control["top_width"] = TOP_WIDTH * math.sqrt(lease.nodes_given_up)
+        control["solved_before"] = lease.nodes_in_tree
         control["reliable"] = max(1.0, RELIABLE * min(solved / CAREFUL_AFTER, 1.0) * (lease.incumbent is not None))
 
     def _cutoff(self, best: BestPlan) -> float:

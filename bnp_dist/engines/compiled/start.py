@@ -7,6 +7,7 @@ import numpy as np
 from bnp_dist.engines.compiled.nodes import Restrictions, encode
 from bnp_dist.engines.compiled.overload import without_noise
 from bnp_dist.engines.compiled.subtree import Subtree
+from bnp_dist.engines.compiled.workspace import typical_load
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.net import NetProblem
@@ -35,8 +36,7 @@ def with_ties_broken(net: NetProblem) -> NetProblem:
 
 
 def start_from(net: NetProblem, solved: Subtree) -> Start:
-    typical_load = float((net.unit_time * net.demand + net.setup_time).mean()) or 1.0
-    value = max(float(solved.prices().mean()), 0.25 * solved.state.problem.cost_scale / typical_load)
+    value = max(float(solved.prices().mean()), 0.25 * solved.state.problem.cost_scale / typical_load(net))
     return Start(without_noise(solved.production(), solved.setups()), solved.setups(), value)
 
 

@@ -14,7 +14,7 @@ from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import Lease, Report
 
 MOST_ARCS = 100_000  # items × periods²; the covariances take time and memory in proportion
-SAMPLE = 0.25  # times the square root of the nodes solved so far, is the number of nodes studied
+SAMPLE = 0.25  # the study takes SAMPLE * sqrt(nodes solved so far) nodes
 
 
 def can_study(net: NetProblem) -> bool:
@@ -25,7 +25,7 @@ def study(net: NetProblem, lease: Lease, seed: int, seconds_left: Callable[[], f
     """Known sums keep their places, since the pseudo-costs go by them."""
     subtree, random = Subtree(net), np.random.default_rng([seed, lease.id])
     sums = {known.tobytes(): known for known in sums_in(lease.context, *net.demand.shape)}
-    for node in lease.nodes[: int(SAMPLE * math.sqrt(lease.solved_earlier + lease.solved_before))]:
+    for node in lease.nodes[: int(SAMPLE * math.sqrt(lease.nodes_given_up + lease.nodes_in_tree))]:
         if len(sums) < MAX_SUMS and subtree.relax(node, lambda: seconds_left() > 0.0) == tree.ROOT_SOLVED:
             sums |= {found.tobytes(): found for found in best_sums(subtree, lease.objective, random)}
     if seconds_left() == 0.0:  # the run is stopping, and its checkpoint should keep the tree

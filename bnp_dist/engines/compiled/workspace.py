@@ -89,10 +89,13 @@ def new_candidates(problem: Problem, sums: Ints | None = None) -> Candidates:
     return Candidates(stride, first_prefix, first_sum, _zeros(first_sum + MAX_SUMS), *terms)
 
 
+def typical_load(net: NetProblem) -> float:
+    return float((net.unit_time * net.demand + net.setup_time).mean()) or 1.0
+
+
 def load_units(net: NetProblem) -> Floats:
     """The time that counts as 1 in each period's row: a typical item's load, or all there is if that is less."""
-    typical = float((net.unit_time * net.demand + net.setup_time).mean()) or 1.0
-    available = net.capacity + net.overtime_limit
+    typical, available = typical_load(net), net.capacity + net.overtime_limit
     return np.where(available > 0.0, np.minimum(available, typical), typical)
 
 

@@ -100,7 +100,7 @@ def test_a_term_holds_the_last_setup_of_the_largest_instance():
 @pytest.mark.parametrize("seconds", [0.0, 60.0])
 def test_a_study_even_of_the_bare_root_restarts_unless_it_is_cut_short(seconds):
     instance = generate(items=6, periods=9, capacity_use=0.95, time_between_orders=2)
-    known = {"context": solved_root(instance).current_node().warm, "objective": 1e9, "solved_before": 100}
+    known = {"context": solved_root(instance).current_node().warm, "objective": 1e9, "nodes_in_tree": 100}
     lease = Lease(id=0, task="search", nodes=[ROOT], seconds=seconds, may_restart=True, **known)
     report = CompiledEngine(instance, Settings()).work(lease, lambda: False)
     assert report.nodes == [ROOT]
