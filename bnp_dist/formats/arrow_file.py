@@ -1,6 +1,7 @@
 """The envelope of every stored Arrow file: a kind, a format version, a JSON header and a checksum."""
 
 import hashlib
+import io
 import json
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,10 +25,10 @@ def write_table(path: Path, table: pa.Table, kind: str, version: int, header: di
     """Writes atomically. Raises OSError, leaving any earlier file as it was."""
     metadata = {"checksum": _BLANK, "format": f"bnp-dist/{kind}", "format_version": str(version)}
     table = table.replace_schema_metadata(metadata | {"header": json.dumps(header, allow_nan=False)})
-    sink = pa.BufferOutputStream()
+    sink = io.BytesIO()  # it gives up its content without a copy
     with pa.ipc.new_file(sink, table.schema, options=pa.ipc.IpcWriteOptions(compression="zstd")) as writer:
         writer.write_table(table)
-    content = sink.getvalue().to_pybytes()
+    content = sink.getvalue()
     with replacing(path) as temporary:
         temporary.write_bytes(content.replace(_BLANK, _checksum(content)))
 

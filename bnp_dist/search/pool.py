@@ -13,16 +13,17 @@ Row = tuple[float, int, bytes, bytes]
 # What CPython spends on a row beside its two strings' contents: tuple, float, string headers, rounding, list slot.
 ROW_OVERHEAD = 210
 
-# Of the memory limit, the interpreter, the libraries and an engine take about this much. Half of the rest is kept for
-# the checkpoint's copy of the nodes and for the heap's fragmentation.
+# Of the memory limit, the interpreter, the libraries and an engine take about this much. The nodes get a share of the
+# rest, which leaves room for the checkpoint's copies of them and for the heap's fragmentation.
 PROCESS_MIB = 350.0
+NODES_SHARE = 0.35
 
 _depth = itemgetter(1)
 
 
 def pool_cap(memory_limit: float) -> float:
     """The bytes of open nodes with which the whole process stays within a limit in MiB, if any number does."""
-    return max((memory_limit - PROCESS_MIB) / 2.0, memory_limit / 10.0) * 2**20
+    return max(NODES_SHARE * (memory_limit - PROCESS_MIB), memory_limit / 10.0) * 2**20
 
 
 class NodePool:
