@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from bnp_dist.formats.read import read
+    from bnp_dist.formats.instance.read import read
     from bnp_dist.model.check import check
     from bnp_dist.model.errors import InputError, SolverError
     from bnp_dist.model.generator import generate
@@ -26,7 +26,7 @@ _HOMES = {
     "SolverError": "model.errors",
     "check": "model.check",
     "generate": "model.generator",
-    "read": "formats.read",
+    "read": "formats.instance.read",
     "solve": "solve",
 }
 

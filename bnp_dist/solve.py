@@ -24,7 +24,8 @@ from bnp_dist.search.state import fresh_start, reopened_for
 from bnp_dist.search.tree import Tree
 
 if TYPE_CHECKING:
-    from bnp_dist.formats.out_folder import OutFolder
+    from bnp_dist.formats.stored.checkpoint_store import CheckpointStore
+    from bnp_dist.formats.stored.out_folder import OutFolder
 
 PathLike = str | os.PathLike[str]
 OnProgress = Callable[[Progress], None]
@@ -119,7 +120,7 @@ def enter_folder(stack: ExitStack, out: PathLike | None, *, resume: bool, overwr
         if resume or overwrite:
             raise InputError(f"{'--resume' if resume else '--overwrite'} needs --out, the earlier solve's folder")
         return None
-    from bnp_dist.formats.out_folder import open_folder
+    from bnp_dist.formats.stored.out_folder import open_folder
 
     return stack.enter_context(open_folder(Path(out), resume=resume, overwrite=overwrite))
 
@@ -157,9 +158,15 @@ def run(
 def _read_hints(folder: PathLike | None, instance: Instance, settings: Settings) -> WarmStart | None:
     if folder is None:
         return None
-    from bnp_dist.formats.warm_start import read_warm_start
+    from bnp_dist.formats.stored.warm_start import read_warm_start
 
     return read_warm_start(Path(folder), instance, settings.method)
+
+
+def _checkpoint_store(folder: "OutFolder", instance: Instance, method: str) -> "CheckpointStore":
+    from bnp_dist.formats.stored.checkpoint_store import CheckpointStore
+
+    return CheckpointStore(folder, instance, method, registry.node_format(method))
 
 
 def _search(
@@ -172,7 +179,7 @@ def _search(
     keep_columns: bool,
 ) -> tuple[Solved, SolverError | None]:
     """Branch-and-price. Once the search has begun, even a failure leaves a result and a checkpoint."""
-    store = folder.checkpoints(instance, settings.method, registry.node_format(settings.method)) if folder else None
+    store = _checkpoint_store(folder, instance, settings.method) if folder else None
     start = reopened_for(settings.gap, store.load()) if store and store.resumes else fresh_start()
     tree = Tree(start, settings, lambda plan: judge(instance, plan))
     try:
@@ -201,6 +208,6 @@ def _search(
         if workers and keep_columns and not failure:
             columns = workers.columns()
     result = result_of(
-        instance, settings, tree.findings, reason, workers=most_workers, seconds=seconds, history=monitor.history
+        instance, settings, tree.state, reason, workers=most_workers, seconds=seconds, history=monitor.history
     )
     return Solved(result, columns), failure

@@ -23,7 +23,7 @@ from statistics import mean
 
 from bnp_dist import Instance, read
 from bnp_dist.engines import registry
-from bnp_dist.formats.provenance import hardware
+from bnp_dist.formats.stored.provenance import hardware
 from bnp_dist.model.settings import DECOMPOSITIONS, Settings
 from bnp_dist.search.driver import Driver
 from bnp_dist.search.in_process import InProcessWorker
@@ -84,7 +84,7 @@ class ReplayWorkers:
             for _, depth, decisions, warm in rows:
                 bound = least + 1e-3 * self._random.random() * (lease.objective - least)
                 nodes.append(Node(bound, depth, decisions + next(self._serial).to_bytes(4), bytes(bytearray(warm))))
-        statistics = self._sample.findings.statistics
+        statistics = self._sample.state.statistics
         return Report(lease_id=lease.id, nodes=nodes, solved=solved, effort=lease.effort, statistics=statistics)
 
     @contextmanager
@@ -101,16 +101,16 @@ def record(instance: Instance, method: str) -> Snapshot:
     tree = Tree(fresh_start(), settings, partial(judge, instance))
     worker = InProcessWorker(partial(registry.make_engine, instance, settings, None), lambda: False)
     Driver(tree, worker, settings).run(
-        lambda: tree.findings.incumbent is not None and tree.open_nodes >= 1000, lambda _: None
+        lambda: tree.state.incumbent is not None and tree.open_nodes >= 1000, lambda _: None
     )
-    if tree.finished or tree.findings.incumbent is None:
+    if tree.finished or tree.state.incumbent is None:
         raise SystemExit("Choose an instance on which a plan comes within a minute, and long before the proof.")
     return tree.snapshot()
 
 
 def simulate(instance: Instance, sample: Snapshot, size: int, seconds: float, call_seconds: float) -> str:
     settings = Settings(time_limit=WARM_UP_SECONDS + seconds)
-    tree = Tree(Snapshot(sample.findings, [min(sample.open_nodes)]), settings, partial(judge, instance))
+    tree = Tree(Snapshot(sample.state, [min(sample.open_nodes)]), settings, partial(judge, instance))
     workers = ReplayWorkers(size, sample, call_seconds)
     Driver(tree, workers, settings, workers.now).run(lambda: False, Driver.progress)
     return (

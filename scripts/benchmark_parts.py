@@ -24,9 +24,11 @@ PARTS = ("nothing", *IN_TREE, *IN_KERNELS, *IN_PLANS)
 
 
 def turn_off(part: str) -> None:
-    from bnp_dist.engines.compiled import proof, study, walk
-    from bnp_dist.engines.compiled.kernels import branch, candidates, simplex
-    from bnp_dist.engines.compiled.kernels.linking import inlined
+    from bnp_dist.engines.item.branching import branch, candidates, tree_search
+    from bnp_dist.engines.item.branching.sums import study
+    from bnp_dist.engines.item.heuristics import local_search
+    from bnp_dist.engines.item.lp import simplex
+    from bnp_dist.engines.jit.linking import inlined
     from bnp_dist.search import restarts
     from bnp_dist.search.schedule import Schedule
 
@@ -42,14 +44,16 @@ def turn_off(part: str) -> None:
         "nothing": [],
         "weighted sums": [(study, "SAMPLE", 0.0)],
         "restarts and all they bring": [(restarts, "RESTART_AT", ())],
-        "dives": [(proof, "DIVING_SHARE", 0.0)],
+        "dives": [(tree_search, "DIVING_SHARE", 0.0)],
         "counts of setups and weighted sums": [(candidates, "MAX_COUNT_ROWS", 0), (study, "SAMPLE", 0.0)],
         "Lagrangian fixing": [(branch, "_fix_setups", fix_nothing)],
         "long steps": [(simplex, "_flip", never_flip)],
-        "strong branching": [(proof, "TOP_WIDTH", 0.0), (proof, "RELIABLE", 1)],
+        "strong branching": [(tree_search, "TOP_WIDTH", 0.0), (tree_search, "RELIABLE", 1)],
         "the search for plans": [(Schedule, "wants_improving", lambda *args, **options: False)],
-        "priced overload": [(walk, "FIRST_PRICE", 1e5), (walk, "LOW_PRICE", 1e5)],
-        "lending the proof's branching to that search": [(walk.Walk, "learn_branching", lambda *args: None)],
+        "priced overload": [(local_search, "FIRST_PRICE", 1e5), (local_search, "LOW_PRICE", 1e5)],
+        "lending the proof's branching to that search": [
+            (local_search.LocalSearch, "learn_branching", lambda *args: None)
+        ],
     }
     for owner, name, value in changes[part]:
         assert hasattr(owner, name)

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
-from bnp_dist.formats.read import read
-from bnp_dist.formats.tables.export import separate_tables
-from bnp_dist.formats.tables.write import Row, write_csv, write_xlsx
-from bnp_dist.formats.write_instance import write_instance
+from bnp_dist.formats.instance.read import read
+from bnp_dist.formats.instance.tables.export import separate_tables
+from bnp_dist.formats.instance.tables.write import Row, write_csv, write_xlsx
+from bnp_dist.formats.instance.write import write_instance
 from bnp_dist.model.instance import Instance
 
 

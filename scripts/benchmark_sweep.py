@@ -17,8 +17,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from bnp_dist.formats.json_instance import write_json
-from bnp_dist.formats.provenance import hardware
+from bnp_dist.formats.instance.json_file import write_json
+from bnp_dist.formats.stored.provenance import hardware
 from bnp_dist.model.design import LEVELS, Design, generated_name
 from bnp_dist.model.generator import generate
 from bnp_dist.model.instance import fingerprint

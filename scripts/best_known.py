@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 from bnp_dist import check
-from bnp_dist.formats.result import RESULT_FILE, read_result
+from bnp_dist.formats.stored.result import RESULT_FILE, read_result
 from bnp_dist.model.tolerances import DEFAULT_GAP
 from bnp_dist.sweep.store import load_sweep
 

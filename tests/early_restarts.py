@@ -1,6 +1,6 @@
 """Makes even a tiny search restart, and so branch on weighted sums."""
 
-from bnp_dist.engines.compiled import study
+from bnp_dist.engines.item.branching.sums.study import study
 from bnp_dist.search import restarts, schedule
 
 

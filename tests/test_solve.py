@@ -13,9 +13,9 @@ from pyarrow import feather
 import bnp_dist
 from bnp_dist import InputError, Instance, SolverError, check, solve
 from bnp_dist.engines import registry
-from bnp_dist.formats import checkpoint_store
-from bnp_dist.formats.out_folder import open_folder
-from bnp_dist.formats.result import read_result
+from bnp_dist.formats.stored import checkpoint_store
+from bnp_dist.formats.stored.out_folder import open_folder
+from bnp_dist.formats.stored.result import read_result
 from bnp_dist.model.settings import Settings
 from tests.oracle import optimum
 from tests.random_instances import random_instance

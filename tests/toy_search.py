@@ -69,14 +69,14 @@ class Toy:
 
     def assert_whole(self, snapshot):
         """Each feasible leaf is below exactly one open node, or the closed bound answers for it."""
-        found = snapshot.findings
+        state = snapshot.state
         open_paths = {row[2]: row[0] for row in snapshot.open_nodes}
         assert len(open_paths) == len(snapshot.open_nodes)
         for path, cost in self.leaves.items():
             above = [open_paths[path[:k]] for k in range(self.depth + 1) if path[:k] in open_paths]
             assert len(above) <= 1
-            assert cost >= (above[0] if above else found.closed_bound)
-        assert found.bound <= self.optimum <= found.objective
+            assert cost >= (above[0] if above else state.closed_bound)
+        assert state.bound <= self.optimum <= state.objective
 
 
 def plan_of(path):

@@ -27,8 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from bnp_dist.formats.plan_read import read_plan
-    from bnp_dist.formats.read_options import ReadOptions
+    from bnp_dist.formats.instance.read_options import ReadOptions
+    from bnp_dist.formats.plan.read import read_plan
     from bnp_dist.model.check import check
 
     instance = read_input(args)
@@ -45,8 +45,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _stored_result(folder: Path) -> Path:
-    from bnp_dist.formats.plan_edits import is_edited
-    from bnp_dist.formats.result import RESULT_FILE
+    from bnp_dist.formats.plan.edits import is_edited
+    from bnp_dist.formats.stored.result import RESULT_FILE
 
     for path in filter(is_edited, (folder / "plan.xlsx", folder / "plan.csv")):
         print(f"{path} was edited. This checks the plan as solved; name that file to check the edits.", file=sys.stderr)

@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         with replacing(output) as temporary:
             write_model(instance, temporary)
     else:
-        from bnp_dist.formats.write_instance import write_instance
+        from bnp_dist.formats.instance.write import write_instance
 
         write_instance(output, instance)
     print(f"Wrote {output}", file=sys.stderr)

@@ -77,7 +77,7 @@ def _is_file_name(out: Path, instances: int) -> bool:
 
 
 def _write(path: Path, instance: "Instance") -> None:
-    from bnp_dist.formats.json_instance import write_json
+    from bnp_dist.formats.instance.json_file import write_json
 
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -87,7 +87,7 @@ def _write(path: Path, instance: "Instance") -> None:
 
 
 def _holds(path: Path, instance: "Instance") -> bool:
-    from bnp_dist.formats.read import read
+    from bnp_dist.formats.instance.read import read
 
     try:
         return read(path) == instance

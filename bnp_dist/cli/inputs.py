@@ -34,8 +34,8 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> argparse.Action:
 
 def read_input(args: argparse.Namespace) -> "Instance":
     """Reads the instance, and says on standard error what was understood."""
-    from bnp_dist.formats.read import read_with_notes
-    from bnp_dist.formats.read_options import ReadOptions
+    from bnp_dist.formats.instance.read import read_with_notes
+    from bnp_dist.formats.instance.read_options import ReadOptions
 
     values = {name: _number(name, text) for name, text in _pairs("--set", args.set).items()}
     sheets, columns = _pairs("--sheet", args.sheet), _pairs("--column", args.column)

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from bnp_dist.formats.result import RESULT_FILE
+    from bnp_dist.formats.stored.result import RESULT_FILE
     from bnp_dist.sweep.store import RESULTS, load_sweep
 
     if (args.folder / RESULTS).exists():
@@ -54,7 +54,7 @@ def _print_summary(table: "Table") -> None:
 
 
 def _report_solve(result_file: Path) -> None:
-    from bnp_dist.formats.result import read_result
+    from bnp_dist.formats.stored.result import read_result
     from bnp_dist.report.plan_files import write_plan_files
 
     stored = read_result(result_file)

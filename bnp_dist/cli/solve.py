@@ -13,7 +13,7 @@ from bnp_dist.model.errors import SolverError
 from bnp_dist.model.settings import METHODS, PRICINGS, STRATEGIES, Settings
 
 if TYPE_CHECKING:
-    from bnp_dist.formats.out_folder import OutFolder
+    from bnp_dist.formats.stored.out_folder import OutFolder
     from bnp_dist.model.instance import Instance
     from bnp_dist.model.result import Result
 

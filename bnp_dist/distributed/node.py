@@ -68,7 +68,7 @@ class Node:
 
 def usable_cpus() -> int:
     """Unlike Ray's own count, this respects the affinity that Slurm or taskset gives."""
-    from ray._private.utils import get_num_cpus
+    from bnp_dist.distributed.ray_internals import get_num_cpus
 
     allowed = int(get_num_cpus(override_docker_cpu_warning=True))  # a container's quota
     return max(1, min(allowed, len(os.sched_getaffinity(0))) if hasattr(os, "sched_getaffinity") else allowed)
@@ -89,7 +89,7 @@ def import_path() -> list[str]:
 
 
 def _node_environment(home: str, token: str) -> dict[str, str]:
-    from bnp_dist.engines.jit import cache_root
+    from bnp_dist.engines.jit.cache import cache_root
 
     # Ray asks the cloud metadata addresses who hosts it unless HOME has this file.
     Path(home, "ray_bootstrap_config.yaml").write_text("{}")

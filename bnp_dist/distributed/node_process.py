@@ -48,8 +48,7 @@ def _run_node(folder: str, options: dict[str, Any], answer: Any, ending: threadi
 
 
 def _start_node(folder: str, options: dict[str, Any]) -> Any:
-    from ray._private.node import Node
-    from ray._private.parameter import RayParams
+    from bnp_dist.distributed.ray_internals import Node, RayParams
 
     class NodeWithoutApiServer(Node):
         """That server is what asks the cloud metadata addresses and posts usage reports, even with no dashboard."""

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import ray
 
-from bnp_dist.distributed.crew import Crew, Member
+from bnp_dist.distributed.actor_pool import ActorPool, Member
 from bnp_dist.distributed.session import ray_session
 from bnp_dist.engines.pricing.load import load_kernels
 from bnp_dist.engines.pricing.priced import Blocks, Priced
@@ -45,9 +45,11 @@ class PricingActors:
         recipe = ray.cloudpickle.dumps((partial(load_kernels, log.debug), _Share))
         with contextlib.ExitStack() as stack:
             stack.enter_context(ray_session(address, count, cancelled))
-            self._crew = stack.enter_context(contextlib.closing(Crew(recipe, count, self._members.append, self._mourn)))
-            while self._crew.starting and not cancelled():
-                self._crew.listen(_LISTEN_SECONDS)
+            self._pool = stack.enter_context(
+                contextlib.closing(ActorPool(recipe, count, self._members.append, self._handle_lost_worker))
+            )
+            while self._pool.starting and not cancelled():
+                self._pool.listen(_LISTEN_SECONDS)
             self._resources = stack.pop_all()
 
     def __len__(self) -> int:
@@ -57,7 +59,7 @@ class PricingActors:
         self, blocks: Blocks, setup_price: Floats, unit_price: Floats, should_stop: Callable[[], bool]
     ) -> Priced | None:
         """Gives what `blocks.price` gives. This process stands in for an actor that is lost."""
-        self._crew.listen(0.0)
+        self._pool.listen(0.0)
         members = self._members[: len(setup_price)]
         if not members:
             return blocks.price(setup_price, unit_price, should_stop)
@@ -98,15 +100,15 @@ class PricingActors:
 
         for member, share in shares.items():
             order = None if has_data else blocks.share(share), setup_price[share].copy(), unit_price[share].copy()
-            self._crew.expect(member, member.handle.work.remote(self._turn, pickle.dumps(order)), note)
+            self._pool.expect(member, member.handle.work.remote(self._turn, pickle.dumps(order)), note)
         while awaited := [member for member in self._members if member in shares and member not in answers]:
             if should_stop():
                 for member in awaited:
                     member.handle.interrupt.remote(self._turn)
                 return None
-            self._crew.listen(_LISTEN_SECONDS)
+            self._pool.listen(_LISTEN_SECONDS)
         return answers
 
-    def _mourn(self, member: Member, cause: str, _suspect: bool) -> None:
+    def _handle_lost_worker(self, member: Member, cause: str, _suspect: bool) -> None:
         log.warning("Pricing goes on, although %s.", cause)
         self._members.remove(member)

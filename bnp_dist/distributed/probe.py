@@ -88,11 +88,15 @@ def is_own_ip(ip: str) -> bool:
 
 def _ask_head(address: str) -> dict[str, Any]:
     import ray
-    from ray._common.usage.usage_lib import get_cluster_metadata
-    from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
-    from ray._private.services import canonicalize_bootstrap_address
-    from ray._private.utils import check_version_info, compute_version_info
-    from ray._raylet import GcsClient
+
+    from bnp_dist.distributed.ray_internals import (
+        GcsClient,
+        canonicalize_bootstrap_address,
+        check_version_info,
+        compute_version_info,
+        ensure_token_if_auth_enabled,
+        get_cluster_metadata,
+    )
 
     token_file = os.environ.get("RAY_AUTH_TOKEN_PATH")
     if token_file and not (os.path.isfile(token_file) and os.path.getsize(token_file)):

@@ -7,7 +7,6 @@ import secrets
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from typing import Any
 
 from bnp_dist.distributed.node import LOOPBACK, Node, import_path, usable_cpus
 from bnp_dist.distributed.probe import is_own_ip, probe
@@ -125,18 +124,10 @@ def _disconnect() -> None:
 @contextmanager
 def _discreet_client() -> Iterator[None]:
     """Sets what `node.PRIVACY` sets for other processes; here Ray may have read its environment already."""
-    from ray._private import ray_constants, utils, worker
+    from bnp_dist.distributed.ray_internals import REPLACED
 
-    changes: list[tuple[Any, str, Any]] = [
-        (ray_constants, "ENABLE_RAY_CLUSTER", False),
-        (ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
-        (ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),  # it prints a stack dump on SIGTERM
-        (utils, "set_sigterm_handler", lambda handler: None),  # Ray's would exit without a checkpoint
-        # Ray prints news of lost workers on standard output, whatever `log_to_driver` says.
-        (worker, "print_to_stdstream", lambda message, **_: log.debug("Ray: %s", message["lines"])),
-    ]
     with ExitStack() as stack:
-        for module, name, value in changes:
+        for module, name, value in REPLACED:
             stack.callback(setattr, module, name, getattr(module, name))
             setattr(module, name, value)
         yield
@@ -145,7 +136,7 @@ def _discreet_client() -> Iterator[None]:
 @contextmanager
 def _using_token(token: str) -> Iterator[None]:
     """Ray reads a token from the environment once and remembers it, so the caller's is put back at once."""
-    from ray._raylet import AuthenticationTokenLoader
+    from bnp_dist.distributed.ray_internals import AuthenticationTokenLoader
 
     loader = AuthenticationTokenLoader.instance()
     with _variable_kept("RAY_AUTH_TOKEN"):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 import ray
 
-from bnp_dist.distributed.crew import ROUND_SECONDS, Crew, Member
+from bnp_dist.distributed.actor_pool import ROUND_SECONDS, ActorPool, Member
 from bnp_dist.distributed.session import ray_session
 from bnp_dist.model.columns import Columns
 from bnp_dist.search.lease import Lease, Report
@@ -35,13 +35,15 @@ class RayWorkers:
         recipe = ray.cloudpickle.dumps((prepare, build_engine))
         with contextlib.ExitStack() as stack:
             stack.enter_context(ray_session(address, count))
-            self._crew = stack.enter_context(contextlib.closing(Crew(recipe, count, self._welcome, self._mourn)))
+            self._pool = stack.enter_context(
+                contextlib.closing(ActorPool(recipe, count, self._add_worker, self._handle_lost_worker))
+            )
             self._resources = stack.pop_all()
         self._closed = False
 
     @property
     def size(self) -> int:
-        return self._crew.size
+        return self._pool.size
 
     @property
     def idle(self) -> int:
@@ -49,20 +51,20 @@ class RayWorkers:
 
     def wait_ready(self) -> None:
         """Blocks until every worker that has a CPU to run on is up."""
-        while self._crew.starting and not self._closed:
-            self._crew.listen(ROUND_SECONDS)
+        while self._pool.starting and not self._closed:
+            self._pool.listen(ROUND_SECONDS)
 
     def submit(self, lease: Lease) -> None:
         member = self._idle.pop()
         self._leases[member] = lease.id
         self._turn += 1
-        self._crew.expect(member, member.handle.work.remote(self._turn, pickle.dumps(lease)), self._accept)
+        self._pool.expect(member, member.handle.work.remote(self._turn, pickle.dumps(lease)), self._accept)
 
     def poll(self, timeout: float) -> list[Report | Lost]:
         """Also returns early, perhaps with nothing, when a worker has turned idle."""
         deadline, idle = time.monotonic() + timeout, self.idle
         while not self._closed:  # a call into a Ray that has been shut down would start one, with its defaults
-            self._crew.listen(0.0 if self._news else deadline - time.monotonic())
+            self._pool.listen(0.0 if self._news else deadline - time.monotonic())
             if self._news or self.idle != idle or time.monotonic() >= deadline:
                 break
         news, self._news = self._news, []
@@ -71,7 +73,7 @@ class RayWorkers:
     def abandon(self, lease_id: int) -> None:
         for member in [member for member, held in self._leases.items() if held == lease_id]:
             del self._leases[member]
-            self._crew.dismiss(member)
+            self._pool.dismiss(member)
 
     def interrupt(self) -> None:
         for member in self._leases:
@@ -91,7 +93,7 @@ class RayWorkers:
         self._leases.clear()
         self._resources.close()
 
-    def _welcome(self, member: Member) -> None:
+    def _add_worker(self, member: Member) -> None:
         self._idle.insert(0, member)
 
     def _accept(self, member: Member, report: bytes) -> None:
@@ -99,7 +101,7 @@ class RayWorkers:
         self._idle.append(member)
         self._news.append(pickle.loads(report))
 
-    def _mourn(self, member: Member, cause: str, suspect: bool) -> None:
+    def _handle_lost_worker(self, member: Member, cause: str, suspect: bool) -> None:
         if member in self._leases:
             self._news.append(Lost(self._leases.pop(member), cause, suspect))
         else:

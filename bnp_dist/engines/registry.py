@@ -10,7 +10,7 @@ from bnp_dist.model.settings import HIGHS_MASTERS, Settings
 from bnp_dist.search.protocols import Engine
 
 _ENGINES = {
-    "item": ("bnp_dist.engines.compiled.engine", "CompiledEngine"),
+    "item": ("bnp_dist.engines.item.engine", "ItemEngine"),
     **dict.fromkeys(HIGHS_MASTERS, ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")),
 }
 

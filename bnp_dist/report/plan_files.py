@@ -4,9 +4,9 @@ import logging
 from pathlib import Path
 
 from bnp_dist.formats.atomic import replacing
-from bnp_dist.formats.plan_csv import write_plan_csv
-from bnp_dist.formats.plan_edits import is_edited, record_as_written, set_aside
-from bnp_dist.formats.plan_workbook import write_plan_workbook
+from bnp_dist.formats.plan.csv_file import write_plan_csv
+from bnp_dist.formats.plan.edits import is_edited, record_as_written, set_aside
+from bnp_dist.formats.plan.workbook import write_plan_workbook
 from bnp_dist.model.breakdown import break_down
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.result import Result

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bnp_dist.formats.atomic import replacing
-from bnp_dist.formats.tables.write import write_csv
+from bnp_dist.formats.instance.tables.write import write_csv
 from bnp_dist.report import sweep_paper, sweep_plots, sweep_summary
 from bnp_dist.report.html import render
 from bnp_dist.report.sweep_comparison import Comparison

@@ -40,10 +40,10 @@ class Driver:
         self.most_workers = max(1, workers.size)
         self._workers = workers
         self._root_only = settings.root_only
-        self._last_node = tree.findings.nodes + (settings.node_limit or 2**62)
+        self._last_node = tree.state.nodes + (settings.node_limit or 2**62)
         self._shares_nodes = settings.node_limit is not None
         self._schedule = Schedule(improve=settings.strategy == "auto" and not settings.root_only)
-        self._restarts = Restarts(tree.findings)
+        self._restarts = Restarts(tree.state)
         self._running: dict[int, _Running] = {}
         self._ids = count()
         self._clock = clock
@@ -67,22 +67,22 @@ class Driver:
         return self._clock() - self._start
 
     def progress(self) -> Progress:
-        found = self.tree.findings
+        state = self.tree.state
         # Between two leases a worker counts as busy, if there is work for it.
         busy = min(self._workers.size, len(self._running) + self.tree.waiting)
-        objective, bound = found.shown_objective, found.shown_bound
-        return Progress(self.seconds, found.nodes, self.tree.open_nodes, objective, bound, busy, self._workers.size)
+        objective, bound = state.shown_objective, state.shown_bound
+        return Progress(self.seconds, state.nodes, self.tree.open_nodes, objective, bound, busy, self._workers.size)
 
     def _stop_reason(self, should_stop: Callable[[], bool]) -> StopReason | None:
         if self.tree.finished:
             return "finished"
-        if self._root_only and self.tree.findings.root_bound is not None:
+        if self._root_only and self.tree.state.root_bound is not None:
             return "root_only"
         if should_stop():
             return "interrupted"
         if self.seconds >= self.time_limit:
             return "time_limit"
-        return "node_limit" if self.tree.findings.nodes >= self._last_node else None
+        return "node_limit" if self.tree.state.nodes >= self._last_node else None
 
     def _hand_out(self) -> None:
         for _ in range(self._workers.idle):
@@ -91,7 +91,7 @@ class Driver:
 
     def _start_lease(self) -> bool:
         """Gives an idle worker its next slice, if there is any use for it."""
-        schedule, found, lease_id = self._schedule, self.tree.findings, next(self._ids)
+        schedule, state, lease_id = self._schedule, self.tree.state, next(self._ids)
         waiting, workers = self.tree.waiting, self._workers.size
         effort = schedule.effort(waiting=waiting, workers=workers, busy=len(self._running))
         max_open = schedule.max_open(workers=workers, room=self.tree.pool.room)
@@ -109,17 +109,17 @@ class Driver:
             id=lease_id,
             task="search" if nodes else "improve",
             nodes=nodes,
-            incumbent=found.incumbent,
-            objective=found.objective,
+            incumbent=state.incumbent,
+            objective=state.objective,
             effort=effort,
             # A lone worker's slice ends by effort alone, so that its tree repeats.
             seconds=max(0.0, min(self.time_limit - now, patience / 4 if workers > 1 else math.inf)),
             node_limit=node_limit,
             max_open=max_open,
-            statistics=found.statistics,
-            context=found.context,
-            nodes_in_tree=found.nodes - found.restarted_at,
-            nodes_given_up=found.restarted_at,
+            statistics=state.statistics,
+            context=state.context,
+            nodes_in_tree=state.nodes - state.restarted_at,
+            nodes_given_up=state.restarted_at,
             may_restart=bool(nodes and nodes[0].depth) and self._restarts.ask(self.tree.open_nodes),
         )
         self._running[lease_id] = _Running(lease, now, now + patience)
@@ -132,7 +132,7 @@ class Driver:
         if not self._shares_nodes:
             return 2**62
         promised = sum(run.lease.node_limit for run in self._running.values() if run.lease.nodes)
-        return -(-max(0, self._last_node - self.tree.findings.nodes - promised) // self._workers.size)
+        return -(-max(0, self._last_node - self.tree.state.nodes - promised) // self._workers.size)
 
     def _collect(self, timeout: float) -> None:
         for event in self._workers.poll(max(0.0, timeout)):
@@ -145,8 +145,8 @@ class Driver:
 
     def _accept(self, report: Report) -> None:
         """Of a late or repeated report only the plan counts: its worker may go on pruning on that plan."""
-        found = self.tree.findings
-        objective = found.objective
+        state = self.tree.state
+        objective = state.objective
         if report.plan is not None and not self.tree.offer(report.plan):
             self._lose(Lost(report.lease_id, "its plan failed the check", suspect=True))
         elif any(map(math.isnan, [report.closed_bound, *(node.bound for node in report.nodes)])):
@@ -155,10 +155,10 @@ class Driver:
             self.tree.learn(report, running.since)
             if running.lease.nodes:
                 self.tree.settle(report)
-                gap = None if found.incumbent is None else relative_gap(found.objective, found.bound)
-                self._schedule.note_search(running.lease, report, gap=gap, has_root=found.root_bound is not None)
+                gap = None if state.incumbent is None else relative_gap(state.objective, state.bound)
+                self._schedule.note_search(running.lease, report, gap=gap, has_root=state.root_bound is not None)
             else:
-                self._schedule.note_improve(running.lease, report, gained=found.objective < objective)
+                self._schedule.note_improve(running.lease, report, gained=state.objective < objective)
 
     def _lose(self, lost: Lost) -> None:
         if (running := self._running.pop(lost.lease_id, None)) is None:

@@ -36,8 +36,8 @@ class Monitor:
         self._next_checkpoint = FIRST_CHECKPOINT_SECONDS
 
     def __call__(self, driver: Driver) -> None:
-        seconds, found = driver.seconds, driver.tree.findings
-        self._record(Milestone(seconds, found.shown_objective, found.shown_bound))
+        seconds, state = driver.seconds, driver.tree.state
+        self._record(Milestone(seconds, state.shown_objective, state.shown_bound))
         if seconds < self._next_progress:
             return
         self._next_progress = seconds + PROGRESS_SECONDS

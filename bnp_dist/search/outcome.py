@@ -12,7 +12,7 @@ from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Milestone, Result, Status, StopReason
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import closes_gap, rounded_to_gap
-from bnp_dist.search.state import Findings
+from bnp_dist.search.state import SearchState
 
 
 class SearchFailed(SolverError):
@@ -39,31 +39,31 @@ def judge(instance: Instance, plan: Plan) -> float | None:
 def result_of(
     instance: Instance,
     settings: Settings,
-    found: Findings,
+    state: SearchState,
     stop_reason: StopReason,
     *,
     workers: int = 1,
     seconds: float = 0.0,
     history: Sequence[Milestone] = (),
 ) -> Result:
-    plan, bound = found.incumbent, found.shown_bound
-    proved = closes_gap(found.objective, found.bound, settings.gap)
+    plan, bound = state.incumbent, state.shown_bound
+    proved = closes_gap(state.objective, state.bound, settings.gap)
     status: Status
     if plan is None:
         status, verdict = "infeasible" if proved else "unknown", None
     else:
         status, verdict = "optimal" if proved else "feasible", check(instance, plan.production, plan.setups)
-        bound = rounded_to_gap(found.objective, float(found.bound), settings.gap) if proved else bound
+        bound = rounded_to_gap(state.objective, float(state.bound), settings.gap) if proved else bound
     return Result(
         status=status,
         stop_reason=stop_reason,
         method=settings.method,
         workers=workers,
-        objective=found.shown_objective,
+        objective=state.shown_objective,
         bound=bound,
-        root_bound=found.root_bound,
-        root_seconds=found.root_seconds,
-        nodes=int(found.nodes),
+        root_bound=state.root_bound,
+        root_seconds=state.root_seconds,
+        nodes=int(state.nodes),
         seconds=seconds,
         items=instance.items,
         periods=instance.periods,
@@ -71,10 +71,12 @@ def result_of(
         setups=None if plan is None else plan.setups,
         stock=None if verdict is None else verdict.stock,
         overtime=None if verdict is None else verdict.overtime,
-        history=(*history, Milestone(seconds, found.shown_objective, bound)),
+        history=(*history, Milestone(seconds, state.shown_objective, bound)),
     )
 
 
 def proved_infeasible(instance: Instance, settings: Settings, proof: str, seconds: float) -> Result:
     """The result of a proof that needed no search."""
-    return replace(result_of(instance, settings, Findings(bound=math.inf), "finished", seconds=seconds), message=proof)
+    return replace(
+        result_of(instance, settings, SearchState(bound=math.inf), "finished", seconds=seconds), message=proof
+    )

@@ -43,7 +43,7 @@ class Schedule:
         self._may_improve = improve
         self._searched = 0.0  # effort
         self._solved = 0
-        self._appetite = 0.0  # leased nodes consumed per unit of effort, smoothed
+        self._nodes_per_effort = 0.0  # leased nodes consumed per unit of effort, smoothed
         self._improved = 0.0  # effort
         self._improved_at_last_gain = 0.0
         self._credit = 0.0  # effort that the search owes to improving
@@ -72,7 +72,7 @@ class Schedule:
         return max(1, min(room // workers, max(LEAST_MAX_OPEN, OPEN_NODES_IN_ALL_LEASES // workers)))
 
     def batch(self, *, waiting: int, workers: int, effort: float, max_open: int) -> int:
-        wanted = min(int(BATCH_MARGIN * self._appetite * effort), max_open // 2)
+        wanted = min(int(BATCH_MARGIN * self._nodes_per_effort * effort), max_open // 2)
         return min(max(LEAST_BATCH, wanted), math.ceil(waiting / workers))
 
     def note_lease(self, lease: Lease) -> None:
@@ -85,7 +85,7 @@ class Schedule:
         self._searched += spent
         self._solved += report.solved
         consumed = len({node.decisions for node in lease.nodes}.difference([node.decisions for node in report.nodes]))
-        self._appetite = (self._appetite + consumed / spent) / 2.0
+        self._nodes_per_effort = (self._nodes_per_effort + consumed / spent) / 2.0
         share = min(HIGH_SHARE if gap is None else self._share(gap), HIGH_SHARE if has_root else ROOT_SHARE)
         self._credit += spent * share / (1.0 - share)
 

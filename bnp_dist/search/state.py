@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(kw_only=True)
-class Findings:
+class SearchState:
     incumbent: Plan | None = None
     objective: float = math.inf
     bound: float = ROOT.bound  # the best global bound proved so far
@@ -26,6 +26,10 @@ class Findings:
     restarted_at: int = 0  # `nodes` when the present tree began
     statistics: Floats | None = None
     context: bytes = b""
+
+    def restart(self, context: bytes) -> None:
+        """Forgets the tree, whose root must be reopened. The plan, the bound and the statistics stay."""
+        self.context, self.closed_bound, self.restarted_at = context, math.inf, self.nodes
 
     @property
     def shown_objective(self) -> float | None:
@@ -39,19 +43,20 @@ class Findings:
 
 
 class Snapshot(NamedTuple):
-    findings: Findings
+    state: SearchState
     open_nodes: list[Row]  # pooled and leased alike
 
 
 def fresh_start() -> Snapshot:
-    return Snapshot(Findings(), [ROOT])
+    return Snapshot(SearchState(), [ROOT])
 
 
 def reopened_for(gap: float, snapshot: Snapshot) -> Snapshot:
     """The snapshot as a search to this gap may use it. Parts closed at a looser gap are gone, so its tree restarts."""
-    findings = snapshot.findings
-    if findings.incumbent is None or closes_gap(findings.objective, findings.closed_bound, gap):
+    state = snapshot.state
+    if state.incumbent is None or closes_gap(state.objective, state.closed_bound, gap):
         return snapshot
     log.warning("The checkpoint was searched to a looser gap, so the tree starts again, with the plan and bound kept.")
-    # The context goes too: what the root learnt may rest on the looser cut-off.
-    return Snapshot(replace(findings, closed_bound=math.inf, context=b"", restarted_at=findings.nodes), [ROOT])
+    state = replace(state)
+    state.restart(b"")  # the context goes too: what the root learnt may rest on the looser cut-off
+    return Snapshot(state, [ROOT])

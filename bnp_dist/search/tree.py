@@ -31,7 +31,7 @@ def _batch(nodes: list[Node], strikes: int = 0) -> Batch:
 
 class Tree:
     def __init__(self, start: Snapshot, settings: Settings, judge: Judge) -> None:
-        self.findings = replace(start.findings)
+        self.state = replace(start.state)
         self.pool = NodePool(pool_cap(settings.memory_limit), depth_first=settings.strategy != "auto")
         self.pool.restore(start.open_nodes)
         self._gap = settings.gap
@@ -57,16 +57,16 @@ class Tree:
     @property
     def proved(self) -> bool:
         """Whether the incumbent is optimal or, if there is none, that there can be none."""
-        return closes_gap(self.findings.objective, self.findings.bound, self._gap)
+        return closes_gap(self.state.objective, self.state.bound, self._gap)
 
     @property
     def finished(self) -> bool:
         return self.proved or not (self._leased or self.waiting)
 
     def update_bound(self) -> None:
-        found = self.findings
+        state = self.state
         held = [batch.bound for batch in chain(self._leased.values(), self._suspects)]
-        found.bound = min(found.objective, max(found.bound, min(found.closed_bound, self.pool.bound, *held)))
+        state.bound = min(state.objective, max(state.bound, min(state.closed_bound, self.pool.bound, *held)))
 
     def lend(self, lease_id: int, count: int) -> Batch:
         """Takes up to `count` nodes from the pool, or else suspects, and keeps them until the lease is settled."""
@@ -89,53 +89,52 @@ class Tree:
     def offer(self, plan: Plan) -> bool:
         """Makes the plan the incumbent if it is cheaper. False if it fails the check."""
         cost = self._judge(plan)
-        if cost is not None and cost < self.findings.objective:
-            self.findings.incumbent, self.findings.objective = plan, cost
+        if cost is not None and cost < self.state.objective:
+            self.state.incumbent, self.state.objective = plan, cost
             self._prune()
         return cost is not None
 
     def settle(self, report: Report) -> None:
         """Puts a search report's open and closed parts in the place of its lease's nodes."""
-        found = self.findings
-        found.nodes += report.solved
+        state = self.state
+        state.nodes += report.solved
         if not self._leased.pop(report.lease_id).nodes:  # a lease from before a restart
             return
         if report.restart:
             self._restart(report.context)
             return
-        limit = cutoff(found.objective, self._gap)
+        limit = cutoff(state.objective, self._gap)
         pruned = [node.bound for node in report.nodes if node.bound >= limit]
         self.pool.add([node for node in report.nodes if node.bound < limit] if pruned else report.nodes)
-        found.closed_bound = min(found.closed_bound, report.closed_bound, *pruned)
+        state.closed_bound = min(state.closed_bound, report.closed_bound, *pruned)
 
     def learn(self, report: Report, seconds_at_start: float) -> None:
         """Takes what a report knows beside its nodes."""
-        found = self.findings
-        found.context = found.context or report.context
-        if found.root_bound is None and report.root_bound is not None and math.isfinite(report.root_bound):
-            found.root_bound = float(report.root_bound)
-            found.root_seconds = seconds_at_start + (report.root_seconds or 0.0)
+        state = self.state
+        state.context = state.context or report.context
+        if state.root_bound is None and report.root_bound is not None and math.isfinite(report.root_bound):
+            state.root_bound = float(report.root_bound)
+            state.root_seconds = seconds_at_start + (report.root_seconds or 0.0)
         if report.statistics is not None:
             # Never in place: leases and snapshots hold the old array. Another shape is another release's hints.
-            same_shape = found.statistics is not None and found.statistics.shape == report.statistics.shape
-            found.statistics = report.statistics + (found.statistics if same_shape else 0.0)  # type: ignore[operator]
+            same_shape = state.statistics is not None and state.statistics.shape == report.statistics.shape
+            state.statistics = report.statistics + (state.statistics if same_shape else 0.0)  # type: ignore[operator]
 
     def snapshot(self) -> Snapshot:
         rows = self.pool.rows()
         for batch in chain(self._suspects, self._leased.values()):
             rows += batch.nodes
-        return Snapshot(replace(self.findings), rows)
+        return Snapshot(replace(self.state), rows)
 
     def _restart(self, context: bytes) -> None:
         """Makes the root the only open node. The bound proved so far stays, and running leases no longer count."""
-        found = self.findings
-        found.context, found.closed_bound, found.restarted_at = context, math.inf, found.nodes
+        self.state.restart(context)
         self._leased = dict.fromkeys(self._leased, Batch([], math.inf, 0))
         self._suspects.clear()
         self.pool.prune(-math.inf)
         self.pool.add([ROOT])
 
     def _prune(self) -> None:
-        if self.findings.incumbent is not None:
-            pruned = self.pool.prune(cutoff(self.findings.objective, self._gap))
-            self.findings.closed_bound = min(self.findings.closed_bound, pruned)
+        if self.state.incumbent is not None:
+            pruned = self.pool.prune(cutoff(self.state.objective, self._gap))
+            self.state.closed_bound = min(self.state.closed_bound, pruned)

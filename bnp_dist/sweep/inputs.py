@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from bnp_dist.formats.read import read
-from bnp_dist.formats.result import RESULT_FILE
+from bnp_dist.formats.instance.read import read
+from bnp_dist.formats.stored.result import RESULT_FILE
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance, fingerprint
 from bnp_dist.sweep.store import RESULTS

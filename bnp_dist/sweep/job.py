@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from bnp_dist.engines.compact.cplex_peer import PeerUnavailable
 from bnp_dist.engines.registry import prepare
-from bnp_dist.formats.out_folder import OutFolder
-from bnp_dist.formats.provenance import hardware, versions
+from bnp_dist.formats.stored.out_folder import OutFolder
+from bnp_dist.formats.stored.provenance import hardware, versions
 from bnp_dist.model.generator import generate
 from bnp_dist.model.instance import Instance, fingerprint
 from bnp_dist.model.settings import Settings

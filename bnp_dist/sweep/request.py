@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
 
-from bnp_dist.formats.checkpoint_store import CHECKPOINT_FILE
-from bnp_dist.formats.result import RESULT_FILE
+from bnp_dist.formats.stored.checkpoint_store import CHECKPOINT_FILE
+from bnp_dist.formats.stored.result import RESULT_FILE
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.settings import COMPACT_MODELS, Settings
 from bnp_dist.solve import validate

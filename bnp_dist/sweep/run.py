@@ -8,8 +8,8 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, closing, nullcontext
 from typing import NamedTuple
 
-from bnp_dist.formats.out_folder import open_folder
-from bnp_dist.formats.provenance import usable_cores
+from bnp_dist.formats.stored.out_folder import open_folder
+from bnp_dist.formats.stored.provenance import usable_cores
 from bnp_dist.model.instance import Instance
 from bnp_dist.sweep.dispatch import Dispatcher, Task
 from bnp_dist.sweep.experiment import DEFAULT_TIME_LIMIT, Job

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from bnp_dist.formats.arrow_file import read_table, write_table
 from bnp_dist.formats.atomic import replacing
-from bnp_dist.formats.result import RESULT_FILE, read_result
+from bnp_dist.formats.stored.arrow_file import read_table, write_table
+from bnp_dist.formats.stored.result import RESULT_FILE, read_result
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.plan import Plan
 from bnp_dist.sweep.experiment import Conditions, Grid, Job, Variant

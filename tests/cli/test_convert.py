@@ -4,9 +4,9 @@ import highspy
 import pytest
 
 from bnp_dist.cli.main import main
-from bnp_dist.formats.read import read
+from bnp_dist.formats.instance.read import read
 
-WORKBOOK = str(Path(__file__).parents[1] / "formats" / "tables" / "planner-files" / "workbook.xlsx")
+WORKBOOK = str(Path(__file__).parents[1] / "formats" / "instance" / "tables" / "planner-files" / "workbook.xlsx")
 
 
 def test_a_chain_through_every_format(tmp_path, capsys):

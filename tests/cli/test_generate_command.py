@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from bnp_dist.cli.main import main
-from bnp_dist.formats.read import read
+from bnp_dist.formats.instance.read import read
 from bnp_dist.model.design import design_of
 from bnp_dist.model.generator import generate
 

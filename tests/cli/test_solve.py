@@ -11,7 +11,7 @@ import pytest
 
 from bnp_dist import Instance, generate
 from bnp_dist.cli.main import main
-from bnp_dist.formats.json_instance import write_json
+from bnp_dist.formats.instance.json_file import write_json
 
 ROOT = Path(__file__).parents[2]
 EASY, HARD = (str(ROOT / "instances" / name) for name in ("easy.json", "hard.json"))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pytest
 
 import bnp_dist
-from bnp_dist.formats.json_instance import write_json
+from bnp_dist.formats.instance.json_file import write_json
 from tests.distributed.hosts import Network
 
 

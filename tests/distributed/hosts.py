@@ -11,7 +11,7 @@ import sys
 import psutil
 import pytest
 
-from bnp_dist.engines.jit import cache_root
+from bnp_dist.engines.jit.cache import cache_root
 from tests.distributed.support import ROOT, Command, assert_all_end, running
 
 

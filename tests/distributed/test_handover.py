@@ -48,7 +48,7 @@ def test_the_proof_moves_to_the_others_or_stays_if_they_do_not_start(eager, capl
     driver = toy_driver(toy, workers)
     driver.run(lambda: False, lambda _: join_starter())
     workers.close()
-    assert (driver.tree.proved, driver.tree.findings.objective) == (True, toy.optimum)
+    assert (driver.tree.proved, driver.tree.state.objective) == (True, toy.optimum)
     assert driver.most_workers == (1 if fails else 4)
     assert ("Ray did not start" in caplog.text) == fails
     assert fails or (others.closed and first.leases[-1].id < others.leases[0].id)

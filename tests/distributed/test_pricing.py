@@ -44,7 +44,7 @@ def test_actors_price_as_this_process_does_even_when_one_dies(free_ray, caplog):
         for turn, decomposition in enumerate([both[0]] * 2 + [both[1]] * 4):
             if turn == 4:
                 ray.kill(actors._members[0].handle)
-                wait_until(lambda: actors._crew.listen(0.1) or len(actors) < 2)
+                wait_until(lambda: actors._pool.listen(0.1) or len(actors) < 2)
             shape = decomposition.cells.item.shape
             prices = rng.uniform(-20, 200, shape), rng.uniform(-3, 1, shape)
             found, expected = (

@@ -9,10 +9,10 @@ import psutil
 import pytest
 import ray
 
-from bnp_dist.distributed import crew, head
+from bnp_dist.distributed import actor_pool, head
 from bnp_dist.distributed.session import ray_session
 from bnp_dist.distributed.workers import RayWorkers
-from bnp_dist.engines.jit import cache_root
+from bnp_dist.engines.jit.cache import cache_root
 from bnp_dist.model.errors import SolverError
 from bnp_dist.search.protocols import Lost
 from tests.distributed.puppet import Puppet, nothing, order
@@ -97,7 +97,7 @@ def test_waiting_does_not_spin(workers):
 def test_a_failed_worker_loses_its_lease_and_is_replaced(workers, monkeypatch, deed, cause, suspect):
     failing = psutil.Process(answer(workers, order(0)).solved)
     with monkeypatch.context() as patch:
-        patch.setattr(crew, "SILENT_ROUNDS", crew.PING_AFTER_ROUNDS + 4)
+        patch.setattr(actor_pool, "SILENT_ROUNDS", actor_pool.PING_AFTER_ROUNDS + 4)
         lost = answer(workers, order(1, deed))
     assert isinstance(lost, Lost)
     assert (lost.lease_id, lost.suspect) == (1, suspect)
@@ -135,13 +135,13 @@ def test_large_instances_and_reports_get_through_and_no_more_workers_start_than_
 def test_a_machine_compiles_once_into_the_drivers_cache(tmp_path):
     source = tmp_path / f"kernels{secrets.token_hex(4)}" / "double.py"
     source.parent.mkdir()
-    source.write_text("from bnp_dist.engines.jit import entry\n@entry\ndef double(x):\n    return 2 * x\n")
+    source.write_text("from bnp_dist.engines.jit.entry import entry\n@entry\ndef double(x):\n    return 2 * x\n")
 
     def prepare():
         import importlib
         import sys
 
-        from bnp_dist.engines.jit import compile_once
+        from bnp_dist.engines.jit.cache import compile_once
 
         sys.path.append(str(source.parent))
         double = importlib.import_module("double").double

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bnp_dist.formats.read import read
+from bnp_dist.formats.instance.read import read
 from bnp_dist.model.design import design_of
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.generator import generate

@@ -31,14 +31,14 @@ def test_one_workers_leases_do_not_depend_on_the_clock():
 def test_the_node_limit_is_exact(size):
     toy = Toy(2, depth=9)
     driver = toy_driver(toy, SimulatedWorkers(toy.work, size), node_limit=101)
-    assert (run(driver), driver.tree.findings.nodes) == ("node_limit", 101)
+    assert (run(driver), driver.tree.state.nodes) == ("node_limit", 101)
 
 
 def test_root_only_stops_with_the_root_bound_and_never_improves():
     toy = Toy(3)
     workers = SimulatedWorkers(toy.work, 4)
     driver = toy_driver(toy, workers, root_only=True)
-    assert (run(driver), driver.tree.findings.root_bound, len(workers.leases)) == ("root_only", 100.0, 1)
+    assert (run(driver), driver.tree.state.root_bound, len(workers.leases)) == ("root_only", 100.0, 1)
 
 
 @pytest.mark.parametrize("size", [1, 4])
@@ -82,7 +82,7 @@ def test_nothing_of_a_faulty_report_is_trusted(wrong, cause):
 
 def test_a_tree_closed_with_a_finite_bound_and_no_plan_proves_nothing():
     driver = toy_driver(Toy(7), SimulatedWorkers(lambda lease: Report(lease_id=lease.id, closed_bound=50.0)))
-    assert (run(driver), driver.tree.proved, driver.tree.findings.bound) == ("finished", False, 50.0)
+    assert (run(driver), driver.tree.proved, driver.tree.state.bound) == ("finished", False, 50.0)
 
 
 def test_the_pool_levels_off_at_its_cap_and_the_proof_still_ends():
@@ -98,7 +98,7 @@ def test_the_pool_levels_off_at_its_cap_and_the_proof_still_ends():
         memory = []
         driver = toy_driver(toy, SimulatedWorkers(heavy), memory_limit=limit)
         run(driver, lambda driver, memory=memory: memory.append(driver.tree.pool.memory))
-        assert (driver.tree.proved, driver.tree.findings.objective) == (True, toy.optimum)
+        assert (driver.tree.proved, driver.tree.state.objective) == (True, toy.optimum)
         peaks[limit] = max(memory)
     assert peaks[20] <= 2 * 2**20 + 3 * toy.depth * (size + ROW_OVERHEAD) < peaks[1024] / 3
 

@@ -9,7 +9,7 @@ from bnp_dist.model.plan import Plan
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import SMALLEST_GAP, cutoff
 from bnp_dist.search.outcome import judge, result_of
-from bnp_dist.search.state import Findings
+from bnp_dist.search.state import SearchState
 
 PLAN = Plan(np.ones((1, 1)), np.ones((1, 1), bool))
 
@@ -21,7 +21,7 @@ def one_setup(cost):
 @given(st.floats(1e-6, 1e12), st.sampled_from([0.0, 1e-9, 1e-6, 1e-3, 0.3]), st.floats(0, 0.99))
 def test_a_tree_closed_at_the_cutoff_is_optimal_despite_rounding(cost, gap, constant_share):
     def result(bound):
-        found = Findings(incumbent=PLAN, objective=cost, bound=bound)
+        found = SearchState(incumbent=PLAN, objective=cost, bound=bound)
         return result_of(one_setup(cost), Settings(gap=gap), found, "finished")
 
     constant = cost * constant_share
@@ -32,7 +32,7 @@ def test_a_tree_closed_at_the_cutoff_is_optimal_despite_rounding(cost, gap, cons
 
 
 def test_without_a_plan_only_an_infinite_bound_means_infeasible():
-    results = [result_of(one_setup(1), Settings(), Findings(bound=b), "finished") for b in (0.0, 1e300, math.inf)]
+    results = [result_of(one_setup(1), Settings(), SearchState(bound=b), "finished") for b in (0.0, 1e300, math.inf)]
     assert [(r.status, r.bound) for r in results] == [("unknown", None), ("unknown", 1e300), ("infeasible", None)]
 
 

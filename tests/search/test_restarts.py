@@ -1,16 +1,16 @@
 import pytest
 
 from bnp_dist.search.restarts import RESTART_AT, Restarts
-from bnp_dist.search.state import Findings
+from bnp_dist.search.state import SearchState
 
 FIRST = RESTART_AT[0]
 
 
 def asked(start, open_nodes=FIRST, restarted_at=0, **changes):
-    findings = Findings(incumbent=object(), objective=110.0, bound=101.0, root_bound=100.0, nodes=start)
-    findings.restarted_at = restarted_at
-    restarts = Restarts(findings)
-    vars(findings).update({"nodes": FIRST} | changes)
+    state = SearchState(incumbent=object(), objective=110.0, bound=101.0, root_bound=100.0, nodes=start)
+    state.restarted_at = restarted_at
+    restarts = Restarts(state)
+    vars(state).update({"nodes": FIRST} | changes)
     return [restarts.ask(open_nodes), restarts.ask(open_nodes)]
 
 

@@ -18,8 +18,8 @@ def run_schedule(seed, seen):
 
     def audit(driver):
         toy.assert_whole(driver.tree.snapshot())
-        assert driver.tree.findings.bound >= bounds[-1]
-        bounds.append(driver.tree.findings.bound)
+        assert driver.tree.state.bound >= bounds[-1]
+        bounds.append(driver.tree.state.bound)
 
     while True:
         workers = SimulatedWorkers(toy.work, rng.choice((1, 2, 5, 16)), rng.random(), rng.choice((0.1, 0.3, 0.7)))
@@ -43,8 +43,8 @@ def test_no_schedule_loses_a_node_or_reports_an_invalid_bound(monkeypatch):
     for seed in range(400):
         toy, tree = run_schedule(seed, seen)
         assert tree.proved, seed
-        seen["restarted"] += bool(tree.findings.context)
-        assert math.isclose(tree.findings.objective, toy.optimum, rel_tol=1e-6), seed
-        assert tree.findings.statistics[0] == tree.findings.nodes, seed  # no report counted twice
+        seen["restarted"] += bool(tree.state.context)
+        assert math.isclose(tree.state.objective, toy.optimum, rel_tol=1e-6), seed
+        assert tree.state.statistics[0] == tree.state.nodes, seed  # no report counted twice
     assert set(seen) == {*FAULTS, "finished", "interrupted", "time_limit", "node_limit", "failed", "restarted"}
     assert min(seen.values()) >= 5

@@ -2,7 +2,7 @@ import shutil
 import sys
 from contextlib import closing
 
-from bnp_dist.formats.json_instance import write_json
+from bnp_dist.formats.instance.json_file import write_json
 from bnp_dist.model.generator import generate
 from bnp_dist.sweep.store import load_sweep
 from tests.distributed.hosts import Network

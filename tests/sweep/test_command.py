@@ -10,8 +10,8 @@ import pyarrow.feather
 import pytest
 
 from bnp_dist.cli.main import main
-from bnp_dist.formats.json_instance import write_json
-from bnp_dist.formats.result import read_result
+from bnp_dist.formats.instance.json_file import write_json
+from bnp_dist.formats.stored.result import read_result
 from bnp_dist.model.check import check
 from bnp_dist.model.generator import generate
 from bnp_dist.sweep.experiment import Conditions, Variant

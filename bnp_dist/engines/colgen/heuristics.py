@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from bnp_dist.engines.compiled.engine import CompiledEngine
+from bnp_dist.engines.item.engine import ItemEngine
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.settings import Settings
@@ -18,7 +18,7 @@ class Heuristics:
     def __init__(self, instance: Instance, seed: int, warm_start: WarmStart) -> None:
         if warm_start.columns is not None and warm_start.columns.kind != "item":
             warm_start = warm_start._replace(columns=None)
-        self._engine = CompiledEngine(instance, Settings(seed=seed), warm_start)
+        self._engine = ItemEngine(instance, Settings(seed=seed), warm_start)
         self._open = [ROOT]
         self._turns = 0
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.jit import entry, kernel
+from bnp_dist.engines.jit.entry import entry, numba_function
 from bnp_dist.engines.pricing.priced import Priced
 from bnp_dist.engines.pricing.segments import (
     Envelope,
@@ -123,7 +123,7 @@ def _solve_periods(problem: _Problem, states: _States, best: _Best, t: int) -> t
     return t, steps, False
 
 
-@kernel
+@numba_function
 def _solve_period(problem: _Problem, states: _States, best: _Best, t: int) -> tuple[int, bool]:
     offers = problem.offers
     states.load[0] = states.profit[0] = 0.0
@@ -148,7 +148,7 @@ def _solve_period(problem: _Problem, states: _States, best: _Best, t: int) -> tu
     return end, True
 
 
-@kernel
+@numba_function
 def _stage(problem: _Problem, t: int, position: int) -> _Stage:
     patterns = problem.patterns
     limits = Limits(patterns.capacity[t], patterns.overtime_cost[t], patterns.capacity[t] + patterns.overtime_limit[t])
@@ -159,7 +159,7 @@ def _stage(problem: _Problem, t: int, position: int) -> _Stage:
     return _Stage(t, problem.item_at[t, position], limits, size, worth_overtime, setup_profits)
 
 
-@kernel
+@numba_function
 def _extend(
     problem: _Problem, states: _States, best: _Best, stage: _Stage, first: int, end: int, last_lot: int, new: int
 ) -> int:
@@ -191,7 +191,7 @@ def _extend(
     return new
 
 
-@kernel
+@numba_function
 def _complete_last_lot(problem: _Problem, states: _States, best: _Best, stage: _Stage, state: int) -> float:
     """Keeps the state's pattern if it is the best so far, and gives a bound on all that descend from it."""
     t, i, load = stage.t, states.last_lot[state], states.load[state]
@@ -205,7 +205,7 @@ def _complete_last_lot(problem: _Problem, states: _States, best: _Best, stage: _
     return profit + stage.setup_profits
 
 
-@kernel
+@numba_function
 def _complete_greedily(problem: _Problem, states: _States, best: _Best, stage: _Stage, state: int) -> float:
     """The same for a state with no last lot yet. The bound pays for a split segment's setup only in part."""
     envelope, segments, offers, t = problem.envelope, problem.segments, problem.offers, stage.t
@@ -237,7 +237,7 @@ def _complete_greedily(problem: _Problem, states: _States, best: _Best, stage: _
     return bound
 
 
-@kernel
+@numba_function
 def _keep(states: _States, best: _Best, t: int, state: int, profit: float) -> None:
     best.profit[t] = profit
     best.setups[t] = False

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bnp_dist.engines.jit import compile_once
+from bnp_dist.engines.jit.cache import compile_once
 from bnp_dist.engines.pricing.knapsack import PeriodPatterns
 from bnp_dist.engines.pricing.wagner_whitin import ItemPlans
 

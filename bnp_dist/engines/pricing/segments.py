@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.jit import kernel
+from bnp_dist.engines.jit.entry import numba_function
 from bnp_dist.model.arrays import Flags, Floats, Ints
 
 
@@ -62,7 +62,7 @@ def ranked_segments(offers: Offers) -> Segments:
     return Segments(item, second == 0, (second == 1) | ~apart[period, item], profit[period, order], time[period, order])
 
 
-@kernel
+@numba_function
 def fill_envelope(
     envelope: Envelope, segments: Segments, t: int, stage_of: Ints, stage: int, limits: Limits
 ) -> tuple[int, float]:
@@ -83,17 +83,17 @@ def fill_envelope(
     return size, worth_overtime
 
 
-@kernel
+@numba_function
 def time_to_spend(limits: Limits, load: float, on_offer: float, worth_overtime: float) -> float:
     return max(min(on_offer, limits.capacity - load), min(worth_overtime, limits.most - load), 0.0)
 
 
-@kernel
+@numba_function
 def overtime_bill(limits: Limits, load: float) -> float:
     return limits.overtime_cost * max(load - limits.capacity, 0.0)
 
 
-@kernel
+@numba_function
 def whole_segments(envelope: Envelope, size: int, time: float) -> int:
     """How many fit into this time, by bisection."""
     low, high = 0, size

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.jit import entry, kernel
+from bnp_dist.engines.jit.entry import entry, numba_function
 from bnp_dist.engines.pricing.priced import Priced
 from bnp_dist.model.arrays import Flags, Floats, Ints
 
@@ -63,7 +63,7 @@ def _plan_items(
         _trace_lots(demand[i], lot_start, setups[i], production[i])
 
 
-@kernel
+@numba_function
 def _recurse(
     demand: Floats,
     holding_cost: Floats,
@@ -90,7 +90,7 @@ def _recurse(
                 cost[last + 1], lot_start[last + 1] = total, t
 
 
-@kernel
+@numba_function
 def _trace_lots(demand: Floats, lot_start: Ints, setups: Flags, production: Floats) -> None:
     end = len(demand)
     while end > 0:

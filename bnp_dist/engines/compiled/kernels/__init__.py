@@ -1,1 +1,0 @@
-"""The compiled code. It lives in one folder because the cache is keyed by that folder's sources."""

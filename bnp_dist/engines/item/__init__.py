@@ -1,0 +1,1 @@
+"""The default method: branch-and-price by item, on a compiled master."""

@@ -1,0 +1,1 @@
+"""The tree of one lease: candidates, pseudo-costs, weighted sums and fixing."""

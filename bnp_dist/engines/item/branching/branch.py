@@ -1,0 +1,126 @@
+"""Branching. Children are solved when they are made, so plain branching is strong branching with one candidate."""
+
+import math
+
+import numpy as np
+
+from bnp_dist.engines.item.branching.candidates import add_up, limit_candidate, widest_family
+from bnp_dist.engines.item.branching.fixing import fix_by_prices
+from bnp_dist.engines.item.branching.pseudo_costs import (
+    DOWN,
+    SAMPLES,
+    UP,
+    cell_of,
+    observe,
+    refresh_pseudo_costs,
+    shortlist,
+)
+from bnp_dist.engines.item.branching.queue import NO_NODE, Queue, new_node, push, release
+from bnp_dist.engines.item.branching.relaxation import PRECISION, prove_bound
+from bnp_dist.engines.item.branching.state import Search
+from bnp_dist.engines.item.lp.border import border_basis, copy_basis
+from bnp_dist.engines.item.lp.effort import fixing_effort
+from bnp_dist.engines.item.lp.records import save_node
+from bnp_dist.engines.item.lp.simplex import run_simplex
+from bnp_dist.engines.jit.linking import inlined
+
+SHORTLIST = 6  # of these best candidates, those with unreliable pseudo-costs are tried
+OVERRUN = 2e7  # the work by which a child may pass the pause before it is left unfinished
+
+
+@inlined
+def branch(state: Search, node: int) -> bool:
+    """Tries the best few candidates, and queues the children of the best. False if the node's setups are integral."""
+    control, problem, master, parent, _, scratch, _, ranking, queue = state
+    width = int(control.top_width / math.sqrt(control.solved_before + control.solved + 2.0))
+    width = max(1, min(width, len(ranking.score)))
+    listed = _list_candidates(state, max(width, SHORTLIST))
+    if listed == 0:
+        return False
+    _fix_setups(state)
+    copy_basis(problem, master, parent)
+
+    down, up, best_score, proved = NO_NODE, NO_NODE, -1.0, queue.bound[node]
+    for rank in range(listed):
+        candidate = ranking.shortlist[rank]
+        if rank >= width and ranking.observed[SAMPLES, DOWN, cell_of(ranking, candidate)] >= control.reliable:
+            continue
+        trial_down, down_gain = _solve_child(state, node, candidate, DOWN, rank > 0)
+        trial_up, up_gain = _solve_child(state, node, candidate, UP, True)
+        proved = max(proved, min(_bound_of(queue, trial_down), _bound_of(queue, trial_up), control.cutoff))
+        score = max(down_gain, 1e-3 * up_gain) * max(up_gain, 1e-3 * down_gain)
+        decisive = min(trial_down, trial_up) == NO_NODE
+        if decisive or score > best_score:
+            down, up, trial_down, trial_up, best_score = trial_down, trial_up, down, up, score
+        release(queue, trial_down)
+        release(queue, trial_up)
+        if decisive or scratch.tally.work >= control.pause_at:
+            break
+    control.branched += 1
+    control.solved = min(control.solved + 2, control.node_limit)
+    _queue_children(state, down, up, proved)
+    return True
+
+
+@inlined
+def _list_candidates(state: Search, wanted: int) -> int:
+    control, candidates = state.control, state.candidates
+    if control.branched >= control.refresh_at:
+        refresh_pseudo_costs(state.ranking, candidates)
+        control.refresh_at = control.branched + 1 + min(control.branched // 4, 500)
+    add_up(state.problem, candidates)
+    state.scratch.tally.work += len(candidates.term_setup)
+    return shortlist(state.ranking, candidates, wanted, widest_family(state.problem, state.master))
+
+
+@inlined
+def _fix_setups(state: Search) -> None:
+    """The fixings go into the children's records and bounds, and into their bases when they are next loaded."""
+    control, problem, tally = state.control, state.problem, state.scratch.tally
+    rise = fix_by_prices(problem, state.master.decisions, state.pricing, control.cutoff - tally.bound)
+    control.closed_bound = min(control.closed_bound, max(tally.bound + rise, control.cutoff))
+    tally.work += fixing_effort(problem)
+
+
+@inlined
+def _solve_child(state: Search, node: int, candidate: int, side: int, restore: bool) -> tuple[int, float]:
+    """Returns the child, or NO_NODE if it is cut off, and its gain in bound."""
+    control, problem, master, parent, _, scratch, candidates, ranking, queue = state
+    if restore:
+        copy_basis(problem, parent, master)
+    limit = math.floor(candidates.value[candidate]) + side
+    distance = abs(limit - candidates.value[candidate])
+    limit_candidate(candidates, master, candidate, limit, side == UP)
+    border_basis(problem, master, scratch.direction, distance)
+    run_simplex(problem, master, scratch, control.cutoff * (1.0 + PRECISION), control.pause_at + OVERRUN)
+
+    bound = max(queue.bound[node], prove_bound(state))
+    gain = max(0.0, min(control.cutoff, master.basis.status.objective) - parent.basis.status.objective)
+    if bound < control.cutoff or control.has_plan:
+        observe(ranking, candidate, side, gain, distance, bound >= control.cutoff)
+    if bound >= control.cutoff:
+        control.closed_bound = min(control.closed_bound, bound)
+        return NO_NODE, gain
+    child = new_node(queue)
+    queue.bound[child] = bound
+    queue.depth[child] = queue.depth[node] + 1
+    save_node(problem, master, queue.records[child])
+    return child, gain
+
+
+@inlined
+def _bound_of(queue: Queue, child: int) -> float:
+    return np.inf if child == NO_NODE else queue.bound[child]
+
+
+@inlined
+def _queue_children(state: Search, down: int, up: int, proved: float) -> None:
+    control, queue = state.control, state.queue
+    better, worse = (up, down) if _bound_of(queue, up) <= _bound_of(queue, down) else (down, up)
+    depth_first = queue.size.heap + queue.size.stack >= control.max_open
+    if worse != NO_NODE:
+        queue.bound[worse] = max(queue.bound[worse], proved)
+        push(queue, worse, depth_first)
+    if better != NO_NODE:
+        queue.bound[better] = max(queue.bound[better], proved)
+        push(queue, better, depth_first or control.dives != 0)

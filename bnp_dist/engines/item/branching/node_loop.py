@@ -1,0 +1,42 @@
+"""Branch-and-price below a lease's nodes."""
+
+from bnp_dist.engines.item.branching.branch import branch
+from bnp_dist.engines.item.branching.queue import pop, push, release
+from bnp_dist.engines.item.branching.relaxation import solve_node
+from bnp_dist.engines.item.branching.setups import write_setups
+from bnp_dist.engines.item.branching.state import Search
+from bnp_dist.engines.item.lp.records import save_node
+from bnp_dist.engines.item.lp.simplex import CUT_OFF, PAUSED, SOLVED
+from bnp_dist.engines.jit.entry import entry
+
+# Why `search` returns. After the last three, the node in question is on top of the stack and in the master.
+EXHAUSTED, OUT_OF_WORK, FULL, ROOT_SOLVED, INTEGRAL, STUCK = range(6)
+NODES_PER_BRANCHING = 4  # the best pair of children so far, and the pair on trial
+
+
+@entry
+def search(state: Search) -> int:
+    """Works through the queue. Whatever it drops has a Lagrangian bound of at least `control.cutoff`."""
+    control, queue = state.control, state.queue
+    while queue.size.heap + queue.size.stack > 0:
+        if state.scratch.tally.work >= control.pause_at or control.solved >= control.node_limit:
+            return OUT_OF_WORK
+        if queue.size.used - queue.size.free + NODES_PER_BRANCHING > len(queue.bound):
+            return FULL
+        node = pop(queue)
+        outcome = solve_node(state, node)
+        if outcome == CUT_OFF:
+            control.closed_bound = min(control.closed_bound, queue.bound[node])
+            release(queue, node)
+            continue
+        if outcome == SOLVED:
+            write_setups(state.problem, state.master, state.scratch, state.candidates)
+            if not control.wants_root and branch(state, node):
+                release(queue, node)
+                continue
+        save_node(state.problem, state.master, queue.records[node])
+        push(queue, node, True)
+        if outcome == SOLVED:
+            return ROOT_SOLVED if control.wants_root else INTEGRAL
+        return OUT_OF_WORK if outcome == PAUSED else STUCK
+    return EXHAUSTED

@@ -1,0 +1,102 @@
+"""Between the driver's nodes and the kernels' records; `lp.records` describes the layout."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp_dist.engines.item.branching.queue import Queue
+from bnp_dist.engines.item.network.decisions import ALL_ITEMS, WORD_BITS, words_per_set
+from bnp_dist.model.arrays import Flags, Floats
+from bnp_dist.model.net import NetProblem
+from bnp_dist.search.lease import Node
+
+NO_WARM_START = bytes(8)
+
+
+class Row(NamedTuple):
+    """A limit on a sum of setups: those of one item, or of all, in the periods [start, stop), or else the terms."""
+
+    item: int
+    start: int
+    stop: int
+    limit: int
+    at_least: bool
+    terms: tuple[tuple[int, int, int], ...] = ()  # item, period, factor
+
+    def factors(self, items: int, periods: int) -> Floats:
+        factors = np.zeros((items, periods))
+        factors[slice(None) if self.item == ALL_ITEMS else self.item, self.start : self.stop] = 1.0
+        for item, t, factor in self.terms:
+            factors[item, t] = factor
+        return factors
+
+
+class Restrictions(NamedTuple):
+    off: Flags  # [item, period]
+    on: Flags
+    rows: tuple[Row, ...] = ()
+
+
+def root_decisions(net: NetProblem) -> bytes:
+    """No setup where nothing can or need be made."""
+    return encode(Restrictions(off=net.largest_lot <= 0.0, on=np.zeros(net.demand.shape, bool)))
+
+
+def encode(restrictions: Restrictions) -> bytes:
+    off, on, rows = restrictions
+    items, periods = off.shape
+    bits = np.zeros((2, items, WORD_BITS * words_per_set(periods)), bool)
+    bits[:, :, :periods] = off, on
+    words, terms = [], []
+    for index, row in enumerate(rows):
+        words += [2 * (row.item + 1) + row.at_least, (row.start << 16) + row.stop, row.limit % 2**32]
+        sign = -1 if row.at_least else 1
+        terms += [(index << 26) + 16 * (item * periods + t) + sign * factor + 8 for item, t, factor in row.terms]
+    sets = np.packbits(bits, bitorder="little").tobytes()
+    return ((len(terms) << 16) + len(rows)).to_bytes(4, "little") + sets + np.array(words + terms, "<u4").tobytes()
+
+
+def decode(decisions: bytes, items: int, periods: int) -> Restrictions:
+    size, count = 8 * items * words_per_set(periods), int.from_bytes(decisions[:2], "little")
+    bits = np.unpackbits(np.frombuffer(decisions, np.uint8, size, 4), bitorder="little").astype(bool)
+    off, on = bits.reshape(2, items, -1)[:, :, :periods]
+    words = np.frombuffer(decisions[4 + size :], "<i4")
+    terms: list[list[int]] = [[] for _ in range(count)]
+    for word in words[3 * count :].view("<u4").tolist():
+        terms[word >> 26].append(word)
+    rows = []
+    for (who, when, limit), own in zip(words[: 3 * count].reshape(-1, 3).tolist(), terms, strict=True):
+        sign = -1 if who & 1 else 1
+        unpacked = tuple((*divmod(word >> 4 & 0x3FFFFF, periods), sign * ((word & 15) - 8)) for word in own)
+        rows.append(Row((who >> 1) - 1, when >> 16, when & 0xFFFF, limit, bool(who & 1), unpacked))
+    return Restrictions(off, on, tuple(rows))
+
+
+def fill(queue: Queue, nodes: list[Node], deepest_first: bool) -> None:
+    """Replaces the queue's content."""
+    nodes = sorted(nodes, key=(lambda node: node.depth) if deepest_first else (lambda node: node.bound))
+    memory, width, count = queue.records.data.cast("B"), queue.records.strides[0], len(nodes)
+    for index, node in enumerate(nodes):
+        record = node.decisions + (node.warm or NO_WARM_START)
+        memory[index * width : index * width + len(record)] = record
+    queue.bound[:count] = [node.bound for node in nodes]
+    queue.depth[:count] = [node.depth for node in nodes]
+    (queue.stack if deepest_first else queue.heap)[:count] = np.arange(count)  # a sorted list is a heap
+    size = queue.size
+    size["stack"], size["heap"] = (count, 0) if deepest_first else (0, count)
+    size["free"], size["used"] = 0, count
+
+
+def read(queue: Queue, indices: np.ndarray, set_words: int) -> list[Node]:
+    """`set_words` is the size of a node's fixings."""
+    records = queue.records
+    terms, rows = np.divmod(records[indices, 0].astype(np.int64), 65536)
+    header = 1 + set_words + 3 * rows + terms
+    end = header + 2 + 2 * (records[indices, header].astype(np.int64) + records[indices, header + 1])
+    first = indices * records.strides[0]
+    memory = records.data.cast("B")
+    fields = queue.bound[indices], queue.depth[indices], first, first + 4 * header, first + 4 * end
+    return [
+        Node(bound, depth, bytes(memory[start:middle]), bytes(memory[middle:stop]))
+        for bound, depth, start, middle, stop in zip(*(field.tolist() for field in fields), strict=True)
+    ]

@@ -1,0 +1,54 @@
+"""Solving one node's relaxation: the simplex method proposes prices, and Wagner-Whitin pricing proves their bound."""
+
+import numpy as np
+
+from bnp_dist.engines.item.branching.state import Search
+from bnp_dist.engines.item.lp.crash import crash_basis
+from bnp_dist.engines.item.lp.effort import pricing_effort
+from bnp_dist.engines.item.lp.records import load_decisions, save_node
+from bnp_dist.engines.item.lp.simplex import CUT_OFF, FAILED, PAUSED, SOLVED, run_simplex
+from bnp_dist.engines.item.network.shortest_paths import lagrangian_bound
+from bnp_dist.engines.jit.linking import inlined
+
+PRECISION = 2e-10  # the relative distance between the simplex objective and the bound that counts as none
+ATTEMPTS = 4
+
+
+@inlined
+def solve_node(state: Search, node: int) -> int:
+    """Loads an open node and raises its bound. After SOLVED, the pricing tables are those of its optimal prices.
+
+    If the bound does not confirm the simplex method, the basis is built anew from the prices, and all lots are scanned.
+    """
+    control, problem, master, _, pricing, scratch, _, _, queue = state
+    record, status, tally = queue.records[node], master.basis.status, scratch.tally
+    for attempt in range(ATTEMPTS):
+        if queue.bound[node] >= control.cutoff:
+            return CUT_OFF
+        status.objective = prove_bound(state) if load_decisions(problem, master, record) else np.inf
+        queue.bound[node] = max(queue.bound[node], status.objective)
+        if queue.bound[node] >= control.cutoff:
+            return CUT_OFF
+        crash_basis(problem, master, pricing, scratch, record)
+        if attempt > 0:
+            for item in range(problem.items):
+                scratch.longest[item] = problem.periods
+        pivots = tally.pivots
+        outcome = run_simplex(problem, master, scratch, control.cutoff * (1.0 + PRECISION), control.pause_at)
+        if tally.pivots > pivots:
+            queue.bound[node] = max(queue.bound[node], prove_bound(state))
+        if queue.bound[node] >= control.cutoff:
+            return CUT_OFF
+        confirmed = tally.bound >= status.objective - PRECISION * abs(status.objective)
+        if outcome == PAUSED or (outcome == SOLVED and confirmed):
+            return outcome
+        save_node(problem, master, record)
+    return FAILED
+
+
+@inlined
+def prove_bound(state: Search) -> float:
+    problem, basis, tally = state.problem, state.master.basis, state.scratch.tally
+    tally.bound = lagrangian_bound(problem, state.master.decisions, basis.price, basis.status.rows, state.pricing)
+    tally.work += pricing_effort(problem)
+    return tally.bound

@@ -1,0 +1,136 @@
+"""The kernels' tree search, as Python sees it."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from bnp_dist.engines.item.branching import node_loop
+from bnp_dist.engines.item.branching import nodes as codec
+from bnp_dist.engines.item.branching.candidates import new_candidates
+from bnp_dist.engines.item.branching.context import packed_sums, sums_in
+from bnp_dist.engines.item.branching.queue import new_queue
+from bnp_dist.engines.item.branching.state import new_search
+from bnp_dist.engines.item.lp.effort import NANOSECONDS
+from bnp_dist.engines.item.lp.state import FLOW, VALUE
+from bnp_dist.engines.item.network.problem import load_units
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.net import NetProblem
+from bnp_dist.search.lease import Node
+
+QUEUE_BYTES = 128 * 2**20  # when the queue is this large, the lease ends early
+SPARE_NODES = 256
+BURST = 0.03  # the effort between two looks at the clock, since compiled code sees neither time nor signals
+
+
+class Subtree:
+    """Open nodes of one problem, and the master of the node solved last."""
+
+    def __init__(self, net: NetProblem) -> None:
+        self._net, self._packed_sums = net, b""
+        self.state = new_search(net)
+        self.control = self.state.control
+
+    @property
+    def effort(self) -> float:
+        """Nominal seconds spent since this subtree was made."""
+        return float(self.state.scratch.tally["work"]) / NANOSECONDS
+
+    def charge(self, effort: float) -> None:
+        self.state.scratch.tally["work"] += effort * NANOSECONDS
+
+    def start(self, nodes: list[Node], *, max_open: int, node_limit: int) -> None:
+        nodes = [node if node.decisions else node._replace(decisions=codec.root_decisions(self._net)) for node in nodes]
+        queue = self.state.queue
+        capacity = SPARE_NODES + max(len(nodes), min(max_open, QUEUE_BYTES // queue.records.strides[0]))
+        if capacity > len(queue.bound):
+            self.state = self.state._replace(queue=new_queue(self.state.problem, capacity))
+        codec.fill(self.state.queue, nodes, deepest_first=len(nodes) >= max_open)
+        control = self.control
+        control["max_open"], control["node_limit"] = max_open, node_limit
+        control["solved"], control["closed_bound"] = 0, math.inf
+
+    def search(self, until: float) -> int:
+        """Runs until `effort` reaches `until` or something needs Python. Returns one of `node_loop`'s reasons."""
+        self.control["pause_at"] = until * NANOSECONDS
+        return node_loop.search(self.state)
+
+    def relax(self, node: Node, go_on: Callable[[], bool]) -> int:
+        """Solves a node's relaxation, for its solution alone. After OUT_OF_WORK, the next call takes it up again."""
+        if not self.control["wants_root"]:
+            self.start([node], max_open=1, node_limit=1)
+            self.control["wants_root"], self.control["cutoff"] = True, self.ceiling
+        while go_on():
+            if (reason := self.search(self.effort + BURST)) != node_loop.OUT_OF_WORK:
+                self.control["wants_root"] = False
+                return reason
+        return node_loop.OUT_OF_WORK
+
+    def adopt(self, context: bytes, shared: Floats | None) -> Floats:
+        """Takes over the whole search's sums, and its statistics unless their shape is another release's.
+
+        Returns the statistics that it goes on from.
+        """
+        if (packed := packed_sums(context)) != self._packed_sums:
+            candidates = new_candidates(self.state.problem, sums_in(context, *self._net.demand.shape))
+            self.state, self._packed_sums = self.state._replace(candidates=candidates), packed
+        ranking, before = self.state.ranking, self.statistics
+        if shared is not None and shared.shape == before.shape:
+            ranking.observed.flat[:], ranking.by_family.flat[:] = np.split(shared, [ranking.observed.size])
+            before = shared
+        self.control["refresh_at"] = 0
+        return before
+
+    @property
+    def statistics(self) -> Floats:
+        return np.concatenate([self.state.ranking.observed.ravel(), self.state.ranking.by_family.ravel()])
+
+    @cached_property
+    def ceiling(self) -> float:
+        """A bound this high proves that a node holds no plan at all."""
+        return 2.0 * self._net.cost_ceiling + self.state.problem.cost_scale
+
+    def price_overload(self, prices: Floats) -> None:
+        """Allows any load, at these prices per unit beyond the overtime limit."""
+        self.state.problem.excess_cost[: len(self._net.capacity)] = prices * load_units(self._net)
+
+    def current_node(self) -> Node:
+        """The node that `search` stopped at."""
+        queue = self.state.queue
+        return self._read(queue.stack[queue.size["stack"] - 1 : queue.size["stack"]])[0]
+
+    def drop_current_node(self) -> None:
+        self.state.queue.size["stack"] -= 1
+
+    def open_nodes(self) -> list[Node]:
+        queue = self.state.queue
+        return self._read(np.concatenate([queue.heap[: queue.size["heap"]], queue.stack[: queue.size["stack"]]]))
+
+    def prices(self) -> Floats:
+        """Of a unit of capacity in each period."""
+        return self.state.master.basis.price[: len(self._net.capacity)] / load_units(self._net)
+
+    def setups(self) -> Floats:
+        """The master's, [item, period]."""
+        candidates = self.state.candidates
+        by_period = candidates.value[: candidates.first_prefix].reshape(-1, candidates.stride)
+        return by_period.T[1 : len(self._net.demand) + 1].copy()
+
+    def production(self) -> Floats:
+        """The master's, [item, period]."""
+        periods = len(self._net.capacity)
+        production = self.state.scratch.grid[FLOW, :, :periods] * self.state.master.trees.lot[:, :periods]
+        for item, start, stop, flow in self.extra_arcs():
+            production[item, start] += flow * self._net.demand[item, start:stop].sum()
+        return production
+
+    def extra_arcs(self) -> list[tuple[int, int, int, float]]:
+        """The item, start, stop and flow of the master's arcs outside the trees."""
+        basis = self.state.master.basis
+        rows = basis.status["rows"]
+        slots = zip(basis.holder[:rows].tolist(), basis.slots[VALUE, :rows].tolist(), strict=True)
+        return [(item, start, stop, flow) for (item, start, stop), flow in slots if item >= 0 and stop > start]
+
+    def _read(self, indices: np.ndarray) -> list[Node]:
+        return codec.read(self.state.queue, indices, self.state.master.decisions.sets.size)

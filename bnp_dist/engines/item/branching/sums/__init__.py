@@ -1,0 +1,1 @@
+"""Finding weighted sums of setups to branch on."""

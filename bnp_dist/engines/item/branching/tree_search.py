@@ -1,0 +1,102 @@
+"""Search leases: runs the compiled tree, and does the steps that it leaves to Python."""
+
+import math
+import time
+from collections.abc import Callable
+
+from bnp_dist.engines.item.branching import node_loop
+from bnp_dist.engines.item.branching.best_plan import BestPlan
+from bnp_dist.engines.item.branching.fallback import solve_on_highs
+from bnp_dist.engines.item.branching.subtree import BURST, Subtree
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.net import NetProblem
+from bnp_dist.model.settings import Settings
+from bnp_dist.model.tolerances import cutoff
+from bnp_dist.search.lease import Lease, Node, Report
+
+# Strong branching pays only at the top of a large tree. It tries TOP_WIDTH * sqrt(nodes given up / nodes in the tree).
+TOP_WIDTH = 0.6
+RELIABLE = 4  # the samples before a pseudo-cost is trusted, once CAREFUL_AFTER nodes have been solved
+CAREFUL_AFTER = 5000
+DIVING_SHARE = 0.25  # of each lease after a restart; the weighted sums lead dives to good plans
+FALLBACK_EFFORT = 2e-5  # per item and period
+
+
+class TreeSearch:
+    def __init__(self, instance: Instance, net: NetProblem, settings: Settings) -> None:
+        self._instance, self._net, self._settings = instance, net, settings
+        self._subtree = Subtree(net)
+
+    def work(self, lease: Lease, seconds_left: Callable[[], float]) -> Report:
+        subtree, control, start = self._subtree, self._subtree.control, time.monotonic()
+        subtree.start(lease.nodes, max_open=lease.max_open, node_limit=lease.node_limit)
+        before = subtree.adopt(lease.context, lease.statistics)
+        self._set_care(lease)
+        control["wants_root"] = not lease.nodes[0].decisions
+        best, first_effort = BestPlan(self._instance, lease.objective), subtree.effort
+        end, root, root_seconds = first_effort + lease.effort, None, None
+        dive_until = first_effort + DIVING_SHARE * lease.effort * (lease.nodes_given_up > 0)
+        set_aside: list[Node] = []
+
+        while subtree.effort < end and control["solved"] < lease.node_limit and seconds_left() > 0.0:
+            control["cutoff"] = self._cutoff(best)
+            control["has_plan"] = best.objective < math.inf
+            control["dives"] = best.objective == math.inf or subtree.effort < dive_until
+            reason = subtree.search(min(end, subtree.effort + BURST))
+            if reason == node_loop.STUCK or (reason == node_loop.INTEGRAL and not self._close_by_plan(best)):
+                stuck = subtree.current_node()
+                set_aside += self._fall_back(stuck, best, seconds_left)
+                if control["wants_root"] and set_aside != [stuck]:
+                    root = stuck._replace(bound=min([control["closed_bound"], *(node.bound for node in set_aside)]))
+            elif reason == node_loop.ROOT_SOLVED:
+                root = subtree.current_node()
+            if root and control["wants_root"]:
+                control["wants_root"], root_seconds = False, time.monotonic() - start
+                control["solved"] += 1
+            if reason in (node_loop.EXHAUSTED, node_loop.FULL) or (root and self._settings.root_only):
+                break
+
+        nodes, closed_bound = subtree.open_nodes() + set_aside, float(control["closed_bound"])
+        if control["wants_root"]:  # unfinished, so it must still be known as the root
+            nodes = [node._replace(decisions=b"") for node in nodes]
+        return Report(
+            lease_id=lease.id,
+            nodes=nodes,
+            closed_bound=closed_bound if closed_bound < self._subtree.ceiling else math.inf,
+            plan=best.plan,
+            solved=int(control["solved"]),
+            effort=subtree.effort - first_effort,
+            root_bound=root.bound if root else None,
+            root_seconds=root_seconds,
+            statistics=subtree.statistics - before,
+            context=root.warm if root else b"",
+        )
+
+    def _set_care(self, lease: Lease) -> None:
+        control, solved = self._subtree.control, lease.nodes_given_up + lease.nodes_in_tree
+        control["top_width"] = TOP_WIDTH * math.sqrt(lease.nodes_given_up)
+        control["solved_before"] = lease.nodes_in_tree
+        control["reliable"] = max(1.0, RELIABLE * min(solved / CAREFUL_AFTER, 1.0) * (lease.incumbent is not None))
+
+    def _cutoff(self, best: BestPlan) -> float:
+        if self._subtree.control["wants_root"]:  # the root's bound is reported, so it is never cut short
+            return self._subtree.ceiling
+        return min(cutoff(best.objective, self._settings.gap), self._subtree.ceiling)
+
+    def _close_by_plan(self, best: BestPlan) -> bool:
+        """Whether the integral node's plan, checked, is good enough for the kernel to cut the node off."""
+        best.offer(self._net.clean_plan(self._subtree.production(), self._subtree.setups() > 0.5))
+        return self._subtree.current_node().bound >= self._cutoff(best)
+
+    def _fall_back(self, node: Node, best: BestPlan, seconds_left: Callable[[], float]) -> list[Node]:
+
+        subtree = self._subtree
+        step = solve_on_highs(self._net, node, seconds_left)
+        subtree.drop_current_node()
+        subtree.charge(FALLBACK_EFFORT * self._net.demand.size)
+        subtree.control["solved"] += not subtree.control["wants_root"] and step.children != [node]
+        if step.plan is not None:
+            best.offer(step.plan)
+        if not step.children:
+            subtree.control["closed_bound"] = min(subtree.control["closed_bound"], step.bound)
+        return step.children

@@ -1,0 +1,67 @@
+"""The item engine: hands each lease to the tree search, the study or the local search."""
+
+import time
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from bnp_dist.engines.item.branching import node_loop
+from bnp_dist.engines.item.branching.context import root_warm_start
+from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
+from bnp_dist.engines.item.branching.sums.study import can_study, study
+from bnp_dist.engines.item.branching.tree_search import TreeSearch
+from bnp_dist.engines.item.heuristics.improve import Improver
+from bnp_dist.engines.item.root_columns import columns_of
+from bnp_dist.engines.jit.cache import compile_once
+from bnp_dist.engines.jit.lanes import LANES
+from bnp_dist.model.columns import Columns, WarmStart
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.net import net_problem
+from bnp_dist.model.settings import Settings
+from bnp_dist.search.lease import ROOT, Lease, Report
+
+
+class ItemEngine:
+    NODE_FORMAT = 2  # see lp/records.py
+
+    def __init__(self, instance: Instance, settings: Settings, warm_start: WarmStart | None = None) -> None:
+        self._instance, self._settings, self._warm_start = instance, settings, warm_start
+        self._net = net_problem(instance)
+        self._context = b""
+
+    def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
+        deadline = time.monotonic() + lease.seconds
+        self._context = lease.context or self._context
+
+        def seconds_left() -> float:
+            return 0.0 if should_stop() else max(deadline - time.monotonic(), 0.0)
+
+        if lease.task == "improve":
+            return self._improver.work(lease, root_warm_start(self._context), seconds_left)
+        if lease.may_restart and can_study(self._net):
+            return study(self._net, lease, self._settings.seed, seconds_left)
+        report = self._tree_search.work(lease, seconds_left)
+        self._context = self._context or report.context
+        return report
+
+    def columns(self) -> Columns:
+        return columns_of(self._net, root_warm_start(self._context))
+
+    @cached_property
+    def _tree_search(self) -> TreeSearch:
+        return TreeSearch(self._instance, self._net, self._settings)
+
+    @cached_property
+    def _improver(self) -> Improver:
+        return Improver(self._instance, self._net, self._settings.seed, self._warm_start)
+
+
+def load_kernels(notify: Callable[[str], None]) -> None:
+    def exercise() -> None:
+        instance = Instance(demand=[[1.0]], capacity=1.0, setup_cost=1.0, holding_cost=1.0)
+        ItemEngine(instance, Settings()).work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
+        reduce_basis(np.eye(LANES), np.eye(LANES))
+
+    if not node_loop.search.signatures:  # type: ignore[attr-defined]
+        compile_once(node_loop.__file__, exercise, notify)

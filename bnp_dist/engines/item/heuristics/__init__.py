@@ -1,0 +1,1 @@
+"""First plans, and the search for better ones."""

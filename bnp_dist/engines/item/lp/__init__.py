@@ -1,0 +1,1 @@
+"""The dual simplex method on the master."""

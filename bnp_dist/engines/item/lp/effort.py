@@ -1,0 +1,45 @@
+"""What each step counts as, in nominal nanoseconds.
+
+Effort stands in for the clock, so that a seeded search repeats exactly. The weights were fitted to measured times;
+changing one moves the ends of leases, and with them the tree.
+"""
+
+from bnp_dist.engines.item.network.problem import Problem
+from bnp_dist.engines.jit.linking import inlined
+
+NANOSECONDS = 1e9  # in a nominal second
+
+# A cell is an item in a period.
+PRICING_PER_CELL = 6.0
+FIXING_PER_CELL, FIXING_PER_ARC = 20.0, 0.2
+CRASH_PER_CELL, HINT_PER_ROW, HINT_PER_ENTRY = 35.0, 10.0, 0.1
+PIVOT_PER_CELL, PIVOT_PER_ROW, PIVOT_PER_ENTRY, PIVOT_PER_TERM = 9.0, 15.0, 0.15, 4.0
+FLIP, FLIP_PER_PERIOD, FLIP_PER_ITEM = 200.0, 8.0, 0.2
+
+
+@inlined
+def pricing_effort(problem: Problem) -> float:
+    return PRICING_PER_CELL * problem.items * problem.periods
+
+
+@inlined
+def fixing_effort(problem: Problem) -> float:
+    return problem.items * problem.periods * (FIXING_PER_CELL + FIXING_PER_ARC * problem.periods)
+
+
+@inlined
+def crash_effort(problem: Problem, rows: int, hints: int) -> float:
+    return CRASH_PER_CELL * problem.items * problem.periods + hints * (
+        HINT_PER_ROW * rows + HINT_PER_ENTRY * rows * rows
+    )
+
+
+@inlined
+def pivot_effort(problem: Problem, rows: int) -> float:
+    return PIVOT_PER_CELL * problem.items * problem.periods + PIVOT_PER_ROW * rows + PIVOT_PER_ENTRY * rows * rows
+
+
+@inlined
+def flip_effort(problem: Problem) -> float:
+    """Of passing a breakpoint in a long step."""
+    return FLIP + FLIP_PER_PERIOD * problem.periods + FLIP_PER_ITEM * problem.items

@@ -1,0 +1,214 @@
+"""The dual simplex method on a node's master, with long steps.
+
+It only proposes prices. Bounds come from `lagrangian_bound`, which shares none of its state.
+"""
+
+import math
+
+from bnp_dist.engines.item.lp.basis import (
+    hold_excess,
+    hold_variable,
+    next_piece,
+    replace_slot,
+    rest_excess,
+    solve_column,
+)
+from bnp_dist.engines.item.lp.effort import PIVOT_PER_TERM, flip_effort, pivot_effort
+from bnp_dist.engines.item.lp.leaving import FEASIBILITY, NO_SLOT, leaving_slot
+from bnp_dist.engines.item.lp.path_trees import SIDE_BY_SIDE, build_column, flow_form, passes, set_tree_arc
+from bnp_dist.engines.item.lp.ratio_test import LENGTHS, first_item, first_row, rate_trees, scan_item, spread_to_setups
+from bnp_dist.engines.item.lp.state import (
+    AT_OVERTIME_LIMIT,
+    CHOICE,
+    ITEM,
+    LOWER,
+    RATE,
+    SETUP_PRICE,
+    SETUP_RATE,
+    STEP,
+    TO_GO_RATE,
+    UPPER,
+    VALUE,
+    Master,
+    Scratch,
+)
+from bnp_dist.engines.item.network.problem import Problem
+from bnp_dist.engines.jit.lanes import LANES, load, splat, store, total, vector_start
+from bnp_dist.engines.jit.linking import inlined, kernel
+from bnp_dist.model.arrays import Floats
+
+SOLVED, CUT_OFF, PAUSED, FAILED = range(4)
+
+SMALLEST_PIVOT = 1e-11
+RATE_NOISE = 1e-11  # relative to the length of the prices' direction
+LEAST_PROGRESS = 1e-8  # a share of the cost scale; steps between tied arcs gain far less
+EXTRA_LENGTH = 1  # the ratio test looks at lots this much longer than any in the item's tree
+NO_ITEM = -1
+
+
+@kernel
+def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: float, pause_at: float) -> int:
+    """Pivots until the basis is feasible, or the objective passes the cut-off, or the work is used up."""
+    decisions, trees, basis = master
+    status, tally, rows = basis.status, scratch.tally, basis.status.rows
+    spread_to_setups(problem, decisions, rows, basis.price, 1.0, scratch.grid, SETUP_PRICE)
+    stalled = 0
+    while True:
+        slot = leaving_slot(problem, trees, basis, scratch)
+        if slot == NO_SLOT:
+            return SOLVED
+        before = status.objective
+        bound = _aim(problem, master, scratch, slot)
+        step, item, row = _long_step(problem, master, scratch, abs(basis.slots[VALUE, slot] - bound), cutoff)
+        _move_prices(problem, master, scratch, step)
+        tally.pivots += 1
+        tally.work += pivot_effort(problem, rows)
+        tally.work += PIVOT_PER_TERM * decisions.terms.size.used
+        if status.objective >= cutoff:
+            return CUT_OFF
+        progress = status.objective - before > 1e-14 * abs(before) + LEAST_PROGRESS * problem.cost_scale
+        stalled = 0 if progress else stalled + 1
+        if not _pivot(problem, master, scratch, slot, bound, item, row) or stalled > 100 + 10 * rows:
+            return FAILED
+        if stalled == 0 and tally.work >= pause_at:
+            return PAUSED
+
+
+@inlined
+def _aim(problem: Problem, master: Master, scratch: Scratch, slot: int) -> float:
+    """Sets the prices' direction for the leaving slot, and returns the bound at which it leaves."""
+    basis, rows = master.basis, master.basis.status.rows
+    above = basis.slots[VALUE, slot] > basis.slots[UPPER, slot]
+    store(splat(0.0), scratch.price_rate, vector_start(rows - 1))
+    for row in range(rows):
+        scratch.price_rate[row] = -basis.inverse[row, slot] if above else basis.inverse[row, slot]
+    if basis.holder[slot, ITEM] < 0:
+        row = ~basis.holder[slot, ITEM]
+        piece = basis.piece[row]
+        rest_excess(problem, basis, row, piece if piece & 1 else piece + 1 if above else piece - 1)
+    spread_to_setups(problem, master.decisions, rows, scratch.price_rate, 0.0, scratch.grid, SETUP_RATE)
+    return basis.slots[UPPER, slot] if above else basis.slots[LOWER, slot]
+
+
+@inlined
+def _long_step(
+    problem: Problem, master: Master, scratch: Scratch, slope: float, cutoff: float
+) -> tuple[float, int, int]:
+    """Passes the breakpoints that only change a tree. Returns the step, and the item that enters, or else the row."""
+    status = master.basis.status
+    for item in range(0, problem.items, SIDE_BY_SIDE):
+        rate_trees(problem, master.trees, scratch, item, min(item + SIDE_BY_SIDE, problem.items), problem.periods)
+    noise = RATE_NOISE * _length(scratch.price_rate, status.rows)
+    row_step, row = first_row(problem, master.basis, scratch.price_rate, noise)
+    step, first, last, flips_left = 0.0, 0, problem.items, 100 + 10 * problem.items * problem.periods
+    while True:
+        for item in range(first, last):
+            scan_item(problem, master, scratch, item, noise)
+        item = first_item(problem, scratch.breakpoint)
+        far_enough = step + (2.0 * cutoff + problem.cost_scale - status.objective) / slope
+        reached = max(step, min(scratch.breakpoint[STEP, item], row_step, far_enough))
+        status.objective += slope * (reached - step)
+        step = reached
+        if status.objective >= cutoff or not scratch.breakpoint[STEP, item] < row_step:
+            return step, NO_ITEM, row
+        loss = _flip(problem, master, scratch, item, step, slope) if flips_left else -1.0
+        flips_left -= 1
+        if loss < 0.0:
+            return step, item, row
+        slope -= loss
+        first, last = item, item + 1
+        scratch.tally.work += flip_effort(problem)
+
+
+@inlined
+def _length(vector: Floats, size: int) -> float:
+    squares = splat(0.0)
+    for k in range(0, size, LANES):
+        squares += load(vector, k) * load(vector, k)
+    return math.sqrt(total(squares))
+
+
+@inlined
+def _choice(scratch: Scratch, item: int) -> tuple[int, int]:
+    choice = int(scratch.breakpoint[CHOICE, item])
+    return choice // LENGTHS, choice // LENGTHS + choice % LENGTHS
+
+
+@inlined
+def _flip(problem: Problem, master: Master, scratch: Scratch, item: int, step: float, slope: float) -> float:
+    """Moves the item's entering variable to its other bound, if the working basis is the same afterwards.
+
+    Returns what that takes from the slope of the dual objective, or -1 if the variable must enter the basis.
+    """
+    trees, basis, grid = master.trees, master.basis, scratch.grid
+    start, stop = _choice(scratch, item)
+    if flow_form(problem, trees, basis, item, start, stop == start, scratch.form):
+        return -1.0
+    flow = passes(trees, item, 0, start)
+    moved = flow if stop > start else 1 - flow * (trees.lot[item, start] > 0.0)
+    loss = moved * scratch.breakpoint[RATE, item]
+    if moved:
+        if slope - loss <= FEASIBILITY:
+            return -1.0
+        build_column(problem, master, item, start, stop, scratch.column)
+        solve_column(basis.inverse, scratch.column, basis.status.rows, scratch.direction)
+        _move_values(master, scratch, 1.0)
+    if stop > start:
+        set_tree_arc(problem, trees, item, start, stop)
+        scratch.longest[item] = max(scratch.longest[item], stop - start + EXTRA_LENGTH)
+    else:
+        trees.mode[item, start] = -trees.mode[item, start]
+    # The costs to go are lines in the step. They turn about the breakpoint, so their values at step 0 move.
+    for t in range(0, start + 1, LANES):
+        store(load(trees.to_go, item, t) + splat(step) * load(grid, TO_GO_RATE, item, t), trees.to_go, item, t)
+    rate_trees(problem, trees, scratch, item, item + 1, start + 1)
+    for t in range(0, start + 1, LANES):
+        store(load(trees.to_go, item, t) - splat(step) * load(grid, TO_GO_RATE, item, t), trees.to_go, item, t)
+    return loss
+
+
+@inlined
+def _move_prices(problem: Problem, master: Master, scratch: Scratch, step: float) -> None:
+    basis, trees, grid, length = master.basis, master.trees, scratch.grid, splat(step)
+    for row in range(0, basis.status.rows, LANES):
+        store(load(basis.price, row) + length * load(scratch.price_rate, row), basis.price, row)
+    for item in range(problem.items):
+        for t in range(0, problem.periods, LANES):
+            store(load(trees.to_go, item, t) + length * load(grid, TO_GO_RATE, item, t), trees.to_go, item, t)
+            store(
+                load(grid, SETUP_PRICE, item, t) + length * load(grid, SETUP_RATE, item, t), grid, SETUP_PRICE, item, t
+            )
+
+
+@inlined
+def _move_values(master: Master, scratch: Scratch, amount: float) -> None:
+    slots = master.basis.slots
+    for slot in range(0, master.basis.status.rows, LANES):
+        store(load(slots, VALUE, slot) - splat(amount) * load(scratch.direction, slot), slots, VALUE, slot)
+
+
+@inlined
+def _pivot(problem: Problem, master: Master, scratch: Scratch, slot: int, bound: float, item: int, row: int) -> bool:
+    """Brings the item's chosen variable, or else the row's excess, into the slot. False if the pivot is too small."""
+    basis, rows = master.basis, master.basis.status.rows
+    resting = 0.0
+    if item == NO_ITEM:
+        for k in range(0, rows, LANES):
+            store(splat(0.0) - load(basis.inverse, row, k), scratch.direction, k)
+        upwards = scratch.price_rate[row] > 0.0
+        resting = problem.overtime_limit[row] if basis.piece[row] == AT_OVERTIME_LIMIT else 0.0
+        basis.price[row] = basis.price_range[UPPER if upwards else LOWER, row]
+        hold_excess(problem, basis, slot, row, next_piece(problem, basis, row, upwards))
+    else:
+        start, stop = _choice(scratch, item)
+        build_column(problem, master, item, start, stop, scratch.column)
+        solve_column(basis.inverse, scratch.column, rows, scratch.direction)
+        hold_variable(basis, slot, item, start, stop)
+        scratch.longest[item] = max(scratch.longest[item], stop - start + EXTRA_LENGTH)
+    if not abs(scratch.direction[slot]) > SMALLEST_PIVOT:
+        return False
+    amount = (basis.slots[VALUE, slot] - bound) / scratch.direction[slot]
+    _move_values(master, scratch, amount)
+    basis.slots[VALUE, slot] = resting + amount
+    replace_slot(basis.inverse, rows, scratch.direction, slot)
+    return True

@@ -1,0 +1,98 @@
+"""The arrays of the dual simplex method: the basis, and its scratch space."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp_dist.engines.item.network.decisions import Decisions
+from bnp_dist.engines.item.network.problem import Problem
+from bnp_dist.engines.jit.arrays import Record, aligned_zeros, new_record, padded
+from bnp_dist.model.arrays import Floats, Ints
+
+
+class Trees(NamedTuple):
+    """The key part of the basis: for each item, one arc out of every period, forming a tree of shortest paths."""
+
+    stop: Ints  # [item, period]: where the period's tree arc ends
+    lot: Floats  # [item, period]: that arc's lot size
+    to_go: Floats  # [item, period]: the priced cost along the tree to the horizon's end; infinite if there is no way
+    # [item, period]: 1 where lots pay for their setup. -1 where the setup's price is negative, so that it is taken
+    # whole and lots come free. 0 where it is fixed.
+    mode: Floats
+
+
+class Basis(NamedTuple):
+    """The working basis, with a slot per row. A slot holds one of three things.
+
+    - An arc outside its item's tree. Its column is that of the cycle it closes.
+    - The part of a setup that makes nothing (mode 1), or the part that is not taken (mode -1).
+    - A row's excess: its activity less its limit. That costs nothing below zero, then overtime, then `excess_cost`.
+    """
+
+    status: Record  # BASIS_STATUS
+    inverse: Floats  # [row, slot]
+    holder: Ints  # [slot, (ITEM, START, STOP)]: STOP equals START for a setup; ITEM is ~row for an excess
+    slots: Floats  # [LOWER, UPPER, VALUE or WEIGHT, slot]
+    piece: Ints  # [row]: where its excess is, one of the five below
+    price: Floats  # [row]: the dual value
+    price_range: Floats  # [LOWER or UPPER, row]: the prices at which its excess stays where it is
+
+
+ITEM, START, STOP = range(3)
+LOWER, UPPER, VALUE, WEIGHT = range(4)  # WEIGHT: one over the squared length of the slot's row of the inverse
+SLACK, AT_LIMIT, OVERTIME, AT_OVERTIME_LIMIT, BEYOND = range(5)  # the odd ones are points
+BASIS_STATUS = np.dtype([("rows", "i8"), ("objective", "f8")])
+
+
+class Master(NamedTuple):
+    decisions: Decisions
+    trees: Trees
+    basis: Basis
+
+
+class Scratch(NamedTuple):
+    tally: Record  # TALLY
+    column: Floats  # [row]
+    direction: Floats  # [slot]
+    form: Floats  # [slot]: the coefficients of an affine function of the slots' values
+    price_rate: Floats  # [row]: the direction of a dual step
+    grid: Floats  # [SETUP_PRICE, SETUP_RATE, TO_GO_RATE or FLOW, item, period]
+    breakpoint: Floats  # [STEP, RATE or CHOICE, item]: where the item's tree stops being shortest along the step
+    marked: Ints  # [item]; all zero between uses
+    listed: Ints  # some items
+    longest: Ints  # [item]: the longest lot that the ratio test looks at
+
+
+SETUP_PRICE, SETUP_RATE, TO_GO_RATE, FLOW = range(4)
+STEP, RATE, CHOICE = range(3)
+TALLY = np.dtype(
+    [
+        ("work", "f8"),  # nominal nanoseconds, counted from operations
+        ("pivots", "i8"),
+        ("bound", "f8"),  # the Lagrangian bound that goes with the tables in `Pricing`
+    ]
+)
+
+
+def new_master(problem: Problem, decisions: Decisions) -> Master:
+    rows, grid = len(problem.capacity), problem.by_item.shape[1:]
+    trees = Trees(aligned_zeros(*grid).view(np.int64), *aligned_zeros(3, *grid))
+    trees.to_go[:, problem.periods + 1 :] = np.inf
+    holder, piece = np.zeros((rows, 3), np.int64), np.zeros(rows, np.int64)
+    basis = Basis(
+        new_record(BASIS_STATUS),
+        aligned_zeros(rows, rows),
+        holder,
+        aligned_zeros(4, rows),
+        piece,
+        aligned_zeros(rows),
+        aligned_zeros(2, rows),
+    )
+    return Master(decisions, trees, basis)
+
+
+def new_scratch(problem: Problem) -> Scratch:
+    column, direction, form, price_rate = aligned_zeros(4, len(problem.capacity))
+    marked, listed, longest = np.zeros((3, problem.items + 1), np.int64)
+    grid, breakpoint = aligned_zeros(4, *problem.by_item.shape[1:]), np.full((3, padded(problem.items)), np.inf)
+    return Scratch(new_record(TALLY), column, direction, form, price_rate, grid, breakpoint, marked, listed, longest)

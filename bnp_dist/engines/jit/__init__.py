@@ -1,0 +1,1 @@
+"""Numba's own machinery: explicit vectors, linking, and the cache of compiled code."""

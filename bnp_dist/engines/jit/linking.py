@@ -1,0 +1,86 @@
+"""Kernels that are optimised once, as part of the entry that uses them.
+
+Numba optimises and assembles every jitted function together with all that it calls, so a deep tree of small
+functions is compiled many times over. The kernels here are only translated to LLVM's language and linked.
+They can be called from compiled code alone, must not allocate, and cannot index from an array's end, which spares
+a test at every access.
+"""
+
+import functools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from numba import config, types
+from numba.core import compiler
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.cpu import FastMathOptions
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.cpython import slicing
+from numba.extending import lower_builtin
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    return _register(function, inline=False)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel on a hot path. Numba passes tuples of arrays by value, which inlining makes free."""
+    return _register(function, inline=True)
+
+
+class _LinkedOnly(JITCodeLibrary):
+    def add_ir_module(self, ir_module: Any) -> None:
+        # The loops are a few vectors long, so unrolling them would only add tests and code.
+        for function in ir_module.functions:
+            if not function.is_declaration:
+                function.attributes.add("optsize")
+        super().add_ir_module(ir_module)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+@contextmanager
+def _no_negative_indices() -> Iterator[None]:
+    original, slicing.fix_index = slicing.fix_index, lambda builder, index, size: index
+    try:
+        yield
+    finally:
+        slicing.fix_index = original
+
+
+def _register(function: Function, inline: bool) -> Function:
+    @functools.cache
+    def translate(kinds: tuple[Any, ...]) -> Any:
+        flags: Any = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
+        flags.nrt, flags.forceinline, flags.boundscheck = False, inline, bool(getattr(config, "BOUNDSCHECK", False))
+        flags.error_model, flags.fastmath = "numpy", FastMathOptions({"contract"})
+        typing, target = cpu_target.typing_context, cpu_target.target_context
+        library = _LinkedOnly(target.codegen(), function.__name__)
+        with global_compiler_lock, _no_negative_indices():
+            return compiler.compile_extra(typing, target, function, kinds, None, flags, {}, library=library)
+
+    class Template(AbstractTemplate):
+        key = staticmethod(function)
+
+        def generic(self, args: Any, kws: Any) -> Any:
+            return translate(tuple(types.unliteral(kind) for kind in args)).signature
+
+    infer_global(function, types.Function(Template))
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        result = translate(tuple(signature.args))
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, args)
+
+    return function

@@ -1,0 +1,1 @@
+"""What users bring: an instance as JSON, as tables, or in Trigeiro's format."""

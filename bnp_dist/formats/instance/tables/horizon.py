@@ -1,0 +1,190 @@
+"""The instance's periods in time order, and the place in it of each table's labels."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from bnp_dist.formats.instance.tables.block import Block, listed
+from bnp_dist.formats.instance.tables.grid import Cell, Label, name_of
+from bnp_dist.formats.instance.tables.periods import PER_YEAR, Period
+from bnp_dist.model.arrays import Ints
+
+_OWN_ORDER = "an apostrophe before each period's name keeps the periods as they stand"
+
+
+class Horizon:
+    """One block, the leader, states the periods. Those of the others are matched to them."""
+
+    def __init__(self, leader: Block, meanings: Mapping[Cell, Period], notes: list[str]) -> None:
+        assert leader.periods is not None
+        self._leader, self._meanings = leader, meanings
+        stated = _coarsened([meanings[label.cell] for label in leader.periods.labels])
+        labels: dict[Period, Label] = {}
+        for period, label in zip(stated, leader.periods.labels, strict=True):
+            labels.setdefault(period, label)
+        self._periods = _in_time_order(list(labels), notes)
+        self.labels = [labels[period] for period in self._periods]
+        self.names = [_name(labels[period], period) for period in self._periods]
+        units = {period.unit for period in self._periods}
+        self.unit = units.pop() if len(units) == 1 else "text"
+        self._by_name = {label.name: t for t, label in enumerate(self.labels)}
+        self._by_period = {period: t for t, period in enumerate(self._periods)}
+        self._by_view: dict[Period, list[int]] = defaultdict(list)
+        for t, label in enumerate(self.labels):
+            for view in _views(meanings[label.cell]):
+                self._by_view[view].append(t)
+        self._check_gaps(notes)
+        self._check_order_of_lines()
+
+    @property
+    def length(self) -> str:
+        """The unit that one period lasts."""
+        steps = [later.number - earlier.number for earlier, later in pairwise(self._periods)]
+        return "week" if self.unit == "day" and 5 <= min(steps, default=0) <= 7 else self.unit
+
+    def positions(self, block: Block) -> Ints:
+        """The period of each of the block's columns or lines."""
+        assert block.periods is not None
+        positions = [self._position(label) for label in block.periods.labels]
+        self._check_years(block.periods.labels, positions)
+        return np.array(positions)[block.periods.which]
+
+    def _check_years(self, labels: list[Label], positions: list[int]) -> None:
+        """October of two years must not add up in a period called October, nor a day in a period called 10."""
+        first: dict[int, Period] = {}
+        for label, t in zip(labels, positions, strict=True):
+            period = self._meanings[label.cell]
+            if period.dated and not self._periods[t].dated:
+                whole = next((view for view in period.views() if view.unit == self._periods[t].unit), period)
+                whole = whole if whole.dated else period
+                if whole.unit == "day" or first.setdefault(t, whole) != whole:
+                    raise label.error(
+                        f"is {label.name!r} in the period {self.names[t]!r}? "
+                        f"Give the periods their years in {self._leader.grid.source}"
+                    )
+
+    def _position(self, label: Label) -> int:
+        if label.name in self._by_name:
+            return self._by_name[label.name]
+        period = self._meanings[label.cell]
+        for view in _views(period):
+            if view in self._by_period:
+                return self._by_period[view]
+        for view in _views(period)[: 2 if period.unit == "text" else 1]:
+            if len(self._by_view.get(view, ())) == 1:
+                return self._by_view[view][0]
+        raise label.error(
+            f"the period {label.name!r} is missing from {self._leader.grid.source}, which has {listed(self.names)}; "
+            "add it there, or correct or delete it here"
+        )
+
+    def _check_gaps(self, notes: list[str]) -> None:
+        """A hole in a calendar is an error. Numbers may be mere labels, unless only order lines state them."""
+        if self.unit == "text" or not (gaps := _gaps(self._periods, self._leader.is_long)):
+            return
+        before, after = self.labels[gaps[0]], self.labels[gaps[0] + 1]
+        cause = f"a period is missing between {before.name!r} and {after.name!r}"
+        if self._leader.is_long:
+            raise after.error(f"{cause}; add a line with quantity 0 for it, or a capacity table that lists the periods")
+        if self.unit in ("number", "week"):
+            notes.append(f"warning: {after.place}: {cause}; add it, or they count as one after the other")
+        else:
+            raise after.error(f"{cause}; add it, with a capacity of 0 if nothing can be made ({_OWN_ORDER})")
+
+    def _check_order_of_lines(self) -> None:
+        leader = self._leader
+        if self.unit != "text" or not leader.is_long or _numbered(self._periods):
+            return
+        assert leader.items is not None
+        by_item = np.argsort(leader.items.which, kind="stable")
+        back = (np.diff(self.positions(leader)[by_item]) < 0) & (np.diff(leader.items.which[by_item]) == 0)
+        if back.any():
+            raise self.labels[0].error(
+                f"the time order of {listed(self.names)} is unknown; use dates, or list them in a capacity table"
+            )
+
+
+def _views(period: Period) -> list[Period]:
+    if period.unit == "text":
+        return [period, period._replace(text=" ".join(name_of(period.text).casefold().split()))]
+    return period.views()
+
+
+def _name(label: Label, period: Period) -> str:
+    return label.name[:7] if isinstance(label.cell, date) and period.unit == "month" else label.name
+
+
+def _coarsened(periods: list[Period]) -> list[Period]:
+    """Days that are a month apart stand for their months, and Mondays for their weeks."""
+    if any(period.unit != "day" for period in periods):
+        return periods
+    days = sorted({period.day for period in periods})
+    steps = {(later - earlier).days for earlier, later in pairwise(days)}
+    monthly = len({(day.year, day.month) for day in days}) == len(days) and min(steps, default=0) >= 26
+    if all(day.day == 1 for day in days) or (monthly and any(step % 28 for step in steps)):
+        unit = "month"
+    elif 7 in steps and all(day.weekday() == 0 for day in days):
+        unit = "week"
+    else:
+        return periods
+    return [next(view for view in period.views() if view.unit == unit) for period in periods]
+
+
+def _in_time_order(periods: list[Period], notes: list[str]) -> list[Period]:
+    if len({(period.unit, period.dated) for period in periods}) > 1 or periods[0].unit == "text":
+        if numbered := _numbered(periods):
+            return numbered
+        notes.append("the periods are not all dates or numbers, so they run in the file's order")
+        return periods
+    ordered = sorted(periods)
+    if periods[0].dated or (start := _start_in_the_year(periods, ordered)) == 0:
+        return ordered
+    notes.append("the periods have no year, and are taken to run across a year's end")
+    return ordered[start:] + ordered[:start]
+
+
+def _numbered(periods: list[Period]) -> list[Period] | None:
+    """Shift 2 comes before Shift 10."""
+    parts = [re.fullmatch(r"([^\W\d]\D*)(\d{1,9})", period.text) for period in periods]
+    numbers = {period: int(part[2]) for period, part in zip(periods, parts, strict=True) if part}
+    alike = len(numbers) == len(periods) and len({part[1] for part in parts if part}) == 1
+    return sorted(periods, key=numbers.__getitem__) if alike else None
+
+
+def _start_in_the_year(stated: list[Period], ordered: list[Period]) -> int:
+    """Where to start among periods without a year: W51, W52, W1 run in that order."""
+    unit, numbers = ordered[0].unit, [period.number for period in ordered]
+    start = ordered.index(stated[0])
+    lengths = {"week": (52, 53), "number": (12, 13, 52, 53)}.get(unit) or (PER_YEAR[unit],)
+    if stated == ordered[start:] + ordered[:start] and numbers[0] == 1 and numbers[-1] in lengths:
+        contiguous = numbers[-1] == len(numbers)
+        if start or contiguous or unit == "number":
+            return start
+    if unit == "number" or numbers[-1] > max(lengths):
+        return 0
+    around = numbers[0] + max(min(lengths), numbers[-1]) - numbers[-1]
+    steps = [around, *(later - earlier for earlier, later in pairwise(numbers))]
+    return steps.index(max(steps)) if unit != "week" or around <= 3 else 0
+
+
+def _gaps(periods: list[Period], from_lines: bool) -> list[int]:
+    """The positions after which the step is longer than the usual one."""
+    steps = [_step(earlier, later) for earlier, later in pairwise(periods)]
+    usual = min(steps, default=1)
+    if periods[0].unit == "day" and usual < 7:  # working days skip weekends and holidays
+        usual = 4 if from_lines else max(steps, default=1)
+    elif periods[0].unit == "day" and not from_lines:  # a holiday may move a week's date
+        usual += 6
+    return [t for t, step in enumerate(steps) if step > usual]
+
+
+def _step(earlier: Period, later: Period) -> int:
+    step = later.number - earlier.number
+    if step < 0:
+        return later.number + max(0, PER_YEAR.get(later.unit, 0) - (later.unit == "week") - earlier.number)
+    skips_week_53 = later.unit == "week" and later.dated and later.number // 53 > (earlier.number + 1) // 53
+    return step - skips_week_53

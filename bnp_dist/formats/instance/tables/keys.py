@@ -1,0 +1,222 @@
+"""Which columns name the items and the periods, and which way round a table lies."""
+
+from collections.abc import Iterable, Set
+from dataclasses import replace
+from typing import NamedTuple
+
+from bnp_dist.formats.instance.tables.grid import Cell, name_of
+from bnp_dist.formats.instance.tables.numbers import is_number
+from bnp_dist.formats.instance.tables.periods import looks_like_period, period_readings
+from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total, names_a_parameter
+from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
+
+_KEYS_SEARCHED = 20
+
+
+class Keyed(NamedTuple):
+    """A table turned so that items run down, and periods across unless it is long."""
+
+    table: Table
+    item: int | None
+    period: int | None = None  # of a long table
+
+
+def fold(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def columns_of(table: Table, role: str, vocabulary: Vocabulary) -> list[int]:
+    """The columns with this role and the best rank."""
+    meanings = {c: vocabulary.header(table.heading(c).cell) for c in table.columns}
+    ranks = {c: meaning.rank for c, meaning in meanings.items() if meaning.role == role}
+    best = min(ranks.values(), default=0)
+    return [c for c, rank in ranks.items() if rank == best]
+
+
+def find_keys(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
+    """`known` are the folded names of the items, where another table has given them."""
+    item = item_column(table, known, vocabulary)
+    period = _period_column(table, item, known, vocabulary)
+    first = table.columns[0]
+    if _lists_costs(table, vocabulary):
+        return Keyed(_turned(table, first, vocabulary), table.header)
+    if _items_run_across(table, item, period, known, vocabulary):
+        turned = _turned(table, first if period is None else period, vocabulary)
+        return Keyed(turned, table.header)
+    if period is None and item is None and _corner_is_title(table, known, vocabulary):
+        holds = table.holds if table.holds.role in PARAMETERS else vocabulary.header(table.corner.cell)
+        return Keyed(replace(table, holds=holds), first)
+    if period is not None and item is None:
+        item = _unnamed_item_column(table, period, vocabulary)
+    if period is not None and item is not None:
+        return Keyed(table, item, period if _is_long(table, item, vocabulary) else None)
+    if period is not None or _parameters_run_down(table, vocabulary):
+        key = first if period is None else period
+        has_header = not _is_headerless(table, key, vocabulary)
+        return Keyed(_turned(table, key, vocabulary), table.header if has_header else None)
+    return Keyed(table, _first_label_column(table, vocabulary) if item is None else item)
+
+
+def item_column(table: Table, known: Set[str], vocabulary: Vocabulary) -> int | None:
+    """The user's choice, or else the column that best matches the known items, or else the best header."""
+    choices = []
+    for k, c in enumerate(table.columns):
+        heading = table.heading(c).cell
+        role, rank = vocabulary.header(heading)
+        if role == "item" or (k < _KEYS_SEARCHED and role in ("", "period") and not looks_like_period(heading)):
+            sample = table.sample(c)
+            match = _match(sample, known)[0]
+            by_content = match > 0.5 and table.holds.role not in PERIOD_PARAMETERS
+            if role != "item" and all(map(is_number, sample)):  # numbers may match items 1, 2, 3 by chance
+                by_content = by_content and not role and c == table.columns[0]
+            if (role == "item" and sample) or by_content:
+                choices.append((role != "item" or rank > 0, -round(match, 1), role != "item", rank, c))
+    return min(choices)[-1] if choices else None
+
+
+def _match(cells: Iterable[Cell], known: Set[str]) -> tuple[float, int]:
+    """The share and the number of the names that are known items."""
+    names = {fold(name_of(cell)) for cell in cells if cell != ""}
+    count = len(names & known)
+    strangers = [name for name in names - known if not mentions_total(name) and not names_a_parameter(name)]
+    return count / max(1, count + len(strangers)), count
+
+
+def _strength(cells: list[Cell]) -> int:
+    """2 if most of the cells are of the calendar, 1 if they are periods like P1, 0 if numbers, and -1 otherwise."""
+    cells = [cell for cell in cells if cell != "" and not mentions_total(cell)]
+    periods = [cell for cell in cells if looks_like_period(cell)]
+    if 2 * len(periods) <= len(cells):
+        return -1
+    if all(map(is_number, periods)):
+        return 0
+    return 2 if any(period.unit != "number" for period in period_readings(periods[0]).values()) else 1
+
+
+def _free_headings(table: Table, vocabulary: Vocabulary) -> list[Cell]:
+    """The headers after the first that are none of our words."""
+    cells = [table.heading(c).cell for c in table.columns[1:]]
+    return [cell for cell in cells if cell != "" and not vocabulary.header(cell).role]
+
+
+def _period_column(table: Table, item: int | None, known: Set[str], vocabulary: Vocabulary) -> int | None:
+    across = _strength(_free_headings(table, vocabulary))
+    named = columns_of(table, "period", vocabulary) or columns_of(table, "year", vocabulary)
+    # "Month" in the corner may be the label of the row to its right.
+    strengths = {c: _strength(table.sample(c)) for c in named if c != item and table.sample(c)}
+    named = [c for c, strength in strengths.items() if strength == max(across, *strengths.values())]
+    if len(named) > 1 and item is not None and _is_long(table, item, vocabulary):
+        first, second = table.heading(named[0]), table.heading(named[1])
+        raise second.error(
+            f"both {first.name!r} and {second.name!r} could be the period; choose with --column '{first.name}=period'"
+        )
+    if named:
+        return named[0]
+    for c in table.columns[:_KEYS_SEARCHED]:
+        heading, strength = table.heading(c).cell, _strength(table.sample(c))
+        if c != item and not vocabulary.header(heading).role and strength > max(across, 0):
+            return c
+    return None
+
+
+def _items_run_across(
+    table: Table, item: int | None, period: int | None, known: Set[str], vocabulary: Vocabulary
+) -> bool:
+    if table.holds.role in PERIOD_PARAMETERS or columns_of(table, "setup_cost", vocabulary):
+        return False
+    across = _match(_free_headings(table, vocabulary), known)
+    down = (0.0, 0) if item is None else _match(table.sample(item), known)
+    if item is not None and vocabulary.header(table.heading(item).cell).role == "item" and down[0] > 0.5:
+        return False
+    if across == down and across[0] > 0.5 and period is None:
+        raise table.corner.error(
+            "both the first row and the first column could be the items; "
+            "type 'item' in this cell if items run down, or 'period' if periods do"
+        )
+    numbered_periods = period is None and item is None and _has_parameters(table.sample(table.columns[0]), vocabulary)
+    return across[0] > 0.5 and across > down and not (numbered_periods and _of_periods_only(table, vocabulary))
+
+
+def _corner_is_title(table: Table, known: Set[str], vocabulary: Vocabulary) -> bool:
+    """Whether a parameter's name stands above labels and before periods, and so names the whole table."""
+    first = table.columns[0]
+    has_labels = not table.is_numeric(first) or _match(table.sample(first), known)[0] > 0.5
+    is_parameter = vocabulary.header(table.corner.cell).role in PARAMETERS
+    return is_parameter and has_labels and len(table.columns) > 2 and _strength(_free_headings(table, vocabulary)) >= 0
+
+
+def _lists_costs(table: Table, vocabulary: Vocabulary) -> bool:
+    """Whether the first column has the costs of items, and periods as well: one table, on its side."""
+    labels = table.sample(table.columns[0])
+    roles = {vocabulary.header(cell).role for cell in labels}
+    return bool(roles & {"setup_cost", "holding_cost"}) and sum(map(looks_like_period, labels)) > 1
+
+
+def _has_parameters(cells: Iterable[Cell], vocabulary: Vocabulary) -> bool:
+    return any(vocabulary.header(cell).role in PARAMETERS for cell in cells)
+
+
+def _of_periods_only(table: Table, vocabulary: Vocabulary) -> bool:
+    return all(vocabulary.header(cell).role in PERIOD_PARAMETERS for cell in table.sample(table.columns[0]))
+
+
+def _is_long(table: Table, item: int, vocabulary: Vocabulary) -> bool:
+    """A table of items may have a date column too, such as that of the last review."""
+    items = table.sample(item)
+    by_period = any(columns_of(table, role, vocabulary) for role in ("demand", "value", *PERIOD_PARAMETERS))
+    return table.holds.role in PARAMETERS or by_period or len(set(items)) < len(items)
+
+
+def _unnamed_item_column(table: Table, period: int, vocabulary: Vocabulary) -> int | None:
+    if table.holds.role in PERIOD_PARAMETERS or len(set(table.sample(period))) == len(table.sample(period)):
+        return None
+    free = [c for c in table.columns if c != period and not vocabulary.header(table.heading(c).cell).role]
+    texts = [c for c in free if not all(map(is_number, table.sample(c)))]
+    return texts[0] if len(texts) == 1 else None
+
+
+def _parameters_run_down(table: Table, vocabulary: Vocabulary) -> bool:
+    first = table.columns[0]
+    headings = [table.heading(c).cell for c in table.columns[1:]]
+    if _is_headerless(table, first, vocabulary):
+        return True
+    if _has_parameters(headings, vocabulary) or _strength(headings) >= 0:
+        return False
+    roles = [vocabulary.header(cell).role for cell in table.sample(first)]
+    is_list = len(headings) == 1 or bool(columns_of(table, "value", vocabulary))
+    return sum(role in PARAMETERS for role in roles) >= (1 if is_list else 2)
+
+
+def _is_headerless(table: Table, key: int, vocabulary: Vocabulary) -> bool:
+    """Whether the first row is data already: a period or a parameter, and its value."""
+    heading = table.heading(key).cell
+    numbers = [c for c in table.columns if c != key and is_number(table.heading(c).cell)]
+    is_label = vocabulary.header(heading).role in PARAMETERS or (looks_like_period(heading) and not is_number(heading))
+    return is_label and len(numbers) == 1
+
+
+def _first_label_column(table: Table, vocabulary: Vocabulary) -> int | None:
+    """The first column of text, or else the first column, unless its header says that it holds values."""
+    free = [
+        c
+        for c in table.columns
+        if not looks_like_period(heading := table.heading(c).cell) and vocabulary.header(heading).role in ("", "period")
+    ]
+    if texts := [c for c in free if not all(map(is_number, table.sample(c)))]:
+        return texts[0]
+    return table.columns[0] if table.columns[0] in free and table.holds.role not in PERIOD_PARAMETERS else None
+
+
+def _turned(table: Table, key: int, vocabulary: Vocabulary) -> Table:
+    """The table with this column as its header."""
+    years = [c for c in columns_of(table, "year", vocabulary) if c != key]
+    return replace(
+        table,
+        grid=table.grid.transposed(),
+        header=key,
+        rows=[c for c in table.columns if c != key and c not in years],
+        columns=[table.header, *table.rows],
+        above=years[0] if years else None,
+        below=None,
+    )

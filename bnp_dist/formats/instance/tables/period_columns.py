@@ -1,0 +1,110 @@
+"""The columns of a table that are periods."""
+
+import re
+
+from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of
+from bnp_dist.formats.instance.tables.numbers import is_number
+from bnp_dist.formats.instance.tables.periods import looks_like_period, period_readings
+from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total, words
+from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
+
+
+def find_period_columns(
+    table: Table, free: list[int], all_values: bool, vocabulary: Vocabulary
+) -> dict[str, dict[int, Cell]]:
+    """The periods among the `free` columns, by the parameter that their headers name, or "" for none.
+
+    With `all_values`, the table has nothing else to offer, so its columns of numbers may be periods of any name.
+    """
+    groups: dict[str, dict[int, Cell]] = {}
+    for c in free:
+        parameter, cell = _split(table.grid.rows[table.header][c], vocabulary)
+        if is_literal(cell) or looks_like_period(cell):
+            groups.setdefault(parameter, {})[c] = cell
+    unknown = [c for c in free if not any(c in group for group in groups.values())]
+    unknown = [c for c in unknown if not mentions_total(table.heading(c).cell)]
+    groups = {name: group for name, group in groups.items() if not name or len(group) > 1}  # not "Sales 2025"
+    named = [c for c in unknown if table.heading(c).cell != ""]
+    by_name = _under_capacities(table, named, vocabulary)
+    if not groups and not by_name and all_values and table.holds.role != "items":
+        by_name = [c for c in named if table.is_numeric(c) or not table.sample(c)]
+        by_name = by_name if len(by_name) > 1 else []
+    if by_name:
+        groups[""] = dict(sorted((groups.get("", {}) | {c: table.heading(c).cell for c in by_name}).items()))
+    for group in groups.values():
+        _check_strangers(table, group, [c for c in unknown if c not in by_name])
+    return {parameter: _with_years(table, _without_summaries(group)) for parameter, group in groups.items()}
+
+
+def with_year(cell: Cell, year: Cell, heading: Cell) -> Cell:
+    """A period's label with the year from another cell, unless it has its own."""
+    readings = period_readings(cell)
+    if year == "" or not readings or any(period.dated for period in readings.values()):
+        return cell
+    is_week = is_number(cell) and bool({"week", "wk", "cw", "kw", "woche"} & set(words(name_of(heading))))
+    return f"{'W' * is_week}{name_of(cell)} {name_of(year)}"
+
+
+def _under_capacities(table: Table, columns: list[int], vocabulary: Vocabulary) -> list[int]:
+    """Under a period, and only there, a row of capacities has a number."""
+    rows = [table.grid.rows[r] for r in table.rows] if columns else []
+    rows = [row for row in rows if vocabulary.header(row[table.columns[0]]).role in PERIOD_PARAMETERS]
+    return [c for c in columns if any(is_number(row[c]) for row in rows)]
+
+
+def _split(heading: Cell, vocabulary: Vocabulary) -> tuple[str, Cell]:
+    """The parameter and the period of a header such as "Demand Oct 26"."""
+    if isinstance(heading, str):
+        for gap in re.finditer(r"[\s_:]+|(?<=[a-z])(?=\d)", heading[:60]):
+            role, period = vocabulary.header(heading[: gap.start()]).role, heading[gap.end() :]
+            if role in (*PARAMETERS, "value") and looks_like_period(period):
+                return ("demand" if role == "value" else role), period
+    return "", heading
+
+
+def _check_strangers(table: Table, periods: dict[int, Cell], unknown: list[int]) -> None:
+    """Numbers among the periods, or beside them under a like header, are a period that is mistyped or unnamed."""
+    first, last = min(periods), max(periods)
+    for c in unknown:
+        heading = table.heading(c)
+        neighbour = periods.get(c - 1, periods.get(c + 1))
+        is_alike = neighbour is not None and _shape(heading.cell) == _shape(neighbour)
+        is_next = c in (first - 1, last + 1) and re.search(r"\d", heading.name)
+        if (first < c < last or is_alike or is_next) and table.is_numeric(c):
+            if heading.cell == "":
+                raise heading.error("these numbers lie among the periods but have no period; type it here")
+            raise heading.error(
+                f"{heading.name!r} lies among the periods but is not one; "
+                f"correct it, or give --column '{heading.name}=ignore'"
+            )
+
+
+def _shape(cell: Cell) -> str:
+    return re.sub(r"\d", "9", re.sub(r"[a-z]", "a", re.sub(r"[A-Z]", "A", name_of(cell))))
+
+
+def _with_years(table: Table, periods: dict[int, Cell]) -> dict[int, Cell]:
+    """A year above a period holds until the next year. A single one may be a title, and is left alone."""
+    if table.above is None:
+        return periods
+    years = {c: name_of(cell) for c in periods if (cell := table.grid.rows[table.above][c]) != ""}
+    if len(years) < 2 or min(periods) not in years or not all(re.fullmatch(r"20\d\d", y) for y in years.values()):
+        return periods
+    year = ""
+    return {c: with_year(cell, year := years.get(c, year), table.corner.cell) for c, cell in periods.items()}
+
+
+def _without_summaries(periods: dict[int, Cell]) -> dict[int, Cell]:
+    """Leaves out a year beside periods of the calendar, and a quarter beside its own months."""
+    meanings = {c: list(period_readings(cell).values())[-1] for c, cell in periods.items() if looks_like_period(cell)}
+    months = [view for period in meanings.values() for view in period.views() if view.unit == "month"]
+    quarters = {(m.dated, m.number // 3 if m.dated else (m.number + 2) // 3) for m in months}
+    has_calendar = any(period.unit != "number" for period in meanings.values())
+    summaries = {
+        c
+        for c, period in meanings.items()
+        if (period.unit == "quarter" and (period.dated, period.number) in quarters)
+        or (period.unit == "number" and has_calendar and 2000 <= period.number < 2100)
+    }
+    return {c: cell for c, cell in periods.items() if c not in summaries}

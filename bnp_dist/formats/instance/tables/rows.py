@@ -1,0 +1,121 @@
+"""What each row of a table holds."""
+
+from collections import defaultdict
+from collections.abc import Set
+from functools import cached_property
+
+from bnp_dist.formats.instance.tables.column_roles import Columns
+from bnp_dist.formats.instance.tables.grid import Cell, Label
+from bnp_dist.formats.instance.tables.keys import Keyed, fold
+from bnp_dist.formats.instance.tables.numbers import is_number
+from bnp_dist.formats.instance.tables.totals import Totals
+from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total, says_total
+from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
+
+
+class Rows:
+    """Sorts the rows into those of items, those of a parameter such as the capacity, and those to ignore."""
+
+    def __init__(self, keyed: Keyed, columns: Columns, known: Set[str], vocabulary: Vocabulary) -> None:
+        self._table, self._item, self._period = keyed
+        self._columns, self._known, self._vocabulary = columns, known, vocabulary
+        self._values = columns.with_values
+        self.of_items: list[int] = []
+        self.of_parameters: dict[str, list[int]] = defaultdict(list)
+        self.ignored: list[Label] = []
+        self.warnings: list[str] = []
+        if self._values:
+            doubtful = [row for row in self._set_aside_plain_rows() if not self._place(row)]
+            self.of_items += [row for row in doubtful if self._is_item(row, alone=len(doubtful) == 1)]
+            self.of_items.sort()
+
+    def cell(self, row: int, column: int | None) -> Cell:
+        return "" if column is None else self._table.grid.rows[row][column]
+
+    def label(self, row: int) -> Label:
+        column = self._table.columns[0] if self._item is None else self._item
+        return Label(self.cell(row, self._item), self._table.grid, row, column)
+
+    def _role(self, cell: Cell) -> str:
+        return self._vocabulary.header(cell).role
+
+    def _set_aside_plain_rows(self) -> list[int]:
+        """Files the rows that need no thought, which keeps long tables quick, and returns the others."""
+        rows, first = self._table.rows, self._values[0]
+        labels = [self.cell(row, self._item) for row in rows]
+        plain = {
+            x for x in set(labels) - {""} if not mentions_total(x) and self._role(x) not in (*PARAMETERS, "ignore")
+        }
+        others: list[int] = []
+        for row, label in zip(rows, labels, strict=True):
+            is_plain = label in plain and is_number(self.cell(row, first))
+            (self.of_items if is_plain and not mentions_total(self.cell(row, self._period)) else others).append(row)
+        return others
+
+    def _place(self, row: int) -> bool:
+        """Files the row, unless it may be one of totals."""
+        label, period = self.label(row), self.cell(row, self._period)
+        role = self._role(label.cell) or self._role(self.cell(row, self._columns.row_parameter)) * (label.cell == "")
+        is_known = fold(label.name) in self._known and not (role in PERIOD_PARAMETERS and self._expects_capacity())
+        is_item = is_known or (label.cell != "" and not self._known)
+        values = [cell for c in self._values if (cell := self.cell(row, c)) != ""]
+        if role == "ignore" or mentions_total(period):
+            self.ignored.append(label if role else label._replace(cell=period))
+        elif not values and period != "" and is_item and self._columns.has_demand_lines(self._table):
+            raise self._table.grid.error(row, self._values[0], "the quantity is missing; type it, or 0 for none")
+        elif (is_known and (values or self._period is None)) or (role in PARAMETERS and self._has_own_values(row)):
+            self.of_items.append(row)
+        elif not values or (role not in PARAMETERS and self._is_remark(values)):
+            self.ignored += [label] * (label.cell != "")
+        elif role in PARAMETERS:
+            self.of_parameters[role].append(row)
+        elif mentions_total(label.cell) or (label.cell == "" and self._needs_item()):
+            return False
+        else:
+            self.of_items.append(row)
+        return True
+
+    def _expects_capacity(self) -> bool:
+        return bool(self._columns.of_items) or self._table.holds.role in PERIOD_PARAMETERS
+
+    def _has_own_values(self, row: int) -> bool:
+        return any(is_number(self.cell(row, c)) for c in self._columns.of_items)
+
+    def _is_remark(self, values: list[Cell]) -> bool:
+        """Nothing but words, for a name that the table of items does not have; in that table, only a few."""
+        if self._period is not None or self._item is None:
+            return False
+        is_sparse = not self._columns.of_items or 2 * len(values) <= len(self._values)
+        return is_sparse and not any(is_number(cell) or str(cell).startswith("#") for cell in values)
+
+    def _needs_item(self) -> bool:
+        return self._item is not None and self._table.holds.role not in PERIOD_PARAMETERS
+
+    @cached_property
+    def _totals(self) -> Totals:
+        return Totals(self._table.grid, self.of_items, self._values)
+
+    def _is_item(self, row: int, alone: bool) -> bool:
+        label, own = self.label(row), self._columns.of_items
+        if label.cell == "":
+            return self._is_unnamed_line(row)
+        if own and self._totals.is_item(row, label.cell, own):
+            return True
+        if not (own or self._known or says_total(label.cell) or self._totals.adds_up(row)):
+            return True
+        self.ignored.append(label)
+        if alone and not own and not self._totals.adds_up(row):
+            self.warnings.append(f"warning: {label.place}: {label.name!r} is not the sum of the items, and is ignored")
+        return False
+
+    def _is_unnamed_line(self, row: int) -> bool:
+        """A row without an item may be one of totals, or belong to a table of periods beside this one."""
+        cells = self._table.grid.rows[row]
+        of_periods = {c for name, c in self._columns.parameters.items() if name in PERIOD_PARAMETERS}
+        if all(cells[c] == "" or c in of_periods for c in self._values):
+            return True
+        is_sum = len(self.of_items) > 1 and self.cell(row, self._period) == "" and self._totals.adds_up(row)
+        if not (is_sum or any(map(mentions_total, cells))):
+            raise self.label(row).error("these values have no item; type its name here, or 'Total' if they are totals")
+        self.ignored.append(self.label(row))
+        return False

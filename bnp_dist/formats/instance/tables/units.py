@@ -1,0 +1,80 @@
+"""The units in headers. Most are decoration, but minutes beside hours would make every plan wrong."""
+
+import re
+from collections.abc import Sequence
+
+from bnp_dist.formats.instance.tables.block import Block
+from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, words
+
+_TIMES = ("capacity", "overtime_limit", "setup_time", "unit_time")
+_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
+_SPELLINGS = {
+    "seconds": "s sec secs second seconds",
+    "minutes": "min mins minute minutes minuten minutos",
+    "hours": "h hr hrs hour hours std stunden heures horas",
+    "day": "day days daily",
+    "shift": "shift shifts",
+    "week": "week weeks wk weekly",
+    "month": "month months monthly",
+    "year": "year yr annum annual",
+}
+_UNIT_OF = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_SCALED = re.compile(r"%|000|\b(thousands?|millions?|percent|k|keur|teur|kusd|cents?|ct)\b|/ ?100\b|per 100\b")
+
+
+def unit_factors(blocks: Sequence[Block], period_unit: str, vocabulary: Vocabulary, notes: list[str]) -> list[float]:
+    """What to multiply each block by, so that all times are in the capacity's unit."""
+    for block in blocks:
+        if vocabulary.header(block.heading.cell).rank > 0:  # the user's mapping vouches for a column
+            _check(block, period_unit)
+    units = {block: unit for block in blocks if (unit := _time_unit(block))}
+    if not units:
+        return [1.0] * len(blocks)
+    leader = min(units, key=lambda block: (*_TIMES, "overtime_cost").index(block.parameter))
+    factors = dict.fromkeys(blocks, 1.0)
+    for block, unit in units.items():
+        if unit == (common := units[leader]):
+            continue
+        if unit not in _SECONDS or common not in _SECONDS or leader.parameter != "capacity":
+            raise block.heading.error(
+                f"{block.heading.name!r} and {leader.heading.name!r} are in different units of time; "
+                "state the capacity and all times in hours, minutes or seconds, and say which in each header"
+            )
+        ratio = _SECONDS[unit] / _SECONDS[common]
+        factors[block] = 1 / ratio if block.parameter == "overtime_cost" else ratio
+        notes.append(f"{block.parameter} converted from {unit} to {common}, the capacity's unit")
+    return [factors[block] for block in blocks]
+
+
+def _parts(block: Block) -> tuple[list[str], list[str]]:
+    """The units of time before and after the header's "per"."""
+    before, *after = re.split(r"/|(?<![a-z])per(?![a-z])", block.heading.name.casefold())
+    units = [[_UNIT_OF[word] for word in words(part) if word in _UNIT_OF] for part in (before, " ".join(after))]
+    return units[0], units[1]
+
+
+def _time_unit(block: Block) -> str | None:
+    before, after = _parts(block)
+    if block.parameter in _TIMES:
+        units = before + [unit for unit in after if unit in _SECONDS]  # "time per unit (min)"
+        return next((unit for unit in units if unit in (*_SECONDS, "day", "shift")), None)
+    return after[0] if after and block.parameter == "overtime_cost" else None
+
+
+def _check(block: Block, period_unit: str) -> None:
+    name = block.heading.name.casefold()
+    spans = [unit for unit in _parts(block)[1] if unit in ("day", "week", "month", "year")]
+    if _SCALED.search(name):
+        cause = "is scaled or a percentage"
+    elif block.parameter == "unit_time" and re.search(r"(units?|pcs|pieces|kg|l) ?(/|per) ?(h|min|s)[a-z]*\b", name):
+        cause = "is a speed, not a time per unit"
+    elif block.parameter == "safety_stock" and any(u in ("day", "week", "month") for u in _parts(block)[0]):
+        cause = "is a time, not a quantity"
+    elif spans and spans[0] != period_unit and (period_unit not in ("text", "number") or spans[0] == "year"):
+        cause = f"is per {spans[0]}, not per period"
+    else:
+        return
+    raise block.heading.error(
+        f"{block.heading.name!r} {cause}; convert the numbers and the header, "
+        f"or take the numbers as they are with --column '{block.heading.name}={block.parameter}'"
+    )

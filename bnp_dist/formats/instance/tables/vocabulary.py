@@ -1,0 +1,195 @@
+"""The words that planners use for our parameters, in headers and in the names of sheets."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from difflib import get_close_matches
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from bnp_dist.formats.instance.draft import unknown
+from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of, tidy
+from bnp_dist.model.errors import InputError
+from bnp_dist.model.instance import PARAMETERS
+
+COLUMN_ROLES = (*PARAMETERS, "item", "period", "year", "parameter", "value", "ignore")
+SHEET_ROLES = (*PARAMETERS, "items", "ignore")
+
+# Phrases by role. Those after a semicolon give way to those before it when a table has both.
+_HEADERS = {
+    "item": "item, sku, product, article, material, part, artikel, produkt, produit, producto, produto, prodotto, "
+    "articulo, articolo; code, id, name, reference, ref, items, products, skus, codigo; description",
+    "period": "period, month, week, quarter, bucket, time bucket, planning period, year month, calendar week, wk, cw, "
+    "periode, periodo, monat, mois, mes, mese, maand, woche, kw, semaine, semana, settimana, periods, months, weeks; "
+    "due date, due, delivery date, required date, need date, ship date, due month, delivery month, delivery week; "
+    "date, day, datum, fecha, data; order date, t",
+    "year": "year, yr, jahr, annee, ano, anno, jaar",
+    "parameter": "parameter, key figure, measure",
+    "value": "quantity, qty, order quantity, order qty, ordered quantity, quantity ordered, qty ordered, menge, "
+    "quantite, cantidad, quantidade, quantita, aantal; units, pieces, pcs, volume; value, amount",
+    "demand": "demand, forecast, sales forecast, demand forecast, requirement, requirements, gross requirements; "
+    "orders, sales, sales orders, customer orders, order lines",
+    "capacity": "capacity, available capacity, capacity available, available hours, hours available, available time, "
+    "time available, machine hours, machine capacity, line capacity, production capacity, regular capacity, "
+    "total capacity, net capacity, max capacity, maximum capacity, monthly capacity, weekly capacity",
+    "setup_cost": "setup cost, changeover cost, cost per setup, cost per changeover; fixed cost, ordering cost",
+    "holding_cost": "holding cost, carrying cost, storage cost, inventory cost, inventory holding cost, "
+    "inventory carrying cost, stock holding cost, unit holding cost; holding",
+    "unit_cost": "unit cost, production cost, variable cost, cost per unit, unit production cost",
+    "unit_time": "unit time, time per unit, hours per unit, minutes per unit, processing time, production time, "
+    "run time, cycle time, unit processing time, unit production time, capacity per unit, time per piece",
+    "setup_time": "setup time, changeover time, time per setup, setup hours, setup minutes, changeover hours",
+    "initial_stock": "initial stock, initial inventory, opening stock, opening inventory, starting stock, start stock, "
+    "starting inventory, beginning inventory, on hand, stock on hand, on hand stock, current stock; stock, inventory",
+    "safety_stock": "safety stock, safety inventory, minimum stock, min stock, minimum inventory, buffer stock",
+    "overtime_cost": "overtime cost, overtime rate, overtime price, cost of overtime",
+    "overtime_limit": "overtime limit, max overtime, maximum overtime, overtime max, overtime capacity",
+}
+_ITEM_TABLES = "item items product products sku skus article articles material materials parameters itemmaster"
+_SUFFIXES = {"item": "number no nr code id name", "period": "number no nr name start starting"}
+_UNIT_WORDS = (
+    "per in of a each unit units piece pieces pcs pc item qty quantity setup batch lot run period month week day year "
+    "h hr hrs hour hours min mins minute minutes s sec secs second seconds days shifts eur euro euros usd gbp chf kg l"
+    " level levels balance target available required produced"
+)
+_TOTALS = "total totals sum subtotal summe gesamt gesamtergebnis totaal totale totaux totales somme suma soma razem"
+_TOTALS += " average avg mean итого всего 合计 合計"
+_AROUND_TOTALS = "grand sub all of general geral demand forecast orders sales items products"
+
+
+class Meaning(NamedTuple):
+    role: str
+    rank: int = 0  # among columns of one role the lowest wins; 0 is the user's own mapping
+
+
+_NOTHING = Meaning("")
+_PHRASES = {
+    phrase.replace(" ", ""): Meaning(role, rank)
+    for role, tiers in _HEADERS.items()
+    for rank, tier in enumerate(tiers.split(";"), start=1)
+    for phrase in tier.split(",")
+}
+
+
+class Vocabulary:
+    """Our words, and before them the user's mappings of sheets and columns."""
+
+    def __init__(self, sheets: Mapping[str, str], columns: Mapping[str, str]) -> None:
+        self._given = {"--sheet": _mapping("--sheet", sheets, SHEET_ROLES)}
+        self._given["--column"] = _mapping("--column", columns, COLUMN_ROLES)
+        self._unused = {(option, name) for option, mapping in self._given.items() for name in mapping}
+
+    def header(self, cell: Cell) -> Meaning:
+        """What a column's header or a row's label stands for; the role is empty if nothing."""
+        if role := self._mapped("--column", name_of(cell)):
+            return Meaning(role)
+        return _built_in(cell) if isinstance(cell, str) and not is_literal(cell) else _NOTHING
+
+    def table(self, name: str) -> Meaning:
+        """What a table of this name holds. Rank 2 is a name that only mentions it, as "Demand 2027" does."""
+        if role := self._mapped("--sheet", name):
+            return Meaning(role)
+        parts = [word for word in words(name) if not word.isdigit()]
+        if (role := _built_in(" ".join(parts)).role) in PARAMETERS:
+            return Meaning(role, 1)
+        phrases = ["".join(parts[k : k + n]) for n in (2, 1) for k in range(len(parts))]
+        for phrase in phrases:
+            meaning = _phrase(phrase)
+            if meaning.role in PARAMETERS and (meaning.rank == 1 or meaning.role == "demand"):
+                return Meaning(meaning.role, 2)
+        return Meaning("items", 2) if set(parts) & set(_ITEM_TABLES.split()) else _NOTHING
+
+    def check_used(self) -> None:
+        if self._unused:
+            option, name = min(self._unused)
+            raise InputError(f"{option}: the input has no {option[2:]} named {name!r}")
+
+    def _mapped(self, option: str, text: str) -> str | None:
+        if given := self._given[option]:
+            for name in (_fold(text), _fold(without_units(text))):
+                if name in given:
+                    self._unused.discard((option, name))
+                    return given[name]
+        return None
+
+
+def without_units(text: str) -> str:
+    return re.sub(r"[(（][^()（）]*[)）]|\[[^\[\]]*\]", " ", text).strip()
+
+
+def words(text: str) -> list[str]:
+    """The words in lower case, without accents."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    return re.findall(r"[^\W_]+", plain)
+
+
+def says_total(cell: Cell) -> bool:
+    """Whether the label is "Total", "Grand total" or the like."""
+    return mentions_total(cell) and all(
+        word.isdigit() or word in f"{_TOTALS} {_AROUND_TOTALS} {_UNIT_WORDS}".split()
+        for word in words(without_units(str(cell)))
+    )
+
+
+@lru_cache(maxsize=1 << 14)
+def mentions_total(cell: Cell) -> bool:
+    """True also of "Primers total", and of a product called "Total Care"."""
+    return isinstance(cell, str) and not is_literal(cell) and not set(words(cell)).isdisjoint(_TOTALS.split())
+
+
+def names_a_parameter(text: str) -> bool:
+    return _built_in(text).role in PARAMETERS
+
+
+def nearly_named(header: str) -> str | None:
+    """The parameter that the header would name but for a slip of the finger, or for a few more words."""
+    parts = words(without_units(header))
+    for pair in pairwise(parts):
+        if (role := _phrase("".join(pair)).role) in PARAMETERS:
+            return role
+    phrases = [phrase for phrase, meaning in _PHRASES.items() if meaning.role in PARAMETERS]
+    nearest = get_close_matches("".join(parts), phrases, n=1, cutoff=0.88)
+    return _PHRASES[nearest[0]].role if nearest else None
+
+
+@lru_cache(maxsize=1 << 14)
+def _built_in(text: str) -> Meaning:
+    """The longest phrase at the start of the text that only units follow."""
+    parts = words(without_units(text[:200]))
+    if "".join(parts) in ("setup", "changeover"):  # only the unit can tell
+        if re.search(r"\b(h|hrs?|hours?|min|mins|minutes?)\b", text.casefold()):
+            return Meaning("setup_time", 1)
+        if re.search(r"[$€£]|\b(eur|usd|gbp|chf)\b", text.casefold()):
+            return Meaning("setup_cost", 1)
+    for length in range(len(parts), 0, -1):
+        meaning = _phrase("".join(parts[:length]))
+        if meaning.role and set(parts[length:]) <= set(_SUFFIXES.get(meaning.role, _UNIT_WORDS).split()):
+            return meaning
+    return _NOTHING
+
+
+def _phrase(phrase: str) -> Meaning:
+    if phrase in _PHRASES:
+        return _PHRASES[phrase]
+    for role, suffixes in _SUFFIXES.items():  # ProductCode
+        for suffix in suffixes.split():
+            if (meaning := _PHRASES.get(phrase.removesuffix(suffix), _NOTHING)).role == role:
+                return meaning
+    singular = _PHRASES.get(re.sub("ies$", "y", phrase).removesuffix("s"), _NOTHING)
+    return singular if singular.role in PARAMETERS else _NOTHING
+
+
+def _fold(name: str) -> str:
+    return " ".join(tidy(name).casefold().split())
+
+
+def _mapping(option: str, given: Mapping[str, str], roles: tuple[str, ...]) -> dict[str, str]:
+    mapping = {}
+    for theirs, ours in given.items():
+        if ours not in roles and theirs in roles:  # the other way round is just as clear
+            theirs, ours = ours, theirs
+        if ours not in roles:
+            raise InputError(f"{option} {theirs}={ours}: {unknown('name', ours, roles)}")
+        mapping[re.sub(r"\.(csv|tsv|txt)$", "", _fold(theirs))] = ours
+    return mapping

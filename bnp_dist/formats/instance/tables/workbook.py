@@ -1,0 +1,54 @@
+"""A workbook as a grid per sheet."""
+
+import io
+import zipfile
+import zlib
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from bnp_dist.formats.instance.tables.grid import Cell, Grid, check_grid_size, tidy
+from bnp_dist.formats.instance.tables.workbook_repair import repaired
+from bnp_dist.model.errors import InputError
+
+
+def parse_workbook(path: Path, content: bytes) -> list[Grid]:
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(repaired(path, content)))
+        return [
+            _grid(path, book.get_sheet_by_name(sheet.name), sheet.visible != SheetVisibleEnum.Visible)
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        ]
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+        raise InputError(
+            f"{path}: the workbook is damaged, cut off or has a password ({error}); save it again as .xlsx"
+        ) from None
+
+
+def _grid(path: Path, sheet: Any, hidden: bool) -> Grid:
+    source = f"{path}, sheet {sheet.name!r}"
+    last_row, last_column = sheet.end or (0, 0)
+    check_grid_size(source, last_row + 1, last_column + 1)
+    rows = [
+        [value if type(value) is float else tidy(value) if type(value) is str else _cell(value) for value in row]
+        for row in sheet.to_python(skip_empty_area=False)
+    ]
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if left == right <= last_column:  # a name merged down several rows belongs to each of them
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left] if not isinstance(rows[top][left], float) else ""
+    return Grid(sheet.name, source, rows, hidden=hidden)
+
+
+def _cell(value: object) -> Cell:
+    """What is neither a float nor text."""
+    if isinstance(value, datetime):
+        return value.date() if value.time() == time() else value.isoformat(" ")
+    if isinstance(value, date):
+        return value
+    if isinstance(value, int) and not isinstance(value, bool):
+        return float(value)
+    return str(value)  # a truth value or a time of day, neither of which may pass for a number

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from bnp_dist import check, generate, solve
+from bnp_dist.engines.item.engine import ItemEngine
+from bnp_dist.engines.item.heuristics.overload import loads, priced_cost
+from bnp_dist.engines.item.heuristics.regions import choose_region, region_problem
+from bnp_dist.model.columns import WarmStart
+from bnp_dist.model.net import net_problem
+from bnp_dist.model.settings import Settings
+from bnp_dist.search.lease import Lease
+from tests.oracle import optimum
+from tests.random_instances import random_instance
+
+
+def improved(instance, effort, warm_start=None):
+    lease = Lease(id=0, task="improve", nodes=[], effort=effort)
+    plan = ItemEngine(instance, Settings(), warm_start).work(lease, lambda: False).plan
+    return None if plan is None else check(instance, *plan)
+
+
+def test_the_local_search_alone_finds_a_plan_if_there_is_one():
+    for seed in range(40):
+        instance = random_instance(seed)
+        expected, verdict = optimum(instance), improved(instance, 0.02)
+        assert (verdict is None) == (expected is None)
+        if verdict:
+            assert verdict.feasible and expected * (1 - 1e-6) <= verdict.cost <= expected * 1.05
+
+
+@pytest.mark.parametrize(("items", "periods"), [(200, 52), (12, 150)])
+def test_a_large_instance_gets_a_plan_near_its_bound(items, periods):
+    instance = generate(items=items, periods=periods, capacity_use=0.9)
+    verdict = improved(instance, 1.0)
+    assert verdict.feasible
+    assert verdict.cost <= 1.02 * solve(instance, workers=1, root_only=True).root_bound
+
+
+def test_a_change_within_a_region_costs_the_same_in_the_whole_plan():
+    net = net_problem(generate(items=60, periods=40, capacity_use=0.9))
+    rng = np.random.default_rng(0)
+    production = np.zeros_like(net.demand)
+    production[:, ::4] = net.demand.reshape(60, 10, 4).sum(axis=2)
+    for _ in range(20):
+        region = choose_region(net, production, np.zeros_like(production), rng)
+        problem, changed = region_problem(net, production, region), production.copy()
+        changed[*region] = problem.demand
+        assert (np.cumsum(changed - net.demand, axis=1) >= -1e-9).all()
+        room = (net.capacity - loads(net, changed))[region.periods]
+        assert problem.capacity - loads(problem, problem.demand) == pytest.approx(room)
+        saving = priced_cost(problem, production[*region], 3.0) - priced_cost(problem, problem.demand, 3.0)
+        assert priced_cost(net, production, 3.0) - priced_cost(net, changed, 3.0) == pytest.approx(saving)
+
+
+def test_a_warm_start_gives_the_earlier_plan_back_at_once():
+    instance = generate(items=8, periods=10, capacity_use=0.95, seed=2)
+    best = solve(instance, workers=1)
+    assert improved(instance, 0.002, WarmStart(best.setups, None)).cost == pytest.approx(best.objective)
