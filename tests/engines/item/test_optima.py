@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bnp_dist import Instance, check, generate, solve
-from bnp_dist.engines.item.branching import node_loop
+from bnp_dist.engines.item.branching import node_loop, tree_search
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.search.schedule import Schedule
 from tests.early_restarts import restart_early
@@ -28,7 +28,7 @@ def no_fallback(monkeypatch):
     def refuse(*args):
         pytest.fail("the compiled master gave up on an ordinary node")
 
-    monkeypatch.setattr(proof.TreeSearch, "_fall_back", refuse)
+    monkeypatch.setattr(tree_search.TreeSearch, "_fall_back", refuse)
 
 
 def assert_proves(instance, expected, **options):

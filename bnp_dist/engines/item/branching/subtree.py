@@ -17,6 +17,7 @@ from bnp_dist.engines.item.lp.state import FLOW, VALUE
 from bnp_dist.engines.item.network.problem import load_units
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.plan import Plan
 from bnp_dist.search.lease import Node
 
 QUEUE_BYTES = 128 * 2**20  # when the queue is this large, the lease ends early
@@ -124,6 +125,10 @@ class Subtree:
         for item, start, stop, flow in self.extra_arcs():
             production[item, start] += flow * self._net.demand[item, start:stop].sum()
         return production
+
+    def plan(self) -> Plan:
+        """Of a node whose setups are whole. It has not been checked."""
+        return self._net.clean_plan(self.production(), self.setups() > 0.5)
 
     def extra_arcs(self) -> list[tuple[int, int, int, float]]:
         """The item, start, stop and flow of the master's arcs outside the trees."""

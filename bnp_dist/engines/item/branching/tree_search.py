@@ -85,7 +85,7 @@ class TreeSearch:
 
     def _close_by_plan(self, best: BestPlan) -> bool:
         """Whether the integral node's plan, checked, is good enough for the kernel to cut the node off."""
-        best.offer(self._net.clean_plan(self._subtree.production(), self._subtree.setups() > 0.5))
+        best.offer(self._subtree.plan())
         return self._subtree.current_node().bound >= self._cutoff(best)
 
     def _fall_back(self, node: Node, best: BestPlan, seconds_left: Callable[[], float]) -> list[Node]:
