@@ -26,12 +26,23 @@ COMMANDS = {
 }
 
 
+class _ShowVersion(argparse.Action):
+    """Looks the version up only when asked, since that reads the installed packages' metadata."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib import metadata
+
+        print(parser.prog, metadata.version("bnp-dist"))
+        parser.exit()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)  # a last collection over Ray's and Numba's objects would delay the exit
     argv = sys.argv[1:] if argv is None else argv
     parser = argparse.ArgumentParser(
         prog="bnp-dist", description="Exact solver for multi-item capacitated lot sizing with setup times."
     )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         subparser = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)

@@ -17,16 +17,19 @@ _WIDTHS = {"time": 8, "nodes": 13, "open": 10, "plan": 14, "bound": 14, "gap": 9
 _QUIET_SECONDS = 0.3  # a solve that ends sooner shows only its result
 _LINE_SPACING = 0.2  # log lines thin out with the run's age, between the two limits below
 _LINE_SECONDS = (1.0, 60.0)
+_NO_LIMIT = "No time limit is set. Ctrl-C stops the search and keeps the best plan so far."
 
 
 @contextlib.contextmanager
-def showing_progress() -> Iterator[Callable[[Progress], None]]:
+def showing_progress(*, has_limit: bool) -> Iterator[Callable[[Progress], None]]:
     with contextlib.ExitStack() as stack:
-        yield _LiveDisplay(stack) if sys.stderr.isatty() and os.environ.get("TERM") != "dumb" else _LogLines()
+        is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        yield _LiveDisplay(stack, has_limit) if is_live else _LogLines(has_limit)
 
 
 class _LogLines:
-    def __init__(self) -> None:
+    def __init__(self, has_limit: bool) -> None:
+        self._opening = [] if has_limit else [_NO_LIMIT]
         self._due = _QUIET_SECONDS
 
     def __call__(self, progress: Progress) -> None:
@@ -34,7 +37,7 @@ class _LogLines:
             return
         with contextlib.suppress(OSError):  # a log on a full disk must not end the solve
             if self._due == _QUIET_SECONDS:
-                print(_line(list(_WIDTHS)), file=sys.stderr)
+                print(*self._opening, _line(list(_WIDTHS)), sep="\n", file=sys.stderr)
             print(_line(_cells(progress)), file=sys.stderr, flush=True)
         shortest, longest = _LINE_SECONDS
         self._due = progress.seconds + min(longest, max(shortest, _LINE_SPACING * progress.seconds))
@@ -43,7 +46,8 @@ class _LogLines:
 class _LiveDisplay:
     """Starts when it first has something to show, so a quick solve never loads Rich."""
 
-    def __init__(self, stack: contextlib.ExitStack) -> None:
+    def __init__(self, stack: contextlib.ExitStack, has_limit: bool) -> None:
+        self._has_limit = has_limit
         self._stack = stack
         self._live: Live | None = None
 
@@ -57,8 +61,12 @@ class _LiveDisplay:
         if self._live is None:
             live = Live(console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False)
             self._live = self._stack.enter_context(live)
-        lines = (_line(list(_WIDTHS)), "bold"), f"\n{_line(_cells(progress))}\n", ("Ctrl-C stops with this plan", "dim")
-        self._live.update(Text.assemble(*lines[: 2 if progress.objective is None else 3]), refresh=True)
+        lines = [Text(_line(list(_WIDTHS)), "bold"), Text(_line(_cells(progress)))]
+        if not self._has_limit:
+            lines.append(Text(_NO_LIMIT))
+        elif progress.objective is not None:
+            lines.append(Text("Ctrl-C stops with this plan", "dim"))
+        self._live.update(Text("\n").join(lines), refresh=True)
 
 
 def _cells(progress: Progress) -> list[str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bnp_dist.cli.inputs import add_input_arguments, read_input
+from bnp_dist.cli.quantities import duration, share
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.settings import METHODS, PRICINGS, STRATEGIES, Settings
 
@@ -32,9 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help="with one worker and no time limit, a seed repeats its tree")
 
     add = parser.add_argument_group("when to stop").add_argument
-    add("--time-limit", type=float, metavar="S", help="seconds of this run, not counting start-up")
+    add("--time-limit", type=duration, metavar="TIME", help="of this run, not counting start-up: seconds, or as in 5m")
     add("--node-limit", type=int, metavar="N", help="nodes of this run")
-    add("--gap", type=float, metavar="G", help="relative gap that counts as optimal (default: %(default)g)")
+    add("--gap", type=share, metavar="G", help="stop at this proven gap, as in 1%% or 0.01 (default: %(default)g)")
     add("--root-only", action="store_true", help="stop after the root relaxation")
 
     add = parser.add_argument_group("where to run").add_argument
@@ -65,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
         folder = enter_folder(stack, args.out, resume=args.resume, overwrite=args.overwrite)
         signals = stack.enter_context(StopSignals())
         try:
-            with showing_progress() as on_progress:
+            with showing_progress(has_limit=(settings.time_limit, settings.node_limit) != (None, None)) as on_progress:
                 result, _ = run_solve(
                     instance,
                     settings,

@@ -11,6 +11,7 @@ from bnp_dist.model.check import Verdict, check
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.result import Result
+from bnp_dist.report.plan_words import stopped_at_gap
 
 _MOST_ITEMS = 30
 _MOST_PERIODS = 30
@@ -85,12 +86,18 @@ def _standing(result: Result) -> str:
     known = [f"{name} {cost(value)}" for name, value in figures.items() if value is not None]
     if result.gap is not None:
         known.insert(2, f"gap {percent(result.gap)}")
-    status = "No plan found" if result.status == "unknown" else result.status.capitalize()
+    status = _status(result)
     return (
         f"{status}{': ' if known else ''}{', '.join(known)}\n"
         f"Search {_STOPS[result.stop_reason]}: {_count(result.nodes, 'node')} in {result.seconds:,.3f} s, "
         f"method {result.method}, {_count(result.workers, 'worker')}"
     )
+
+
+def _status(result: Result) -> str:
+    if stopped_at_gap(result):
+        return "Within the gap asked for"
+    return "No plan found" if result.status == "unknown" else result.status.capitalize()
 
 
 def _count(number: int, noun: str) -> str:

@@ -24,8 +24,14 @@ class Words(NamedTuple):
 
 def in_words(result: Result) -> Words:
     nodes = f"{result.nodes:,} node{'' if result.nodes == 1 else 's'}"
-    search = f"The search {_STOPS[result.stop_reason]}: {nodes} in {amount(result.seconds)} s, method {result.method}."
+    stop = "stopped within the gap asked for" if stopped_at_gap(result) else _STOPS[result.stop_reason]
+    search = f"The search {stop}: {nodes} in {amount(result.seconds)} s, method {result.method}."
     return Words(*_standing(result), search)
+
+
+def stopped_at_gap(result: Result) -> bool:
+    """Whether the status is "optimal" only because a wide gap was asked for, so that a cheaper plan may exist."""
+    return result.status == "optimal" and result.gap is not None and result.gap > DEFAULT_GAP
 
 
 def gap_percent(gap: float) -> str:
@@ -49,7 +55,8 @@ def _standing(result: Result) -> tuple[str, str]:
             f"{fits} It is proved that no plan costs less.",
         )
     saving = f"a better one could save at most {amount(result.objective - result.bound)}"
+    asked = " That is within the gap asked for." if stopped_at_gap(result) else ""
     return (
         f"A plan within {gap_percent(result.gap)} of the cheapest possible",
-        f"{fits} {floor}, so {saving}.",
+        f"{fits} {floor}, so {saving}.{asked}",
     )

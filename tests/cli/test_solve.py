@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ import pytest
 from bnp_dist import Instance, generate
 from bnp_dist.cli.main import main
 from bnp_dist.formats.instance.json_file import write_json
+from bnp_dist.formats.stored.result import read_result
 
 ROOT = Path(__file__).parents[2]
 EASY, HARD = (str(ROOT / "instances" / name) for name in ("easy.json", "hard.json"))
@@ -74,6 +76,22 @@ def test_the_plan_is_printed_with_its_costs_and_harmless_names(capfd, tmp_path):
     assert ["Overtime", "3", "."] in lines
     costs = {line[0]: line[2] for line in lines if line[1:2] == ["cost"]}
     assert costs == {"Setup": "100", "Holding": "10", "Overtime": "6", "Total": "116", "Optimal:": "116,"}
+
+
+def test_a_wide_gap_is_not_called_optimal_except_in_json(capfd, tmp_path):
+    assert main(["solve", HARD, "--gap", "50%", "--time-limit", "5m", "--workers=1", "--out", str(tmp_path)]) == 0
+    out = capfd.readouterr().out
+    assert "Within the gap asked for: cost" in out and "Optimal" not in out
+    assert "within the gap asked for" in (tmp_path / "plan.html").read_text()
+    stored = read_result(tmp_path / "result.arrow")
+    assert (stored.result.status, stored.settings["gap"], stored.settings["time_limit"]) == ("optimal", 0.5, 300)
+
+
+def test_the_version_is_the_packages(capfd):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert capfd.readouterr().out == f"bnp-dist {version}\n"
 
 
 def test_a_large_plan_is_cut_to_a_screen(capfd, tmp_path, monkeypatch):
