@@ -137,6 +137,7 @@ def run(
 ) -> Solved:
     """A solve with its settings made and its folder open. Without `signals`, Ctrl-C raises as it does anywhere."""
     validate(settings)
+    registry.require_support(settings.method, instance)
     signals = signals or StopSignals()
     start, failure = time.monotonic(), None
     if not (folder and folder.resume) and (proof := quick_proof(instance)):
@@ -192,7 +193,7 @@ def _search(
 
     reason: StopReason = "finished" if tree.finished else "interrupted"
     monitor = Monitor(settings.time_limit, on_progress, store)
-    columns, failure, seconds, most_workers = None, None, 0.0, 1
+    columns, failure, seconds, most_workers, left = None, None, 0.0, 1, None
     with closing(workers) if workers else nullcontext():
         if workers:
             driver = Driver(tree, workers, settings)
@@ -200,7 +201,7 @@ def _search(
                 reason = driver.run(signals, monitor)
             except SolverError as error:
                 failure = error
-            seconds, most_workers = driver.seconds, driver.most_workers
+            seconds, most_workers, left = driver.seconds, driver.most_workers, driver.progress().cpu_seconds_left
         if isinstance(workers, PricingWorker):
             most_workers = max(most_workers, workers.pricer.actors_started)
         if store:
@@ -208,6 +209,13 @@ def _search(
         if workers and keep_columns and not failure:
             columns = workers.columns()
     result = result_of(
-        instance, settings, tree.state, reason, workers=most_workers, seconds=seconds, history=monitor.history
+        instance,
+        settings,
+        tree.state,
+        reason,
+        workers=most_workers,
+        seconds=seconds,
+        history=monitor.history,
+        cpu_seconds_left=left,
     )
     return Solved(result, columns), failure

@@ -45,3 +45,48 @@ def random_instance(seed, items=None, periods=None, cost_scale=1.0):
         safety_stock=sometimes(0.3, draw(0, 25, zeros=0.3)),
         **overtime,
     )
+
+
+def random_plant(seed, items=None, periods=None, cost_scale=1.0):
+    """A seeded mix of resources, routes, backlog and lost sales on top of `random_instance`. Some are infeasible."""
+    rng = np.random.default_rng([seed, 1])
+    plain = random_instance(seed, items or int(rng.integers(1, 5)), periods or int(rng.integers(1, 7)), cost_scale)
+    items, periods = plain.shape
+
+    def series(low, high, zeros=0.1):
+        count = periods if rng.random() < 0.5 else 1
+        return np.round(rng.uniform(low, high, count), 1) * (rng.random(count) >= zeros) * np.ones(periods)
+
+    def some(**numbers):
+        return {name: values for name, values in numbers.items() if rng.random() < 0.5}
+
+    names = [f"R{r + 1}" for r in range(rng.integers(1, 4))]
+    alike = rng.random() < 0.2  # identical machines
+    share = rng.uniform(0.6, 1.6) / len(names)
+    resources = []
+    for name in names:
+        resource = {"capacity": np.round(plain.capacity * share * series(0.7, 1.3, zeros=0.05))}
+        if rng.random() < 0.3:
+            resource |= {"overtime_cost": cost_scale * series(0.5, 20)} | some(overtime_limit=series(0, 40))
+        resources.append((resources[0] if alike and resources else resource) | {"name": name})
+
+    def route(number):
+        used = rng.permutation(names)[: rng.choice([0, 1, 2, 3], p=[0.12, 0.58, 0.25, 0.05])]
+        uses = {str(name): some(unit_time=series(0.3, 2), setup_time=series(2, 40)) for name in used}
+        costs = some(setup_cost=cost_scale * series(20, 600), unit_cost=cost_scale * series(0, 8))
+        return (
+            {"name": f"route {number + 1}", "uses": uses}
+            | costs
+            | ({} if uses else {"unit_cost": cost_scale * series(3, 20)})
+        )
+
+    routed, late, lost = rng.choice([0.0, 0.6, 1.0], 3)
+    return plain.replace(
+        resources=resources,
+        routes=[
+            [route(k) for k in range(rng.integers(1, 4))] if rng.random() < routed and not alike else None
+            for _ in range(items)
+        ],
+        backlog_cost=[cost_scale * series(0.3, 10) if rng.random() < late else None for _ in range(items)],
+        lost_sale_cost=[cost_scale * series(1, 30, 0.05)[0] if rng.random() < lost else None for _ in range(items)],
+    )

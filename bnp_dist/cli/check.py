@@ -62,7 +62,9 @@ def _as_text(verdict: "Verdict") -> str:
 
 
 def _as_json(verdict: "Verdict") -> str:
-    violations = [asdict(violation) for violation in verdict.violations]
+    violations = [
+        {k: v for k, v in asdict(each).items() if v is not None or k == "item"} for each in verdict.violations
+    ]
     return json.dumps(
         {"feasible": verdict.feasible, "objective": verdict.cost, "costs": verdict.costs, "violations": violations}
     )

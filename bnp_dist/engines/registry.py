@@ -5,7 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 from bnp_dist.model.columns import WarmStart
+from bnp_dist.model.errors import UnsupportedFeature
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import HIGHS_MASTERS, Settings
 from bnp_dist.search.protocols import Engine
 
@@ -13,6 +15,14 @@ _ENGINES = {
     "item": ("bnp_dist.engines.item.engine", "ItemEngine"),
     **dict.fromkeys(HIGHS_MASTERS, ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")),
 }
+_WITH_EXTENSIONS: tuple[str, ...] = ()
+
+
+def require_support(method: str, instance: Instance) -> None:
+    """Refuses an instance that has more than the method models."""
+    if method not in _WITH_EXTENSIONS and not instance.is_plain and (extensions := net_problem(instance).extensions):
+        others = " or ".join(f"--method {other}" for other in _WITH_EXTENSIONS) or "a later release"
+        raise UnsupportedFeature(f"--method {method} cannot plan with {' or '.join(extensions)}; use {others}")
 
 
 def prepare(settings: Settings, notify: Callable[[str], None] = lambda message: None) -> None:

@@ -8,16 +8,21 @@ from numpy.typing import ArrayLike
 
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.instance import Instance, shortage_prices
+from bnp_dist.model.losses import cheapest_losses
+from bnp_dist.model.routing import sum_by
 from bnp_dist.model.tolerances import CAPACITY_TOLERANCE, STOCK_TOLERANCE
 
-Limit = Literal["production", "setup", "stock", "capacity"]
+Limit = Literal["production", "setup", "stock", "capacity", "backlog", "lost"]
+Rows = Literal["item", "route", "resource"]
 
 _BROKEN = {
     "production": "production is {:g} below zero",
     "setup": "{:g} units are made without a setup",
     "stock": "stock is {:g} short of demand and safety stock",
     "capacity": "load is {:g} above the time available",
+    "backlog": "{:g} units are still owed when the horizon ends",
+    "lost": "lost demand is {:g} outside what may be lost",
 }
 
 
@@ -29,21 +34,28 @@ class Violation:
     item: str | None
     period: str
     amount: float
+    route: str | None = None  # where the instance states resources or routes
+    resource: str | None = None  # likewise
 
     def __str__(self) -> str:
-        item = "" if self.item is None else f"item {self.item!r}, "
-        return f"{item}period {self.period!r}: {_BROKEN[self.limit].format(self.amount)}"
+        names = {"item": self.item, "route": self.route, "resource": self.resource, "period": self.period}
+        place = ", ".join(f"{kind} {name!r}" for kind, name in names.items() if name is not None)
+        return f"{place}: {_BROKEN[self.limit].format(self.amount)}"
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
     """What a plan costs and which limits it breaks."""
 
-    costs: dict[str, float]  # setup, holding, production, overtime
+    costs: dict[str, float]  # setup, holding, production, overtime; backlog and lost_sales where they have a price
     stock: Floats  # [item, period], at the period's end
-    load: Floats  # [period]
-    overtime: Floats  # [period]
+    load: Floats  # [period], of all resources
+    overtime: Floats  # [period], of all resources
     violations: tuple[Violation, ...]
+    backlog: Floats  # [item, period], at the period's end
+    lost: Floats  # [item, period]
+    resource_load: Floats  # [resource, period]
+    resource_overtime: Floats  # [resource, period]
 
     @property
     def cost(self) -> float:
@@ -54,66 +66,118 @@ class Verdict:
         return not self.violations
 
 
-def check(instance: Instance, production: ArrayLike, setups: ArrayLike | None = None) -> Verdict:
-    """Recomputes a plan's cost and feasibility. Without `setups`, there is one wherever something is made."""
-    made = _matrix(instance, "production", production)
-    paid = made > 0.0 if setups is None else _setups(instance, setups)
+def check(
+    instance: Instance, production: ArrayLike, setups: ArrayLike | None = None, lost: ArrayLike | None = None
+) -> Verdict:
+    """Recomputes a plan's cost and feasibility.
 
-    needed = np.cumsum(instance.demand, axis=1)
-    stock = instance.initial_stock[:, None] + np.cumsum(made, axis=1) - needed
-    shortage = instance.safety_stock - stock
-    short = shortage > STOCK_TOLERANCE * (needed + instance.safety_stock)
-    # What the sums' rounding leaves above the safety stock is no stock, however dear holding it would be.
-    stock = np.where(short | (-shortage > 4e-15 * needed), stock, instance.safety_stock)
+    `production` and `setups` have a row per route, which is a row per item unless an item has several. Without
+    `setups`, there is one wherever something is made. Without `lost`, the demand is lost that is cheapest to lose.
+    """
+    routing = instance.routing
+    lots = _matrix(instance, "production", production, "route")
+    paid = lots > 0.0 if setups is None else _setups(instance, setups)
+    made = sum_by(routing.route_item, lots, len(instance.items))
+    stock, backlog, unmet, stock_violations = _stocks(instance, made, lost)
 
-    load = (instance.unit_time * made + instance.setup_time * paid).sum(axis=0)
-    allowed = np.zeros_like(load)
-    if instance.overtime_cost is not None:
-        allowed += np.inf if instance.overtime_limit is None else instance.overtime_limit
-    extra = load - instance.capacity
-    overtime = np.where(extra > CAPACITY_TOLERANCE * instance.capacity, np.minimum(extra, allowed), 0.0)
-    overloaded = extra - allowed > CAPACITY_TOLERANCE * (instance.capacity + allowed)
+    used = routing.unit_time * lots[routing.use_route] + routing.setup_time * paid[routing.use_route]
+    load = sum_by(routing.use_resource, used, len(routing.resources))
+    extra, allowed = load - routing.capacity, routing.overtime_limit
+    overtime = np.where(extra > CAPACITY_TOLERANCE * routing.capacity, np.minimum(extra, allowed), 0.0)
+    overloaded = extra - allowed > CAPACITY_TOLERANCE * (routing.capacity + allowed)
 
     violations = (
-        *_broken(instance, "production", made < 0.0, -made),
-        *_broken(instance, "setup", (made > 0.0) & ~paid, made),
-        *_broken(instance, "stock", short, shortage),
-        *_broken(instance, "capacity", overloaded, extra - allowed),
+        *_broken(instance, "production", "route", lots < 0.0, -lots),
+        *_broken(instance, "setup", "route", (lots > 0.0) & ~paid, lots),
+        *stock_violations,
+        *_broken(instance, "capacity", "resource", overloaded, extra - allowed),
     )
     costs = {
-        "setup": float((instance.setup_cost * paid).sum()),
+        "setup": float((routing.setup_cost * paid).sum()),
         "holding": float((instance.holding_cost * np.maximum(stock, 0.0)).sum()),
-        "production": float((instance.unit_cost * made).sum()),
-        "overtime": 0.0 if instance.overtime_cost is None else float((instance.overtime_cost * overtime).sum()),
+        "production": float((routing.unit_cost * lots).sum()),
+        "overtime": float((routing.overtime_cost * overtime).sum()),
     }
-    return Verdict(costs, stock, load, overtime, violations)
+    if instance.backlog_cost is not None:
+        costs["backlog"] = float((np.nan_to_num(instance.backlog_cost, posinf=0.0) * backlog).sum())
+    if instance.lost_sale_cost is not None:
+        costs["lost_sales"] = float(np.nan_to_num(instance.lost_sale_cost, posinf=0.0) @ unmet.sum(axis=1))
+    return Verdict(costs, stock, load.sum(axis=0), overtime.sum(axis=0), violations, backlog, unmet, load, overtime)
 
 
-def _matrix(instance: Instance, name: str, given: ArrayLike) -> Floats:
+def _stocks(instance: Instance, made: Floats, lost: ArrayLike | None) -> tuple[Floats, Floats, Floats, list[Violation]]:
+    """Stock, backlog and lost demand, and the limits that they break."""
+    needed = np.cumsum(instance.demand, axis=1)
+    slack = STOCK_TOLERANCE * (needed + instance.safety_stock)
+    floor, backlog, unmet = instance.safety_stock, np.zeros(instance.shape), np.zeros(instance.shape)
+    may_be_late, violations = np.zeros((len(made), 1), bool), []
+    if instance.backlog_cost is not None or instance.lost_sale_cost is not None or lost is not None:
+        backlog_cost, lost_sale_cost = shortage_prices(instance)
+        may_be_late, may_be_lost = np.isfinite(backlog_cost[:, :1]), np.isfinite(lost_sale_cost[:, None])
+        # Lateness and loss apply to net demand: what must be made to meet demand and to keep up the safety stock.
+        to_make = np.maximum.accumulate(np.maximum(needed + floor - instance.initial_stock[:, None], 0.0), axis=1)
+        net_demand = np.diff(to_make, axis=1, prepend=0.0)
+        slack = np.where(may_be_late | may_be_lost, np.maximum.accumulate(slack, axis=1), slack)
+        carried = instance.initial_stock[:, None] + to_make - needed
+        floor = np.where(may_be_late & (carried - floor > 4e-15 * (needed + floor)), carried, floor)
+        if lost is None:
+            unmet = cheapest_losses(net_demand, made, instance.holding_cost, backlog_cost, lost_sale_cost)
+        else:
+            unmet = _matrix(instance, "lost", lost, "item")
+        most = may_be_lost * np.where(instance.safety_stock.any(axis=1, keepdims=True), net_demand, instance.demand)
+        outside = np.maximum(-unmet, unmet - most)
+        violations = _broken(instance, "lost", "item", (unmet < 0.0) | (outside > slack * may_be_lost), outside)
+
+    stock = instance.initial_stock[:, None] + np.cumsum(made + unmet, axis=1) - needed
+    shortage = floor - stock
+    late, short = (shortage > slack) & may_be_late, (shortage > slack) & ~may_be_late
+    # What the sums' rounding leaves above the safety stock is no stock, however dear holding it would be.
+    stock = np.where(short | (-shortage > 4e-15 * needed), stock, floor)
+    backlog[late] = shortage[late]
+    late[:, :-1] = False
+    violations += _broken(instance, "stock", "item", short, shortage) + _broken(
+        instance, "backlog", "item", late, backlog
+    )
+    return stock, backlog, unmet, violations
+
+
+def _matrix(instance: Instance, name: str, given: ArrayLike, rows: Rows) -> Floats:
     try:
         values = np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"the plan's {name} must hold only numbers, in rows of equal length") from None
-    if values.shape != instance.shape:
-        raise InputError(f"the plan's {name} has shape {values.shape}, but the instance has {instance.shape}")
-    _refuse(instance, ~np.isfinite(values), f"{name} is not a finite number")
+    shape = instance.routing.setup_cost.shape if rows == "route" else instance.shape
+    if values.shape != shape:
+        by_route = "" if shape == instance.shape else ", with a row per route"
+        raise InputError(f"the plan's {name} has shape {values.shape}, but the instance has {shape}{by_route}")
+    _refuse(instance, rows, ~np.isfinite(values), f"{name} is not a finite number")
     return values
 
 
 def _setups(instance: Instance, given: ArrayLike) -> Flags:
-    values = _matrix(instance, "setups", given)
-    _refuse(instance, (values != 0.0) & (values != 1.0), "setup is neither 0 nor 1")
+    values = _matrix(instance, "setups", given, "route")
+    _refuse(instance, "route", (values != 0.0) & (values != 1.0), "setup is neither 0 nor 1")
     return values == 1.0
 
 
-def _refuse(instance: Instance, wrong: Flags, cause: str) -> None:
+def _refuse(instance: Instance, rows: Rows, wrong: Flags, cause: str) -> None:
     if wrong.any():
-        item, period = np.argwhere(wrong)[0]
-        raise InputError(f"item {instance.items[item]!r}, period {instance.periods[period]!r}: the plan's {cause}")
+        row, period = np.argwhere(wrong)[0]
+        place = "".join(f"{kind} {name!r}, " for kind, name in _names(instance, rows, row).items() if name is not None)
+        raise InputError(f"{place}period {instance.periods[period]!r}: the plan's {cause}")
 
 
-def _broken(instance: Instance, limit: Limit, where: Flags, amount: Floats) -> list[Violation]:
+def _broken(instance: Instance, limit: Limit, rows: Rows, where: Flags, amount: Floats) -> list[Violation]:
     return [
-        Violation(limit, instance.items[at[0]] if len(at) == 2 else None, instance.periods[at[-1]], float(amount[*at]))
-        for at in np.argwhere(where)
+        Violation(limit, period=instance.periods[t], amount=float(amount[row, t]), **_names(instance, rows, row))
+        for row, t in np.argwhere(where)
     ]
+
+
+def _names(instance: Instance, rows: Rows, row: int) -> dict[str, str | None]:
+    routing, is_routed = instance.routing, bool(instance.resources or instance.routes)
+    if rows == "resource":
+        return {"item": None, "resource": routing.resources[row] if is_routed else None}
+    if rows == "route":
+        return {"item": instance.items[routing.route_item[row]], "route": routing.routes[row] if is_routed else None}
+    return {"item": instance.items[row]}

@@ -1,8 +1,7 @@
 """A lot-sizing instance, validated once so that nothing later has to."""
 
 import hashlib
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,23 @@ from numpy.typing import ArrayLike
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
-
-MAX_ITEMS = 100_000
-MAX_PERIODS = 1_000
-MAX_CELLS = 2_000_000
-MAX_VALUE = 1e15
+from bnp_dist.model.limits import MAX_CELLS as MAX_CELLS
+from bnp_dist.model.limits import MAX_ITEMS as MAX_ITEMS
+from bnp_dist.model.limits import MAX_PERIODS as MAX_PERIODS
+from bnp_dist.model.limits import MAX_VALUE as MAX_VALUE
+from bnp_dist.model.limits import check_size as check_size
+from bnp_dist.model.limits import number_fault as number_fault
+from bnp_dist.model.parameters import Axis, named_axis, numbers, optional_price, spread
+from bnp_dist.model.routing import (
+    RESOURCE_PARAMETERS,
+    ROUTE_PARAMETERS,
+    SOLE_RESOURCE,
+    USE_PARAMETERS,
+    Stated,
+    flatten,
+    stated_resources,
+    stated_routes,
+)
 
 ITEM_PERIOD_PARAMETERS = (
     "demand",
@@ -26,29 +37,47 @@ ITEM_PERIOD_PARAMETERS = (
     "safety_stock",
 )
 ITEM_PARAMETERS = ("initial_stock",)
-PERIOD_PARAMETERS = ("capacity", "overtime_cost", "overtime_limit")
+PERIOD_PARAMETERS = RESOURCE_PARAMETERS
 PARAMETERS = ITEM_PERIOD_PARAMETERS + ITEM_PARAMETERS + PERIOD_PARAMETERS
+SHORTAGE_PARAMETERS = ("backlog_cost", "lost_sale_cost")
+EXTENSIONS = ("resources", "routes", *SHORTAGE_PARAMETERS)
 REQUIRED = ("demand", "capacity", "setup_cost", "holding_cost")
 DEFAULTS = {"unit_cost": 0.0, "unit_time": 1.0, "setup_time": 0.0, "initial_stock": 0.0, "safety_stock": 0.0}
 
+Routes = Sequence[Mapping[str, Any]]
+Prices = ArrayLike | Sequence[ArrayLike | None] | Mapping[str, ArrayLike]
+
 
 class Instance:
-    """Items that share one resource over a number of periods.
+    """Items that share resources over a number of periods.
 
     `demand` is a matrix with a row per item and a column per period. An item's other parameters take one number,
     one number per item, or a matrix (a single row serves all items); `initial_stock` takes the first two.
     `capacity` and the overtime parameters take one number or one per period. Without `overtime_cost` there is no
     overtime; with it and no `overtime_limit`, overtime is unlimited.
 
-    The attributes of the same names are read-only arrays of the full shape.
+    `resources` takes the place of `capacity` and overtime, and `routes` maps an item's name to its ways of being
+    made. Both are written as in JSON:
+
+        resources=[{"name": "line", "capacity": 100, "overtime_cost": 4}, {"name": "crew", "capacity": [80, 80, 0]}],
+        routes={"white": [{"name": "made", "uses": {"line": {"unit_time": 0.8}, "crew": {}}},
+                          {"name": "bought", "unit_cost": 7, "uses": {}}]}
+
+    A number that a route leaves out is the item's. An item with no routes has one for each resource.
+
+    With a `backlog_cost` an item's demand may be met late, and with a `lost_sale_cost` not at all. Give None for an
+    item that may not, or a mapping from the names of those that may.
+
+    The attributes of the same names are read-only arrays of the full shape; a price is infinite for an item that may
+    not. With `resources`, capacity and overtime have a row per resource. `routing` has every route's numbers.
     """
 
     def __init__(
         self,
         *,
         demand: ArrayLike,
-        capacity: ArrayLike,
-        setup_cost: ArrayLike,
+        capacity: ArrayLike | None = None,
+        setup_cost: ArrayLike | None = None,
         holding_cost: ArrayLike,
         unit_cost: ArrayLike = DEFAULTS["unit_cost"],
         unit_time: ArrayLike = DEFAULTS["unit_time"],
@@ -57,28 +86,53 @@ class Instance:
         safety_stock: ArrayLike = DEFAULTS["safety_stock"],
         overtime_cost: ArrayLike | None = None,
         overtime_limit: ArrayLike | None = None,
+        backlog_cost: Prices | None = None,
+        lost_sale_cost: Prices | None = None,
+        resources: Sequence[Mapping[str, Any]] | None = None,
+        routes: Mapping[str, Routes] | Sequence[Routes | None] | None = None,
         items: Sequence[str] | None = None,
         periods: Sequence[str] | None = None,
     ) -> None:
-        shape = _numbers("demand", demand).shape
+        shape = numbers("demand", demand).shape
         if len(shape) != 2:
             raise InputError("demand must be a matrix with a row per item and a column per period")
         check_size(*shape)
-        if overtime_limit is not None and overtime_cost is None:
-            raise InputError("overtime_limit needs an overtime_cost; give 0 if overtime is free")
-        self.items = _names("item", items, shape[0])
-        self.periods = _names("period", periods, shape[1])
-        self.demand = self._spread("demand", demand)
-        self.capacity = self._spread("capacity", capacity)
-        self.setup_cost = self._spread("setup_cost", setup_cost)
-        self.holding_cost = self._spread("holding_cost", holding_cost)
-        self.unit_cost = self._spread("unit_cost", unit_cost)
-        self.unit_time = self._spread("unit_time", unit_time)
-        self.setup_time = self._spread("setup_time", setup_time)
-        self.initial_stock = self._spread("initial_stock", initial_stock)
-        self.safety_stock = self._spread("safety_stock", safety_stock)
-        self.overtime_cost = None if overtime_cost is None else self._spread("overtime_cost", overtime_cost)
-        self.overtime_limit = None if overtime_limit is None else self._spread("overtime_limit", overtime_limit)
+        item, period = named_axis("item", items, shape[0]), named_axis("period", periods, shape[1])
+        self.items, self.periods = item.names, period.names
+        self.demand = spread("demand", demand, item, period)
+        self.setup_cost = spread("setup_cost", 0.0 if setup_cost is None else setup_cost, item, period)
+        self.holding_cost = spread("holding_cost", holding_cost, item, period)
+        self.unit_cost = spread("unit_cost", unit_cost, item, period)
+        self.unit_time = spread("unit_time", unit_time, item, period)
+        self.setup_time = spread("setup_time", setup_time, item, period)
+        self.initial_stock = spread("initial_stock", initial_stock, item)
+        self.safety_stock = spread("safety_stock", safety_stock, item, period)
+        self.backlog_cost = optional_price("backlog_cost", backlog_cost, item, period)
+        self.lost_sale_cost = optional_price("lost_sale_cost", lost_sale_cost, item)
+
+        time = {"capacity": capacity, "overtime_cost": overtime_cost, "overtime_limit": overtime_limit}
+        time = {name: given for name, given in time.items() if given is not None}
+        if resources is not None and time:
+            raise InputError(f"with resources, {next(iter(time))} belongs in each resource")
+        self.resources = None if resources is None else stated_resources(resources, period)
+        stated = self.resources or (_sole_resource(time, period),)
+        names = [resource["name"] for resource in stated]
+        self.routes = None if routes is None else stated_routes(routes, item, period, names) or None
+        if setup_cost is None:
+            self._require_setup_costs()
+        defaults = {name: getattr(self, name) for name in ROUTE_PARAMETERS + USE_PARAMETERS}
+        self.routing = flatten(stated, self.routes or {}, item, defaults)
+
+        rows = slice(None) if self.resources else 0
+        has_cost, has_limit = (any(name in r for r in stated) for name in ("overtime_cost", "overtime_limit"))
+        self.capacity: Floats = self.routing.capacity[rows]
+        self.overtime_cost: Floats | None = self.routing.overtime_cost[rows] if has_cost else None
+        self.overtime_limit: Floats | None = self.routing.overtime_limit[rows] if has_limit else None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it states no resources, routes, backlog or lost sales."""
+        return all(getattr(self, name) is None for name in EXTENSIONS)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -87,84 +141,58 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        current = {name: getattr(self, name) for name in (*PARAMETERS, "items", "periods")}
+        current = {name: getattr(self, name) for name in (*PARAMETERS, *EXTENSIONS, "items", "periods")}
+        if self.resources is not None or changes.get("resources") is not None:
+            current |= dict.fromkeys(PERIOD_PARAMETERS)
+        if self.routes is not None:  # by position, like the other parameters, so that items can be renamed
+            current["routes"] = [self.routes.get(item) for item in self.items]
         return Instance(**(current | changes))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return (self.items, self.periods, fingerprint(self)) == (other.items, other.periods, fingerprint(other))
+        mine, theirs = ((x.items, x.periods, x.routing.resources, x.routing.routes) for x in (self, other))
+        return mine == theirs and fingerprint(self) == fingerprint(other)
 
     def __repr__(self) -> str:
         return f"<Instance of {len(self.items)} items x {len(self.periods)} periods>"
 
-    def _spread(self, name: str, given: ArrayLike) -> Floats:
-        axes = [("item", self.items), ("period", self.periods)]
-        if name in ITEM_PARAMETERS:
-            axes = axes[:1]
-        elif name in PERIOD_PARAMETERS:
-            axes = axes[1:]
-        shape = tuple(len(names) for _, names in axes)
-        values = _numbers(name, given)
-        if values.shape not in ((), shape, shape[:1], (1, *shape[1:]), (shape[0], 1)[: len(shape)]):
-            matrix = f", or a {shape[0]} x {shape[1]} matrix" if len(shape) == 2 else ""
-            raise InputError(
-                f"{name} has shape {values.shape}; give one number, or one per {axes[0][0]} ({shape[0]}){matrix}"
-            )
-        if values.ndim == 1 and len(shape) == 2:
-            values = values[:, None]
-        values = np.ascontiguousarray(np.broadcast_to(values, shape) + 0.0)  # adding zero turns -0.0 into 0.0
-        wrong = np.argwhere(~((values >= 0.0) & (values <= MAX_VALUE)))
-        if len(wrong):
-            place = ", ".join(f"{axis} {names[k]!r}" for (axis, names), k in zip(axes, wrong[0], strict=True))
-            raise InputError(f"{name} of {place} {number_fault(values[tuple(wrong[0])])}")
-        values.flags.writeable = False
-        return values
+    def _require_setup_costs(self) -> None:
+        for item in self.items:
+            if not all("setup_cost" in route for route in (self.routes or {}).get(item, [{}])):
+                raise InputError(f"item {item!r} has no setup_cost")
 
 
-def number_fault(value: float) -> str | None:
-    """Why a parameter cannot have this value, as the end of a sentence; None if it can."""
-    if not np.isfinite(value):
-        return f"is {value}, not a finite number"
-    if value < 0.0:
-        return f"is negative ({value:g})"
-    if value > MAX_VALUE:
-        return f"is {value:g}, above the limit of {MAX_VALUE:g}"
-    return None
-
-
-def check_size(items: int, periods: int) -> None:
-    """Refuses an empty instance, or one past the size limits."""
-    if items < 1 or periods < 1:
-        raise InputError("an instance needs at least one item and one period")
-    if items > MAX_ITEMS or periods > MAX_PERIODS or items * periods > MAX_CELLS:
-        raise InputError(
-            f"{items:,} items x {periods:,} periods is past the limit of {MAX_ITEMS:,} items, "
-            f"{MAX_PERIODS:,} periods and {MAX_CELLS:,} items x periods"
-        )
+def shortage_prices(instance: Instance) -> tuple[Floats, Floats]:
+    """New arrays of the backlog cost [item, period] and the lost-sale cost [item], infinite where not allowed."""
+    backlog, lost_sale = instance.backlog_cost, instance.lost_sale_cost
+    return (
+        np.full(instance.shape, np.inf) if backlog is None else backlog.copy(),
+        np.full(len(instance.items), np.inf) if lost_sale is None else lost_sale.copy(),
+    )
 
 
 def fingerprint(instance: Instance) -> str:
     """A hash of the instance's numbers. Stored files hold it, so it must never change for an existing instance."""
+    arrays = {name: getattr(instance, name) for name in PARAMETERS + SHORTAGE_PARAMETERS}
+    routing = instance.routing
+    is_routed = len(routing.resources) > 1 or not len(instance.items) == len(routing.routes) == len(routing.use_route)
+    # However a route's numbers were stated, only their values count.
+    arrays |= {name: getattr(routing, name) for name in ROUTE_PARAMETERS + USE_PARAMETERS}
+    if is_routed:
+        arrays |= {
+            name: getattr(routing, name) for name in (*PERIOD_PARAMETERS, "route_item", "use_route", "use_resource")
+        }
     digest = hashlib.sha256(repr(instance.shape).encode())
-    for name in PARAMETERS:
-        if (values := getattr(instance, name)) is not None:
+    for name, values in arrays.items():
+        if values is not None:
             digest.update(name.encode() + values.astype("<f8").tobytes())
     return digest.hexdigest()
 
 
-def _numbers(name: str, given: ArrayLike) -> Floats:
-    try:
-        return np.asarray(given, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must hold only numbers, in rows of equal length") from None
-
-
-def _names(axis: str, given: Sequence[str] | None, count: int) -> tuple[str, ...]:
-    names = tuple(str(name) for name in (range(1, count + 1) if given is None else given))
-    if len(names) != count:
-        raise InputError(f"demand has {count} {axis}s, but there are {len(names)} {axis} names")
-    name, uses = Counter(names).most_common(1)[0]
-    if uses > 1:
-        raise InputError(f"the {axis} name {name!r} is used {uses} times")
-    return names
+def _sole_resource(time: Mapping[str, Any], periods: Axis) -> Stated:
+    if "capacity" not in time:
+        raise InputError("an instance needs a capacity, or resources")
+    if "overtime_limit" in time and "overtime_cost" not in time:
+        raise InputError("overtime_limit needs an overtime_cost; give 0 if overtime is free")
+    return {"name": SOLE_RESOURCE} | {name: spread(name, given, periods) for name, given in time.items()}

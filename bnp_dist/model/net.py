@@ -4,73 +4,149 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.model.arrays import Flags, Floats
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.arrays import Flags, Floats, Ints
+from bnp_dist.model.cleaning import clean_supply, restore_digits
+from bnp_dist.model.instance import Instance, shortage_prices
+from bnp_dist.model.losses import cheapest_losses
 from bnp_dist.model.plan import Plan
+from bnp_dist.model.routing import sum_by
+from bnp_dist.model.tolerances import STOCK_TOLERANCE
 
 # The share of a sum that may be its rounding error, as in 0.1 + 0.2 - 0.3.
 _ROUNDING = 1e-13
 
 
 class NetProblem(NamedTuple):
-    """Matrices are [item, period] and vectors [period]; all are writable and contiguous, as Numba wants them."""
+    """All arrays are writable and contiguous, as Numba wants them.
 
-    demand: Floats
-    setup_cost: Floats
-    holding_cost: Floats
-    unit_cost: Floats
-    unit_time: Floats
-    setup_time: Floats
-    capacity: Floats
-    overtime_cost: Floats
-    overtime_limit: Floats  # always finite: zero without overtime, and never more than a plan could use
+    Routes and uses are numbered as in `Routing`, and a row is `resource * periods + period`. In a plain problem item,
+    route and use are the same number, and so are row and period.
+    """
+
+    demand: Floats  # [item, period]
+    setup_cost: Floats  # [route, period]
+    holding_cost: Floats  # [item, period]
+    unit_cost: Floats  # [route, period]
+    unit_time: Floats  # [use, period]
+    setup_time: Floats  # [use, period]
+    capacity: Floats  # [row]
+    overtime_cost: Floats  # [row]
+    overtime_limit: Floats  # [row]; always finite: zero without overtime, and never more than a plan could use
     constant: float  # holding cost of the stock that every plan carries
+    route_item: Ints  # [route]; ascending, and every item has a route
+    use_route: Ints  # [use]; ascending
+    use_resource: Ints  # [use]
+    backlog_cost: Floats  # [item, period]; infinite in all periods for an item that may not be late
+    lost_sale_cost: Floats  # [item]; infinite for an item whose demand must be met
+
+    @property
+    def resources(self) -> int:
+        return len(self.capacity) // self.demand.shape[1]
+
+    @property
+    def may_be_late(self) -> Flags:
+        return np.isfinite(self.backlog_cost[:, 0])
+
+    @property
+    def may_be_lost(self) -> Flags:
+        return np.isfinite(self.lost_sale_cost)
+
+    @property
+    def extensions(self) -> list[str]:
+        """What it has beyond the plain problem, in a user's words."""
+        has = {
+            "several resources": self.resources > 1,
+            "routes": not len(self.demand) == len(self.route_item) == len(self.use_route) and self.resources == 1,
+            "backlog": self.may_be_late.any(),
+            "lost sales": self.may_be_lost.any(),
+        }
+        return [name for name in has if has[name]]
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.extensions
 
     @property
     def remaining_demand(self) -> Floats:
         return np.cumsum(self.demand[:, ::-1], axis=1)[:, ::-1]
 
     @property
+    def servable_demand(self) -> Floats:
+        """All the demand that a lot could serve, [item, period]."""
+        remaining = self.remaining_demand
+        return np.where(self.may_be_late[:, None], remaining[:, :1], remaining)
+
+    @property
     def can_set_up(self) -> Flags:
-        """Where a setup alone fits into the period."""
-        return self.setup_time <= (self.capacity + self.overtime_limit) * (1.0 + _ROUNDING)
+        """Where a setup alone fits into the period on all its resources, [route, period]."""
+        too_long = self.setup_time > self._time_for_uses * (1.0 + _ROUNDING)
+        return sum_by(self.use_route, too_long, len(self.route_item)) == 0.0
 
     @property
     def largest_lot(self) -> Floats:
-        """The classic model's M."""
-        room = np.maximum(self.capacity + self.overtime_limit - self.setup_time, 0.0)
+        """The classic model's M, [route, period]."""
+        room = np.maximum(self._time_for_uses - self.setup_time, 0.0)
         fits = np.divide(room, self.unit_time, out=np.full(room.shape, np.inf), where=self.unit_time > 0.0)
-        return np.where(self.can_set_up, np.minimum(fits, self.remaining_demand), 0.0)
+        largest = self.servable_demand[self.route_item]
+        np.minimum.at(largest, self.use_route, fits)
+        return np.where(self.can_set_up, largest, 0.0)
 
     @property
     def cost_ceiling(self) -> float:
         """No plan without needless production costs more, so a bound above this proves infeasibility."""
-        unit = np.zeros(len(self.demand))
-        variable = 0.0
-        for t in range(len(self.capacity)):
-            unit = np.maximum(unit, self.unit_cost[:, t])
-            variable += float(unit @ self.demand[:, t])
-            unit += self.holding_cost[:, t]
-        return self.constant + variable + float(self.setup_cost.sum() + self.overtime_cost @ self.overtime_limit)
+        periods = self.demand.shape[1]
+        early = np.maximum.reduceat(self.unit_cost, self._first_routes)
+        late = np.where(self.may_be_late[:, None], early, 0.0)
+        waiting = np.where(self.may_be_late[:, None], self.backlog_cost, 0.0)
+        for t, back in zip(range(1, periods), reversed(range(periods - 1)), strict=True):
+            early[:, t] = np.maximum(early[:, t], early[:, t - 1] + self.holding_cost[:, t - 1])
+            late[:, back] = np.maximum(late[:, back], late[:, back + 1] + waiting[:, back])
+        dearest = np.maximum(np.maximum(early, late), np.where(self.may_be_lost, self.lost_sale_cost, 0.0)[:, None])
+        fixed = self.setup_cost.sum() + self.overtime_cost @ self.overtime_limit
+        return self.constant + float((dearest * self.demand).sum() + fixed)
 
-    def clean_plan(self, production: Floats, setups: Flags) -> Plan:
+    def clean_plan(self, production: Floats, setups: Flags, lost: Floats | None = None) -> Plan:
         """Rids an LP's answer of its noise: lots without a setup, shortfalls, surplus, and setups that make nothing.
 
-        The result meets demand wherever the setups allow. Whether it fits the capacity is for `check` to say.
+        The result meets demand wherever the setups allow, and loses the demand that is cheapest to lose with its lots.
+        `lost` tells a shortfall that is meant from noise. Whether the plan fits the capacity is for `check` to say.
         """
+        if len(production) == len(self.demand) and not self.may_be_lost.any():
+            lots = clean_supply(self.demand, production, setups, self.may_be_late)
+            return Plan(lots, lots > 0.0)
+        first, item = self._first_routes, self.route_item
         needed = np.cumsum(self.demand, axis=1)
-        made = np.cumsum(np.where(setups, np.maximum(production, 0.0), 0.0), axis=1)
-        due = needed.copy()  # what must have been made by the end of t, to last until the next setup
-        for t in range(due.shape[1] - 2, -1, -1):
-            due[:, t] = np.where(setups[:, t + 1], due[:, t], due[:, t + 1])
-        made = np.where(made > due * (1.0 + 1e-11), np.minimum(made, needed[:, -1:]), due)
-        made = np.maximum.accumulate(np.where(setups, made, 0.0), axis=1)
-        lots = np.diff(made, axis=1, prepend=0.0)
-        # Differences of large sums lose digits that the LP's own lots still have.
-        lots = np.where((lots > 0.0) & (np.abs(lots - production) <= 1e-15 * made), production, lots)
-        rounded = np.round(lots, 6)
-        lots = np.where(np.abs(lots - rounded) <= 1e-15 * made, rounded, lots)
-        return Plan(lots, lots > 0.0)
+        scale = np.where(self.may_be_late[:, None], needed[:, -1:], needed)
+        lots = np.where(setups, np.maximum(production, 0.0), 0.0)
+        # A route that makes a speck beside another's lot would pay a setup for noise.
+        lots[lots < _ROUNDING * np.maximum.reduceat(lots, first)[item]] = 0.0
+        made = np.add.reduceat(lots, first)
+        lost = self._losses(made) if lost is None else lost
+        lost = np.where(self.may_be_lost[:, None] & (lost > STOCK_TOLERANCE * needed), lost, 0.0)
+        is_open = np.logical_or.reduceat(setups, first) | (lost > 0.0)
+        supply = clean_supply(self.demand, made + lost, is_open, self.may_be_late)
+        lots = self._shared_out(np.where(lost > 0.0, np.minimum(made, supply), supply), lots, setups)
+        lots = restore_digits(lots, lots, scale[item])
+        return Plan(lots, lots > 0.0, self._losses(np.add.reduceat(lots, first)) if self.may_be_lost.any() else None)
+
+    @property
+    def _first_routes(self) -> Ints:
+        return np.searchsorted(self.route_item, np.arange(len(self.demand)))
+
+    @property
+    def _time_for_uses(self) -> Floats:
+        return (self.capacity + self.overtime_limit).reshape(self.resources, -1)[self.use_resource]
+
+    def _losses(self, made: Floats) -> Floats:
+        return cheapest_losses(self.demand, made, self.holding_cost, self.backlog_cost, self.lost_sale_cost)
+
+    def _shared_out(self, totals: Floats, lots: Floats, setups: Flags) -> Floats:
+        """Scales each item's lots of a period to a new total. Where all are empty, the open routes share it."""
+        first, item = self._first_routes, self.route_item
+        weights = np.where(np.add.reduceat(lots, first)[item] > 0.0, lots, setups)
+        sums = np.add.reduceat(weights, first)[item]
+        shares = np.divide(weights, sums, out=np.zeros_like(sums), where=sums > 0.0)
+        return np.where((sums == totals[item]) & (lots == weights), lots, shares * totals[item])
 
 
 def _net_demand(instance: Instance) -> tuple[Floats, Floats]:
@@ -96,22 +172,26 @@ def _net_demand(instance: Instance) -> tuple[Floats, Floats]:
 
 def net_problem(instance: Instance) -> NetProblem:
     demand, carried = _net_demand(instance)
-    overtime_cost, overtime_limit = np.zeros((2, len(instance.periods)))
-    if instance.overtime_cost is not None:
-        remaining = np.cumsum(demand[:, ::-1], axis=1)[:, ::-1]
-        overtime_cost = instance.overtime_cost.copy()
-        overtime_limit = (instance.unit_time * remaining + instance.setup_time).sum(axis=0)
-        if instance.overtime_limit is not None:
-            overtime_limit = np.minimum(overtime_limit, instance.overtime_limit)
-    return NetProblem(
+    routing = instance.routing
+    backlog_cost, lost_sale_cost = shortage_prices(instance)
+    net = NetProblem(
         demand=demand,
-        setup_cost=instance.setup_cost.copy(),
+        setup_cost=routing.setup_cost.copy(),
         holding_cost=instance.holding_cost.copy(),
-        unit_cost=instance.unit_cost.copy(),
-        unit_time=instance.unit_time.copy(),
-        setup_time=instance.setup_time.copy(),
-        capacity=instance.capacity.copy(),
-        overtime_cost=overtime_cost,
-        overtime_limit=overtime_limit,
+        unit_cost=routing.unit_cost.copy(),
+        unit_time=routing.unit_time.copy(),
+        setup_time=routing.setup_time.copy(),
+        capacity=routing.capacity.flatten(),
+        overtime_cost=routing.overtime_cost.flatten(),
+        overtime_limit=routing.overtime_limit.flatten(),
         constant=float((instance.holding_cost * carried).sum()),
+        route_item=routing.route_item.copy(),
+        use_route=routing.use_route.copy(),
+        use_resource=routing.use_resource.copy(),
+        backlog_cost=backlog_cost,
+        lost_sale_cost=lost_sale_cost,
     )
+    if net.overtime_limit.any():
+        most = net.unit_time * net.servable_demand[net.route_item[net.use_route]] + net.setup_time
+        np.minimum(net.overtime_limit, sum_by(net.use_resource, most, net.resources).ravel(), out=net.overtime_limit)
+    return net

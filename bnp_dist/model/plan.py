@@ -1,4 +1,4 @@
-"""The decisions of a production plan. Stock, overtime and cost follow from them; see `check`."""
+"""The decisions of a production plan. Stock, backlog, overtime and cost follow from them; see `check`."""
 
 from typing import NamedTuple
 
@@ -6,5 +6,6 @@ from bnp_dist.model.arrays import Flags, Floats
 
 
 class Plan(NamedTuple):
-    production: Floats  # [item, period]
-    setups: Flags  # [item, period]
+    production: Floats  # [route, period]
+    setups: Flags  # [route, period]
+    lost: Floats | None = None  # [item, period]; None leaves unmet what is cheapest, given the lots

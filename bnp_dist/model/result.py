@@ -3,7 +3,13 @@
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from bnp_dist.model.arrays import Flags, Floats
+import numpy as np
+
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.check import check
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.plan import Plan
+from bnp_dist.model.routing import sum_by
 from bnp_dist.model.tolerances import relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -20,6 +26,7 @@ class Progress(NamedTuple):
     bound: float | None
     busy_workers: int
     workers: int
+    cpu_seconds_left: tuple[float, float] | None = None  # a low and a high estimate of what a proof still needs
 
 
 class Milestone(NamedTuple):
@@ -30,9 +37,29 @@ class Milestone(NamedTuple):
     bound: float | None
 
 
+class Lot(NamedTuple):
+    """What one route makes in one period."""
+
+    item: str
+    route: str
+    period: str
+    quantity: float
+
+
+class ResourceLoad(NamedTuple):
+    """The time that a plan takes on one resource."""
+
+    name: str
+    load: Floats  # [period]
+    overtime: Floats  # [period]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
-    """The outcome of a solve. What is unknown is None. Matrices are [item, period]."""
+    """The outcome of a solve. What is unknown is None. Matrices are [item, period].
+
+    `production`, `setups` and `overtime` are sums over routes and resources; `lots` and `resources` tell them apart.
+    """
 
     status: Status
     stop_reason: StopReason
@@ -47,15 +74,33 @@ class Result:
     items: tuple[str, ...]
     periods: tuple[str, ...]
     production: Floats | None = None
-    setups: Flags | None = None
+    setups: np.ndarray | None = None  # flags, or counts where an item has several routes
     stock: Floats | None = None
     overtime: Floats | None = None
     history: tuple[Milestone, ...] = ()
     message: str | None = None  # why the instance is infeasible, where that is known
+    backlog: Floats | None = None
+    lost: Floats | None = None
+    resources: tuple[ResourceLoad, ...] | None = None
+    cpu_seconds_left: tuple[float, float] | None = None  # a low and a high estimate of what a proof still needs
+    kept_through: str | None = None  # the last period whose lots were given; status and bound hold only with those
+    instance: Instance | None = None
+    plan: Plan | None = None  # by route, as `check` takes it
 
     @property
     def gap(self) -> float | None:
         return None if self.objective is None or self.bound is None else relative_gap(self.objective, self.bound)
+
+    @property
+    def lots(self) -> tuple[Lot, ...] | None:
+        """Everything that is made, by item, route and period."""
+        if self.plan is None or self.instance is None:
+            return None
+        routing, made = self.instance.routing, self.plan.production
+        return tuple(
+            Lot(self.items[routing.route_item[k]], routing.routes[k], self.periods[t], float(made[k, t]))
+            for k, t in np.argwhere(made > 0.0).tolist()
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values, as `--json` prints it."""
@@ -63,5 +108,38 @@ class Result:
         fields = {name: getattr(self, name) for name in (*scalars, "root_seconds", "nodes", "seconds", "message")}
         setups = None if self.setups is None else self.setups.astype(int)
         plan = {"production": self.production, "setups": setups, "stock": self.stock, "overtime": self.overtime}
-        names = {"items": list(self.items), "periods": list(self.periods)}
-        return fields | names | {name: None if values is None else values.tolist() for name, values in plan.items()}
+        plan |= {"backlog": self.backlog, "lost": self.lost}
+        fields["kept_through"] = self.kept_through
+        fields["cpu_seconds_left"] = self.cpu_seconds_left and list(self.cpu_seconds_left)
+        fields |= {"items": list(self.items), "periods": list(self.periods)}
+        fields |= {name: None if values is None else values.tolist() for name, values in plan.items()}
+        lots = self.lots
+        fields["lots"] = None if lots is None else [lot._asdict() for lot in lots]
+        fields["resources"] = self.resources and [
+            {"name": name, "load": load.tolist(), "overtime": overtime.tolist()}
+            for name, load, overtime in self.resources
+        ]
+        return fields
+
+
+def plan_fields(instance: Instance, plan: Plan | None) -> dict[str, Any]:
+    """The fields of a Result that follow from its instance and plan."""
+    fields = {"instance": instance, "items": instance.items, "periods": instance.periods}
+    if plan is None:
+        return fields
+    verdict, routing = check(instance, *plan), instance.routing
+    production: np.ndarray = plan.production
+    setups: np.ndarray = plan.setups
+    if len(routing.routes) > (items := len(instance.items)):
+        production = sum_by(routing.route_item, production, items)
+        setups = sum_by(routing.route_item, setups, items).astype(np.int64)
+    return fields | {
+        "plan": plan if instance.lost_sale_cost is None else plan._replace(lost=verdict.lost),
+        "production": production,
+        "setups": setups,
+        "stock": verdict.stock,
+        "overtime": verdict.overtime,
+        "backlog": verdict.backlog,
+        "lost": verdict.lost,
+        "resources": tuple(map(ResourceLoad, routing.resources, verdict.resource_load, verdict.resource_overtime)),
+    }

@@ -46,6 +46,8 @@ def most_time(instance: Instance) -> Floats:
 
 def quick_proof(instance: Instance) -> str | None:
     """Names the first period by which no plan can keep up, and the shortfall. None proves nothing."""
+    if not instance.is_plain:
+        return None
     balance = time_balance(instance)
     if not balance.shortfall.any():
         return None

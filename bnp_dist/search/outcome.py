@@ -9,7 +9,7 @@ from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.plan import Plan
-from bnp_dist.model.result import Milestone, Result, Status, StopReason
+from bnp_dist.model.result import Milestone, Result, Status, StopReason, plan_fields
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import closes_gap, rounded_to_gap
 from bnp_dist.search.state import SearchState
@@ -30,7 +30,7 @@ class SearchFailed(SolverError):
 def judge(instance: Instance, plan: Plan) -> float | None:
     """The plan's cost, or None if it is not feasible."""
     try:
-        verdict = check(instance, plan.production, plan.setups)
+        verdict = check(instance, *plan)
     except InputError:
         return None
     return verdict.cost if verdict.feasible else None
@@ -45,14 +45,15 @@ def result_of(
     workers: int = 1,
     seconds: float = 0.0,
     history: Sequence[Milestone] = (),
+    cpu_seconds_left: tuple[float, float] | None = None,
 ) -> Result:
     plan, bound = state.incumbent, state.shown_bound
     proved = closes_gap(state.objective, state.bound, settings.gap)
     status: Status
     if plan is None:
-        status, verdict = "infeasible" if proved else "unknown", None
+        status = "infeasible" if proved else "unknown"
     else:
-        status, verdict = "optimal" if proved else "feasible", check(instance, plan.production, plan.setups)
+        status = "optimal" if proved else "feasible"
         bound = rounded_to_gap(state.objective, float(state.bound), settings.gap) if proved else bound
     return Result(
         status=status,
@@ -65,13 +66,9 @@ def result_of(
         root_seconds=state.root_seconds,
         nodes=int(state.nodes),
         seconds=seconds,
-        items=instance.items,
-        periods=instance.periods,
-        production=None if plan is None else plan.production,
-        setups=None if plan is None else plan.setups,
-        stock=None if verdict is None else verdict.stock,
-        overtime=None if verdict is None else verdict.overtime,
         history=(*history, Milestone(seconds, state.shown_objective, bound)),
+        cpu_seconds_left=None if proved else cpu_seconds_left,
+        **plan_fields(instance, plan),
     )
 
 

@@ -55,7 +55,7 @@ def test_arrays_are_read_only_copies():
         ({"demand": [[1, 2, 3], [4, -5, 6]]}, r"demand of item '2', period '2' is negative \(-5\)"),
         ({"capacity": [1, np.nan, 1]}, "capacity of period '2' is nan"),
         ({"capacity": np.inf}, "not a finite number"),
-        ({"capacity": None}, "not a finite number"),
+        ({"capacity": None}, "needs a capacity, or resources"),
         ({"capacity": [1, 2]}, r"one per period \(3\)"),
         ({"holding_cost": 1e16}, "above the limit"),
         ({"holding_cost": "cheap"}, "only numbers"),

@@ -41,7 +41,7 @@ def rescale(net: NetProblem) -> Scaled:
     capacity = np.where(net.capacity / time > _ENDLESS_CAPACITY, 2.0 * whole_load, net.capacity)
     prices = (net.setup_cost, net.holding_cost * quantity, net.unit_cost * quantity, net.overtime_cost * time)
     money = _money(net, np.concatenate([price.ravel() for price in prices]))
-    scaled = NetProblem(
+    scaled = net._replace(
         demand=net.demand / quantity,
         setup_cost=net.setup_cost / money,
         holding_cost=net.holding_cost * quantity / money,

@@ -36,7 +36,9 @@ def write_checkpoint(path: Path, snapshot: Snapshot, instance: Instance, method:
         "instance": fingerprint(instance),
         "method": method,
         "node_format": node_format,
-        "incumbent": None if state.incumbent is None else [_packed(array) for array in state.incumbent],
+        "incumbent": None
+        if state.incumbent is None
+        else [_packed(array) for array in state.incumbent if array is not None],
         "bound": _finite(state.bound),
         "closed_bound": _finite(state.closed_bound),
         "root_bound": state.root_bound,

@@ -24,11 +24,12 @@ class OutFolder:
     def __init__(self, path: Path, *, resume: bool) -> None:
         self.path = path
         self.resume = resume
+        self.input_notes: tuple[str, ...] = ()  # stored with the result
         self.unwritten: set[str] = set()
         self._has_foreign_checkpoints = not resume
 
     def store(self, instance: Instance, settings: Settings, result: Result, columns: Columns | None) -> None:
-        self.write(RESULT_FILE, lambda path: write_result(path, instance, settings, result))
+        self.write(RESULT_FILE, lambda path: write_result(path, instance, settings, result, self.input_notes))
         if columns is not None and len(columns.block):
             from bnp_dist.formats.stored.column_pool import write_columns
 

@@ -10,7 +10,8 @@ import pyarrow as pa
 from bnp_dist.formats.stored.arrow_file import read_table, write_table
 from bnp_dist.formats.stored.provenance import hardware, versions
 from bnp_dist.model.instance import ITEM_PARAMETERS, PARAMETERS, PERIOD_PARAMETERS, Instance
-from bnp_dist.model.result import Milestone, Result
+from bnp_dist.model.plan import Plan
+from bnp_dist.model.result import Milestone, Result, plan_fields
 from bnp_dist.model.settings import Settings
 
 RESULT_FILE = "result.arrow"
@@ -27,9 +28,12 @@ class StoredResult(NamedTuple):
     settings: dict[str, Any]
     result: Result
     versions: dict[str, str]
+    input_notes: tuple[str, ...] = ()  # where the instance came from, and how it was read
 
 
-def write_result(path: Path, instance: Instance, settings: Settings, result: Result) -> None:
+def write_result(
+    path: Path, instance: Instance, settings: Settings, result: Result, input_notes: tuple[str, ...] = ()
+) -> None:
     item, period = np.indices(instance.shape).reshape(2, -1)
     columns = {"item": _texts(instance.items).take(item), "period": _texts(instance.periods).take(period)}
     for source, names in ((result, _PLAN), (instance, PARAMETERS)):
@@ -42,6 +46,7 @@ def write_result(path: Path, instance: Instance, settings: Settings, result: Res
         "history": result.history,
         "shape": instance.shape,
         "settings": {name: np.asarray(value).item() for name, value in asdict(settings).items()},  # no NumPy scalars
+        "input_notes": input_notes,
         "versions": versions(),
         "hardware": hardware(),
     }
@@ -61,14 +66,14 @@ def read_result(path: Path) -> StoredResult:
         periods=table["period"][:periods].to_pylist(),
         **stored(PARAMETERS),
     )
+    fields = stored(_PLAN)
+    plan = Plan(fields["production"], fields["setups"]) if fields else None
     result = Result(
-        items=instance.items,
-        periods=instance.periods,
         history=tuple(Milestone(*point) for point in header["history"]),
         **{name: header["result"][name] for name in _SUMMARY},
-        **stored(_PLAN),
+        **plan_fields(instance, plan) | fields,
     )
-    return StoredResult(instance, header["settings"], result, header["versions"])
+    return StoredResult(instance, header["settings"], result, header["versions"], tuple(header.get("input_notes", ())))
 
 
 def _texts(names: tuple[str, ...]) -> pa.Array:

@@ -26,7 +26,7 @@ def test_a_checkpoint_comes_back_exactly(tmp_path):
     assert {name: getattr(back, name) for name in counters} == counters
     assert back.context == found.context
     assert np.array_equal(back.statistics, found.statistics)
-    assert np.array_equal(back.incumbent, plan)
+    assert all(map(np.array_equal, back.incumbent, plan))
 
 
 def test_a_proof_of_infeasibility_comes_back(tmp_path):

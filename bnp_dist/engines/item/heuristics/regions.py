@@ -52,5 +52,10 @@ def region_problem(net: NetProblem, production: Floats, region: Region) -> NetPr
         overtime_cost=net.overtime_cost[periods],
         overtime_limit=net.overtime_limit[periods],
         constant=0.0,
+        route_item=np.arange(len(lots)),
+        use_route=np.arange(len(lots)),
+        use_resource=np.zeros(len(lots), np.int64),
+        backlog_cost=net.backlog_cost[items, periods],
+        lost_sale_cost=net.lost_sale_cost[items],
     )
     return problem._replace(capacity=problem.capacity + loads(problem, lots))

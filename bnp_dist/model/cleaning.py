@@ -1,0 +1,31 @@
+"""Rids an LP's lots of their noise."""
+
+import numpy as np
+
+from bnp_dist.model.arrays import Flags, Floats
+
+# A running total this near to a total of demands is meant to equal it.
+_NOISE = 1e-11
+
+
+def clean_supply(demand: Floats, supply: Floats, is_open: Flags, may_be_late: Flags) -> Floats:
+    """Each item's supply with nothing in closed periods, no surplus, and no shortfall that an open period can mend."""
+    needed = np.cumsum(demand, axis=1)
+    made = np.cumsum(np.where(is_open, np.maximum(supply, 0.0), 0.0), axis=1)
+    due = needed.copy()  # what must have been made by the end of t, to last until the next open period
+    due[may_be_late, :-1] = 0.0
+    for t in range(due.shape[1] - 2, -1, -1):
+        due[:, t] = np.where(is_open[:, t + 1], due[:, t], due[:, t + 1])
+    for i in np.flatnonzero(may_be_late):
+        level = needed[i, np.searchsorted(needed[i, :-1], made[i] * (1.0 - _NOISE))]
+        made[i] = np.where(np.abs(made[i] - level) <= _NOISE * level, level, made[i])
+    made = np.where(made > due * (1.0 + _NOISE), np.minimum(made, needed[:, -1:]), due)
+    made = np.maximum.accumulate(np.where(is_open, made, 0.0), axis=1)
+    return restore_digits(np.diff(made, axis=1, prepend=0.0), supply, made)
+
+
+def restore_digits(lots: Floats, original: Floats, totals: Floats) -> Floats:
+    """Differences of large totals lose digits that the original lots, or round numbers, still have."""
+    lots = np.where((lots > 0.0) & (np.abs(lots - original) <= 1e-15 * totals), original, lots)
+    rounded = np.round(lots, 6)
+    return np.where(np.abs(lots - rounded) <= 1e-15 * totals, rounded, lots)

@@ -1,0 +1,97 @@
+"""From the numbers and names that a caller gives to read-only arrays of the full shape."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.errors import InputError
+from bnp_dist.model.limits import MAX_VALUE, number_fault
+
+
+class Axis(NamedTuple):
+    kind: str  # "item" or "period"
+    names: tuple[str, ...]
+
+
+def numbers(name: str, given: ArrayLike) -> Floats:
+    try:
+        return np.asarray(given, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must hold only numbers, in rows of equal length") from None
+
+
+def named_axis(kind: str, given: Iterable[object] | None, count: int) -> Axis:
+    names = distinct(kind, range(1, count + 1) if given is None else given)
+    if len(names) != count:
+        raise InputError(f"demand has {count} {kind}s, but there are {len(names)} {kind} names")
+    return Axis(kind, names)
+
+
+def distinct(kind: str, given: Iterable[object], owner: str = "") -> tuple[str, ...]:
+    names = tuple(map(str, given))
+    if len(set(names)) < len(names):
+        name, uses = Counter(names).most_common(1)[0]
+        raise InputError(f"the {kind} name {name!r} is used {uses} times{owner}")
+    return names
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """Says that a name is not known, and suggests the nearest that is."""
+    known = list(known)
+    nearest = get_close_matches(name, known, n=1, cutoff=0.5) or get_close_matches(name.lower(), known, 1, 0.5)
+    choices = ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
+    return f"unknown {kind} {name!r}; " + (f"did you mean {nearest[0]!r}?" if nearest else f"use {choices}")
+
+
+def spread(name: str, given: ArrayLike, *axes: Axis, allow_infinite: bool = False) -> Floats:
+    """One number, one along the first axis, or all of them, as a valid array over the axes."""
+    shape = tuple(len(axis.names) for axis in axes)
+    values = numbers(name, given)
+    if values.shape not in ((), shape, shape[:1], (1, *shape[1:]), (shape[0], 1)[: len(shape)]):
+        matrix = f", or a {shape[0]} x {shape[1]} matrix" if len(shape) == 2 else ""
+        raise InputError(
+            f"{name} has shape {values.shape}; give one number, or one per {axes[0].kind} ({shape[0]}){matrix}"
+        )
+    if values.ndim == 1 and len(shape) == 2:
+        values = values[:, None]
+    values = np.add(values, 0.0, out=np.empty(shape))  # adding zero turns -0.0 into 0.0
+    valid = (values >= 0.0) & (
+        values <= (np.where(np.isinf(values), np.inf, MAX_VALUE) if allow_infinite else MAX_VALUE)
+    )
+    if not valid.all():
+        at = np.argwhere(~valid)[0]
+        place = ", ".join(f"{axis.kind} {axis.names[k]!r}" for axis, k in zip(axes, at, strict=True))
+        raise InputError(f"{name}{',' if ' of ' in name else ' of'} {place} {number_fault(values[*at])}")
+    values.flags.writeable = False
+    return values
+
+
+def by_item(name: str, given: Mapping[Any, Any], items: Axis) -> list[Any]:
+    """The values of a mapping from item names, in the items' order, with None for those left out."""
+    stated = dict(zip(distinct("item", given, f" in {name}"), given.values(), strict=True))
+    values = [stated.pop(item, None) for item in items.names]
+    for item in stated:
+        raise InputError(f"{name}: {unknown('item', item, items.names)}")
+    return values
+
+
+def optional_price(name: str, given: Any, *axes: Axis) -> Floats | None:
+    """The price of something that only some items may do: infinite for the others, and None if no item may."""
+    if given is None:
+        return None
+    if isinstance(given, Mapping):
+        given = by_item(name, given, axes[0])
+    if isinstance(given, Sequence) and not isinstance(given, str) and len(given) == len(axes[0].names):
+        given = [numbers(name, np.inf if value is None else value) for value in given]
+        if len(axes) == 2 and (rows := [value for value in given if value.ndim]):
+            given = [value if value.ndim else np.full(rows[0].shape, value) for value in given]
+    values = spread(name, given, *axes, allow_infinite=True)
+    barred = np.isinf(values).reshape(len(values), -1)
+    for i in np.flatnonzero(barred.any(axis=1) & ~barred.all(axis=1)):
+        raise InputError(f"{name} of item {axes[0].names[i]!r} must be given for all periods or for none")
+    return None if barred.all() else values
