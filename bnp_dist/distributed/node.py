@@ -88,9 +88,11 @@ def import_path() -> list[str]:
     return [os.path.abspath(folder) for folder in sys.path]
 
 
-def _node_environment(home: str, token: str) -> dict[str, str]:
+def _node_environment(folder: str, token: str) -> dict[str, str]:
     from bnp_dist.engines.jit.cache import cache_root
 
+    home = os.path.join(folder, "home")
+    os.mkdir(home, mode=0o700)
     # Ray asks the cloud metadata addresses who hosts it unless HOME has this file.
     Path(home, "ray_bootstrap_config.yaml").write_text("{}")
     kept_from_home = {"BNP_DIST_CACHE": str(cache_root()), "PYTHONUSERBASE": site.getuserbase()}
@@ -101,6 +103,6 @@ def _node_environment(home: str, token: str) -> dict[str, str]:
 
 
 def _private_folder() -> str:
-    """Ray's sockets live below it, and the path of a socket is limited to about 100 bytes."""
+    """Only this user can enter it. Ray's sockets live below it, and a socket's path is limited to about 100 bytes."""
     preferred = os.environ.get("RAY_TMPDIR") or tempfile.gettempdir()
-    return tempfile.mkdtemp(prefix="bnp-", dir=preferred if len(os.fsencode(preferred)) < 24 else "/tmp")
+    return tempfile.mkdtemp(prefix="bnp-", dir=preferred if len(os.fsencode(preferred)) < 23 else "/tmp")

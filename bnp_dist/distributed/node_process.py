@@ -24,18 +24,18 @@ OBJECT_STORE_BYTES = 512 * 2**20  # leases and reports are small; Ray's default 
 def main(folder: str, owner: int, options: dict[str, Any]) -> NoReturn:
     answer = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
-    ending = threading.Event()
-    signal.signal(signal.SIGTERM, lambda *_: ending.set())
+    ended, ending = os.pipe()
+    signal.signal(signal.SIGTERM, lambda *_: os.write(ending, b"!"))  # a scheduler's SIGKILL may follow closely
     threading.Thread(target=_run_node, args=(folder, options, answer, ending), daemon=True).start()
     # Any input, or its end, means stop. A fork of a dead owner may hold the pipe open, hence the test of the parent.
-    while not ending.is_set() and os.getppid() == owner and not select.select([sys.stdin], [], [], 0.25)[0]:
+    while os.getppid() == owner and not select.select([sys.stdin.fileno(), ended], [], [], 0.25)[0]:
         pass
     _kill_descendants()
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)
 
 
-def _run_node(folder: str, options: dict[str, Any], answer: Any, ending: threading.Event) -> None:
+def _run_node(folder: str, options: dict[str, Any], answer: Any, ending: int) -> None:
     try:
         node = _start_node(folder, options)
         print(json.dumps({"address": node.gcs_address}), file=answer, flush=True)
@@ -44,7 +44,7 @@ def _run_node(folder: str, options: dict[str, Any], answer: Any, ending: threadi
     except Exception as error:
         print(json.dumps({"error": str(error) or repr(error)}), file=answer, flush=True)
     finally:
-        ending.set()
+        os.write(ending, b"!")
 
 
 def _start_node(folder: str, options: dict[str, Any]) -> Any:
@@ -60,7 +60,7 @@ def _start_node(folder: str, options: dict[str, Any]) -> Any:
     with contextlib.suppress(ValueError):  # a head holds several sockets for each worker of the cluster
         resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 2**16)), hard))
     parameters = RayParams(
-        temp_dir=folder,
+        temp_dir=os.path.join(folder, "ray"),  # Ray opens this one to all users, so it must lie inside ours
         num_gpus=0,
         object_store_memory=OBJECT_STORE_BYTES,
         include_dashboard=False,

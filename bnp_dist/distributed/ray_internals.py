@@ -5,6 +5,7 @@ imports Ray, so do it only where Ray is going to be used.
 """
 
 import logging
+from collections.abc import Callable
 from typing import Any
 
 from ray._common.usage.usage_lib import get_cluster_metadata
@@ -15,11 +16,13 @@ from ray._private.parameter import RayParams
 from ray._private.services import canonicalize_bootstrap_address
 from ray._private.utils import check_version_info, compute_version_info, get_num_cpus
 from ray._raylet import AuthenticationTokenLoader, GcsClient
+from ray.job_config import JobConfig
 
 __all__ = [
     "REPLACED",
     "AuthenticationTokenLoader",
     "GcsClient",
+    "JobWithImportPath",
     "Node",
     "RayParams",
     "canonicalize_bootstrap_address",
@@ -41,3 +44,15 @@ REPLACED: list[tuple[Any, str, Any]] = [
     # Ray prints news of lost workers on standard output, whatever `log_to_driver` says.
     (worker, "print_to_stdstream", lambda message, **_: log.debug("Ray: %s", message["lines"])),
 ]
+
+
+class JobWithImportPath(JobConfig):
+    """A job whose workers look for modules in `folders` first. Ray adds others, which stay only if `allowed`."""
+
+    def __init__(self, folders: list[str], allowed: Callable[[str], bool]) -> None:
+        super().__init__(_py_driver_sys_path=folders)
+        self._allowed = allowed
+
+    def _serialize(self) -> Any:
+        self._py_driver_sys_path[:] = filter(self._allowed, self._py_driver_sys_path)
+        return super()._serialize()

@@ -54,7 +54,6 @@ def _connect(address: str | None, cpus: int | None, cancelled: Callable[[], bool
             token = secrets.token_hex(32)
             node = stack.enter_context(closing(Node(token, node_ip_address=LOOPBACK, num_cpus=cpus or usable_cpus())))
             stack.enter_context(_using_token(token))
-            # Or Ray would put the working folder first, and workers might import other code than this process did.
             stack.enter_context(_driver(node.wait_started(cancelled), LOOPBACK, import_path()))
         else:
             stack.enter_context(_driver(*_find_own_node(address), worker_path=[]))
@@ -92,13 +91,17 @@ def _find_own_node(address: str) -> tuple[str, str]:
 def _driver(address: str, ip: str, worker_path: list[str]) -> Iterator[None]:
     import ray
 
+    from bnp_dist.distributed.ray_internals import JobWithImportPath
+
+    # Ray adds the working folder even if this process imports nothing from it, and a bnp_dist/ there would hide ours.
+    job = JobWithImportPath(worker_path, allowed=import_path().__contains__)
     try:
         try:
             with _variable_kept("PYTHONBREAKPOINT"):
                 ray.init(
                     address,
                     namespace=f"{_NAMESPACE}-{secrets.token_hex(8)}",
-                    job_config=ray.job_config.JobConfig(_py_driver_sys_path=worker_path),
+                    job_config=job,
                     logging_level=logging.ERROR,
                     log_to_driver=False,
                     _node_ip_address=ip,

@@ -1,7 +1,9 @@
 import os
 import socket
+import subprocess
 import threading
 from contextlib import ExitStack, closing
+from pathlib import Path
 
 import psutil
 import pytest
@@ -14,8 +16,19 @@ from bnp_dist.distributed.session import ray_session
 from bnp_dist.model.errors import InputError, SolverError
 from tests.distributed.support import running
 
+NOBODY = 65534
 
-def test_a_local_ray_outlives_the_thread_that_started_it_and_leaves_nothing_behind(monkeypatch):
+
+def assert_private(folder):
+    """Root can also try it as another user."""
+    assert any(part.stat().st_mode & 0o077 == 0 for part in (folder, folder.parent))
+    if os.geteuid() == 0:
+        for attempt in (["ls", folder], ["touch", folder / "planted"]):
+            tried = subprocess.run(attempt, user=NOBODY, group=NOBODY, extra_groups=[], cwd="/", capture_output=True)
+            assert tried.returncode != 0
+
+
+def test_a_local_ray_is_private_outlives_the_thread_that_started_it_and_leaves_nothing_behind(monkeypatch):
     monkeypatch.setenv("RAY_ADDRESS", "127.0.0.1:1")  # must not be attached to
     environment, before = dict(os.environ), set(psutil.Process().children(recursive=True))
 
@@ -34,9 +47,13 @@ def test_a_local_ray_outlives_the_thread_that_started_it_and_leaves_nothing_behi
         ports = [port for process in processes for port in process.net_connections() if port.status == "LISTEN"]
         assert {port.laddr.ip.removeprefix("::ffff:") for port in ports} == {LOOPBACK}
         assert dict(os.environ) == environment
+        (temporary,) = (Path(node["RayletSocketName"]).parents[2] for node in ray.nodes())
+        assert temporary not in (Path(home), *Path(home).parents)
+        assert_private(temporary)
+        assert_private(Path(home))
     assert not ray.is_initialized()
     assert not running(processes)
-    assert not os.path.exists(home)
+    assert not os.path.exists(home) and not temporary.parent.exists()
 
 
 def test_the_callers_own_ray_is_used_only_when_named_and_never_shut_down():
