@@ -5,13 +5,15 @@ import queue
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Any
 
 import ray
 
 from bnp_dist.distributed import actor
-from bnp_dist.distributed.head import Head, wait_for_free_cpus
+from bnp_dist.distributed.demand import away_from
+from bnp_dist.distributed.head import Head
 from bnp_dist.model.errors import SolverError
 
 log = logging.getLogger(__name__)
@@ -48,11 +50,14 @@ class ActorPool:
         on_ready: Callable[[Member], None],
         on_lost: Callable[[Member, str, bool], None],
     ) -> None:
-        free = wait_for_free_cpus()
+        with ExitStack() as undo:
+            self._head = undo.enter_context(closing(Head(wanted=count or 0)))
+            free = self._head.wait_for_free_cpus()
+            self._recipe = ray.put(recipe)  # crosses the network once per machine
+            undo.pop_all()
         self._expected = min(free, count or free)  # how many can start without waiting for other programs
         self.size = 0
         self._count, self._on_ready, self._on_lost = count, on_ready, on_lost
-        self._recipe = ray.put(recipe)  # crosses the network once per machine
         self._actor_class: Any = ray.remote(num_cpus=1, concurrency_groups={"control": 1})(actor.EngineActor)
         self._members: set[Member] = set()
         self._answers: queue.SimpleQueue[tuple[Member, Callable[..., None], Future[Any]]] = queue.SimpleQueue()
@@ -60,7 +65,6 @@ class ActorPool:
         self._failed_starts: dict[int, str] = {}  # why, by round, since a worker last got ready
         self._round = self._rounds_without_workers = self._rounds_without_head = self._head_answers = 0
         self._next_round = time.monotonic() + ROUND_SECONDS
-        self._head = Head()
         if count is not None and self._places() < count:
             log.warning("The cluster has CPUs for only %d of the %d workers, for now.", self._places(), count)
         self._start_actors()
@@ -165,7 +169,7 @@ class ActorPool:
         return min(cpus, self._count or cpus)
 
     def _start_actors(self) -> None:
-        allowed = {"ray.io/node-id": f"!in({','.join(self._barred)})"} if self._barred else None
+        allowed = away_from(list(self._barred))
         for _ in range(self._places() - len(self._members)):
             member = Member(self._actor_class.options(label_selector=allowed, enable_task_events=False).remote())
             self._members.add(member)
@@ -188,6 +192,7 @@ class ActorPool:
             self._on_ready(member)
             return
         self.dismiss(member)
+        self._head.wanted = 0  # an autoscaler would only add more machines like this one
         if machine_id not in self._barred:
             self._barred[machine_id] = f"The machine {member.machine} is left out: {problem}."
             if self.size or self._places():  # otherwise the next round raises

@@ -78,6 +78,7 @@ class Dispatcher:
             slot.close()
 
     def _open_slots(self, jobs: int) -> None:
+        self._site.ask_for(0 if self._failed_starts else jobs)  # or machines that cannot work would keep coming
         if self.running and time.monotonic() < self._next_opening:
             return
         for _ in range(min(jobs, self._site.capacity()) - len(self._idle) - len(self._calls)):

@@ -4,16 +4,16 @@ import pickle
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any
 
 import ray
 
 from bnp_dist.distributed import actor
-from bnp_dist.distributed.head import Head, wait_for_free_cpus
+from bnp_dist.distributed.head import Head, free_cpus
 from bnp_dist.distributed.session import ray_session
-from bnp_dist.model.errors import InputError, SolverError
+from bnp_dist.model.errors import InputError
 from bnp_dist.sweep.slots import Site, Slot
 
 _RELEASE_SECONDS = 8.0
@@ -24,18 +24,19 @@ ray.cloudpickle.register_pickle_by_value(actor)
 @contextmanager
 def ray_site(address: str | None, cores: int | None, job_workers: int) -> Iterator[Site]:
     """Uses at most `cores` CPUs of the cluster at `address`, or of a private Ray, with `job_workers` to a slot."""
-    with ray_session(address, cores), closing(Head()) as head:
+    with ray_session(address, cores), closing(Head(wanted=job_workers if cores else 0)) as head:
+        head.wait_for_free_cpus(least=job_workers)
         total = sum(head.cpus.values())
-        free = _free_cpus(wanted=min(total, cores or total))
+        free = _released_cpus(wanted=min(total, cores or total))
         if free < job_workers:
             raise InputError(f"--job-workers is {job_workers}, but the number of free cores is {free}")
         yield _RaySite(head, free, cores, job_workers)
 
 
-def _free_cpus(wanted: int) -> int:
+def _released_cpus(wanted: int) -> int:
     """Workers that have just ended give their CPUs back one by one, so this waits a little for the number wanted."""
     deadline = time.monotonic() + _RELEASE_SECONDS
-    while (free := wait_for_free_cpus()) < wanted and time.monotonic() < deadline:
+    while (free := free_cpus()) < wanted and time.monotonic() < deadline:
         time.sleep(0.1)
     return free
 
@@ -43,8 +44,7 @@ def _free_cpus(wanted: int) -> int:
 def _call_with_workers(count: int, function: Callable[..., Any], *arguments: Any) -> Any:
     """Or a job's clock might start while the last job's workers still hold some of its cores."""
     if count > 1:
-        with suppress(SolverError):  # none is free; the job finds that out for itself
-            _free_cpus(wanted=count)
+        _released_cpus(wanted=count)
     return function(*arguments)
 
 
@@ -54,6 +54,9 @@ class _RaySite:
         self.assured = self._slots_on(free)
         # A job with several workers starts them itself, and they hold the CPUs.
         self._actor_class: Any = ray.remote(num_cpus=int(job_workers == 1))(_caller_class())
+
+    def ask_for(self, slots: int) -> None:
+        self._head.wanted = min(slots, (self._cores or 0) // self._job_workers) * self._job_workers
 
     def capacity(self) -> int:
         return self._slots_on(sum(self._head.cpus.values()))

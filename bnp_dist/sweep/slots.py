@@ -21,6 +21,9 @@ class Slot(Protocol):
 class Site(Protocol):
     assured: int  # slots that were free at the start, on which a budget can count
 
+    def ask_for(self, slots: int) -> None:
+        """Says how many slots there is work for, so that a site that can grow does."""
+
     def capacity(self) -> int:
         """How many slots may be open now."""
 
@@ -31,6 +34,9 @@ class OneProcess:
     """A single slot, with no Ray. It is a child of this process, which could not outlive its own crash or hang."""
 
     assured = 1
+
+    def ask_for(self, slots: int) -> None:
+        pass
 
     def capacity(self) -> int:
         return 1
