@@ -8,7 +8,7 @@ import signal
 import socket
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -35,11 +35,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args.run(args, _node_options(args))
     except (InputError, SolverError, OSError) as error:
-        _say(f"error: {error}")
-        return 2 if isinstance(error, InputError) else 1
+        return explain(error)
     except KeyboardInterrupt:
         pass
     return 0
+
+
+def explain(error: Exception) -> int:
+    """Prints the error, and gives its exit status."""
+    say(f"error: {error}")
+    return 2 if isinstance(error, InputError) else 1
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -58,16 +63,19 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _lead(args: argparse.Namespace, options: dict[str, Any]) -> None:
-    ip = args.ip or _only_ip()
+def start_head(ip: str, port: int, options: dict[str, Any]) -> Node:
     try:
-        socket.create_server((ip, args.port), family=socket.AF_INET6 if ":" in ip else socket.AF_INET).close()
+        socket.create_server((ip, port), family=socket.AF_INET6 if ":" in ip else socket.AF_INET).close()
     except (OSError, OverflowError) as error:
-        raise InputError(f"cannot listen on port {args.port}; choose another with --port ({error})") from None
-    with closing(Node(_token(create=True), node_ip_address=ip, gcs_server_port=args.port, **options)) as node:
+        raise InputError(f"the head cannot listen on port {port} of {ip} ({error})") from None
+    return Node(_token(create=True), node_ip_address=ip, gcs_server_port=port, **options)
+
+
+def _lead(args: argparse.Namespace, options: dict[str, Any]) -> None:
+    with closing(start_head(args.ip or _only_ip(), args.port, options)) as node:
         address = node.wait_started()
         token = "RAY_AUTH_TOKEN" if os.environ.get("RAY_AUTH_TOKEN") else _token_file()
-        _say(
+        say(
             f"The head runs at {address}, with --cpus {options['num_cpus']}. Ctrl-C ends the cluster.\n"
             f"  On each other machine, with a copy of {token}:  cluster/join {address}\n"
             f"  Then, on any of them:  bnp-dist solve INPUT --address {address}"
@@ -77,22 +85,28 @@ def _lead(args: argparse.Namespace, options: dict[str, Any]) -> None:
 
 
 def _join(args: argparse.Namespace, options: dict[str, Any]) -> None:
+    address = with_port(args.address)
+    joined = f"Joined the cluster at {address}, with --cpus {options['num_cpus']}. Ctrl-C leaves it."
+    stay_joined(address, args.ip, options, on_joined=lambda: say(joined))
+
+
+def stay_joined(address: str, own_ip: str | None, options: dict[str, Any], on_joined: Callable[[], None]) -> None:
     """Ray ends a node that was cut off for long, so this starts another as soon as the head can be reached."""
-    address, has_joined = with_port(args.address), False
+    has_joined = False
     while True:
         ip = _wait_for_head(address)
-        with closing(Node(_token(create=False), gcs_address=address, node_ip_address=args.ip or ip, **options)) as node:
+        with closing(Node(_token(create=False), gcs_address=address, node_ip_address=own_ip or ip, **options)) as node:
             try:
                 node.wait_started()
             except SolverError as error:
                 if not has_joined:
                     raise
-                _say(str(error))
+                say(str(error))
             else:
                 has_joined = True
-                _say(f"Joined the cluster at {address}, with --cpus {options['num_cpus']}. Ctrl-C leaves it.")
+                on_joined()
                 node.wait_ended()
-                _say("This machine has dropped out of the cluster, and will join again.")
+                say("This machine has dropped out of the cluster, and will join again.")
         time.sleep(_RETRY_SECONDS)
 
 
@@ -105,7 +119,7 @@ def _wait_for_head(address: str) -> str:
             return facing_ip(address)
         except Unreachable as error:
             if not told:
-                _say(f"Waiting: {error}")
+                say(f"Waiting: {error}")
             told = True
             time.sleep(_RETRY_SECONDS)
 
@@ -167,7 +181,7 @@ def _token(create: bool) -> str:
     raise InputError(f"{path} holds no token; remove it, and the head will make one")
 
 
-def _say(message: str) -> None:
+def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
