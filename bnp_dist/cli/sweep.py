@@ -1,14 +1,13 @@
 """`bnp-dist sweep`."""
 
 import argparse
-import signal
 import sys
 from pathlib import Path
 
+from bnp_dist.cli.quantities import duration, share
 from bnp_dist.model.settings import METHODS, STRATEGIES
 from bnp_dist.model.tolerances import DEFAULT_GAP
 from bnp_dist.sweep.experiment import DEFAULT_TIME_LIMIT, DEFAULT_VARIANT, Conditions
-from bnp_dist.sweep.timing import parse_duration
 from bnp_dist.sweep.variants import paper_variants, parse_variants
 
 
@@ -37,11 +36,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("limits of each job (they stay the same for a folder)")
     add = group.add_mutually_exclusive_group().add_argument
-    add("--time-limit", type=float, metavar="S", help=f"seconds (default: the folder's, or {DEFAULT_TIME_LIMIT:g})")
-    add("--budget", metavar="TIME", help="choose the time limit so that the sweep fits in, say, 8h or 90m")
+    add(
+        "--time-limit",
+        type=duration,
+        metavar="TIME",
+        help=f"seconds, or such as 5m (default: the folder's, or {DEFAULT_TIME_LIMIT:g})",
+    )
+    add("--budget", type=duration, metavar="TIME", help="choose the time limit so that the sweep fits in, say, 8h")
     add = group.add_argument
     add("--node-limit", type=int, metavar="N", help="stop after this many nodes")
-    add("--gap", type=float, default=DEFAULT_GAP, metavar="G", help="gap that counts as optimal (default: %(default)g)")
+    add(
+        "--gap",
+        type=share,
+        default=DEFAULT_GAP,
+        metavar="G",
+        help="gap that counts as optimal, such as 1%% or 0.01 (default: %(default)g)",
+    )
     add("--root-only", action="store_true", help="stop after the root relaxation")
     add("--job-workers", type=int, default=1, metavar="N", help="cores for each solve (default: %(default)s)")
 
@@ -61,6 +71,7 @@ def seeds(text: str) -> list[int]:
 def run(args: argparse.Namespace) -> int:
     from bnp_dist.cli.report import report_sweep
     from bnp_dist.cli.sweep_progress import progress_display
+    from bnp_dist.search.signals import StopSignals
     from bnp_dist.sweep.request import Request
     from bnp_dist.sweep.run import run_sweep
 
@@ -71,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
         seeds=args.seeds,
         conditions=Conditions(
             time_limit=args.time_limit,
-            budget=None if args.budget is None else parse_duration(args.budget),
+            budget=args.budget,
             node_limit=args.node_limit,
             gap=args.gap,
             root_only=args.root_only,
@@ -81,14 +92,11 @@ def run(args: argparse.Namespace) -> int:
         address=args.address,
         retry_failed=args.retry_failed,
     )
-    on_sigterm = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with progress_display() as show:
+        with StopSignals() as signals, signals.breaking_off(), progress_display() as show:
             sweep = run_sweep(request, show)
     except KeyboardInterrupt:
         print("Interrupted. The finished jobs are stored, and the same command runs the rest.", file=sys.stderr)
         return 1
-    finally:
-        signal.signal(signal.SIGTERM, on_sigterm)
     report_sweep(sweep)
     return 0

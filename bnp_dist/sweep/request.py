@@ -1,6 +1,7 @@
 """One `sweep` command, and what is left of it to do in its folder."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -32,6 +33,8 @@ class Request:
         job_workers = self.conditions.job_workers
         if job_workers < 1:
             raise InputError(f"--job-workers must be 1 or more, not {job_workers}")
+        if (budget := self.conditions.budget) is not None and not 0 < budget < math.inf:
+            raise InputError(f"--budget must be a positive duration, such as 8h, not {budget:g}")
         for seed in self.seeds or [0]:
             Settings(workers=self.workers, seed=seed)  # refuses values out of range
         if self.workers is not None and self.workers < job_workers:

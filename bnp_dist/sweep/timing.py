@@ -1,27 +1,14 @@
 """How long a sweep takes: the time limit that fits a budget, and the time left."""
 
 import math
-import re
 from decimal import ROUND_DOWN, Context
 
 from bnp_dist.model.errors import InputError
-
-_UNITS = {"d": 86_400, "h": 3_600, "m": 60, "s": 1}
-_PART = r"(\d+(?:\.\d+)?)([dhms])"
 
 # What a budget sets aside: a share for overruns and the report, and seconds for each job's way there and back.
 _RESERVE_SHARE, _RESERVE_SECONDS = 0.03, 5.0
 _JOB_SECONDS, _JOB_WITH_WORKERS_SECONDS = 0.2, 10.0
 _SHORTEST_LIMIT = 0.05
-
-
-def parse_duration(text: str) -> float:
-    """Seconds, from `8h`, `1h30m`, `90s` or `90`."""
-    spelled = text.strip().lower().replace(" ", "").replace("min", "m")
-    spelled += "s" * spelled.replace(".", "").isdigit()
-    if not re.fullmatch(f"(?:{_PART})+", spelled):
-        raise InputError(f"--budget must be a duration such as 8h, 1h30m or 90s, not {text!r}")
-    return sum(float(number) * _UNITS[unit] for number, unit in re.findall(_PART, spelled))
 
 
 def show_duration(seconds: float) -> str:

@@ -105,6 +105,7 @@ def test_more_instances_methods_and_seeds_extend_a_sweep(copy):
     ("options", "words"),
     [
         ("--time-limit 5", "--time-limit was 100 and is now 5"),
+        ("--time-limit 5m --gap 1%", "--time-limit was 100 and is now 300; --gap was 1e-06 and is now 0.01"),
         ("--budget 1h", "--budget was not given and is now 3600"),
         ("--gap 0.01 --root-only", "--gap was 1e-06 and is now 0.01; --root-only was not given and is now given"),
         ("--job-workers 2", "--job-workers was 1 and is now 2"),
@@ -135,6 +136,8 @@ def test_other_data_is_refused_by_name(copy, capsys):
         ("--workers 0", "workers must be"),
         ("--seeds=-1", "seed must be"),
         ("--time-limit nan", "time_limit must be"),
+        ("--budget nan", "--budget must be"),
+        ("--budget=-60", "--budget must be"),
     ],
 )
 def test_bad_options_are_refused_before_anything_is_written(tmp_path, capsys, options, words):

@@ -5,18 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bnp_dist.model.errors import InputError
-from bnp_dist.sweep.timing import fitting_time_limit, parse_duration, show_duration
-
-
-@pytest.mark.parametrize(("text", "seconds"), [("8h", 28_800), ("1h 30min", 5_400), ("0.5d", 43_200), ("90", 90)])
-def test_durations(text, seconds):
-    assert parse_duration(text) == seconds
-
-
-@pytest.mark.parametrize("text", ["", "h", "-1h", "8 hours", "1h30", "nan", "1.2.3"])
-def test_bad_durations(text):
-    with pytest.raises(InputError, match="--budget"):
-        parse_duration(text)
+from bnp_dist.sweep.timing import fitting_time_limit, show_duration
 
 
 def test_shown_durations():
