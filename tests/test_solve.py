@@ -208,3 +208,10 @@ def test_a_full_disk_costs_neither_the_solve_nor_the_last_checkpoint(instance, b
     assert solve(instance, workers=1, out=tmp_path, resume=True).objective == best
     assert caplog.text.count(f"{checkpoint_store.CHECKPOINT_FILE} could not be written (No space") >= 2
     assert {path.name: path.read_bytes() for path in tmp_path.glob("*.arrow")} == before
+
+
+@pytest.mark.parametrize("method", ["item-highs", "period", "facility-location"])
+def test_a_method_names_the_feature_that_it_lacks_and_a_method_that_has_it(method):
+    instance = bnp_dist.generate(items=2, periods=2, machines=2, backlog_cost=1)
+    with pytest.raises(bnp_dist.InputError, match=r"cannot plan with several resources or backlog; use .*classic"):
+        bnp_dist.solve(instance, method=method, workers=1)

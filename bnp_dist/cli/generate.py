@@ -5,7 +5,7 @@ import itertools
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bnp_dist.model.design import DEFAULT, LEVELS, Design, generated_name
+from bnp_dist.model.design import DEFAULT, LEVELS, PLAIN, Design, Plant, generated_name
 from bnp_dist.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,6 +18,17 @@ _MEANINGS = {
     "time_between_orders": ("PERIODS", "how long an economic lot lasts; sets the setup costs"),
     "setup_time": ("TIME", "mean setup time, where a unit takes 1"),
     "capacity_use": ("SHARE", "share of capacity that demand and the economic lots' setups take"),
+}
+_PLANT_OPTIONS = {
+    "machines": (int, "N", "number of machines, which share the capacity equally (default: 1)"),
+    "routes": (int, "N", "number of machines on which each item can run (default: all)"),
+    "machine_variability": (
+        float,
+        "SHARE",
+        "an item's other machines are up to this much slower than its best (default: 0)",
+    ),
+    "backlog_cost": (float, "COST", "let demand be late, at this price per unit and period; holding costs about 1"),
+    "lost_sale_cost": (float, "COST", "let demand be lost, at this price per unit"),
 }
 
 
@@ -35,6 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             metavar=metavar,
             help=f"{meaning} (default: {getattr(DEFAULT, name):g}{levels})",
         )
+    for name, (kind, metavar, meaning) in _PLANT_OPTIONS.items():
+        parser.add_argument("--" + name.replace("_", "-"), type=kind, nargs="+", metavar=metavar, help=meaning)
     parser.add_argument("--factorial", action="store_true", help="each factor not given takes all of Trigeiro's levels")
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="the first seed (default: 1)")
     parser.add_argument("--count", type=int, default=1, metavar="N", help="seeds for each combination (default: 1)")
@@ -49,19 +62,22 @@ def run(args: argparse.Namespace) -> int:
     if args.count < 1:
         raise InputError(f"--count must be 1 or more, not {args.count}")
     designs = [Design(*point) for point in itertools.product(*(_values(args, name) for name in Design._fields))]
-    for design in designs:
-        validate(design, args.seed)
-    one_file = _is_file_name(args.out, instances=len(designs) * args.count)
-    for design in designs:
+    plants = [Plant(*point) for point in itertools.product(*(_values(args, name) for name in Plant._fields))]
+    points = list(itertools.product(designs, plants))
+    for design, plant in points:
+        validate(design, args.seed, plant)
+    one_file = _is_file_name(args.out, instances=len(points) * args.count)
+    for design, plant in points:
         for seed in range(args.seed, args.seed + args.count):
-            path = args.out if one_file else args.out / f"{generated_name(design, seed)}.json"
-            _write(path, generate(**design._asdict(), seed=seed))
+            path = args.out if one_file else args.out / f"{generated_name(design, seed, plant)}.json"
+            _write(path, generate(**design._asdict(), **plant._asdict(), seed=seed))
             print(path)
     return 0
 
 
 def _values(args: argparse.Namespace, name: str) -> list:
-    unless_given = LEVELS[name].values() if args.factorial and name in LEVELS else [getattr(DEFAULT, name)]
+    default = getattr(PLAIN if name in Plant._fields else DEFAULT, name)
+    unless_given = LEVELS[name].values() if args.factorial and name in LEVELS else [default]
     return list(dict.fromkeys(getattr(args, name) or unless_given))
 
 

@@ -15,13 +15,13 @@ _ENGINES = {
     "item": ("bnp_dist.engines.item.engine", "ItemEngine"),
     **dict.fromkeys(HIGHS_MASTERS, ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")),
 }
-_WITH_EXTENSIONS: tuple[str, ...] = ()
+_WITH_EXTENSIONS: tuple[str, ...] = ("classic", "cplex")
 
 
 def require_support(method: str, instance: Instance) -> None:
     """Refuses an instance that has more than the method models."""
     if method not in _WITH_EXTENSIONS and not instance.is_plain and (extensions := net_problem(instance).extensions):
-        others = " or ".join(f"--method {other}" for other in _WITH_EXTENSIONS) or "a later release"
+        others = " or ".join(f"--method {other}" for other in _WITH_EXTENSIONS)
         raise UnsupportedFeature(f"--method {method} cannot plan with {' or '.join(extensions)}; use {others}")
 
 

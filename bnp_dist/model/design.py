@@ -19,6 +19,17 @@ class Design(NamedTuple):
     capacity_use: float
 
 
+class Plant(NamedTuple):
+    """What a generated instance has beyond Trigeiro's design, in the units of `generate`."""
+
+    machines: int = 1
+    routes: int | None = None
+    machine_variability: float = 0.0
+    backlog_cost: float | None = None
+    lost_sale_cost: float | None = None
+
+
+PLAIN = Plant()
 DEFAULT = Design(10, 20, demand_variability=0.25, time_between_orders=2.0, setup_time=11.0, capacity_use=0.85)
 
 # Each factor's levels, lowest first, under the digit that stands for them in a public instance's name.
@@ -34,11 +45,17 @@ _NUMBER = r"(\d+(?:\.\d+)?)"
 _GENERATED = re.compile(rf"gen-(\d+)x(\d+)-var{_NUMBER}-tbo{_NUMBER}-setup{_NUMBER}-cap{_NUMBER}-seed\d+")
 
 
-def generated_name(design: Design, seed: int) -> str:
+def generated_name(design: Design, seed: int, plant: Plant = PLAIN) -> str:
+    more = ""
+    if plant.machines > 1:
+        more += f"-machines{plant.machines}-routes{plant.routes or plant.machines}"
+        more += f"-unlike{_short(100 * plant.machine_variability)}"
+    for word, price in (("backlog", plant.backlog_cost), ("lost", plant.lost_sale_cost)):
+        more += "" if price is None else f"-{word}{_short(price)}"
     return (
         f"gen-{design.items}x{design.periods}-var{_short(100 * design.demand_variability)}"
         f"-tbo{_short(design.time_between_orders)}-setup{_short(design.setup_time)}"
-        f"-cap{_short(100 * design.capacity_use)}-seed{seed}"
+        f"-cap{_short(100 * design.capacity_use)}{more}-seed{seed}"
     )
 
 

@@ -44,6 +44,11 @@ class NetProblem(NamedTuple):
         return len(self.capacity) // self.demand.shape[1]
 
     @property
+    def first_routes(self) -> Ints:
+        """Of each item, as `reduceat` takes them."""
+        return np.searchsorted(self.route_item, np.arange(len(self.demand)))
+
+    @property
     def may_be_late(self) -> Flags:
         return np.isfinite(self.backlog_cost[:, 0])
 
@@ -77,6 +82,12 @@ class NetProblem(NamedTuple):
         return np.where(self.may_be_late[:, None], remaining[:, :1], remaining)
 
     @property
+    def whole_load(self) -> Floats:
+        """The time that every route would take to make all that it could serve, [row]. No plan needs more."""
+        most = self.unit_time * self.servable_demand[self.route_item[self.use_route]] + self.setup_time
+        return sum_by(self.use_resource, most, self.resources).ravel()
+
+    @property
     def can_set_up(self) -> Flags:
         """Where a setup alone fits into the period on all its resources, [route, period]."""
         too_long = self.setup_time > self._time_for_uses * (1.0 + _ROUNDING)
@@ -95,7 +106,7 @@ class NetProblem(NamedTuple):
     def cost_ceiling(self) -> float:
         """No plan without needless production costs more, so a bound above this proves infeasibility."""
         periods = self.demand.shape[1]
-        early = np.maximum.reduceat(self.unit_cost, self._first_routes)
+        early = np.maximum.reduceat(self.unit_cost, self.first_routes)
         late = np.where(self.may_be_late[:, None], early, 0.0)
         waiting = np.where(self.may_be_late[:, None], self.backlog_cost, 0.0)
         for t, back in zip(range(1, periods), reversed(range(periods - 1)), strict=True):
@@ -114,7 +125,7 @@ class NetProblem(NamedTuple):
         if len(production) == len(self.demand) and not self.may_be_lost.any():
             lots = clean_supply(self.demand, production, setups, self.may_be_late)
             return Plan(lots, lots > 0.0)
-        first, item = self._first_routes, self.route_item
+        first, item = self.first_routes, self.route_item
         needed = np.cumsum(self.demand, axis=1)
         scale = np.where(self.may_be_late[:, None], needed[:, -1:], needed)
         lots = np.where(setups, np.maximum(production, 0.0), 0.0)
@@ -130,10 +141,6 @@ class NetProblem(NamedTuple):
         return Plan(lots, lots > 0.0, self._losses(np.add.reduceat(lots, first)) if self.may_be_lost.any() else None)
 
     @property
-    def _first_routes(self) -> Ints:
-        return np.searchsorted(self.route_item, np.arange(len(self.demand)))
-
-    @property
     def _time_for_uses(self) -> Floats:
         return (self.capacity + self.overtime_limit).reshape(self.resources, -1)[self.use_resource]
 
@@ -142,7 +149,7 @@ class NetProblem(NamedTuple):
 
     def _shared_out(self, totals: Floats, lots: Floats, setups: Flags) -> Floats:
         """Scales each item's lots of a period to a new total. Where all are empty, the open routes share it."""
-        first, item = self._first_routes, self.route_item
+        first, item = self.first_routes, self.route_item
         weights = np.where(np.add.reduceat(lots, first)[item] > 0.0, lots, setups)
         sums = np.add.reduceat(weights, first)[item]
         shares = np.divide(weights, sums, out=np.zeros_like(sums), where=sums > 0.0)
@@ -191,7 +198,4 @@ def net_problem(instance: Instance) -> NetProblem:
         backlog_cost=backlog_cost,
         lost_sale_cost=lost_sale_cost,
     )
-    if net.overtime_limit.any():
-        most = net.unit_time * net.servable_demand[net.route_item[net.use_route]] + net.setup_time
-        np.minimum(net.overtime_limit, sum_by(net.use_resource, most, net.resources).ravel(), out=net.overtime_limit)
-    return net
+    return net._replace(overtime_limit=np.minimum(net.overtime_limit, net.whole_load))

@@ -37,6 +37,13 @@ class Routing(NamedTuple):
     unit_time: Floats  # [use, period]
     setup_time: Floats  # [use, period]
 
+    @property
+    def routes_by_item(self) -> list[list[str]]:
+        names: list[list[str]] = [[] for _ in range(self.route_item[-1] + 1)]
+        for item, name in zip(self.route_item.tolist(), self.routes, strict=True):
+            names[item].append(name)
+        return names
+
 
 def sum_by(group: Ints, values: np.ndarray, groups: int) -> Floats:
     """Adds up the rows of each group, as in `sum_by(route_item, production, items)`."""

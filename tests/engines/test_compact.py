@@ -9,12 +9,14 @@ import pytest
 from bnp_dist.engines.compact.cplex_peer import PeerUnavailable
 from bnp_dist.engines.compact.export import write_model
 from bnp_dist.engines.compact.solve import solve_compact
+from bnp_dist.engines.compact.units import unavoidable_costs
 from bnp_dist.model.check import check
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from tests.oracle import optimum
-from tests.random_instances import random_instance
+from tests.random_instances import random_instance, random_plant
 
 needs_cplex = pytest.mark.skipif(not importlib.util.find_spec("cplex"), reason="the optional cplex is not installed")
 METHODS = ["classic", "facility-location", pytest.param("cplex", marks=needs_cplex)]
@@ -33,7 +35,7 @@ def assert_proves(instance, method, expected):
     if expected is None:
         assert (result.status, result.objective, result.bound) == ("infeasible", None, None)
         return
-    verdict = check(instance, result.production, result.setups)
+    verdict = check(instance, *result.plan)
     assert (result.status, result.stop_reason, verdict.feasible) == ("optimal", "finished", True)
     assert result.objective == verdict.cost == pytest.approx(expected, rel=1e-6)
     assert max(result.root_bound, result.bound) <= expected * (1 + 1e-7)
@@ -45,6 +47,16 @@ def test_proves_the_optimum_at_any_scale_of_costs(method, seed):
     scale = (1.0, 1e-5, 1e6)[seed % 3]
     expected = optimum(random_instance(seed))
     assert_proves(random_instance(seed, cost_scale=scale), method, expected and expected * scale)
+
+
+@pytest.mark.parametrize("method", ["classic", METHODS[-1]])
+@pytest.mark.parametrize("seed", [*range(24), 167])  # on the last, the dual simplex method ends without a verdict
+def test_proves_the_optimum_with_routes_backlog_and_lost_sales(method, seed):
+    scale = (1.0, 1e-5, 1e6)[seed % 3]
+    instance, expected = random_plant(seed, cost_scale=scale), optimum(random_plant(seed))
+    assert_proves(instance, method, expected and expected * scale)
+    net = net_problem(instance)
+    assert expected is None or net.constant + unavoidable_costs(net).sum() <= expected * scale * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -135,7 +147,7 @@ def test_a_facility_location_model_too_large_for_memory_is_refused():
 @pytest.mark.parametrize("suffix", [".mps", ".lp", ".MPS"])
 @pytest.mark.parametrize("seed", range(8))
 def test_an_exported_model_has_the_same_optimum(tmp_path, suffix, seed):
-    instance, path = random_instance(seed), tmp_path / f"model{suffix}"
+    instance, path = (random_instance, random_plant)[seed % 2](seed), tmp_path / f"model{suffix}"
     write_model(instance, path)
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9}.items():
@@ -147,6 +159,14 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, suffix, seed):
     else:
         assert highs.getObjectiveValue() == pytest.approx(expected, rel=1e-6)
     assert "setup_1_1" in path.read_text()
+
+
+def test_an_export_names_routes_and_resources(tmp_path):
+    resources = [{"capacity": 9}, {"capacity": 9, "overtime_cost": 1}]
+    instance = Instance(demand=[[1, 2, 3]], resources=resources, setup_cost=1, holding_cost=1, backlog_cost=2)
+    write_model(instance, tmp_path / "model.lp")
+    row = next(line for line in (tmp_path / "model.lp").read_text().splitlines() if "capacity_2_3" in line)
+    assert row.split() == ["capacity_2_3:", "-1", "overtime_2_3", "+1", "make_1_2_3", "<=", "+9"]
 
 
 def test_an_export_that_cannot_be_written_says_why(tmp_path):

@@ -55,8 +55,29 @@ def test_matches_the_public_instances_of_the_same_design(data, family):
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"items": 0}, {"periods": 2.5}, {"seed": -1}, {"capacity_use": 90}, {"setup_time": "high"}, {"items": 10**9}],
+    [
+        {"items": 0},
+        {"periods": 2.5},
+        {"seed": -1},
+        {"capacity_use": 90},
+        {"setup_time": "high"},
+        {"items": 10**9},
+        {"routes": 2},
+        {"machines": 0},
+        {"machine_variability": 0.3},
+        {"backlog_cost": -1},
+    ],
 )
 def test_bad_arguments_are_named(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
         generate(**wrong)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_machines_are_feasible_and_as_asked(seed):
+    size = {"items": 4, "periods": 3, "machines": 3, "capacity_use": 0.95, "seed": seed}
+    alike, unlike = generate(**size), generate(**size, routes=2, machine_variability=0.5)
+    assert (len(alike.routing.routes), len(unlike.routing.routes)) == (12, 8)
+    assert (alike.routing.unit_time == 1).all() and 1 < unlike.routing.unit_time.max() <= 1.5
+    assert optimum(alike.replace(setup_cost=0)) is not None and optimum(unlike) is not None
+    assert generate(**size, backlog_cost=3, lost_sale_cost=20) == alike.replace(backlog_cost=3, lost_sale_cost=20)

@@ -5,7 +5,7 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.shortage import quick_proof
 from tests.oracle import optimum
-from tests.random_instances import random_instance
+from tests.random_instances import random_instance, random_plant
 
 SHORT = Instance(
     demand=[[50, 100, 0, 500], [0, 80, 0, 0]],
@@ -66,3 +66,29 @@ def test_the_quick_answers_either_way_agree_with_highs():
             plans += 1
             assert optimum(instance.replace(setup_cost=0, holding_cost=0)) is not None, seed
     assert proofs >= 20 and plans >= 80
+
+
+def test_the_quick_answers_hold_with_routes_backlog_and_lost_sales():
+    proofs = plans = 0
+    for seed in range(150):
+        instance = random_plant(seed).replace(holding_cost=0)
+        net = net_problem(instance)
+        if quick_proof(instance):
+            proofs += 1
+            assert optimum(instance) is None, seed
+        if seed < 40 and has_greedy_plan(net, net.capacity + net.overtime_limit):
+            plans += 1
+            assert optimum(instance) is not None, seed
+    assert proofs >= 10 and plans >= 15
+
+
+def test_the_short_resources_are_named():
+    def plant(oven=50, crew=500, **more):
+        resources = [{"name": name, "capacity": hours} for name, hours in {"A": oven, "B": 20, "crew": crew}.items()]
+        routes = [[{"uses": {oven: {}, "crew": {}}} for oven in "AB"]]
+        return Instance(demand=[[100, 0]], setup_cost=1, holding_cost=1, resources=resources, routes=routes, **more)
+
+    assert "100 units of time on 'A' and 'B' together, but capacity adds up to 70" in quick_proof(plant())
+    assert "period '1', demand takes at least 100 units of time on 'crew'" in quick_proof(plant(90, crew=99))
+    assert quick_proof(plant(backlog_cost=1)) is quick_proof(plant(0, lost_sale_cost=1)) is None
+    assert "by the end of period '2'" in quick_proof(plant(29, backlog_cost=1))

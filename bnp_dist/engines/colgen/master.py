@@ -1,6 +1,7 @@
 """The restricted master: one HiGHS model that stays warm from node to node."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import highspy
@@ -8,12 +9,10 @@ import numpy as np
 
 from bnp_dist.engines.colgen.counts import SetupCounts, decode
 from bnp_dist.engines.colgen.decomposition import Decomposition, select
-from bnp_dist.engines.compact.highs import Status, load
+from bnp_dist.engines.compact.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, Status, load, require, run, set_option
 from bnp_dist.model.arrays import Flags, Floats, Ints
 from bnp_dist.model.columns import Columns
-from bnp_dist.model.errors import SolverError
 
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _OPTIONS = {
     "presolve": "off",
     "simplex_scale_strategy": 0,
@@ -36,6 +35,7 @@ class Master:
         self._decomposition, self._counts = decomposition, counts
         mip, width = decomposition.master, decomposition.cells.item.shape[1]
         self._highs: Any = load(mip, **_OPTIONS)  # its type stubs lack some methods
+        self._thread = ThreadPoolExecutor(1, "master")  # ends when the master is dropped
         self._own_rows = len(mip.right_side)
         self._artificials = self._add_artificials()
         self._first_column = int(self._artificials[-1]) + 1
@@ -57,7 +57,7 @@ class Master:
     def set_penalty(self, penalty: float) -> None:
         if penalty != self.penalty:
             self.penalty, size = penalty, len(self._artificials)
-            self._highs.changeColsCost(size, self._artificials, np.full(size, penalty))
+            _require(self._highs.changeColsCost(size, self._artificials, np.full(size, penalty)))
 
     def move_to(self, decisions: bytes) -> None:
         """Makes the branching rows those of a node."""
@@ -65,14 +65,13 @@ class Master:
         rows = zip(self.row_count.tolist(), self.row_direction.tolist(), strict=True)
         wanted = np.array([limits.pop(row, -np.inf) for row in rows])
         changed = np.flatnonzero(wanted != self.row_limit)
-        self._highs.changeRowsBounds(
-            len(changed), self._own_rows + changed, wanted[changed], np.full(len(changed), np.inf)
-        )
+        bounds = wanted[changed], np.full(len(changed), np.inf)
+        _require(self._highs.changeRowsBounds(len(changed), self._own_rows + changed, *bounds))
         self.row_limit = wanted
         if limits:
             count, direction = np.array(list(limits)).T
             self._add_rows(count, direction, np.array(list(limits.values()), float))
-        self._highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        set_option(self._highs, "simplex_strategy", DUAL_SIMPLEX)
 
     def add(self, new: Columns) -> None:
         """Adds a batch of columns, keeping the basis."""
@@ -90,18 +89,19 @@ class Master:
         _require(self._highs.addCols(size, cost, np.zeros(size), np.full(size, np.inf), *_sparse(rows, values)))
         self.columns = Columns._make((new.kind, *map(np.concatenate, zip(self.columns[1:], new[1:], strict=True))))
         self._last_used = np.concatenate([self._last_used, np.full(size, self._solves)])
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        set_option(self._highs, "simplex_strategy", PRIMAL_SIMPLEX)
 
     def solve(self, should_stop: Callable[[], bool]) -> bool:
         """False if it was stopped, or HiGHS failed both warm and cold."""
         self._should_stop = should_stop
-        self._highs.run()
-        if self._highs.getModelStatus() not in (Status.kOptimal, Status.kInterrupt):
-            self._solve_cold()
-        if self._highs.getModelStatus() != Status.kOptimal:
+        if (status := run(self._highs, self._thread)) not in (Status.kOptimal, Status.kInterrupt):
+            status = self._solve_cold()
+        if status != Status.kOptimal:
             return False
-        self._solves += 1
-        self._basic = self._highs.getBasicVariables()[1]
+        outcome, basic = self._highs.getBasicVariables()
+        if outcome == highspy.HighsStatus.kError:
+            return False
+        self._solves, self._basic = self._solves + 1, basic
         self._last_used[self._basic[self._basic >= self._first_column] - self._first_column] = self._solves
         return True
 
@@ -172,13 +172,13 @@ class Master:
         self.row_direction = np.concatenate([self.row_direction, direction])
         self.row_limit = np.concatenate([self.row_limit, limit])
 
-    def _solve_cold(self) -> None:
-        for strategy in (_DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
-            self._highs.clearSolver()
-            self._highs.setOptionValue("simplex_strategy", strategy)
-            self._highs.run()
-            if self._highs.getModelStatus() in (Status.kOptimal, Status.kInterrupt):
-                return
+    def _solve_cold(self) -> Status:
+        for strategy in (DUAL_SIMPLEX, PRIMAL_SIMPLEX):
+            _require(self._highs.clearSolver())
+            set_option(self._highs, "simplex_strategy", strategy)
+            if (status := run(self._highs, self._thread)) in (Status.kOptimal, Status.kInterrupt):
+                break
+        return status
 
     def _obey(self, event: Any) -> None:
         event.interrupt(self._should_stop())
@@ -193,5 +193,4 @@ def _sparse(index: np.ndarray, values: Floats) -> tuple[int, Ints, np.ndarray, F
 
 
 def _require(status: highspy.HighsStatus) -> None:
-    if status == highspy.HighsStatus.kError:
-        raise SolverError("HiGHS refused a change to the master: the instance's numbers span too wide a range")
+    require(status, "a change to the master: the instance's numbers span too wide a range")

@@ -6,11 +6,11 @@ from pathlib import Path
 import highspy
 import numpy as np
 
-from bnp_dist.engines.compact.highs import load
+from bnp_dist.engines.compact.highs import load, require
 from bnp_dist.engines.compact.models import classic_model
 from bnp_dist.model.arrays import Ints
 from bnp_dist.model.instance import Instance
-from bnp_dist.model.net import net_problem
+from bnp_dist.model.net import NetProblem, net_problem
 
 _LAST_WORDS = {".mps": b"ENDATA", ".lp": b"end"}
 
@@ -18,14 +18,16 @@ _LAST_WORDS = {".mps": b"ENDATA", ".lp": b"end"}
 def write_model(instance: Instance, path: Path) -> None:
     """Writes the format that the suffix names, or raises OSError.
 
-    Names such as `make_3_12` count items and periods from 1, since neither format allows users' own names.
+    Names such as `make_3_12` count items and periods from 1, since neither format allows users' own names. If an
+    item has several routes, `make_3_2_12` is its second; with several resources, `capacity_2_12` is the second's.
     """
-    mip = classic_model(net_problem(instance)).mip
+    net = net_problem(instance)
+    mip = classic_model(net).mip
     highs = load(mip, large_matrix_value=np.inf)
-    for position, name in enumerate(_names(mip.variables)):
-        highs.passColName(position, name)
-    for position, name in enumerate(_names(mip.rows)):
-        highs.passRowName(position, name)
+    for position, name in enumerate(_names(mip.variables, net)):
+        require(highs.passColName(position, name), f"the name {name}")
+    for position, name in enumerate(_names(mip.rows, net)):
+        require(highs.passRowName(position, name), f"the name {name}")
     path.write_bytes(b"")  # HiGHS would not say why a file cannot be opened
     status = highs.writeModel(str(path))
     # Nor does it notice a full disk.
@@ -35,9 +37,16 @@ def write_model(instance: Instance, path: Path) -> None:
         raise OSError(errno.EIO, "the model was not written whole", str(path))
 
 
-def _names(families: dict[str, Ints]) -> list[str]:
+def _names(families: dict[str, Ints], net: NetProblem) -> list[str]:
+    items = routes = [f"_{i + 1}" for i in range(len(net.demand))]
+    if len(net.route_item) > len(items):
+        ranks = np.arange(len(net.route_item)) - net.first_routes[net.route_item]
+        routes = [f"{items[i]}_{rank + 1}" for i, rank in zip(net.route_item, ranks, strict=True)]
+    resources = [f"_{r + 1}" for r in range(net.resources)] if net.resources > 1 else [""]
+    owners = dict.fromkeys(("setup", "make", "link"), routes) | dict.fromkeys(("capacity", "overtime"), resources)
     return [
-        "_".join([name, *(str(k + 1) for k in place)])
+        f"{name}{owner}_{t + 1}"
         for name, family in families.items()
-        for place in np.ndindex(family.shape)
+        for owner in owners.get(name, items)
+        for t in range(family.size // len(owners.get(name, items)))
     ]

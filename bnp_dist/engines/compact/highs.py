@@ -1,16 +1,19 @@
 """HiGHS as the solver of a compact model."""
 
+from concurrent.futures import Executor
 from typing import Any
 
 import highspy
 import numpy as np
 
+from bnp_dist.engines.compact.background import in_background
 from bnp_dist.engines.compact.job import Ending, Job
 from bnp_dist.engines.compact.mip import Mip
 from bnp_dist.model.errors import SolverError
 
 Status = highspy.HighsModelStatus
 
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 _LARGEST_INT = 2**31 - 1
 _ENDINGS: dict[Status, Ending] = {
     Status.kOptimal: "finished",
@@ -26,17 +29,36 @@ def load(mip: Mip, **options: Any) -> highspy.Highs:
     """A silent HiGHS on one thread that holds the model."""
     highs = highspy.Highs()
     for name, value in ({"output_flag": False, "threads": 1, "small_matrix_value": 1e-12} | options).items():
-        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-            raise SolverError(f"HiGHS refused the option {name} = {value}")
+        set_option(highs, name, value)
     row_lower = np.where(mip.is_equation, mip.right_side, -np.inf)
     sizes = (len(mip.cost), len(mip.right_side), len(mip.value))
     form = (int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), mip.offset)
     matrix = (mip.row_start.astype(np.int32), mip.column.astype(np.int32), mip.value)
     limits = (mip.lower, mip.upper, row_lower, mip.right_side)
     status = highs.passModel(*sizes, *form, mip.cost, *limits, *matrix, mip.integer.astype(np.int32))
-    if status == highspy.HighsStatus.kError:
-        raise SolverError("HiGHS refused the model: the instance's numbers span too many orders of magnitude")
+    require(status, "the model: the instance's numbers span too many orders of magnitude")
     return highs
+
+
+def require(status: highspy.HighsStatus, request: str) -> None:
+    """HiGHS returns its errors and does not raise them."""
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(f"HiGHS refused {request}")
+
+
+def set_option(highs: highspy.Highs, name: str, value: Any) -> None:
+    require(highs.setOptionValue(name, value), f"the option {name} = {value}")
+
+
+def run(highs: highspy.Highs, thread: Executor | None = None) -> Status:
+    """Solves the model. After an error the status is kSolveError, whatever HiGHS says of the model.
+
+    HiGHS keeps a pool of threads for each thread that has called it, and refuses a later run with another number of
+    threads. So it never runs in the caller's thread, whose own use of HiGHS neither breaks ours nor is broken by it.
+    For many short runs, `thread` saves starting a new one each time.
+    """
+    failed = (thread.submit if thread else in_background)(highs.run).result() == highspy.HighsStatus.kError
+    return Status.kSolveError if failed else highs.getModelStatus()
 
 
 def run_highs(job: Job) -> Ending:
@@ -59,9 +81,11 @@ def run_highs(job: Job) -> Ending:
         highs.cbMipImprovingSolution.subscribe(keep)
     else:
         highs.cbSimplexInterrupt.subscribe(obey)
-    highs.run()
-
-    status, info = highs.getModelStatus(), highs.getInfo()
+    if (status := run(highs)) == Status.kUnknown:  # the dual simplex method can fail to confirm an infeasibility
+        require(highs.clearSolver(), "to start afresh")
+        set_option(highs, "simplex_strategy", PRIMAL_SIMPLEX)
+        status = run(highs)
+    info = highs.getInfo()
     if status not in _ENDINGS:
         raise SolverError(f"HiGHS gave up on the model: {highs.modelStatusToString(status)}")
     if is_mip:

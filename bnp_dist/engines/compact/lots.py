@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.compact.highs import Status, load
-from bnp_dist.engines.compact.models import classic_model
+from bnp_dist.engines.compact.highs import Status, load, run
+from bnp_dist.engines.compact.models import Model, classic_model
 from bnp_dist.engines.compact.units import rescale
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.check import Verdict, check
@@ -32,20 +32,28 @@ class LotSizer:
         self._net = net_problem(instance)
         self.scaled = rescale(self._net)
 
-    def cleaned(self, setups: Flags, scaled_production: Floats) -> CheckedPlan | None:
+    def read_off(self, model: Model, values: Floats, setups: Flags) -> CheckedPlan | None:
+        """The plan in the values of a model of the scaled problem."""
+        lost = model.mip.variables.get("lost")
+        return self.cleaned(setups, model.production(values), None if lost is None else values[lost])
+
+    def cleaned(
+        self, setups: Flags, scaled_production: Floats, scaled_lost: Floats | None = None
+    ) -> CheckedPlan | None:
         """These lots without their noise, if they are feasible then."""
-        plan = self._net.clean_plan(scaled_production * self.scaled.quantity, setups)
+        lost = None if scaled_lost is None else scaled_lost * self.scaled.quantity
+        plan = self._net.clean_plan(scaled_production * self.scaled.lot_quantity, setups, lost)
         verdict = check(self._instance, *plan)
         return CheckedPlan(plan, verdict) if verdict.feasible else None
 
     def cheapest(self, setups: Flags, should_stop: Callable[[], bool]) -> CheckedPlan | None:
         """The best lots for these setups, by linear programming; None if there are none or it is told to stop."""
-        mip, production = classic_model(self.scaled.net)
+        model = classic_model(self.scaled.net)
+        mip = model.mip
         setup = mip.variables["setup"]
         mip.lower[setup] = mip.upper[setup] = setups & self.scaled.net.can_set_up
         highs = load(mip.relaxed(), primal_feasibility_tolerance=1e-9)
         highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
-        highs.run()
-        if highs.getModelStatus() != Status.kOptimal:
+        if run(highs) != Status.kOptimal:
             return None
-        return self.cleaned(setups, production(np.array(highs.getSolution().col_value)))
+        return self.read_off(model, np.array(highs.getSolution().col_value), setups)

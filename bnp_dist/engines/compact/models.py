@@ -15,7 +15,7 @@ MAX_SHARES = 10_000_000  # about 2 GiB before the solver has made its own copies
 
 class Model(NamedTuple):
     mip: Mip
-    production: Callable[[Floats], Floats]  # reads [item, period] off the variables' values
+    production: Callable[[Floats], Floats]  # reads [route, period] off the variables' values
 
 
 def classic_model(net: NetProblem) -> Model:
@@ -24,21 +24,31 @@ def classic_model(net: NetProblem) -> Model:
     setup, capacity = _setups_and_capacity(builder, net)
     make = builder.variables("make", net.unit_cost)
     stock = builder.variables("stock", net.holding_cost)
-    builder.add(capacity, make, net.unit_time)
+    builder.add(capacity[net.use_resource], make[net.use_route], net.unit_time)
 
     balance = builder.rows("balance", "=", net.demand)
-    builder.add(balance, make, 1.0)
+    builder.add(balance[net.route_item], make, 1.0)
     builder.add(balance, stock, -1.0)
     builder.add(balance[:, 1:], stock[:, :-1], 1.0)
+    if net.may_be_late.any():
+        late = net.may_be_late[:, None]
+        backlog = builder.variables(
+            "backlog", np.where(late, net.backlog_cost[:, :-1], 0.0), np.where(late, np.inf, 0.0)
+        )
+        builder.add(balance[:, :-1], backlog, 1.0)
+        builder.add(balance[:, 1:], backlog, -1.0)
+    if net.may_be_lost.any():
+        price = np.where(net.may_be_lost, net.lost_sale_cost, 0.0)[:, None] * np.ones_like(net.demand)
+        builder.add(balance, builder.variables("lost", price, net.demand * net.may_be_lost[:, None]), 1.0)
 
-    link = builder.rows("link", "<=", np.zeros_like(net.demand))
+    link = builder.rows("link", "<=", np.zeros_like(net.setup_cost))
     builder.add(link, make, 1.0)
     builder.add(link, setup, -net.largest_lot)
     return Model(builder.build(net.constant), lambda values: values[make])
 
 
 def facility_location_model(net: NetProblem) -> Model:
-    """A variable for the share of each demand that each period makes (Krarup and Bilde)."""
+    """A variable for the share of each demand that each period makes (Krarup and Bilde). Only for plain problems."""
     periods = np.arange(len(net.capacity))
     has_demand = net.demand > 0.0
     if (count := int((has_demand * (periods + 1)).sum())) > MAX_SHARES:
@@ -53,7 +63,7 @@ def facility_location_model(net: NetProblem) -> Model:
     builder = MipBuilder()
     setup, capacity = _setups_and_capacity(builder, net)
     share = builder.variables("share", amount * (net.unit_cost[item, made] + (held[item, due] - held[item, made])), 1.0)
-    builder.add(capacity[made], share, net.unit_time[item, made] * amount)
+    builder.add(capacity[0, made], share, net.unit_time[item, made] * amount)
     builder.add(builder.rows("demand", "=", has_demand.astype(float))[item, due], share, 1.0)
 
     link = builder.rows("link", "<=", np.zeros_like(amount))
@@ -69,9 +79,11 @@ def facility_location_model(net: NetProblem) -> Model:
 
 
 def _setups_and_capacity(builder: MipBuilder, net: NetProblem) -> tuple[Ints, Ints]:
+    """The setup variables [route, period] and the capacity rows [resource, period]."""
     setup = builder.variables("setup", net.setup_cost, net.can_set_up * 1.0, integer=True)
-    capacity = builder.rows("capacity", "<=", net.capacity)
-    builder.add(capacity, setup, net.setup_time)
+    shape = net.resources, net.demand.shape[1]
+    capacity = builder.rows("capacity", "<=", net.capacity).reshape(shape)
+    builder.add(capacity[net.use_resource], setup[net.use_route], net.setup_time)
     if net.overtime_limit.any():
-        builder.add(capacity, builder.variables("overtime", net.overtime_cost, net.overtime_limit), -1.0)
+        builder.add(capacity.ravel(), builder.variables("overtime", net.overtime_cost, net.overtime_limit), -1.0)
     return setup, capacity

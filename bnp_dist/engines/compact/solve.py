@@ -2,11 +2,11 @@
 
 import logging
 import math
-import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 
+from bnp_dist.engines.compact.background import in_background
 from bnp_dist.engines.compact.cplex_peer import import_cplex, run_cplex
 from bnp_dist.engines.compact.highs import run_highs
 from bnp_dist.engines.compact.job import Ending, Job
@@ -18,7 +18,7 @@ from bnp_dist.engines.compact.units import unavoidable_costs
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.instance import Instance
-from bnp_dist.model.result import Milestone, Progress, Result, Status, StopReason
+from bnp_dist.model.result import Milestone, Progress, Result, Status, StopReason, plan_fields
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import DEFAULT_GAP, SMALLEST_GAP, cutoff
 
@@ -129,7 +129,8 @@ class _CompactSolve:
             seed=settings.seed,
             careful=careful,
         )
-        ending = self._attend(job, _in_background(run_cplex if settings.method == "cplex" else run_highs, job))
+        solver = run_cplex if settings.method == "cplex" else run_highs
+        ending = self._attend(job, in_background(lambda: solver(job)))
         self._nodes += job.nodes
         if job.values is not None:
             self._offer(job.values, polish=True)
@@ -166,7 +167,7 @@ class _CompactSolve:
 
     def _offer(self, values: Floats, polish: bool) -> None:
         setups = values[self._model.mip.variables["setup"]] > 0.5
-        plans = [self._best, self._sizer.cleaned(setups, self._model.production(values))]
+        plans = [self._best, self._sizer.read_off(self._model, values, setups)]
         if polish:
             grace_ends = self._seconds() + _GRACE_SECONDS / 2.0
 
@@ -221,25 +222,6 @@ class _CompactSolve:
             root_seconds=self._root_seconds,
             nodes=max(self._nodes, int(self._root_bound is not None or infeasible)),
             seconds=end.seconds,
-            items=self._instance.items,
-            periods=self._instance.periods,
-            production=best.plan.production if best else None,
-            setups=best.plan.setups if best else None,
-            stock=best.verdict.stock if best else None,
-            overtime=best.verdict.overtime if best else None,
             history=(*self._history, end),
+            **plan_fields(self._instance, best.plan if best else None),
         )
-
-
-def _in_background(solver: Callable[[Job], Ending], job: Job) -> Future[Ending]:
-    """In a daemon thread, which unlike an executor's does not hold up the exit of an interrupted process."""
-    future: Future[Ending] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(solver(job))
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, name="mip-solver", daemon=True).start()
-    return future

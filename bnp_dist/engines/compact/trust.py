@@ -13,16 +13,23 @@ CAREFUL_SPAN = 1e8
 
 def widest_span(scaled: NetProblem) -> tuple[float, str]:
     """The largest ratio between numbers that must share a unit, which no scaling removes, and what they are."""
-    whole_load = scaled.unit_time * scaled.remaining_demand + scaled.setup_time
-    capacity = np.minimum(scaled.capacity, whole_load.sum(axis=0))
     order = USUAL_DEMAND * scaled.demand.any(axis=1, keepdims=True)  # an item without demand has no unit to go by
-    overtime_cost = USUAL_DEMAND * scaled.overtime_cost * (scaled.overtime_limit > 0.0)
-    times = np.vstack([scaled.unit_time * order, scaled.setup_time, capacity])
-    costs = np.vstack([scaled.setup_cost, scaled.holding_cost * order, scaled.unit_cost * order, overtime_cost])
+    lot = order[scaled.route_item]
+    capacity = np.minimum(scaled.capacity, scaled.whole_load).reshape(scaled.resources, -1)
+    times = np.vstack([scaled.unit_time * lot[scaled.use_route], scaled.setup_time, capacity])
+    resource = np.concatenate([scaled.use_resource, scaled.use_resource, np.arange(scaled.resources)])
+    costs = (
+        scaled.setup_cost,
+        scaled.holding_cost * order,
+        scaled.unit_cost * lot,
+        USUAL_DEMAND * scaled.overtime_cost * (scaled.overtime_limit > 0.0),
+        scaled.backlog_cost[scaled.may_be_late, :-1] * order[scaled.may_be_late],
+        scaled.lost_sale_cost[scaled.may_be_lost] * order[scaled.may_be_lost, 0],
+    )
     return max(
         (_span(np.hstack([scaled.demand, scaled.remaining_demand])), "one item's demands"),
-        (_span(times.T), "one period's times"),
-        (_span(costs.reshape(1, -1)), "the costs"),
+        (max(_span(times[resource == r].T) for r in range(scaled.resources)), "one period's times"),
+        (_span(np.concatenate(costs, axis=None)[None]), "the costs"),
     )
 
 

@@ -20,8 +20,14 @@ class Scaled(NamedTuple):
 
     net: NetProblem
     quantity: Floats  # [item, 1]
+    time: Floats  # [row]
     money: float
     constant: float  # in the instance's money
+
+    @property
+    def lot_quantity(self) -> Floats:
+        """The unit of each route's lots, [route, 1]."""
+        return self.quantity[self.net.route_item]
 
     def cost(self, scaled_cost: float) -> float:
         return scaled_cost * self.money + self.constant
@@ -34,33 +40,45 @@ def rescale(net: NetProblem) -> Scaled:
     """Gives each item's quantities, each period's time and all costs a usual size."""
     orders = np.maximum((net.demand > 0.0).sum(axis=1), 1)
     quantity = _unit(net.demand.sum(axis=1) / orders / USUAL_DEMAND)[:, None]
-    whole_load = (net.unit_time * net.remaining_demand + net.setup_time).sum(axis=0)
+    lot, whole_load = quantity[net.route_item], net.whole_load
     available = np.where(net.capacity > 0.0, net.capacity, net.overtime_limit)
     time = _unit(np.minimum(available, whole_load) / _USUAL_CAPACITY)
     # Times a dual's rounding error, a capacity that stands for "no limit" would swamp every bound.
     capacity = np.where(net.capacity / time > _ENDLESS_CAPACITY, 2.0 * whole_load, net.capacity)
-    prices = (net.setup_cost, net.holding_cost * quantity, net.unit_cost * quantity, net.overtime_cost * time)
-    money = _money(net, np.concatenate([price.ravel() for price in prices]))
+    use_time = time.reshape(net.resources, -1)[net.use_resource]
+    prices = {
+        "setup_cost": net.setup_cost,
+        "holding_cost": net.holding_cost * quantity,
+        "unit_cost": net.unit_cost * lot,
+        "overtime_cost": net.overtime_cost * time,
+        "backlog_cost": net.backlog_cost * quantity,
+        "lost_sale_cost": net.lost_sale_cost * quantity[:, 0],
+    }
+    money = _money(net, np.concatenate([price[np.isfinite(price)] for price in prices.values()]))
     scaled = net._replace(
         demand=net.demand / quantity,
-        setup_cost=net.setup_cost / money,
-        holding_cost=net.holding_cost * quantity / money,
-        unit_cost=net.unit_cost * quantity / money,
-        unit_time=net.unit_time * quantity / time,
-        setup_time=net.setup_time / time,
+        unit_time=net.unit_time * lot[net.use_route] / use_time,
+        setup_time=net.setup_time / use_time,
         capacity=capacity / time,
-        overtime_cost=net.overtime_cost * time / money,
         overtime_limit=net.overtime_limit / time,
         constant=0.0,
     )
-    return Scaled(scaled, quantity, money, net.constant)
+    scaled = scaled._replace(**{name: price / money for name, price in prices.items()})
+    return Scaled(scaled, quantity, time, money, net.constant)
 
 
 def unavoidable_costs(net: NetProblem) -> Floats:
-    """What any plan pays for each demand: a setup or a period's holding, and the lowest unit cost so far."""
+    """What any plan pays for each demand: a setup or a period's holding or backlog, and the lowest unit cost in reach.
+
+    Losing the demand may be cheaper than any of that.
+    """
+    setup, unit = (np.minimum.reduceat(cost, net.first_routes) for cost in (net.setup_cost, net.unit_cost))
+    unit = np.minimum.accumulate(unit, axis=1)
+    unit = np.where(net.may_be_late[:, None], unit[:, -1:], unit)
     holding_before = np.pad(net.holding_cost[:, :-1], ((0, 0), (1, 0)), constant_values=_LARGEST_COST)
-    set_up_or_hold = np.minimum(net.setup_cost, holding_before * net.demand)
-    return set_up_or_hold + np.minimum.accumulate(net.unit_cost, axis=1) * net.demand
+    made = np.minimum(setup, np.minimum(holding_before, net.backlog_cost) * net.demand) + unit * net.demand
+    lost = np.where(net.may_be_lost, net.lost_sale_cost, 0.0)[:, None] * net.demand
+    return np.where(net.may_be_lost[:, None], np.minimum(made, lost), made)
 
 
 def _money(net: NetProblem, prices: Floats) -> float:

@@ -1,5 +1,6 @@
 """result.arrow: a row per item and period with the instance and the plan, and the rest of the result in the header."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,17 +10,19 @@ import pyarrow as pa
 
 from bnp_dist.formats.stored.arrow_file import read_table, write_table
 from bnp_dist.formats.stored.provenance import hardware, versions
-from bnp_dist.model.instance import ITEM_PARAMETERS, PARAMETERS, PERIOD_PARAMETERS, Instance
+from bnp_dist.model.arrays import Ints
+from bnp_dist.model.instance import ITEM_PARAMETERS, PARAMETERS, PERIOD_PARAMETERS, SHORTAGE_PARAMETERS, Instance
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Milestone, Result, plan_fields
 from bnp_dist.model.settings import Settings
 
 RESULT_FILE = "result.arrow"
-_VERSION = 1
+_PLAIN_VERSION, _VERSION = 1, 2  # a plain instance needs nothing of version 2, so earlier releases can read it
 _PLAN = ("production", "setups", "stock", "overtime")
+_OF_ITEMS = (*ITEM_PARAMETERS, "lost_sale_cost")
 _SUMMARY = (
     *("status", "stop_reason", "method", "workers", "objective", "bound"),
-    *("root_bound", "root_seconds", "nodes", "seconds", "message"),
+    *("root_bound", "root_seconds", "nodes", "seconds", "message", "cpu_seconds_left", "kept_through"),
 )
 
 
@@ -32,25 +35,34 @@ class StoredResult(NamedTuple):
 
 
 def write_result(
-    path: Path, instance: Instance, settings: Settings, result: Result, input_notes: tuple[str, ...] = ()
+    path: Path, instance: Instance, settings: Settings | None, result: Result, input_notes: tuple[str, ...] = ()
 ) -> None:
     item, period = np.indices(instance.shape).reshape(2, -1)
     columns = {"item": _texts(instance.items).take(item), "period": _texts(instance.periods).take(period)}
-    for source, names in ((result, _PLAN), (instance, PARAMETERS)):
+    plan = _PLAN if instance.is_plain else (*_PLAN, "backlog", "lost")
+    parameters = [name for name in PARAMETERS if not (instance.resources and name in PERIOD_PARAMETERS)]
+    for source, names in ((result, plan), (instance, (*parameters, *SHORTAGE_PARAMETERS))):
         for name in names:
             if (values := getattr(source, name)) is not None:
-                values = values[:, None] if name in ITEM_PARAMETERS else values
+                values = values[:, None] if name in _OF_ITEMS else values
                 columns[name] = pa.array(np.broadcast_to(values, instance.shape).ravel())
+    stated = asdict(settings) if settings else {}
     header = {
         "result": {name: getattr(result, name) for name in (*_SUMMARY, "gap")},
         "history": result.history,
         "shape": instance.shape,
-        "settings": {name: np.asarray(value).item() for name, value in asdict(settings).items()},  # no NumPy scalars
+        "settings": {name: np.asarray(value).item() for name, value in stated.items()},  # no NumPy scalars
         "input_notes": input_notes,
         "versions": versions(),
         "hardware": hardware(),
     }
-    write_table(path, pa.table(columns), "result", _VERSION, header)
+    if not instance.is_plain:
+        header |= {"resources": _as_json(instance.resources), "routes": _as_json(instance.routes)}
+        if result.plan is not None:
+            order, ends = _route_order(instance)
+            for name, lots in (("route_production", result.plan.production), ("route_setups", result.plan.setups)):
+                columns[name] = pa.LargeListArray.from_arrays(ends, lots.ravel()[order])
+    write_table(path, pa.table(columns), "result", _PLAIN_VERSION if instance.is_plain else _VERSION, header)
 
 
 def read_result(path: Path) -> StoredResult:
@@ -64,16 +76,37 @@ def read_result(path: Path) -> StoredResult:
     instance = Instance(
         items=table["item"].take(np.arange(items) * periods).to_pylist(),
         periods=table["period"][:periods].to_pylist(),
-        **stored(PARAMETERS),
+        resources=header.get("resources"),
+        routes=header.get("routes"),
+        **stored(PARAMETERS + SHORTAGE_PARAMETERS),
     )
-    fields = stored(_PLAN)
+    fields = stored((*_PLAN, "backlog", "lost"))
     plan = Plan(fields["production"], fields["setups"]) if fields else None
-    result = Result(
-        history=tuple(Milestone(*point) for point in header["history"]),
-        **{name: header["result"][name] for name in _SUMMARY},
-        **plan_fields(instance, plan) | fields,
-    )
+    if fields and not instance.is_plain:
+        back = np.argsort(_route_order(instance)[0]).reshape(-1, periods)
+        production, setups = (np.array(table[f"route_{name}"].combine_chunks().flatten())[back] for name in _PLAN[:2])
+        plan = Plan(production, setups, None if instance.lost_sale_cost is None else fields["lost"])
+    summary = {name: header["result"].get(name) for name in _SUMMARY}
+    summary["cpu_seconds_left"] = summary["cpu_seconds_left"] and tuple(summary["cpu_seconds_left"])
+    history = tuple(Milestone(*point) for point in header["history"])
+    result = Result(history=history, **summary, **plan_fields(instance, plan) | fields)
     return StoredResult(instance, header["settings"], result, header["versions"], tuple(header.get("input_notes", ())))
+
+
+def _route_order(instance: Instance) -> tuple[Ints, Ints]:
+    """Sorts the cells of a [route, period] matrix into the table's rows; and where each row's cells begin and end."""
+    periods = len(instance.periods)
+    row = (instance.routing.route_item[:, None] * periods + np.arange(periods)).ravel()
+    return np.argsort(row, kind="stable"), np.cumsum(np.bincount(row + 1))
+
+
+def _as_json(stated: Any) -> Any:
+    """Resources or routes, with one number for a parameter that is the same in all periods."""
+    if isinstance(stated, np.ndarray):
+        return stated[0].item() if (stated == stated[0]).all() else stated.tolist()
+    if isinstance(stated, Mapping):
+        return {key: _as_json(value) for key, value in stated.items()}
+    return [*map(_as_json, stated)] if isinstance(stated, tuple) else stated
 
 
 def _texts(names: tuple[str, ...]) -> pa.Array:
@@ -81,6 +114,6 @@ def _texts(names: tuple[str, ...]) -> pa.Array:
 
 
 def _own_shape(name: str, matrix: np.ndarray) -> np.ndarray:
-    if name in ITEM_PARAMETERS:
+    if name in _OF_ITEMS:
         return matrix[:, 0]
     return matrix[0] if name in (*PERIOD_PARAMETERS, "overtime") else matrix
