@@ -11,6 +11,11 @@ from bnp_dist.sweep.experiment import Variant
 from bnp_dist.sweep.row import Row
 from bnp_dist.sweep.store import Sweep
 
+MEAN_GAP = (
+    "The mean gap counts (plan − bound) ÷ plan for each job: 100% if it failed or has no plan or no bound, "
+    "and 0 if it proved that there is no plan."
+)
+
 _FACTORS = {
     "demand_variability": "Demand variability",
     "time_between_orders": "Time between orders",
@@ -28,7 +33,7 @@ class Level(NamedTuple):
 
 
 class Comparison:
-    """A run is a job that gave a result; failed and skipped jobs enter no mean."""
+    """A run is a job that gave a result. Failed jobs enter no mean but `mean_gap`, and skipped jobs none."""
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
@@ -44,6 +49,11 @@ class Comparison:
 
     def runs_at(self, variant: Variant, level: Level) -> list[Row]:
         return [row for row in self.runs[variant] if row.instance in level.instances]
+
+    def mean_gap(self, variant: Variant, level: Level | None = None) -> float | None:
+        """See MEAN_GAP."""
+        rows = (row for row in self.rows if row.variant == variant)
+        return mean(counted_gap(row) for row in rows if level is None or row.instance in level.instances)
 
     def root_gap(self, row: Row) -> float | None:
         """The root bound's distance from the optimum, where some run proved that."""
@@ -73,6 +83,15 @@ class Comparison:
             elif relative_gap(bound, best.objective) > DEFAULT_GAP:
                 found.append(f"{row.job}: its {name} is {bound:.10g}, {refutation}")
         return found
+
+
+def counted_gap(row: Row) -> float | None:
+    """What a job adds to a mean gap. A method must not look better for having found nothing."""
+    if row.status == "skipped" or (row.status == "failed" and row.fingerprint is None):  # the method had no try
+        return None
+    if row.status == "infeasible":
+        return 0.0
+    return 1.0 if row.gap is None else min(1.0, row.gap)
 
 
 def mean(values: Iterable[float | None]) -> float | None:

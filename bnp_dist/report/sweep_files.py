@@ -10,8 +10,9 @@ from bnp_dist.formats.atomic import replacing
 from bnp_dist.formats.instance.tables.write import write_csv
 from bnp_dist.report import sweep_paper, sweep_plots, sweep_summary
 from bnp_dist.report.html import render
-from bnp_dist.report.sweep_comparison import Comparison
-from bnp_dist.report.sweep_table import Table, to_latex, to_markdown
+from bnp_dist.report.sweep_comparison import Comparison, counted_gap
+from bnp_dist.report.sweep_latex import to_latex
+from bnp_dist.report.sweep_table import Table, printable, to_markdown
 from bnp_dist.sweep.store import Sweep
 
 _TABLES = (
@@ -68,6 +69,10 @@ def _caveats(comparison: Comparison) -> list[str]:
         caveats.append(f"The sweep is unfinished: {len(rows):,} of {jobs:,} jobs are done.")
     for status, count in Counter(row.status for row in rows if not row.has_result).items():
         caveats.append(f"Jobs {status}: {count:,}. Their causes are in the table of failures.")
+    first_skips = {row.variant: row for row in reversed(rows) if row.status == "skipped"}
+    caveats += [printable(f"Skipped {row.job}: {row.message}") for row in reversed(first_skips.values())]
+    if blank := sum(row.gap is None and bool(counted_gap(row)) for row in rows):
+        caveats.append(f"Jobs that failed or have no plan or no bound: {blank:,}. The mean gap counts each as 100%.")
     if len({frozenset((row.instance, row.seed) for row in runs) for runs in comparison.runs.values()}) > 1:
         caveats.append(
             "The methods have not all run on the same instances. "

@@ -72,7 +72,7 @@ def times_by_level(comparison: Comparison) -> Table:
         "paper-4-time-by-level",
         "Table 4: mean time of a proof (s) by factor level",
         "As in the paper, each mean is over the method's own proofs, so a method that proves harder instances can "
-        f"look slower; the next table has the counts. {_NOT_QUOTED}",
+        f"look slower; the table of proofs by level has the counts. {_NOT_QUOTED}",
         *_by_level(comparison, SECONDS, _time_of_proofs),
     )
 
@@ -81,7 +81,7 @@ def proofs_by_level(comparison: Comparison) -> Table:
     return Table(
         "proofs-by-level",
         "Proofs by factor level",
-        "The runs behind each mean of Table 4.",
+        "The runs behind each mean time of a proof by factor level.",
         *_by_level(comparison, COUNT, _proofs),
     )
 

@@ -2,16 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import Locator, LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from bnp_dist.report.html import COLOURS, figure, inline_svg
-from bnp_dist.report.sweep_comparison import Comparison, duration, mean, percent
+from bnp_dist.report.sweep_comparison import MEAN_GAP, Comparison, Level, duration, mean, percent
 from bnp_dist.sweep.experiment import Variant
 
 _DASHES = ("-", "--", "-.", ":")
@@ -64,7 +64,12 @@ def gap_by_level(comparison: Comparison) -> Plot | None:
     factors = [list(levels) for _, levels in itertools.groupby(comparison.levels, lambda level: level.factor)]
     if not factors:
         return None
-    measures = {"mean root gap (%)": comparison.root_gap, "mean final gap (%)": lambda row: row.gap}
+
+    def root_gap(variant: Variant, level: Level) -> float | None:
+        return mean(map(comparison.root_gap, comparison.runs_at(variant, level)))
+
+    measures: dict[str, Callable[[Variant, Level], float | None]]
+    measures = {"mean root gap (%)": root_gap, "mean final gap (%)": comparison.mean_gap}
     width = 0.8 / len(comparison.runs)
     with figure(height=5.0) as plot:
         widths = [len(levels) + 0.5 for levels in factors]
@@ -74,7 +79,7 @@ def gap_by_level(comparison: Comparison) -> Plot | None:
             line[0].set_yscale("symlog", linthresh=0.1)  # the methods' gaps differ a hundredfold
             for axes, levels in zip(line, factors, strict=True):
                 for rank, variant in enumerate(comparison.runs):
-                    gaps = [percent(mean(map(measure, comparison.runs_at(variant, level)))) for level in levels]
+                    gaps = [percent(measure(variant, level)) for level in levels]
                     places = [place - 0.4 + (rank + 0.5) * width for place in range(len(levels))]
                     heights = [math.nan if gap is None else gap for gap in gaps]
                     axes.bar(places, heights, width, label=str(variant), **_bar_style(rank))
@@ -88,7 +93,7 @@ def gap_by_level(comparison: Comparison) -> Plot | None:
         plot.legend(*panels[0][0].get_legend_handles_labels(), loc="outside right upper")
         note = (
             "Above, the root bound's distance from the optimum, where that is known. "
-            "Below, the gap at the end, over the runs that have a plan. The scale is logarithmic from 0.1%."
+            f"Below, the gap at the end. {MEAN_GAP} The scale is logarithmic from 0.1%."
         )
         return Plot("gap-by-level", "Gap by factor level", note, inline_svg(plot))
 
@@ -102,9 +107,17 @@ def _staircases(plot: Figure, values: Mapping[Variant, list[float]], start: floa
         axes.step([start, *sorted(points), end], [*heights, heights[-1]], where="post", label=str(variant), **style)
     axes.set(xscale="log", xlim=(start, end))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-    axes.xaxis.set_minor_formatter(StrMethodFormatter("{x:,g}") if end < 10 * start else NullFormatter())
+    axes.xaxis.set_major_locator(_round_ticks(end / start))
+    axes.xaxis.set_minor_formatter(NullFormatter())
     plot.legend(loc="outside right upper")
     return axes
+
+
+def _round_ticks(ratio: float) -> Locator:
+    """For a logarithmic axis whose ends are this far apart. Powers of ten alone may give it one tick, or none."""
+    if ratio < 10:
+        return MaxNLocator(7, steps=(1, 2, 5, 10), min_n_ticks=3)
+    return LogLocator(subs=(1.0, 2.0, 5.0) if ratio < 10_000 else (1.0,), numticks=20)
 
 
 def _bar_style(rank: int) -> dict[str, Any]:

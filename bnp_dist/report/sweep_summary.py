@@ -2,7 +2,7 @@
 
 from statistics import geometric_mean
 
-from bnp_dist.report.sweep_comparison import Comparison, duration, mean, percent
+from bnp_dist.report.sweep_comparison import MEAN_GAP, Comparison, duration, mean, percent
 from bnp_dist.report.sweep_table import AMOUNT, COUNT, PERCENT, SECONDS, Cell, Column, Table
 from bnp_dist.sweep.experiment import DEFAULT_VARIANT, Variant
 
@@ -13,9 +13,10 @@ def summary(comparison: Comparison) -> Table:
     return Table(
         "summary",
         "Summary by method",
-        "Proved means optimal or infeasible. The gap is (plan − bound) ÷ plan, over the runs that have both. "
+        f"A run is a job that neither failed nor was skipped. Proved means optimal or infeasible. {MEAN_GAP} "
         "Nodes a second is all nodes ÷ all time of the unproved runs. Overrun is time past the limit. "
-        "The best plan is the instance's cheapest in this sweep. Failed and skipped jobs are not runs.",
+        "The best plan is the instance's cheapest in this sweep. Above best and the last column cover only the runs "
+        "with a plan, so compare them only between methods that have plans for the same instances.",
         [
             Column("Method"),
             Column("Runs", COUNT),
@@ -29,6 +30,7 @@ def summary(comparison: Comparison) -> Table:
             Column("Above best, worst (%)", PERCENT),
             Column("Failed", COUNT),
             Column("Skipped", COUNT),
+            Column("Mean gap with a plan (%)", PERCENT),
         ],
         [_summary_row(comparison, variant) for variant in comparison.sweep.variants],
     )
@@ -45,7 +47,7 @@ def _summary_row(comparison: Comparison, variant: Variant) -> list[Cell]:
         len(runs),
         len(runs) - len(unproved),
         statuses.count("unknown"),
-        percent(mean(row.gap for row in runs)),
+        percent(comparison.mean_gap(variant)),
         mean(row.root_seconds for row in runs),
         sum(row.nodes or 0 for row in unproved) / sum(map(duration, unproved)) if unproved else None,
         max((max(0.0, duration(row) - time_limit) for row in runs), default=None),
@@ -53,6 +55,7 @@ def _summary_row(comparison: Comparison, variant: Variant) -> list[Cell]:
         percent(max(above, default=None)),
         statuses.count("failed"),
         statuses.count("skipped"),
+        percent(mean(row.gap for row in runs)),
     ]
 
 

@@ -1,4 +1,4 @@
-"""A table of a sweep's report, and how it is written as Markdown and LaTeX."""
+"""A table of a sweep's report, and how it is written as Markdown."""
 
 import re
 from collections.abc import Sequence
@@ -7,10 +7,6 @@ from typing import NamedTuple
 Cell = str | int | float | None
 
 TEXT, COUNT, AMOUNT, PERCENT, SECONDS = "", ",.0f", ",.2f", ".3f", ",.4f"
-
-_LATEX = {letter: "\\" + letter for letter in "&%$#_{}"} | {letter: f"{{{letter}}}" for letter in "[]*"}
-_LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "–": "--", "÷": r"$\div$", "×": r"$\times$", "−": "$-$"}
 
 
 class Column(NamedTuple):
@@ -55,24 +51,3 @@ def to_markdown(table: Table) -> str:
     lines.append(line(["---:" if column.format else "---" for column in table.columns]))
     lines += [line(escaped(row)) for row in table.shown()]
     return "\n".join([*lines, "", table.note, ""])
-
-
-def to_latex(table: Table) -> str:
-    """A `longtable` with `booktabs` rules, which breaks across pages."""
-    escapes = str.maketrans(_LATEX)
-
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(cell.translate(escapes) for cell in cells) + r" \\"
-
-    lines = [
-        r"% Needs \usepackage{booktabs,longtable}",
-        r"\begin{longtable}{" + "".join("r" if column.format else "l" for column in table.columns) + "}",
-        r"\caption{" + f"{table.title}. {table.note}".translate(escapes) + r"} \\",
-        r"\toprule",
-        line(table.headings),
-        r"\midrule",
-        *map(line, table.shown()),
-        r"\bottomrule",
-        r"\end{longtable}",
-    ]
-    return "\n".join([*lines, ""])

@@ -12,9 +12,11 @@ import pyarrow.feather
 import pytest
 
 from bnp_dist.cli.main import main
-from bnp_dist.sweep.experiment import Conditions, Grid
+from bnp_dist.report.sweep_comparison import Comparison
+from bnp_dist.report.sweep_plots import proved_over_time
+from bnp_dist.sweep.experiment import Conditions, Grid, Variant
 from bnp_dist.sweep.row import Row
-from bnp_dist.sweep.store import Recorder, Sweep
+from bnp_dist.sweep.store import Recorder, Sweep, load_sweep
 
 EASY, HARD, OPEN = "X11117A", "X11218A", "X12429A"
 
@@ -34,7 +36,7 @@ ROWS = [
     row(OPEN, "item", "feasible", 400, 388, root_bound=380, root_seconds=0.2, nodes=2050, seconds=10.25),
     row(OPEN, "classic", "feasible", 500, 350, root_bound=200, root_seconds=0.5, nodes=300, seconds=10.0),
     row(EASY, "period:up-first", "unknown", None, 60, root_bound=60, root_seconds=4.0, nodes=20, seconds=10.0),
-    row(HARD, "period:up-first", "failed", message="hung"),
+    row(HARD, "period:up-first", "failed", message="hung", fingerprint="read"),
     row(OPEN, "period:up-first", "skipped", message="too large"),
 ]
 
@@ -64,10 +66,39 @@ def small(tmp_path_factory):
 
 def test_summary(small):
     assert table(small, "summary") == [
-        ["item", 3, 2, 0, 1.0, 0.2, 200, 0.25, 0, 0, 0, 0],
-        ["classic", 3, 2, 0, 10.0, 0.3, 30, 0, 25 / 3, 25, 0, 0],
-        ["period:up-first", 1, 0, 1, None, 4.0, 2, 0, None, None, 1, 1],
+        ["item", 3, 2, 0, 1.0, 0.2, 200, 0.25, 0, 0, 0, 0, 1.0],
+        ["classic", 3, 2, 0, 10.0, 0.3, 30, 0, 25 / 3, 25, 0, 0, 10.0],
+        ["period:up-first", 1, 0, 1, 100, 4.0, 2, 0, None, None, 1, 1, None],
     ]
+
+
+def test_finding_nothing_does_not_improve_a_mean_gap(tmp_path, capsys):
+    rows = [
+        *(row(name, "item", "feasible", 100, 90, seconds=1.0) for name in (EASY, HARD, OPEN)),
+        row(EASY, "classic", "feasible", 100, 99, seconds=1.0),
+        row(HARD, "classic", "unknown", None, 99, seconds=1.0),
+        row(OPEN, "classic", "failed", message="hung", fingerprint="read"),
+        *(row("no plan exists", method, "infeasible", seconds=1.0) for method in ("item", "classic")),
+        *(row("unreadable", method, "failed", message="torn") for method in ("item", "classic")),
+        row("refused", "classic", "skipped", message="cannot plan with backlog", fingerprint="read"),
+    ]
+    page, shown = report(tmp_path, rows), capsys.readouterr()
+    assert [(line[4], line[-1]) for line in table(tmp_path, "summary")] == [(30 / 4, 10), (201 / 4, 1)]
+    assert "50.250" in shown.out
+    for words in ("no bound: 2. The mean gap counts each as 100%", "refused by classic: cannot plan with backlog"):
+        assert words in page and words in shown.err
+    comparison = Comparison(load_sweep(tmp_path))
+    by_capacity_use = [comparison.mean_gap(Variant("classic"), level) for level in comparison.levels[-3:]]
+    assert by_capacity_use == pytest.approx([0.01, 1, 1])
+
+
+@pytest.mark.parametrize(("fastest", "limit"), [(0.2, 0.2), (9.0, 10), (0.25, 3), (2.0, 60), (0.003, 9), (1e-4, 3600)])
+def test_the_time_axis_has_several_ticks(tmp_path, fastest, limit):
+    proof = row(EASY, "item", "optimal", 1, 1, seconds=fastest)
+    sweep = Sweep(tmp_path, Conditions(time_limit=limit), [Grid((EASY,), (proof.variant,), (0,))], {proof.job: proof})
+    plot = ElementTree.fromstring(proved_over_time(Comparison(sweep)).svg)
+    labels = ["".join(part.itertext()).strip() for part in plot.iter() if part.get("id", "").startswith("xtick")]
+    assert 3 <= len(set(filter(None, labels))) <= 13
 
 
 def test_head_to_head(small):
@@ -135,6 +166,24 @@ def test_names_stay_text(tmp_path):
     assert r"=1+1 \textless{}b\textgreater{}\$x\_1\$ \& 5\%\textbar{}\textbackslash{}input\{a\} & item" in latex
 
 
+def test_the_latex_tables_compile_and_stay_on_the_paper(tmp_path):
+    if not (shutil.which("pdflatex") and subprocess.run(["kpsewhich", "booktabs.sty"], capture_output=True).stdout):
+        pytest.skip("needs pdfLaTeX with booktabs")
+    alphabets = "".join(filter(str.isprintable, map(chr, range(32, 0x250)))) + " завод 工厂"
+    odd = [row("gen-10x20-var25-tbo4-setup43-cap95-seed1", "item", "failed", message=alphabets)]
+    report(tmp_path, [*ROWS, *odd, row("[São_Paulo]", "item", "skipped", message="*")])
+    tables = "".join(rf"\input{{tables/{path.name}}}" for path in (tmp_path / "tables").glob("*.tex"))
+    # A table may use the margins, so what is checked is the width that longtable notes for it.
+    (tmp_path / "all.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{booktabs,longtable}}\begin{{document}}{tables}\end{{document}}"
+    )
+    run = subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, input=b"", capture_output=True)
+    assert run.returncode == 0, run.stdout.decode(errors="replace")
+    noted = (tmp_path / "all.aux").read_text().split(r"\gdef \LT@")[1:]
+    widths = [sum(map(float, re.findall(r"\{([\d.]+)pt\}", each))) for each in noted]
+    assert len(widths) == 9 and max(widths) < 500  # points; A4 is 597 wide
+
+
 def test_a_folder_with_no_results_is_refused(tmp_path, capsys):
     assert main(["report", str(tmp_path)]) == 2
     assert "results.arrow" in capsys.readouterr().err
@@ -190,7 +239,7 @@ def test_the_numbers_in_a_browser_equal_the_arrow_files(tmp_path):
         own = stored.filter(pc.field("method") == method)
         statuses = own["status"].to_pylist()
         assert [int(runs), int(proved), int(no_plan)] == [20, statuses.count("optimal"), statuses.count("unknown")]
-        assert agrees(gap, 100 * pc.mean(own["gap"]).as_py())
+        assert agrees(gap, 100 * pc.mean(own["gap"].fill_null(1.0)).as_py())
         assert agrees(root_time, pc.mean(own["root_seconds"]).as_py())
 
     plans, unknown = sorted(stored["objective"].drop_null().to_pylist()), [None] * stored["objective"].null_count
