@@ -13,6 +13,7 @@ from bnp_dist.engines.compact.cplex_peer import PeerUnavailable
 from bnp_dist.engines.registry import prepare
 from bnp_dist.formats.stored.out_folder import OutFolder
 from bnp_dist.formats.stored.provenance import hardware, versions
+from bnp_dist.model.errors import UnsupportedFeature
 from bnp_dist.model.generator import generate
 from bnp_dist.model.instance import Instance, fingerprint
 from bnp_dist.model.settings import Settings
@@ -46,7 +47,7 @@ def run_job(job: Job, instance: Instance, settings: Settings) -> Outcome:
         fields = {name: getattr(solved.result, name) for name in (*_FROM_RESULT, "status", "message")}
         row = Row(job.instance, *job.variant, job.seed, fingerprint=fingerprint(instance), **fields)
         files = _files(instance, settings, solved)
-    except PeerUnavailable as error:
+    except (PeerUnavailable, UnsupportedFeature) as error:
         row, files = row_without_result(job, fingerprint(instance), str(error), "skipped"), {}
     except Exception as error:
         row, files = row_without_result(job, fingerprint(instance), f"{type(error).__name__}: {error}"), {}

@@ -52,9 +52,7 @@ class Sweep:
     def plan(self, job: Job) -> Plan | None:
         if self.rows[job].objective is None:
             return None
-        result = read_result(self.job_folder(job) / RESULT_FILE).result
-        assert result.production is not None and result.setups is not None
-        return Plan(result.production, result.setups)
+        return read_result(self.job_folder(job) / RESULT_FILE).result.plan
 
 
 def load_sweep(folder: Path) -> Sweep:
