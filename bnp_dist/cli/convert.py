@@ -45,7 +45,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    reading = (args.input, args.set, args.sheet, args.column, args.decimal, args.dates, args.encoding)
+    reading = (
+        args.input,
+        args.set,
+        args.sheet,
+        args.column,
+        args.decimal,
+        args.dates,
+        args.empty_periods,
+        args.encoding,
+    )
     if args.template and any(reading):
         raise InputError("--template takes no INPUT, and no option for reading one")
     output = args.template or args.output

@@ -28,6 +28,11 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> argparse.Action:
     group.add_argument(
         "--dates", metavar="dmy|mdy", help="the order of day and month, where 01/02/2027 could be either"
     )
+    group.add_argument(
+        "--empty-periods",
+        metavar="keep|skip",
+        help="whether periods that the demand skips, such as a week without orders, are planned",
+    )
     group.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, as in cp1250")
     return action
 
@@ -39,7 +44,7 @@ def read_input(args: argparse.Namespace) -> "Instance":
 
     values = {name: _number(name, text) for name, text in _pairs("--set", args.set).items()}
     sheets, columns = _pairs("--sheet", args.sheet), _pairs("--column", args.column)
-    options = ReadOptions(values, sheets, columns, args.encoding, args.decimal, args.dates)
+    options = ReadOptions(values, sheets, columns, args.encoding, args.decimal, args.dates, args.empty_periods)
     instance, notes = read_with_notes(args.input, options)
     items, periods = instance.shape
     summary = (

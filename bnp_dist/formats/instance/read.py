@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.formats.instance.json_file import parse_json
+from bnp_dist.formats.instance.other_formats import refuse_other_formats
 from bnp_dist.formats.instance.read_options import ReadOptions
 from bnp_dist.formats.instance.tables.csv_file import parse_csv
 from bnp_dist.formats.instance.tables.files import TEXT_SUFFIXES, is_workbook, parse_grids, read_grids
@@ -28,14 +29,16 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
+    empty_periods: str | None = None,
 ) -> Instance:
     """Reads a workbook, a CSV file or a folder of them, a JSON instance, or a Trigeiro file.
 
     `values` gives parameters one value for all items and periods, in place of the file's. `sheets` and `columns` map
-    the file's names to ours, as in {"Bedarf": "demand"}. `encoding`, `decimal` ("point" or "comma") and `dates` ("dmy"
-    or "mdy") settle what the file leaves open. What was understood is logged as DEBUG, and doubts as warnings.
+    the file's names to ours, as in {"Bedarf": "demand"}. `encoding`, `decimal` ("point" or "comma"), `dates` ("dmy"
+    or "mdy") and `empty_periods` ("keep" or "skip") settle what the file leaves open. What was understood is logged as
+    DEBUG, and doubts as warnings.
     """
-    options = ReadOptions(values or {}, sheets or {}, columns or {}, encoding, decimal, dates)
+    options = ReadOptions(values or {}, sheets or {}, columns or {}, encoding, decimal, dates, empty_periods)
     instance, notes = read_with_notes(Path(path), options)
     for note in notes:
         _log.log(logging.WARNING if note.startswith("warning: ") else logging.DEBUG, note.removeprefix("warning: "))
@@ -59,12 +62,17 @@ def _draft(path: Path, options: ReadOptions, notes: list[str]) -> Draft:
     if is_workbook(content):
         return parse_tables(path, parse_grids(path, content, None, notes), options, notes)
     text, suffix = decode(path, content, options.encoding, notes), path.suffix.lower()
-    if suffix == ".json" or text.lstrip().startswith("{"):
+    is_json = suffix == ".json" or text.lstrip().startswith("{")
+    if not is_json and suffix not in TEXT_SUFFIXES:
+        refuse_other_formats(path, text)
+    if is_json:
         parse = parse_json
     elif suffix not in TEXT_SUFFIXES and looks_like_trigeiro(text):
         parse = parse_trigeiro
     else:
         return parse_tables(path, [parse_csv(path, text)], options, notes)
     if options.about_tables:
-        raise InputError(f"{path}: --sheet, --column, --decimal and --dates are for spreadsheets, and this is none")
+        raise InputError(
+            f"{path}: --sheet, --column, --decimal, --dates and --empty-periods are for spreadsheets, and this is none"
+        )
     return Draft(parse(path, text).arguments, notes)

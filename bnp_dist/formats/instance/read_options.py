@@ -20,6 +20,7 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None
     dates: str | None = None
+    empty_periods: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in self.values.items():
@@ -31,6 +32,8 @@ class ReadOptions:
             raise InputError(f"--decimal is 'point' or 'comma', not {self.decimal!r}")
         if self.dates not in (None, "dmy", "mdy"):
             raise InputError(f"--dates is 'dmy' or 'mdy', not {self.dates!r}")
+        if self.empty_periods not in (None, "keep", "skip"):
+            raise InputError(f"--empty-periods is 'keep' or 'skip', not {self.empty_periods!r}")
 
     @property
     def mark(self) -> str | None:
@@ -38,4 +41,4 @@ class ReadOptions:
 
     @property
     def about_tables(self) -> bool:
-        return bool(self.sheets or self.columns or self.decimal or self.dates)
+        return bool(self.sheets or self.columns or self.decimal or self.dates or self.empty_periods)

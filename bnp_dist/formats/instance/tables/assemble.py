@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.formats.instance.tables.block import Block, Names, listed
+from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.horizon import Horizon
 from bnp_dist.formats.instance.tables.roster import Roster
 from bnp_dist.model.arrays import Floats, Ints
@@ -38,7 +39,7 @@ class Assembler:
         self._check_has_all(placed, "add it there, with a demand of 0 if it has none, or delete it here")
         demand = np.zeros(self._shape)
         np.add.at(demand, (placed.items, placed.periods), np.nan_to_num(values))
-        if block.is_long:
+        if block.is_long or block.may_repeat:
             self._notes.append(f"demand: {len(block.rows):,} lines added up by item and period")
             if idle := sorted(set(range(self._shape[1])) - set(np.unique(placed.periods))):
                 self._notes.append(f"demand: no lines, so zero, in {listed(self._horizon.names[t] for t in idle)}")
@@ -107,11 +108,9 @@ class Assembler:
         if len(clashes := stated[array[places] != values.ravel()[stated]]):
             second = block.label(k := int(clashes[-1]))
             first = block.label(int(source[items.ravel()[k], periods.ravel()[k]]))
-            raise second.error(
-                f"{block.parameter} is {second.name} here but {first.name} in cell "
-                f"{first.grid.address(first.row, first.column)}; make them agree, "
-                f"or give --column '{block.heading.name}=ignore'"
-            )
+            address = first.grid.address(first.row, first.column)
+            doubt = f"{block.parameter} is {second.name} here but {first.name} in cell {address}; make them agree"
+            raise ask(second, doubt, {block.leave_out: f"do without {block.full_name!r}"})
         return array
 
     def _check_has_all(self, placed: _Placed, remedy: str) -> None:
@@ -120,7 +119,12 @@ class Assembler:
         if not (block.is_long and block.parameter == "demand"):
             axes.append(("period", self._horizon.labels, placed.periods, placed.shape[1]))
         for kind, labels, positions, count in axes:
-            if len(absent := np.setdiff1d(np.arange(count), positions)):
+            stated = (
+                np.append(positions, self._horizon.filled)
+                if (kind, block.parameter) == ("period", "demand")
+                else positions
+            )
+            if len(absent := np.setdiff1d(np.arange(count), stated)):
                 label = labels[absent[0]]
                 raise label.error(
                     f"the {kind} {label.name!r} has no {block.parameter} in {block.grid.source}; {remedy}"

@@ -17,6 +17,7 @@ class Names(NamedTuple):
     lines: list[int]  # rows, or columns if `across`
     which: Ints
     across: bool
+    title: Cell = ""  # the header of the labels, or the corner before them
 
     def label(self, line: int) -> Label:
         """The label of the block's row or column at this position, in its own cell."""
@@ -24,13 +25,15 @@ class Names(NamedTuple):
         return first._replace(column=self.lines[line]) if self.across else first._replace(row=self.lines[line])
 
 
-def names_along(grid: Grid, cells: Sequence[Cell], lines: list[int], at: int, across: bool = False) -> Names:
+def names_along(
+    grid: Grid, cells: Sequence[Cell], lines: list[int], at: int, across: bool = False, title: Cell = ""
+) -> Names:
     """`at` is the column that holds the cells, or the row if they run across."""
     numbers: dict[Cell, int] = {}
     index = np.array([numbers.setdefault(cell, len(numbers)) for cell in cells], dtype=np.int64)
     firsts = np.unique(index, return_index=True)[1]
     labels = [Label(cells[k], grid, *((at, lines[k]) if across else (lines[k], at))) for k in firsts]
-    return Names(labels, lines, index, across)
+    return Names(labels, lines, index, across, title)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,13 @@ class Block:
     heading: Label  # the cell that names the parameter and its unit, or else the table's corner
     may_repeat: bool = False  # whether lines may state the same value again
     is_aside: bool = False  # whether the lines are there for another column, and so may skip periods
+    table: str = ""  # what --sheet calls the table
+    leave_out: str = ""  # the option that leaves this block out
+
+    @property
+    def full_name(self) -> str:
+        """The header with its table, which `--column` takes too."""
+        return self.table if self.heading.name in ("", self.table) else f"{self.table}!{self.heading.name}"
 
     @property
     def is_long(self) -> bool:

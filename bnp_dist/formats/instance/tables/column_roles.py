@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
+from bnp_dist.formats.instance.tables.doubts.quantity import quantity_column
 from bnp_dist.formats.instance.tables.grid import Cell
 from bnp_dist.formats.instance.tables.keys import Keyed, columns_of
 from bnp_dist.formats.instance.tables.period_columns import find_period_columns
@@ -17,6 +19,7 @@ class Columns:
     value: int | None = None  # of whichever parameter the row or the table names
     row_parameter: int | None = None
     year: int | None = None
+    quantity: int | None = None  # of order lines
     ignored: list[int] = field(default_factory=list)
 
     @property
@@ -36,17 +39,30 @@ class Columns:
 def classify(keyed: Keyed, vocabulary: Vocabulary) -> Columns:
     table, columns = keyed.table, Columns()
     keys = {keyed.item, keyed.period}
-    for parameter in PARAMETERS:
-        if (c := _only_column(table, parameter, keys, vocabulary)) is not None:
-            columns.parameters[parameter] = c
     columns.row_parameter = _only_column(table, "parameter", keys, vocabulary)
+    has_lines = keyed.period is not None and table.subject == "demand" and columns.row_parameter is None
+    if has_lines:
+        others = [c for c in table.columns if c not in keys]
+        columns.quantity = quantity_column(
+            table,
+            [c for c in others if vocabulary.header(table.heading(c).cell).role in ("", "demand", "value")],
+            vocabulary,
+        )
+        if columns.quantity is not None:
+            columns.parameters["demand"] = columns.quantity
+    for parameter in PARAMETERS:
+        if (
+            not (has_lines and parameter == "demand")
+            and (c := _only_column(table, parameter, keys, vocabulary)) is not None
+        ):
+            columns.parameters[parameter] = c
     free = [c for c in table.columns if c not in keys and not vocabulary.header(table.heading(c).cell).role]
     if keyed.period is None:
         columns.periods = find_period_columns(table, free, not columns.parameters, vocabulary)
     else:
         columns.year = _only_column(table, "year", keys, vocabulary)
     takes_values = keyed.period is not None or table.holds.role in PARAMETERS
-    if takes_values and not columns.periods and table.subject not in columns.parameters:
+    if takes_values and not has_lines and not columns.periods and table.subject not in columns.parameters:
         columns.value = _value_column(table, free, keys, vocabulary)
     if columns.row_parameter is None and keyed.item is not None and columns.periods:
         columns.row_parameter = next((c for c in free[:5] if _names_parameters(table, c, vocabulary)), None)
@@ -58,10 +74,7 @@ def classify(keyed: Keyed, vocabulary: Vocabulary) -> Columns:
 def _only_column(table: Table, role: str, keys: set[int | None], vocabulary: Vocabulary) -> int | None:
     found = [c for c in columns_of(table, role, vocabulary) if c not in keys and set(table.column(c)) - {""}]
     if len(found) > 1:
-        first, second = table.heading(found[0]), table.heading(found[1])
-        raise second.error(
-            f"both {first.name!r} and {second.name!r} could be the {role}; delete one, or give --column NAME=ignore"
-        )
+        raise doubt_between_labels([table.heading(c) for c in found], role)
     return found[0] if found else None
 
 

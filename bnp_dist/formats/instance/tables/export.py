@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from bnp_dist.formats.instance.tables.block import Block, names_along
 from bnp_dist.formats.instance.tables.grid import Grid, Label, tidy
-from bnp_dist.formats.instance.tables.horizon import Horizon
+from bnp_dist.formats.instance.tables.horizon import Gaps, Horizon
 from bnp_dist.formats.instance.tables.periods import parse_periods, period_readings
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total
 from bnp_dist.formats.instance.tables.write import Row
@@ -79,7 +79,7 @@ def _read_back_alike(names: Sequence[str]) -> bool:
     periods = names_along(grid, names, columns, 0, across=True)
     block = Block("capacity", grid, [0], columns, None, periods, Label("", grid, 0, 0))
     try:
-        horizon = Horizon(block, parse_periods(periods.labels, None, []), [])
+        horizon = Horizon(block, parse_periods(periods.labels, None, []), [], Gaps())
     except InputError:
         return False
     return horizon.names == list(names) and horizon.unit != "text"

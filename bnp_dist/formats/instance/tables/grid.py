@@ -77,6 +77,10 @@ def tidy(text: str) -> str:
     return text.strip()
 
 
+def fold(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
 def is_literal(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.startswith("'")
 

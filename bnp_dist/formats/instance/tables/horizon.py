@@ -1,25 +1,32 @@
 """The instance's periods in time order, and the place in it of each table's labels."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from bnp_dist.formats.instance.tables.block import Block, listed
+from bnp_dist.formats.instance.tables.doubts.ask import ask
+from bnp_dist.formats.instance.tables.gaps import name_like, numbers_in_names, skipped
 from bnp_dist.formats.instance.tables.grid import Cell, Label, name_of
 from bnp_dist.formats.instance.tables.periods import PER_YEAR, Period
 from bnp_dist.model.arrays import Ints
 
-_OWN_ORDER = "an apostrophe before each period's name keeps the periods as they stand"
+
+class Gaps(NamedTuple):
+    """What to do about periods that the tables skip."""
+
+    choice: str | None = None  # the user's: "keep" or "skip"
+    can_fill: bool = False  # whether the demand is all that such a period lacks
 
 
 class Horizon:
     """One block, the leader, states the periods. Those of the others are matched to them."""
 
-    def __init__(self, leader: Block, meanings: Mapping[Cell, Period], notes: list[str]) -> None:
+    def __init__(self, leader: Block, meanings: Mapping[Cell, Period], notes: list[str], gaps: Gaps) -> None:
         assert leader.periods is not None
         self._leader, self._meanings = leader, meanings
         stated = _coarsened([meanings[label.cell] for label in leader.periods.labels])
@@ -27,17 +34,18 @@ class Horizon:
         for period, label in zip(stated, leader.periods.labels, strict=True):
             labels.setdefault(period, label)
         self._periods = _in_time_order(list(labels), notes)
-        self.labels = [labels[period] for period in self._periods]
-        self.names = [_name(labels[period], period) for period in self._periods]
         units = {period.unit for period in self._periods}
         self.unit = units.pop() if len(units) == 1 else "text"
+        self._fill_gaps(labels, gaps, notes)
+        self.labels = [labels[period] for period in self._periods]
+        self.names = [_name(labels[period], period) for period in self._periods]
+        self.filled = [t for t, label in enumerate(self.labels) if label.cell not in meanings]
         self._by_name = {label.name: t for t, label in enumerate(self.labels)}
         self._by_period = {period: t for t, period in enumerate(self._periods)}
         self._by_view: dict[Period, list[int]] = defaultdict(list)
         for t, label in enumerate(self.labels):
-            for view in _views(meanings[label.cell]):
+            for view in _views(meanings.get(label.cell, self._periods[t])):
                 self._by_view[view].append(t)
-        self._check_gaps(notes)
         self._check_order_of_lines()
 
     @property
@@ -82,18 +90,33 @@ class Horizon:
             "add it there, or correct or delete it here"
         )
 
-    def _check_gaps(self, notes: list[str]) -> None:
-        """A hole in a calendar is an error. Numbers may be mere labels, unless only order lines state them."""
-        if self.unit == "text" or not (gaps := _gaps(self._periods, self._leader.is_long)):
+    def _fill_gaps(self, labels: dict[Period, Label], gaps: Gaps, notes: list[str]) -> None:
+        """A skipped period may be one without demand, or none at all. Only a capacity by period can tell, of numbers."""
+        periods, is_long = self._periods, self._leader.is_long
+        is_one_kind = len({(period.unit, period.dated) for period in periods}) == 1
+        if gaps.choice == "skip" or not is_one_kind or not (missing := skipped(periods, is_long)):
             return
-        before, after = self.labels[gaps[0]], self.labels[gaps[0] + 1]
-        cause = f"a period is missing between {before.name!r} and {after.name!r}"
-        if self._leader.is_long:
-            raise after.error(f"{cause}; add a line with quantity 0 for it, or a capacity table that lists the periods")
-        if self.unit in ("number", "week"):
-            notes.append(f"warning: {after.place}: {cause}; add it, or they count as one after the other")
-        else:
-            raise after.error(f"{cause}; add it, with a capacity of 0 if nothing can be made ({_OWN_ORDER})")
+        if gaps.choice == "keep":
+            for t, between in sorted(missing.items(), reverse=True):
+                before = labels[periods[t]]
+                labels |= {period: before._replace(cell=name_like(period, before.name)) for period in between}
+                periods[t + 1 : t + 1] = between
+            return
+        t, between = next(iter(missing.items()))
+        before, after = labels[periods[t]], labels[periods[t + 1]]
+        doubt = (
+            f"a period is missing between {before.name!r} and {after.name!r}: {name_like(between[0], before.name)!r}"
+        )
+        is_settled = self.unit in ("number", "week") and (not gaps.can_fill or (self.unit == "number" and not is_long))
+        if is_settled and not (is_long and skipped(periods, False)):
+            notes.append(f"warning: {after.place}: {doubt}; add it, or they count as one after the other")
+            return
+        answers = {"--empty-periods keep": "plan such periods, with no demand"} if gaps.can_fill else {}
+        answers["--empty-periods skip"] = "let the periods follow each other as they stand"
+        remedy = (
+            "add a line with quantity 0 for it" if is_long else "add it, with a capacity of 0 if nothing can be made"
+        )
+        raise ask(after, f"{doubt}; {remedy}", answers)
 
     def _check_order_of_lines(self) -> None:
         leader = self._leader
@@ -149,10 +172,8 @@ def _in_time_order(periods: list[Period], notes: list[str]) -> list[Period]:
 
 def _numbered(periods: list[Period]) -> list[Period] | None:
     """Shift 2 comes before Shift 10."""
-    parts = [re.fullmatch(r"([^\W\d]\D*)(\d{1,9})", period.text) for period in periods]
-    numbers = {period: int(part[2]) for period, part in zip(periods, parts, strict=True) if part}
-    alike = len(numbers) == len(periods) and len({part[1] for part in parts if part}) == 1
-    return sorted(periods, key=numbers.__getitem__) if alike else None
+    numbers = numbers_in_names(periods)
+    return [period for _, period in sorted(zip(numbers, periods, strict=True))] if numbers else None
 
 
 def _start_in_the_year(stated: list[Period], ordered: list[Period]) -> int:
@@ -169,22 +190,3 @@ def _start_in_the_year(stated: list[Period], ordered: list[Period]) -> int:
     around = numbers[0] + max(min(lengths), numbers[-1]) - numbers[-1]
     steps = [around, *(later - earlier for earlier, later in pairwise(numbers))]
     return steps.index(max(steps)) if unit != "week" or around <= 3 else 0
-
-
-def _gaps(periods: list[Period], from_lines: bool) -> list[int]:
-    """The positions after which the step is longer than the usual one."""
-    steps = [_step(earlier, later) for earlier, later in pairwise(periods)]
-    usual = min(steps, default=1)
-    if periods[0].unit == "day" and usual < 7:  # working days skip weekends and holidays
-        usual = 4 if from_lines else max(steps, default=1)
-    elif periods[0].unit == "day" and not from_lines:  # a holiday may move a week's date
-        usual += 6
-    return [t for t, step in enumerate(steps) if step > usual]
-
-
-def _step(earlier: Period, later: Period) -> int:
-    step = later.number - earlier.number
-    if step < 0:
-        return later.number + max(0, PER_YEAR.get(later.unit, 0) - (later.unit == "week") - earlier.number)
-    skips_week_53 = later.unit == "week" and later.dated and later.number // 53 > (earlier.number + 1) // 53
-    return step - skips_week_53

@@ -9,8 +9,8 @@ from bnp_dist.formats.instance.read_options import ReadOptions
 from bnp_dist.formats.instance.tables.assemble import Assembler
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.grid import Grid
-from bnp_dist.formats.instance.tables.horizon import Horizon
-from bnp_dist.formats.instance.tables.periods import parse_periods
+from bnp_dist.formats.instance.tables.horizon import Gaps, Horizon
+from bnp_dist.formats.instance.tables.periods import parse_periods, says_weeks
 from bnp_dist.formats.instance.tables.roster import Roster
 from bnp_dist.formats.instance.tables.select import select_blocks
 from bnp_dist.formats.instance.tables.units import unit_factors
@@ -29,7 +29,7 @@ def parse_tables(path: Path, grids: Sequence[Grid], options: ReadOptions, notes:
         cause += "lines with --column NAME=item, NAME=period and NAME=demand"
         raise InputError("\n  ".join([f"{path}: {cause}", *notes]))
     blocks = [demand, *(block for block in found if block.parameter not in ("demand", *options.values))]
-    roster, horizon = _roster(blocks, notes), _horizon(blocks, options.dates, notes)
+    roster, horizon = _roster(blocks, notes), _horizon(blocks, options, notes)
     try:
         check_size(len(roster.names), len(horizon.names))
     except InputError as error:
@@ -56,11 +56,14 @@ def _roster(blocks: list[Block], notes: list[str]) -> Roster:
     return Roster(next(iter(tables + by_item), None), notes)
 
 
-def _horizon(blocks: list[Block], date_order: str | None, notes: list[str]) -> Horizon:
+def _horizon(blocks: list[Block], options: ReadOptions, notes: list[str]) -> Horizon:
     """The demand leads, unless it is order lines, which need not mention every period."""
     by_period = [block for block in blocks if block.periods and block.parameter not in ITEM_PARAMETERS]
     labels = [label for block in by_period if block.periods for label in block.periods.labels]
     leader = min(by_period, key=lambda b: (b.is_long, b.parameter != "demand", b.parameter != "capacity"))
     if leader.is_long:  # a table of periods beside the items, or lines that all have a capacity
         leader = max(by_period, key=lambda block: len(block.periods.labels) if block.periods else 0)
-    return Horizon(leader, parse_periods(labels, date_order, notes), notes)
+    in_weeks = any(says_weeks(block.periods.title) for block in by_period if block.periods)
+    can_fill = all(b.parameter == "demand" or (b.is_aside and b.parameter not in PERIOD_PARAMETERS) for b in by_period)
+    meanings = parse_periods(labels, options.dates, notes, in_weeks)
+    return Horizon(leader, meanings, notes, Gaps(options.empty_periods, can_fill))

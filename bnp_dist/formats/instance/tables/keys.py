@@ -4,7 +4,9 @@ from collections.abc import Iterable, Set
 from dataclasses import replace
 from typing import NamedTuple
 
-from bnp_dist.formats.instance.tables.grid import Cell, name_of
+from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
+from bnp_dist.formats.instance.tables.doubts.item_key import item_column_of_lines, likely_item_columns, with_whole_key
+from bnp_dist.formats.instance.tables.grid import Cell, fold, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.periods import looks_like_period, period_readings
 from bnp_dist.formats.instance.tables.table import Table
@@ -22,10 +24,6 @@ class Keyed(NamedTuple):
     period: int | None = None  # of a long table
 
 
-def fold(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
 def columns_of(table: Table, role: str, vocabulary: Vocabulary) -> list[int]:
     """The columns with this role and the best rank."""
     meanings = {c: vocabulary.header(table.heading(c).cell) for c in table.columns}
@@ -36,6 +34,13 @@ def columns_of(table: Table, role: str, vocabulary: Vocabulary) -> list[int]:
 
 def find_keys(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
     """`known` are the folded names of the items, where another table has given them."""
+    table, item, period = _oriented(table, known, vocabulary)
+    if item is not None and not table.grid.flipped:
+        table = with_whole_key(table, item, known, vocabulary)
+    return Keyed(table, item, period)
+
+
+def _oriented(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
     item = item_column(table, known, vocabulary)
     period = _period_column(table, item, known, vocabulary)
     first = table.columns[0]
@@ -46,9 +51,9 @@ def find_keys(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
         return Keyed(turned, table.header)
     if period is None and item is None and _corner_is_title(table, known, vocabulary):
         holds = table.holds if table.holds.role in PARAMETERS else vocabulary.header(table.corner.cell)
-        return Keyed(replace(table, holds=holds), first)
-    if period is not None and item is None:
-        item = _unnamed_item_column(table, period, vocabulary)
+        return Keyed(replace(table, holds=holds, name=table.name if holds == table.holds else table.corner.name), first)
+    if period is not None and item is None and table.holds.role not in PERIOD_PARAMETERS:
+        item = item_column_of_lines(table, period, vocabulary)
     if period is not None and item is not None:
         return Keyed(table, item, period if _is_long(table, item, vocabulary) else None)
     if period is not None or _parameters_run_down(table, vocabulary):
@@ -107,10 +112,7 @@ def _period_column(table: Table, item: int | None, known: Set[str], vocabulary: 
     strengths = {c: _strength(table.sample(c)) for c in named if c != item and table.sample(c)}
     named = [c for c, strength in strengths.items() if strength == max(across, *strengths.values())]
     if len(named) > 1 and item is not None and _is_long(table, item, vocabulary):
-        first, second = table.heading(named[0]), table.heading(named[1])
-        raise second.error(
-            f"both {first.name!r} and {second.name!r} could be the period; choose with --column '{first.name}=period'"
-        )
+        raise doubt_between_labels([table.heading(c) for c in named], "period")
     if named:
         return named[0]
     for c in table.columns[:_KEYS_SEARCHED]:
@@ -168,14 +170,6 @@ def _is_long(table: Table, item: int, vocabulary: Vocabulary) -> bool:
     return table.holds.role in PARAMETERS or by_period or len(set(items)) < len(items)
 
 
-def _unnamed_item_column(table: Table, period: int, vocabulary: Vocabulary) -> int | None:
-    if table.holds.role in PERIOD_PARAMETERS or len(set(table.sample(period))) == len(table.sample(period)):
-        return None
-    free = [c for c in table.columns if c != period and not vocabulary.header(table.heading(c).cell).role]
-    texts = [c for c in free if not all(map(is_number, table.sample(c)))]
-    return texts[0] if len(texts) == 1 else None
-
-
 def _parameters_run_down(table: Table, vocabulary: Vocabulary) -> bool:
     first = table.columns[0]
     headings = [table.heading(c).cell for c in table.columns[1:]]
@@ -203,7 +197,7 @@ def _first_label_column(table: Table, vocabulary: Vocabulary) -> int | None:
         for c in table.columns
         if not looks_like_period(heading := table.heading(c).cell) and vocabulary.header(heading).role in ("", "period")
     ]
-    if texts := [c for c in free if not all(map(is_number, table.sample(c)))]:
+    if texts := likely_item_columns(table, free):
         return texts[0]
     return table.columns[0] if table.columns[0] in free and table.holds.role not in PERIOD_PARAMETERS else None
 

@@ -2,11 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Set
+from dataclasses import replace
 
-from bnp_dist.formats.instance.tables.block import Block, Names, listed, names_along
+from bnp_dist.formats.instance.tables.block import Block, Names, names_along
 from bnp_dist.formats.instance.tables.column_roles import classify
-from bnp_dist.formats.instance.tables.grid import Label
-from bnp_dist.formats.instance.tables.keys import Keyed, fold
+from bnp_dist.formats.instance.tables.doubts.ask import column_option, doubt_between_labels, sheet_option
+from bnp_dist.formats.instance.tables.doubts.item_key import check_item_key
+from bnp_dist.formats.instance.tables.doubts.odd_items import check_items, doubt_about_items
+from bnp_dist.formats.instance.tables.doubts.odd_periods import check_periods
+from bnp_dist.formats.instance.tables.doubts.quantity import check_quantity
+from bnp_dist.formats.instance.tables.doubts.status import check_statuses
+from bnp_dist.formats.instance.tables.grid import Label, fold
+from bnp_dist.formats.instance.tables.keys import Keyed
 from bnp_dist.formats.instance.tables.numbers import has_digits
 from bnp_dist.formats.instance.tables.period_columns import with_year
 from bnp_dist.formats.instance.tables.rows import Rows
@@ -19,6 +26,7 @@ class Layout:
 
     def __init__(self, keyed: Keyed, known: Set[str], vocabulary: Vocabulary) -> None:
         self.table, self._item, self._period = keyed
+        self._known = known
         self._grid, self._vocabulary = self.table.grid, vocabulary
         self._columns = classify(keyed, vocabulary)
         self._rows = Rows(keyed, self._columns, known, vocabulary)
@@ -31,6 +39,46 @@ class Layout:
                 self.ignored.append(block.heading)
             elif block.rows and (block.parameter == "demand" or set(block.cells()) != {""}):
                 self.blocks.append(block)
+        self.blocks = [
+            replace(block, table=self.table.name, leave_out=self._option_without(block)) for block in self.blocks
+        ]
+
+    def account(self, is_confirmed: bool) -> None:
+        """Asks about each row or column that another reading would use otherwise. See `doubts`.
+
+        `is_confirmed` says that the capacity is given by period.
+        """
+        table, columns, vocabulary = self.table, self._columns, self._vocabulary
+        rows = self._named(self._rows.of_items, self._item)
+        unread = [
+            *columns.ignored,
+            *(c for name, c in columns.parameters.items() if name == "demand" and columns.periods),
+        ]
+        for periods in columns.periods.values():
+            check_periods(table, periods, rows or table.rows, unread, is_confirmed, vocabulary)
+        if self._rows.doubtful:
+            raise doubt_about_items(self._rows.doubtful, "is not the sum of the items, and may be an item itself")
+        demand = next((block for block in self.blocks if block.parameter == "demand"), None)
+        if demand is None or self._item is None:
+            return
+        if columns.quantity is not None:
+            check_quantity(table, columns.quantity, columns.ignored, vocabulary)
+        if not table.grid.flipped:
+            check_statuses(table, demand.rows, columns.ignored, demand.is_long, vocabulary)
+            if not (self._known and demand.is_long):
+                check_item_key(table, demand.rows, self._item, self._period, columns.ignored, vocabulary)
+        if not (self._known or demand.is_long or columns.of_items):
+            check_items([self._rows.label(row) for row in demand.rows], demand.columns, vocabulary)
+
+    def leave_out(self, blocks: list[Block]) -> None:
+        self.blocks = [block for block in self.blocks if block not in blocks]
+        self.ignored += [block.heading for block in blocks]
+
+    def _option_without(self, block: Block) -> str:
+        if len(self.blocks) == 1:
+            return sheet_option(self.table.name, "ignore")
+        is_header = block.heading.name not in ("", self.table.name)
+        return column_option(block.heading.name if is_header else self.table.name, "ignore")
 
     def item_names(self) -> set[str]:
         """The folded names of the items, if this is a table of items and their parameters."""
@@ -47,7 +95,7 @@ class Layout:
             if (year := self._columns.year) is not None:
                 heading, years = self.table.heading(column).cell, [self._rows.cell(row, year) for row in rows]
                 cells = [with_year(cell, year, heading) for cell, year in zip(cells, years, strict=True)]
-        return names_along(self._grid, cells, rows, column)
+        return names_along(self._grid, cells, rows, column, title=self.table.heading(column).cell)
 
     def _named(self, rows: list[int], item: int | None) -> list[int]:
         return rows if item is None else [row for row in rows if self._grid.rows[row][item] != ""]
@@ -109,10 +157,7 @@ class Layout:
         elif len(rows) > 1:
             if labels[0].cell == "":
                 raise labels[1].error(f"a second {parameter}, and there is one resource; delete all but one")
-            raise labels[1].error(
-                f"each of {listed(label.name for label in labels)} could be the {parameter}, and there is one "
-                f"resource; choose with --column '{labels[0].name}={parameter}'"
-            )
+            raise doubt_between_labels(labels, parameter)
         elif rows:
             self._rows.of_parameters[parameter] = rows
 
@@ -120,6 +165,8 @@ class Layout:
         """The rows that are labelled with a parameter, and so hold for all items."""
         blocks = []
         for parameter, rows in self._rows.of_parameters.items():
+            if not rows:
+                continue
             if self._period is None:
                 rows = [self._only_row(parameter, rows)]
             blocks += self._blocks_across(parameter, rows, None, self._rows.label(rows[0]))
@@ -129,10 +176,7 @@ class Layout:
         ranks = {row: self._vocabulary.header(self._rows.label(row).cell).rank for row in rows}
         first, *others = sorted(rows, key=ranks.__getitem__)
         if others and ranks[others[0]] == ranks[first]:
-            names = " and ".join(repr(self._rows.label(row).name) for row in (first, others[0]))
-            raise self._rows.label(others[0]).error(
-                f"both {names} could be the {parameter}; delete one, or give --column NAME=ignore"
-            )
+            raise doubt_between_labels([self._rows.label(row) for row in rows if ranks[row] == ranks[first]], parameter)
         self.ignored += map(self._rows.label, others)
         return first
 
@@ -143,8 +187,18 @@ class Layout:
             periods = self._names(rows, self._period)
             return [Block(parameter, self._grid, rows, [value], items, periods, heading, self._period is not None)]
         blocks = []
+        # The user may waive a column, such as the customer, that tells an item's rows apart.
+        waived = [c for c in self._columns.ignored if self._vocabulary.is_mapped(self.table.heading(c).cell)]
+        adds_up = items is not None and any(
+            len({(self._rows.cell(row, item), self._rows.cell(row, c)) for row in rows}) > len(items.labels)
+            for c in waived
+        )
         for named, cells in self._columns.periods.items():
-            periods = names_along(self._grid, list(cells.values()), list(cells), self.table.header, across=True)
+            periods = names_along(
+                self._grid, list(cells.values()), list(cells), self.table.header, True, self.table.corner.cell
+            )
             actual = named if named and item is not None else parameter
-            blocks.append(Block(actual, self._grid, rows, list(cells), items, periods, heading))
+            blocks.append(
+                Block(actual, self._grid, rows, list(cells), items, periods, heading, adds_up and actual == "demand")
+            )
         return blocks

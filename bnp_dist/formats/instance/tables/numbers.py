@@ -52,6 +52,13 @@ def has_digits(cell: Cell) -> bool:
     return is_number(cell) and cell not in _DASHES
 
 
+def rough(cell: Cell) -> float:
+    """Good enough to recognise a sum or a pattern: 1,200 counts as the larger of its readings, and text as nothing."""
+    if isinstance(cell, str):
+        return max(readings(cell).values(), default=0.0)
+    return cell if isinstance(cell, float) else 0.0
+
+
 def marks_shown(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove, as 0,6 and 1,200.5 do and 1,200 does not."""
     texts = (cell for cell in set(cells) if isinstance(cell, str) and ("," in cell or "." in cell))

@@ -2,12 +2,23 @@
 
 import re
 
+from bnp_dist.formats.instance.tables.doubts.topics import MEASURES, Topic, is_index_header
 from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number
-from bnp_dist.formats.instance.tables.periods import looks_like_period, period_readings
+from bnp_dist.formats.instance.tables.periods import (
+    are_more_periods,
+    looks_like_period,
+    period_readings,
+    period_within,
+    says_weeks,
+)
 from bnp_dist.formats.instance.tables.table import Table
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total, words
+from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total
 from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
+
+_PLANNED = Topic(
+    "forecast fcst fc f demand est estimate estimated e proj projected prov provisional prev prevision qty"
+)
 
 
 def find_period_columns(
@@ -22,19 +33,37 @@ def find_period_columns(
         parameter, cell = _split(table.grid.rows[table.header][c], vocabulary)
         if is_literal(cell) or looks_like_period(cell):
             groups.setdefault(parameter, {})[c] = cell
-    unknown = [c for c in free if not any(c in group for group in groups.values())]
-    unknown = [c for c in unknown if not mentions_total(table.heading(c).cell)]
+    if (
+        "" in groups
+        and table.subject in groups
+        and are_more_periods(groups[table.subject].values(), groups[""].values())
+    ):
+        groups[""] |= groups.pop(table.subject)
     groups = {name: group for name, group in groups.items() if not name or len(group) > 1}  # not "Sales 2025"
-    named = [c for c in unknown if table.heading(c).cell != ""]
+    named = [c for c in free if not any(c in group for group in groups.values()) and table.heading(c).cell != ""]
+    kept = [c for c in named if vocabulary.is_kept(table.heading(c).cell)]
+    named = [c for c in named if c in kept or not mentions_total(table.heading(c).cell)]
     by_name = _under_capacities(table, named, vocabulary)
     if not groups and not by_name and all_values and table.holds.role != "items":
         by_name = [c for c in named if table.is_numeric(c) or not table.sample(c)]
+        by_name = [c for c in by_name if c in kept or not _is_no_period(table.heading(c).cell)]
         by_name = by_name if len(by_name) > 1 else []
+    if groups:
+        main = groups[min(groups, key=lambda name: (name not in ("", table.subject), name))]
+        for c in named:
+            period, rest = period_within(header := table.heading(c).cell)
+            if are_more_periods([period], main.values()) and (c in kept or c in by_name or _PLANNED.is_all_of(rest)):
+                main[c] = period
+            elif c in kept:
+                main[c] = header
+        by_name = [c for c in by_name if c not in main]
     if by_name:
-        groups[""] = dict(sorted((groups.get("", {}) | {c: table.heading(c).cell for c in by_name}).items()))
-    for group in groups.values():
-        _check_strangers(table, group, [c for c in unknown if c not in by_name])
-    return {parameter: _with_years(table, _without_summaries(group)) for parameter, group in groups.items()}
+        groups[""] = groups.get("", {}) | {c: table.heading(c).cell for c in by_name}
+    return {name: _with_years(table, _without_summaries(dict(sorted(group.items())))) for name, group in groups.items()}
+
+
+def _is_no_period(header: Cell) -> bool:
+    return is_index_header(header) or MEASURES.is_all_of(header)
 
 
 def with_year(cell: Cell, year: Cell, heading: Cell) -> Cell:
@@ -42,7 +71,7 @@ def with_year(cell: Cell, year: Cell, heading: Cell) -> Cell:
     readings = period_readings(cell)
     if year == "" or not readings or any(period.dated for period in readings.values()):
         return cell
-    is_week = is_number(cell) and bool({"week", "wk", "cw", "kw", "woche"} & set(words(name_of(heading))))
+    is_week = is_number(cell) and says_weeks(heading)
     return f"{'W' * is_week}{name_of(cell)} {name_of(year)}"
 
 
@@ -61,27 +90,6 @@ def _split(heading: Cell, vocabulary: Vocabulary) -> tuple[str, Cell]:
             if role in (*PARAMETERS, "value") and looks_like_period(period):
                 return ("demand" if role == "value" else role), period
     return "", heading
-
-
-def _check_strangers(table: Table, periods: dict[int, Cell], unknown: list[int]) -> None:
-    """Numbers among the periods, or beside them under a like header, are a period that is mistyped or unnamed."""
-    first, last = min(periods), max(periods)
-    for c in unknown:
-        heading = table.heading(c)
-        neighbour = periods.get(c - 1, periods.get(c + 1))
-        is_alike = neighbour is not None and _shape(heading.cell) == _shape(neighbour)
-        is_next = c in (first - 1, last + 1) and re.search(r"\d", heading.name)
-        if (first < c < last or is_alike or is_next) and table.is_numeric(c):
-            if heading.cell == "":
-                raise heading.error("these numbers lie among the periods but have no period; type it here")
-            raise heading.error(
-                f"{heading.name!r} lies among the periods but is not one; "
-                f"correct it, or give --column '{heading.name}=ignore'"
-            )
-
-
-def _shape(cell: Cell) -> str:
-    return re.sub(r"\d", "9", re.sub(r"[a-z]", "a", re.sub(r"[A-Z]", "A", name_of(cell))))
 
 
 def _with_years(table: Table, periods: dict[int, Cell]) -> dict[int, Cell]:

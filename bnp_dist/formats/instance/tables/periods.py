@@ -1,7 +1,7 @@
 """The meaning of a period's label: a day, a week, a month, a quarter, a number, or mere text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import pairwise
@@ -78,11 +78,40 @@ def looks_like_period(cell: Cell) -> bool:
     return bool(period_readings(cell))
 
 
-def parse_periods(labels: Sequence[Label], date_order: str | None, notes: list[str]) -> dict[Cell, Period]:
-    """Reads all labels together, since one often settles another: 13/02/2027 shows which way 01/02/2027 goes."""
+def period_within(header: Cell) -> tuple[str, str]:
+    """The longest period at either end of a header such as "May forecast", and the rest; nothing if there is none."""
+    text = name_of(header)[:60]
+    cuts = [(text[: gap.start()], text[gap.end() :]) for gap in re.finditer(r"[\s_:]+|(?<=\d)(?=[A-Za-z]+$)", text)]
+    splits = [pair for cut in cuts for pair in (cut, cut[::-1]) if looks_like_period(pair[0])]
+    return max(splits, key=lambda pair: len(pair[0]), default=("", ""))
+
+
+def are_more_periods(cells: Iterable[Cell], periods: Iterable[Cell]) -> bool:
+    """Whether each of the cells is a further period of the same kind, as May is after April, and 2027 after 4 is not."""
+
+    def kind(period: Period) -> tuple[str, bool]:
+        return period.unit, period.dated or period.number >= 2000
+
+    stated = {meaning for cell in periods for meaning in period_readings(cell).values()}
+    kinds = set(map(kind, stated))
+    return all(any(x not in stated and kind(x) in kinds for x in period_readings(cell).values()) for cell in cells)
+
+
+def says_weeks(header: Cell) -> bool:
+    return any(len(word) > 1 and _UNIT_OF.get(word.removesuffix("s")) == "week" for word in words(name_of(header)))
+
+
+def parse_periods(
+    labels: Sequence[Label], date_order: str | None, notes: list[str], in_weeks: bool = False
+) -> dict[Cell, Period]:
+    """Reads all labels together, since one often settles another: 13/02/2027 shows which way 01/02/2027 goes.
+
+    7.2027 is July, unless a header says that the periods are `in_weeks`, or other labels are weeks.
+    """
     found = {label.cell: period_readings(label.cell) for label in labels}
     styles = [_date_order(labels, date_order, notes), _style_of_short_labels(list(found.values())), "only"]
-    styles += ["week"] if any(readings.keys() == {"week"} for readings in found.values()) else ["month", "week"]
+    units = [{period.unit for period in readings.values()} for readings in found.values()]
+    styles += ["week", "month"] if in_weeks or ({"week"} in units and {"month"} not in units) else ["month", "week"]
     return {
         cell: next((readings[style] for style in styles if style in readings), Period("text", text=str(cell)))
         for cell, readings in found.items()
@@ -94,6 +123,8 @@ def period_readings(cell: Cell) -> dict[str, Period]:
     """What the label could mean, by the style that would make it so; "only" where there is no choice."""
     if isinstance(cell, date):
         return {"only": Period("day", cell.toordinal(), True)}
+    if isinstance(cell, float) and re.fullmatch(r"\d\d?\.20\d", repr(cell)):  # as a number, 7.2030 has lost its zero
+        return period_readings(f"{cell:.4f}")
     text = _TIME_OF_DAY.sub("", without_units(name_of(cell)))
     if is_literal(cell) or len(text) > 40 or text.startswith("-"):
         return {}

@@ -1,5 +1,6 @@
 """The instance's items, and the place among them of each table's labels."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -7,8 +8,8 @@ from difflib import get_close_matches
 import numpy as np
 
 from bnp_dist.formats.instance.tables.block import Block
-from bnp_dist.formats.instance.tables.grid import Label
-from bnp_dist.formats.instance.tables.keys import fold
+from bnp_dist.formats.instance.tables.doubts.ask import ask, column_option
+from bnp_dist.formats.instance.tables.grid import Label, fold
 from bnp_dist.model.arrays import Ints
 
 
@@ -35,14 +36,15 @@ class Roster:
     def _position(self, label: Label) -> int:
         if label.name in self._by_name:
             return self._by_name[label.name]
-        if len(alike := self._by_fold.get(fold(label.name), [])) == 1:
+        bare = re.sub(r"^(demand|forecast|sales)[ _:-]+|[ _:-]+(demand|forecast|sales)$", "", fold(label.name))
+        if len(alike := self._by_fold.get(fold(label.name)) or self._by_fold.get(bare, [])) == 1:
             self._notes.append(f"{label.name!r} taken for the item {self.names[alike[0]]!r}")
             self._by_name[label.name] = alike[0]
             return alike[0]
         assert self._leader is not None
-        raise label.error(
-            f"the item {label.name!r} is missing from {self._leader.grid.source}; add it there, or correct or delete "
-            f"it here{_suggestion(label.name, self.names)}, or give --column '{label.name}=ignore'"
+        doubt = f"the item {label.name!r} is missing from {self._leader.grid.source}; add it there, or correct it here"
+        raise ask(
+            label, doubt + _suggestion(label.name, self.names), {column_option(label.name, "ignore"): "leave it out"}
         )
 
 

@@ -1,15 +1,16 @@
 """What each row of a table holds."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Set
 from functools import cached_property
 
 from bnp_dist.formats.instance.tables.column_roles import Columns
-from bnp_dist.formats.instance.tables.grid import Cell, Label
-from bnp_dist.formats.instance.tables.keys import Keyed, fold
+from bnp_dist.formats.instance.tables.doubts.topics import NUMBERING, counts_up, is_index_header
+from bnp_dist.formats.instance.tables.grid import Cell, Label, fold, name_of
+from bnp_dist.formats.instance.tables.keys import Keyed
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.totals import Totals
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total, says_total
+from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total, says_total, words
 from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
 
 
@@ -24,9 +25,12 @@ class Rows:
         self.of_parameters: dict[str, list[int]] = defaultdict(list)
         self.ignored: list[Label] = []
         self.warnings: list[str] = []
+        self.doubtful: list[Label] = []  # left out, though they may be items
         if self._values:
             doubtful = [row for row in self._set_aside_plain_rows() if not self._place(row)]
             self.of_items += [row for row in doubtful if self._is_item(row, alone=len(doubtful) == 1)]
+            if self._table.subject == "demand" and self._period is None and self._item is not None:
+                self._settle_rows_named_like_ours()
             self.of_items.sort()
 
     def cell(self, row: int, column: int | None) -> Cell:
@@ -43,14 +47,50 @@ class Rows:
         """Files the rows that need no thought, which keeps long tables quick, and returns the others."""
         rows, first = self._table.rows, self._values[0]
         labels = [self.cell(row, self._item) for row in rows]
-        plain = {
-            x for x in set(labels) - {""} if not mentions_total(x) and self._role(x) not in (*PARAMETERS, "ignore")
-        }
+        plain = {x for x in set(labels) - {""} if self._vocabulary.is_kept(x) or not self._needs_thought(x)}
         others: list[int] = []
         for row, label in zip(rows, labels, strict=True):
-            is_plain = label in plain and is_number(self.cell(row, first))
+            is_plain = label in plain and is_number(self.cell(row, first)) and not self._is_numbering(row)
             (self.of_items if is_plain and not mentions_total(self.cell(row, self._period)) else others).append(row)
         return others
+
+    def _needs_thought(self, label: Cell) -> bool:
+        return mentions_total(label) or self._role(label) in (*PARAMETERS, "ignore")
+
+    def _is_numbering(self, row: int) -> bool:
+        """Whether a column of a table whose periods run down only numbers them, as the index of a data frame does."""
+        if not self._table.grid.flipped:
+            return False
+        label, values = self.label(row).cell, [self.cell(row, c) for c in self._values]
+        if not all(map(is_number, values)):
+            return False
+        if fold(name_of(label)) in self._known or self._vocabulary.is_mapped(label):
+            return False
+        if is_index_header(label):
+            return row < self._table.header or counts_up(values)
+        return (self._role(label) in ("period", "item") or NUMBERING.is_all_of(label) or label == "#") and counts_up(
+            values
+        )
+
+    def _settle_rows_named_like_ours(self) -> None:
+        """ "Demand S" beside "Demand M" is an item. "Sales" beside items may be their sum, and "Stock" a soup."""
+        rows = self.of_parameters.get("demand", [])
+        stems = Counter(
+            words(self.label(row).name)[0] for row in rows + self.of_items if rows and words(self.label(row).name)
+        )
+        if alike := [row for row in rows if stems[next(iter(words(self.label(row).name)), "")] > 1]:
+            self.of_items += alike
+            rows[:] = [row for row in rows if row not in alike]
+        if not self.of_items:
+            return
+        for row in self.of_parameters.pop("demand", []):
+            if self._vocabulary.is_mapped(self.label(row).cell):
+                self.of_items.append(row)
+            else:
+                (self.ignored if self._known or self._totals.adds_up(row) else self.doubtful).append(self.label(row))
+        for row in self.of_parameters.get("initial_stock", []):
+            if not self._known and len({self.cell(row, c) for c in self._values} - {""}) > 1:
+                self.doubtful.append(self.label(row))
 
     def _place(self, row: int) -> bool:
         """Files the row, unless it may be one of totals."""
@@ -61,6 +101,8 @@ class Rows:
         values = [cell for c in self._values if (cell := self.cell(row, c)) != ""]
         if role == "ignore" or mentions_total(period):
             self.ignored.append(label if role else label._replace(cell=period))
+        elif self._is_numbering(row):
+            self.ignored.append(label)
         elif not values and period != "" and is_item and self._columns.has_demand_lines(self._table):
             raise self._table.grid.error(row, self._values[0], "the quantity is missing; type it, or 0 for none")
         elif (is_known and (values or self._period is None)) or (role in PARAMETERS and self._has_own_values(row)):
@@ -69,7 +111,9 @@ class Rows:
             self.ignored += [label] * (label.cell != "")
         elif role in PARAMETERS:
             self.of_parameters[role].append(row)
-        elif mentions_total(label.cell) or (label.cell == "" and self._needs_item()):
+        elif (mentions_total(label.cell) and not self._vocabulary.is_kept(label.cell)) or (
+            label.cell == "" and self._needs_item()
+        ):
             return False
         else:
             self.of_items.append(row)
@@ -103,6 +147,14 @@ class Rows:
             return True
         if not (own or self._known or says_total(label.cell) or self._totals.adds_up(row)):
             return True
+        if (
+            not (own or self._totals.adds_up(row) or self._totals.is_summary(row))
+            and self._table.subject == "demand"
+            and not (self._known and says_total(label.cell))
+        ):
+            if self._known:
+                return True
+            self.doubtful.append(label)
         self.ignored.append(label)
         if alone and not own and not self._totals.adds_up(row):
             self.warnings.append(f"warning: {label.place}: {label.name!r} is not the sum of the items, and is ignored")

@@ -1,10 +1,14 @@
 """Choosing, among all the tables of the input, those that make the instance."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from bnp_dist.formats.instance.tables.block import Block, listed
-from bnp_dist.formats.instance.tables.grid import Grid, name_of
-from bnp_dist.formats.instance.tables.keys import columns_of, find_keys, fold, item_column
+from bnp_dist.formats.instance.tables.doubts.ask import ask, column_option, sheet_option
+from bnp_dist.formats.instance.tables.doubts.rivals import check_rivals, doubt_about_room, doubt_between, is_room
+from bnp_dist.formats.instance.tables.doubts.status import without_ignored_lines
+from bnp_dist.formats.instance.tables.doubts.topics import MONEY
+from bnp_dist.formats.instance.tables.grid import Grid, fold, name_of
+from bnp_dist.formats.instance.tables.keys import columns_of, find_keys, item_column
 from bnp_dist.formats.instance.tables.layout import Layout
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.ragged import check_long_rows, check_short_rows
@@ -13,21 +17,40 @@ from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, nearly_named
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import PARAMETERS, REQUIRED
 
+_MOST_OFFERED = 6
 
-def select_blocks(grids: Sequence[Grid], vocabulary: Vocabulary, given: Iterable[str], notes: list[str]) -> list[Block]:
+
+def select_blocks(
+    grids: Sequence[Grid], vocabulary: Vocabulary, given: Collection[str], notes: list[str]
+) -> list[Block]:
     """Tables whose names say what they hold come first. The others, and hidden sheets, only fill what is missing.
 
     `given` are the parameters that the user has set.
     """
-    tables = [table for grid in grids for table in find_tables(grid, vocabulary)]
+    tables = []
+    for grid in grids:
+        for table in find_tables(grid, vocabulary):
+            kept, left_out = without_ignored_lines(table, vocabulary)
+            tables.append(kept)
+            notes += left_out
     known = _known_items(tables, vocabulary)
     chosen: list[Layout] = []
+    spare: list[Layout] = []
+    rooms: list[Block] = []
     for standing in sorted({_standing(table) for table in tables}):
         found = {(block.parameter, block.detail) for layout in chosen for block in layout.blocks}
         peers = [table for table in tables if _standing(table) == standing]
-        layouts = [layout for table in peers if (layout := _layout(table, known, vocabulary, found))]
-        chosen += [layout for layout in layouts if any(_is_new(block, found) for block in layout.blocks)]
+        for layout in [layout for table in peers if (layout := _layout(table, known, vocabulary, found))]:
+            rooms += [block for block in layout.blocks if is_room(block, vocabulary)]
+            layout.leave_out([block for block in layout.blocks if block in rooms or _is_waived(block, vocabulary)])
+            (chosen if any(_is_new(block, found) for block in layout.blocks) else spare).append(layout)
     vocabulary.check_used()
+    blocks = [block for layout in chosen for block in layout.blocks]
+    notes += [
+        f"warning: {block.heading.place}: room for storage is no limit in this model, and is ignored" for block in rooms
+    ]
+    if "capacity" not in given:
+        _check_capacity(blocks, spare, rooms, vocabulary)
     for layout in chosen:
         notes += _describe(layout)
     used = {layout.table.grid.source for layout in chosen}
@@ -35,9 +58,30 @@ def select_blocks(grids: Sequence[Grid], vocabulary: Vocabulary, given: Iterable
         if grid.source not in used:
             headers = [t.heading(c).name for t in tables if t.grid is grid and t.rows for c in t.columns]
             notes.append(f"{grid.name!r}: ignored" + (f"; its headers are {listed(headers, 12)}" if headers else ""))
-    _check_rivals(chosen)
+    check_rivals([block for block in blocks if block.parameter == "demand" or block.parameter not in given])
+    for layout in chosen:
+        layout.account(is_confirmed=any(block.parameter == "capacity" and block.periods for block in blocks))
     _check_spelling(chosen, given, vocabulary)
-    return [block for layout in chosen for block in layout.blocks]
+    return blocks
+
+
+def _is_waived(block: Block, vocabulary: Vocabulary) -> bool:
+    """Whether the user has left the block out, or the name of its table says that it is money and no demand."""
+    if "ignore" in (vocabulary.header(block.full_name).role, vocabulary.table(block.table).role):
+        return True
+    is_bare = block.parameter == "demand" and block.heading.name == block.table and not vocabulary.is_named(block.table)
+    return is_bare and block.grid.separator is None and MONEY.is_all_of(block.table)
+
+
+def _check_capacity(blocks: list[Block], spare: list[Layout], rooms: list[Block], vocabulary: Vocabulary) -> None:
+    """A name such as "Truck capacity" does not outweigh a header such as "Machine hours" in another table."""
+    taken = [block for block in blocks if block.parameter == "capacity"]
+    if rooms and not taken:
+        raise doubt_about_room(rooms[0])
+    others = [b for x in spare for b in x.blocks if b.parameter == "capacity" and not b.grid.hidden]
+    for block in taken:
+        if vocabulary.table(block.table).rank == 2 and (rivals := [b for b in others if b.cells() != block.cells()]):
+            raise doubt_between([block, *rivals])
 
 
 def _standing(table: Table) -> int:
@@ -66,11 +110,14 @@ def _layout(table: Table, known: set[str], vocabulary: Vocabulary, found: set[tu
     if not table.holds.role and not any(is_number(cell) for block in layout.blocks for cell in block.cells()):
         return None  # a legend
     if not layout.blocks and table.holds.role in PARAMETERS and table.holds.rank < 2 and _has_body(table):
-        raise table.corner.error(
-            f"no {table.holds.role} found under the headers {listed(table.heading(c).name for c in table.columns)}; "
-            f"name the columns with --column NAME=item, NAME=period and NAME={table.holds.role}, "
-            f"or give --sheet '{table.name}=ignore'"
-        )
+        role, names = table.holds.role, [table.heading(c).name for c in table.columns]
+        unread = [heading.name for heading in layout.unread[:_MOST_OFFERED] if heading.name]
+        answers = {column_option(name, role): f"take {name!r}" for name in unread}
+        doubt = f"no {role} found under the headers {listed(names)}; name the columns with --column NAME=item, "
+        doubt += f"NAME=period and NAME={role}"
+        if role not in REQUIRED:
+            answers[sheet_option(table.name, "ignore")] = "leave the table out"
+        raise ask(table.corner, doubt, answers)
     return layout
 
 
@@ -118,21 +165,6 @@ def _describe(layout: Layout) -> list[str]:
     return [text + (f"; ignored {listed(ignored, 20)}" if ignored else ""), *layout.warnings]
 
 
-def _check_rivals(layouts: list[Layout]) -> None:
-    """A more detailed table overrides a less detailed one, but nothing decides between equals."""
-    first: dict[tuple[str, bool, bool], Block] = {}
-    for layout in layouts:
-        for block in layout.blocks:
-            kind = (block.parameter, block.detail == 0, block.detail == 3)
-            if block.parameter == "demand" and block.detail < 3:
-                continue
-            if (rival := first.setdefault(kind, block)) is not block:
-                raise block.heading.error(
-                    f"{block.parameter} is also given in {rival.heading.place}; delete one, or leave one out with "
-                    f"--sheet '{layout.table.name}=ignore' or --column NAME=ignore"
-                )
-
-
 def _check_spelling(layouts: list[Layout], given: Iterable[str], vocabulary: Vocabulary) -> None:
     """A mistyped header would otherwise leave its parameter at the default."""
     found = {*given, *(block.parameter for layout in layouts for block in layout.blocks)}
@@ -140,7 +172,6 @@ def _check_spelling(layouts: list[Layout], given: Iterable[str], vocabulary: Voc
         for heading in layout.unread[:100]:
             parameter = None if vocabulary.header(heading.cell).role else nearly_named(heading.name)
             if parameter and parameter not in found:
-                raise heading.error(
-                    f"is {heading.name!r} the {parameter}? Correct it, or give --column '{heading.name}={parameter}' "
-                    f"or --column '{heading.name}=ignore'"
-                )
+                effects = {parameter: "take it as that", "ignore": "leave it out"}
+                answers = {column_option(heading.name, role): effect for role, effect in effects.items()}
+                raise ask(heading, f"is {heading.name!r} the {parameter}?", answers)

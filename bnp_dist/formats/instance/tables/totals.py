@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from bnp_dist.formats.instance.tables.grid import Cell, Grid
-from bnp_dist.formats.instance.tables.numbers import is_number, readings
+from bnp_dist.formats.instance.tables.numbers import is_number, rough
 from bnp_dist.formats.instance.tables.vocabulary import says_total
 
 
@@ -13,19 +13,23 @@ class Totals:
 
     def __init__(self, grid: Grid, items: Sequence[int], columns: Sequence[int]) -> None:
         self._cells, self._items = grid.rows, set(items)
-        numbers = {c: [_rough(grid.rows[row][c]) for row in items] for c in columns}
+        numbers = {c: [rough(grid.rows[row][c]) for row in items] for c in columns}
         self._sum = {c: sum(values) for c, values in numbers.items()}
         self._largest = {c: max(values, default=0.0) for c, values in numbers.items()}
 
     def adds_up(self, row: int) -> bool:
-        """Whether the row is the sum of all items, or of those just above it."""
+        """Whether the row is the sum of all items, or of those just above or below it."""
         filled = [c for c in self._sum if self._cells[row][c] != ""]
-        group: list[list[Cell]] = []
-        while row - len(group) - 1 in self._items:
-            group.append(self._cells[row - len(group) - 1])
-        return all(self._is(row, c, self._sum[c]) for c in filled) or all(
-            self._is(row, c, sum(_rough(cells[c]) for cells in group)) for c in filled
+        groups = [self._group(row, step) for step in (-1, 1)]
+        return all(self._is(row, c, self._sum[c]) for c in filled) or any(
+            all(self._is(row, c, sum(rough(cells[c]) for cells in group)) for c in filled) for group in groups
         )
+
+    def is_summary(self, row: int) -> bool:
+        """Whether the row is the items' rounded mean, or could be a sum that is out of date."""
+        own = {c: rough(cell) for c in self._sum if is_number(cell := self._cells[row][c])}
+        is_mean = all(abs(x - self._sum[c] / max(1, len(self._items))) <= 0.5 for c, x in own.items())
+        return is_mean or all(x >= self._largest[c] for c, x in own.items())
 
     def is_item(self, row: int, label: Cell, parameters: Sequence[int]) -> bool:
         """Whether a row whose label mentions a total has an item's own values in the parameters' columns."""
@@ -37,14 +41,13 @@ class Totals:
         if any(self._sum[c] > self._largest[c] and self._is(row, c, self._sum[c]) for c in parameters):
             return False
         is_average = str(label).casefold().startswith(("av", "mean"))
-        return not is_average and any(is_number(cells[c]) and _rough(cells[c]) < self._largest[c] for c in parameters)
+        return not is_average and any(is_number(cells[c]) and rough(cells[c]) < self._largest[c] for c in parameters)
+
+    def _group(self, row: int, step: int) -> list[list[Cell]]:
+        group = []
+        while (row := row + step) in self._items:
+            group.append(self._cells[row])
+        return group
 
     def _is(self, row: int, column: int, total: float) -> bool:
-        return math.isclose(_rough(self._cells[row][column]), total, rel_tol=1e-3)
-
-
-def _rough(cell: Cell) -> float:
-    """Good enough to recognise a sum: 1,200 counts as the larger of its readings, and text as nothing."""
-    if isinstance(cell, str):
-        return max(readings(cell).values(), default=0.0)
-    return cell if isinstance(cell, float) else 0.0
+        return math.isclose(rough(self._cells[row][column]), total, rel_tol=1e-3)

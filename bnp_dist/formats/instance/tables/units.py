@@ -4,19 +4,20 @@ import re
 from collections.abc import Sequence
 
 from bnp_dist.formats.instance.tables.block import Block
+from bnp_dist.formats.instance.tables.doubts.ask import ask, column_option, sheet_option
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, words
 
 _TIMES = ("capacity", "overtime_limit", "setup_time", "unit_time")
 _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
 _SPELLINGS = {
-    "seconds": "s sec secs second seconds",
-    "minutes": "min mins minute minutes minuten minutos",
-    "hours": "h hr hrs hour hours std stunden heures horas",
-    "day": "day days daily",
-    "shift": "shift shifts",
-    "week": "week weeks wk weekly",
-    "month": "month months monthly",
-    "year": "year yr annum annual",
+    "seconds": "s sec secs second seconds segundos secondes",
+    "minutes": "min mins minute minutes minuten minutos minuto",
+    "hours": "h hr hrs hour hours std stunden heures horas heure hora",
+    "day": "day days daily dia dias jour jours",
+    "shift": "shift shifts turno turnos",
+    "week": "week weeks wk weekly semana semanas semaine semaines",
+    "month": "month months monthly mes meses mois",
+    "year": "year yr annum annual ano an annee",
 }
 _UNIT_OF = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SCALED = re.compile(r"%|000|\b(thousands?|millions?|percent|k|keur|teur|kusd|cents?|ct)\b|/ ?100\b|per 100\b")
@@ -25,7 +26,9 @@ _SCALED = re.compile(r"%|000|\b(thousands?|millions?|percent|k|keur|teur|kusd|ce
 def unit_factors(blocks: Sequence[Block], period_unit: str, vocabulary: Vocabulary, notes: list[str]) -> list[float]:
     """What to multiply each block by, so that all times are in the capacity's unit."""
     for block in blocks:
-        if vocabulary.header(block.heading.cell).rank > 0:  # the user's mapping vouches for a column
+        if vocabulary.header(block.heading.cell).rank > 0 and not vocabulary.is_named(
+            block.heading.name
+        ):  # a mapping vouches
             _check(block, period_unit)
     units = {block: unit for block in blocks if (unit := _time_unit(block))}
     if not units:
@@ -48,7 +51,7 @@ def unit_factors(blocks: Sequence[Block], period_unit: str, vocabulary: Vocabula
 
 def _parts(block: Block) -> tuple[list[str], list[str]]:
     """The units of time before and after the header's "per"."""
-    before, *after = re.split(r"/|(?<![a-z])per(?![a-z])", block.heading.name.casefold())
+    before, *after = re.split(r"/|(?<![a-z])p(?:er|ar|or)(?![a-z])", block.heading.name.casefold())
     units = [[_UNIT_OF[word] for word in words(part) if word in _UNIT_OF] for part in (before, " ".join(after))]
     return units[0], units[1]
 
@@ -74,7 +77,6 @@ def _check(block: Block, period_unit: str) -> None:
         cause = f"is per {spans[0]}, not per period"
     else:
         return
-    raise block.heading.error(
-        f"{block.heading.name!r} {cause}; convert the numbers and the header, "
-        f"or take the numbers as they are with --column '{block.heading.name}={block.parameter}'"
-    )
+    doubt = f"{block.heading.name!r} {cause}; convert the numbers and the header"
+    option = (sheet_option if block.heading.name == block.table else column_option)(block.heading.name, block.parameter)
+    raise ask(block.heading, doubt, {option: "take the numbers as they are"})

@@ -10,49 +10,28 @@ from typing import NamedTuple
 
 from bnp_dist.formats.instance.draft import unknown
 from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of, tidy
+from bnp_dist.formats.instance.tables.phrases import HEADERS
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import PARAMETERS
 
-COLUMN_ROLES = (*PARAMETERS, "item", "period", "year", "parameter", "value", "ignore")
+COLUMN_ROLES = (*PARAMETERS, "item", "period", "year", "parameter", "value", "keep", "ignore")
 SHEET_ROLES = (*PARAMETERS, "items", "ignore")
+ANY_VALUE = "*"
 
-# Phrases by role. Those after a semicolon give way to those before it when a table has both.
-_HEADERS = {
-    "item": "item, sku, product, article, material, part, artikel, produkt, produit, producto, produto, prodotto, "
-    "articulo, articolo; code, id, name, reference, ref, items, products, skus, codigo; description",
-    "period": "period, month, week, quarter, bucket, time bucket, planning period, year month, calendar week, wk, cw, "
-    "periode, periodo, monat, mois, mes, mese, maand, woche, kw, semaine, semana, settimana, periods, months, weeks; "
-    "due date, due, delivery date, required date, need date, ship date, due month, delivery month, delivery week; "
-    "date, day, datum, fecha, data; order date, t",
-    "year": "year, yr, jahr, annee, ano, anno, jaar",
-    "parameter": "parameter, key figure, measure",
-    "value": "quantity, qty, order quantity, order qty, ordered quantity, quantity ordered, qty ordered, menge, "
-    "quantite, cantidad, quantidade, quantita, aantal; units, pieces, pcs, volume; value, amount",
-    "demand": "demand, forecast, sales forecast, demand forecast, requirement, requirements, gross requirements; "
-    "orders, sales, sales orders, customer orders, order lines",
-    "capacity": "capacity, available capacity, capacity available, available hours, hours available, available time, "
-    "time available, machine hours, machine capacity, line capacity, production capacity, regular capacity, "
-    "total capacity, net capacity, max capacity, maximum capacity, monthly capacity, weekly capacity",
-    "setup_cost": "setup cost, changeover cost, cost per setup, cost per changeover; fixed cost, ordering cost",
-    "holding_cost": "holding cost, carrying cost, storage cost, inventory cost, inventory holding cost, "
-    "inventory carrying cost, stock holding cost, unit holding cost; holding",
-    "unit_cost": "unit cost, production cost, variable cost, cost per unit, unit production cost",
-    "unit_time": "unit time, time per unit, hours per unit, minutes per unit, processing time, production time, "
-    "run time, cycle time, unit processing time, unit production time, capacity per unit, time per piece",
-    "setup_time": "setup time, changeover time, time per setup, setup hours, setup minutes, changeover hours",
-    "initial_stock": "initial stock, initial inventory, opening stock, opening inventory, starting stock, start stock, "
-    "starting inventory, beginning inventory, on hand, stock on hand, on hand stock, current stock; stock, inventory",
-    "safety_stock": "safety stock, safety inventory, minimum stock, min stock, minimum inventory, buffer stock",
-    "overtime_cost": "overtime cost, overtime rate, overtime price, cost of overtime",
-    "overtime_limit": "overtime limit, max overtime, maximum overtime, overtime max, overtime capacity",
-}
-_ITEM_TABLES = "item items product products sku skus article articles material materials parameters itemmaster"
 _SUFFIXES = {"item": "number no nr code id name", "period": "number no nr name start starting"}
-_UNIT_WORDS = (
+_ITEM_TABLES = (
+    "item items product products sku skus article articles material materials parameters itemmaster productos produits "
+    "produtos articulos artigos itens"
+)
+UNIT_WORDS = (
     "per in of a each unit units piece pieces pcs pc item qty quantity setup batch lot run period month week day year "
     "h hr hrs hour hours min mins minute minutes s sec secs second seconds days shifts eur euro euros usd gbp chf kg l"
-    " level levels balance target available required produced"
+    " level levels balance target available required produced unidad unidades unite unites unidade unitario unitaire "
+    "mes mois semana semaine periodo periode hora horas heure heures minutos disponible disponibles disponivel"
 )
+_LINKS = frozenset(
+    ["de", "del", "d", "du", "des", "da", "do", "la", "l", "por", "par", "en", "em"]
+)  # as in "coût de stockage"
 _TOTALS = "total totals sum subtotal summe gesamt gesamtergebnis totaal totale totaux totales somme suma soma razem"
 _TOTALS += " average avg mean итого всего 合计 合計"
 _AROUND_TOTALS = "grand sub all of general geral demand forecast orders sales items products"
@@ -63,10 +42,17 @@ class Meaning(NamedTuple):
     rank: int = 0  # among columns of one role the lowest wins; 0 is the user's own mapping
 
 
+class Values(frozenset[str]):
+    """The values that `--column 'Status: Closed, Void=ignore'` lists."""
+
+    def has(self, cell: Cell) -> bool:
+        return _fold(name_of(cell)) in self or (ANY_VALUE in self and cell != "")
+
+
 _NOTHING = Meaning("")
 _PHRASES = {
     phrase.replace(" ", ""): Meaning(role, rank)
-    for role, tiers in _HEADERS.items()
+    for role, tiers in HEADERS.items()
     for rank, tier in enumerate(tiers.split(";"), start=1)
     for phrase in tier.split(",")
 }
@@ -83,14 +69,35 @@ class Vocabulary:
     def header(self, cell: Cell) -> Meaning:
         """What a column's header or a row's label stands for; the role is empty if nothing."""
         if role := self._mapped("--column", name_of(cell)):
-            return Meaning(role)
+            return _NOTHING if role == "keep" else Meaning(role)
         return _built_in(cell) if isinstance(cell, str) and not is_literal(cell) else _NOTHING
+
+    def is_mapped(self, cell: Cell) -> bool:
+        return self._mapped("--column", name_of(cell)) is not None
+
+    def is_named(self, table: str) -> bool:
+        """Whether the user has said what this table holds."""
+        return self._mapped("--sheet", table) is not None
+
+    def is_kept(self, cell: Cell) -> bool:
+        """Whether the user has said that this label is an item or a period like those beside it."""
+        return self._mapped("--column", name_of(cell)) == "keep"
+
+    def ignored_values(self, header: Cell) -> Values:
+        """The values under this header whose lines the user leaves out."""
+        start, values = _fold(name_of(header)) + ":", set()
+        for name, role in self._given["--column"].items():
+            if role == "ignore" and name.startswith(start) and header != "":
+                self._unused.discard(("--column", name))
+                listed = name.removeprefix(start)
+                values |= {value.strip() for value in (listed, *listed.split(","))}
+        return Values(values)
 
     def table(self, name: str) -> Meaning:
         """What a table of this name holds. Rank 2 is a name that only mentions it, as "Demand 2027" does."""
         if role := self._mapped("--sheet", name):
             return Meaning(role)
-        parts = [word for word in words(name) if not word.isdigit()]
+        parts = [word for word in words(name) if not word.isdigit() and word not in _LINKS]
         if (role := _built_in(" ".join(parts)).role) in PARAMETERS:
             return Meaning(role, 1)
         phrases = ["".join(parts[k : k + n]) for n in (2, 1) for k in range(len(parts))]
@@ -127,7 +134,7 @@ def words(text: str) -> list[str]:
 def says_total(cell: Cell) -> bool:
     """Whether the label is "Total", "Grand total" or the like."""
     return mentions_total(cell) and all(
-        word.isdigit() or word in f"{_TOTALS} {_AROUND_TOTALS} {_UNIT_WORDS}".split()
+        word.isdigit() or word in f"{_TOTALS} {_AROUND_TOTALS} {UNIT_WORDS}".split()
         for word in words(without_units(str(cell)))
     )
 
@@ -162,9 +169,15 @@ def _built_in(text: str) -> Meaning:
             return Meaning("setup_time", 1)
         if re.search(r"[$€£]|\b(eur|usd|gbp|chf)\b", text.casefold()):
             return Meaning("setup_cost", 1)
+    if parts[-1:] == ["a"]:  # "Demand A" is an item
+        return _NOTHING
+    # "Demand/month" is no month, as "Demand month" is.
+    if re.search(r"(/|\b(par|por) )\s*(month|week|period|mois|mes|semaine|semana)", text.casefold()):
+        parts[-1:] = ["per"] if _phrase("".join(parts)).role == "period" and len(parts) > 1 else parts[-1:]
+    parts = [word for k, word in enumerate(parts) if word not in _LINKS or k in (0, len(parts) - 1)]
     for length in range(len(parts), 0, -1):
         meaning = _phrase("".join(parts[:length]))
-        if meaning.role and set(parts[length:]) <= set(_SUFFIXES.get(meaning.role, _UNIT_WORDS).split()):
+        if meaning.role and set(parts[length:]) <= set(_SUFFIXES.get(meaning.role, UNIT_WORDS).split()):
             return meaning
     return _NOTHING
 

@@ -118,7 +118,12 @@ FAULTS = {
         "B8",
         "their years",
     ),
-    "two columns for one": ({"items": column("Changeover cost")}, "items", "D1", "--column NAME=ignore"),
+    "two columns for one": (
+        {"items": column("Changeover cost")},
+        "items",
+        "D1",
+        "--column 'Changeover cost=setup_cost'",
+    ),
     "two demands": ({"forecast": DEMAND}, "forecast", "A1", "--sheet 'forecast=ignore'"),
     "two resources": (
         {"capacity": "Line,Nov 2026,Dec 2026,Jan 2027\nL1,1,2,3\nL2,4,5,6"},

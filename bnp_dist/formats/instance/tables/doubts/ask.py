@@ -1,0 +1,40 @@
+"""A refusal that names each plausible reading, and the option that picks it, ready to paste into a shell."""
+
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+
+from bnp_dist.formats.instance.tables.block import listed
+from bnp_dist.formats.instance.tables.grid import Label, fold
+from bnp_dist.model.errors import InputError
+
+
+def ask(label: Label, doubt: str, answers: Mapping[str, str]) -> InputError:
+    """`answers` maps options to what they do, as in "leave it out". The likeliest comes first."""
+    return label.error(doubt + "".join(f"\n  to {effect}, give {option}" for option, effect in answers.items()))
+
+
+def doubt_between_labels(labels: Sequence[Label], role: str) -> InputError:
+    """For columns or rows of one table that have the same role."""
+    names = [label.name for label in labels]
+    doubt = f"each of {listed(names)} could be the {role}"
+    if "" in names or len({fold(name) for name in names}) < len(names):
+        return labels[1].error(f"{doubt}; delete or rename all but one")
+    return ask(labels[1], doubt, {column_option(name, role): f"take {name!r}" for name in names})
+
+
+def column_option(name: str, role: str) -> str:
+    return _option("--column", name, role)
+
+
+def sheet_option(name: str, role: str) -> str:
+    return _option("--sheet", name, role)
+
+
+def _option(flag: str, name: str, role: str) -> str:
+    text = f"{' '.join(name.split())}={role}"
+    if "'" not in text:
+        quoted = f"'{text}'"
+    else:
+        quoted = shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
+    return flag + ("=" if text.startswith("-") else " ") + quoted

@@ -1,0 +1,86 @@
+"""Which lines of demand count: an order book also lists orders that are cancelled, or closed long ago."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from bnp_dist.formats.instance.tables.block import listed
+from bnp_dist.formats.instance.tables.doubts.ask import ask, column_option
+from bnp_dist.formats.instance.tables.doubts.topics import OUTLETS, REMARKS, Topic
+from bnp_dist.formats.instance.tables.grid import Cell, name_of
+from bnp_dist.formats.instance.tables.numbers import is_number
+from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.vocabulary import ANY_VALUE, Vocabulary, words
+
+_DROPPED = Topic(
+    "cancelled canceled cancel cancellation canc cxl void voided rejected rejection deleted deletion withdrawn lost "
+    "expired declined storniert storno geloscht abgesagt annule annulee cancelado cancelada anulado anulada annullato "
+    "geannuleerd"
+)
+_NOT_DUE = Topic(
+    _DROPPED,
+    "closed complete completed done finished shipped delivered dispatched despatched invoiced fulfilled returned "
+    "return refunded quote quotation draft hold blocked erledigt geliefert abgeschlossen geschlossen livre livree "
+    "cloture cloturee clos ferme fermee solde soldee expedie expediee facture facturee cerrado cerrada entregado "
+    "entregada enviado servido facturado fechado encerrado entregue faturado concluido chiuso evaso",
+)
+_DUE = Topic(
+    "open new firm firmed confirmed released planned scheduled approved accepted active pending booked entered created "
+    "received allocated backorder backordered late overdue due urgent rush normal forecast order ok in progress process "
+    "processing production offen bestatigt freigegeben ouvert ouverte confirme confirmee en cours abierto abierta "
+    "pendiente confirmado confirmada aberto aberta em pendente aperto"
+)
+_STATUS = Topic("status stat sts statut etat estado estatus situacao situacion stato stage scenario version")
+_DUE_FLAGS = Topic("open active valid")
+_NO = ("", "0", "n", "no", "false", "nein", "non", "nao")
+_MOST_STATUSES = 12
+
+
+def without_ignored_lines(table: Table, vocabulary: Vocabulary) -> tuple[Table, list[str]]:
+    """The table less the lines that `--column 'Status: Closed=ignore'` names, and notes that count them."""
+    notes = []
+    for c in table.columns:
+        if values := vocabulary.ignored_values(table.heading(c).cell):
+            gone = {cell for cell in set(table.column(c)) if values.has(cell)}
+            rows = [row for row in table.rows if table.grid.rows[row][c] not in gone]
+            notes.append(f"{table.name!r}: {len(table.rows) - len(rows):,} lines left out by {table.heading(c).name!r}")
+            table = replace(table, rows=rows)
+    return table, notes
+
+
+def check_statuses(table: Table, rows: list[int], unread: Sequence[int], is_long: bool, vocabulary: Vocabulary) -> None:
+    """Lines that are all alike raise no doubt: a history of closed orders may stand for the demand."""
+    for c in unread:
+        heading = table.heading(c)
+        values = list(dict.fromkeys(table.grid.rows[row][c] for row in rows))
+        if len(values) < 2 or vocabulary.is_mapped(heading.cell) or vocabulary.ignored_values(heading.cell):
+            continue
+        if not (doubtful := _doubtful(heading.cell, values, is_long)):
+            continue
+        names = [name_of(value) for value in doubtful]
+        if len(names) == len(values):  # nothing says which of them is due
+            groups = {f"count only {kept!r}": [name for name in names if name != kept] for kept in names}
+        else:
+            groups = {"leave those lines out": names if len(names) <= _MOST_STATUSES else [ANY_VALUE]}
+        answers = {column_option(f"{heading.name}: {', '.join(x)}", "ignore"): effect for effect, x in groups.items()}
+        answers[column_option(heading.name, "ignore")] = "count every line"
+        if not heading.name:
+            raise heading.error(f"lines marked {listed(names)} may not be due; give this column the header 'Status'")
+        raise ask(heading, f"lines with {listed(names)} under {heading.name!r} may not be due", answers)
+
+
+def _doubtful(header: Cell, values: list[Cell], is_long: bool) -> list[Cell]:
+    marked = [value for value in values if " ".join(words(name_of(value))) not in _NO]
+    is_flag = len(marked) == 1 or not any(map(is_number, marked))
+    if (_DROPPED.is_in(header) or _NOT_DUE.is_all_of(header)) and is_flag and len(marked) < len(values):
+        return marked
+    if is_long and _DUE_FLAGS.is_all_of(header) and len(marked) == 1:
+        return [value for value in values if value not in marked]
+    texts = [value for value in values if not isinstance(value, date) and value != ""]
+    if is_long and _STATUS.is_in(header) and len(texts) <= _MOST_STATUSES:
+        known = [value for value in texts if _NOT_DUE.is_in(value)]
+        doubtful = [value for value in texts if not _DUE.is_all_of(value)]
+        return known if 0 < len(known) < len(doubtful) == len(texts) else doubtful
+    is_free_text = REMARKS.is_in(header) or _STATUS.is_in(header) or not OUTLETS.is_in(header)
+    topic = _NOT_DUE if is_long or _STATUS.is_in(header) else _DROPPED
+    return [x for x in texts if topic.is_all_of(x) or (is_free_text and Topic("cancelled canceled").is_in(x))]
