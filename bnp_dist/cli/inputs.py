@@ -19,7 +19,11 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> argparse.Action:
     )
     group = parser.add_argument_group("reading the input")
     for option, metavar, summary in (
-        ("--set", "NAME=VALUE", "one value of a parameter for all items and periods, as in overtime_cost=40"),
+        (
+            "--set",
+            "NAME=VALUE",
+            "a parameter's value or a change to it, as in overtime_cost=40, 'demand*=1.1' or 'capacity[line 1,W3]+=8'",
+        ),
         ("--sheet", "THEIRS=OURS", "what a sheet or a file holds, as in Bedarf=demand or Old=ignore"),
         ("--column", "THEIRS=OURS", "what a column holds, as in Artikel=item or Price=ignore"),
     ):
@@ -37,23 +41,69 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> argparse.Action:
     return action
 
 
-def read_input(args: argparse.Namespace) -> "Instance":
-    """Reads the instance, and says on standard error what was understood."""
+def read_input(args: argparse.Namespace, *, decimal_is_shared: bool = False) -> "Instance":
+    return read_described(args, decimal_is_shared=decimal_is_shared)[0]
+
+
+def read_described(args: argparse.Namespace, *, decimal_is_shared: bool = False) -> tuple["Instance", list[str]]:
+    """The instance, and the lines that say what was understood, which also go to standard error.
+
+    `decimal_is_shared` says that --decimal may be meant for another file of the command.
+    """
     from bnp_dist.formats.instance.read import read_with_notes
     from bnp_dist.formats.instance.read_options import ReadOptions
 
-    values = {name: _number(name, text) for name, text in _pairs("--set", args.set).items()}
-    sheets, columns = _pairs("--sheet", args.sheet), _pairs("--column", args.column)
-    options = ReadOptions(values, sheets, columns, args.encoding, args.decimal, args.dates, args.empty_periods)
-    instance, notes = read_with_notes(args.input, options)
-    items, periods = instance.shape
-    summary = (
-        f"Read {args.input}: {items:,} item{'s' * (items > 1)}, {periods:,} period{'s' * (periods > 1)} "
-        f"({instance.periods[0]} to {instance.periods[-1]}), total demand {instance.demand.sum():,.12g}"
+    typed = _pairs("--set", args.set)
+    options = ReadOptions(
+        values={name: _number(name, text) for name, text in typed.items()},
+        sheets=_pairs("--sheet", args.sheet),
+        columns=_pairs("--column", args.column),
+        encoding=args.encoding,
+        decimal=args.decimal,
+        dates=args.dates,
+        empty_periods=args.empty_periods,
+        decimal_is_shared=decimal_is_shared,
     )
-    for line in (summary, *(f"  {note}" for note in notes)):
-        print(printable(line, keep=""), file=sys.stderr)
-    return instance
+    instance, notes = read_with_notes(args.input, options)
+    for change, text in zip(options.changes, typed.values(), strict=True):
+        if text.startswith("+") and not change.operator:
+            notes.append(
+                f"warning: --set {change} sets it to {change.value:.12g}, though it was typed as {text}; "
+                f"to add that much, write {change._replace(operator='+')}"
+            )
+    lines = [f"Read {args.input}: {_size(instance)}", *notes, *_extensions(instance)]
+    print("\n  ".join(printable(line, keep="") for line in lines), file=sys.stderr)
+    return instance, lines
+
+
+def _size(instance: "Instance") -> str:
+    items, periods = instance.shape
+    span = f"{instance.periods[0]} to {instance.periods[-1]}"
+    return f"{_count(items, 'item')}, {_count(periods, 'period')} ({span}), total demand {instance.demand.sum():,.12g}"
+
+
+def _extensions(instance: "Instance") -> list[str]:
+    import numpy as np
+
+    from bnp_dist.formats.instance.tables.block import listed
+
+    routing, lines = instance.routing, []
+    if instance.resources or instance.routes:
+        uses = np.bincount(routing.use_route, minlength=len(routing.routes))
+        kinds = {"bought in": (uses == 0).sum(), "on several resources at once": (uses > 1).sum()}
+        routes = [_count(len(uses), "route"), *(f"{count:,} {kind}" for kind, count in kinds.items() if count)]
+        lines.append(f"{_count(len(routing.resources), 'resource')} ({listed(routing.resources)}); {', '.join(routes)}")
+        if idle := [name for r, name in enumerate(routing.resources) if r not in routing.use_resource]:
+            lines.append(f"warning: no route uses {listed(idle)}")
+    for what, prices in (("met late", instance.backlog_cost), ("lost", instance.lost_sale_cost)):
+        if prices is not None:
+            allowed = int(np.isfinite(prices).reshape(len(prices), -1)[:, 0].sum())
+            lines.append(f"demand may be {what} for {allowed:,} of {_count(len(prices), 'item')}")
+    return lines
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _pairs(option: str, given: list[str]) -> dict[str, str]:
@@ -62,7 +112,8 @@ def _pairs(option: str, given: list[str]) -> dict[str, str]:
         name, _, value = (part.strip() for part in pair.rpartition("="))
         if not name or not value:
             raise InputError(f"{option} takes two words joined by '=', not {pair!r}")
-        if pairs.setdefault(name, value) != value:
+        is_relative = option == "--set" and name.endswith(tuple("+-*/"))
+        if (is_relative and name in pairs) or pairs.setdefault(name, value) != value:
             raise InputError(f"{option} gives {name!r} twice")
     return pairs
 

@@ -1,15 +1,15 @@
-"""An instance as JSON: the periods' parameters at the top, and an object per item."""
+"""An instance as JSON: the capacity or the resources at the top, and an object per item."""
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bnp_dist.formats.atomic import replacing
-from bnp_dist.formats.instance.draft import Draft, unknown
+from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import (
@@ -18,14 +18,20 @@ from bnp_dist.model.instance import (
     ITEM_PERIOD_PARAMETERS,
     MAX_VALUE,
     PERIOD_PARAMETERS,
+    SHORTAGE_PARAMETERS,
     Instance,
     check_size,
     number_fault,
 )
+from bnp_dist.model.parameters import unknown
+from bnp_dist.model.routing import ROUTE_PARAMETERS, USE_PARAMETERS, Stated
 
-VERSION = 1
+PLAIN_VERSION = 1
+VERSION = 2  # adds resources, routes, backlog_cost and lost_sale_cost; written only where an instance has any
 _OF_ITEMS = ITEM_PERIOD_PARAMETERS + ITEM_PARAMETERS
-_TOP_KEYS = ("version", "name", "periods", "items", *PERIOD_PARAMETERS)
+_ITEM_KEYS = ("name", *_OF_ITEMS, *SHORTAGE_PARAMETERS, "routes")
+_TOP_KEYS = ("version", "name", "periods", "items", "resources", *PERIOD_PARAMETERS)
+_ROUTE_KEYS = ("name", "uses", *ROUTE_PARAMETERS, *USE_PARAMETERS)
 
 
 def parse_json(path: Path, text: str) -> Draft:
@@ -43,17 +49,32 @@ def parse_json(path: Path, text: str) -> Draft:
 
 def write_json(path: Path, instance: Instance) -> None:
     """Writes an item a line. A parameter that is the same in all periods becomes one number."""
-    top: dict[str, Any] = {"version": VERSION, "periods": instance.periods}
-    top |= {name: _plain(values) for name in PERIOD_PARAMETERS if (values := getattr(instance, name)) is not None}
-    stated = [name for name in _OF_ITEMS if name not in DEFAULTS or (getattr(instance, name) != DEFAULTS[name]).any()]
-    items = (
-        {"name": item} | {name: _plain(getattr(instance, name)[i], shorten=name != "demand") for name in stated}
-        for i, item in enumerate(instance.items)
-    )
+    top: dict[str, Any] = {"version": PLAIN_VERSION if instance.is_plain else VERSION, "periods": instance.periods}
+    if instance.resources is None:
+        top |= {name: _plain(values) for name in PERIOD_PARAMETERS if (values := getattr(instance, name)) is not None}
     lines = [f"  {_dump(key)}: {_dump(value)}," for key, value in top.items()]
-    lines += ['  "items": [', ",\n".join(f"    {_dump(item)}" for item in items), "  ]"]
+    if instance.resources is not None:
+        lines += ['  "resources": [', ",\n".join(f"    {_dump(_written(x))}" for x in instance.resources), "  ],"]
+    lines += ['  "items": [', ",\n".join(f"    {_dump(item)}" for item in _items(instance)), "  ]"]
     with replacing(path) as temporary:
         temporary.write_text("\n".join(["{", *lines, "}\n"]), encoding="utf-8")
+
+
+def _items(instance: Instance) -> Iterator[dict[str, Any]]:
+    stated = [name for name in _OF_ITEMS if name not in DEFAULTS or (getattr(instance, name) != DEFAULTS[name]).any()]
+    prices = {name: values for name in SHORTAGE_PARAMETERS if (values := getattr(instance, name)) is not None}
+    for i, item in enumerate(instance.items):
+        own = {name: _plain(getattr(instance, name)[i], shorten=name != "demand") for name in stated}
+        own |= {name: _plain(values[i]) for name, values in prices.items() if np.isfinite(values[i]).all()}
+        routes = (instance.routes or {}).get(item)
+        yield {"name": item} | own | ({"routes": list(map(_written, routes))} if routes else {})
+
+
+def _written(stated: Any) -> Any:
+    """A resource or a route, or any part of one."""
+    if isinstance(stated, dict):
+        return {key: _written(value) for key, value in stated.items()}
+    return stated if isinstance(stated, str) else _plain(stated)
 
 
 class _Whole(str):
@@ -70,8 +91,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _draft(top: Any) -> Draft:
-    if isinstance(top, dict) and top.get("version", "1") != str(VERSION):
-        raise InputError(f"format version {top['version']} is not {VERSION}, the one this release reads; upgrade it")
+    if isinstance(top, dict) and top.get("version", "1") not in (str(PLAIN_VERSION), str(VERSION)):
+        raise InputError(f"format version {top['version']} is past {VERSION}, the last this release reads; upgrade it")
     _check_keys(top, _TOP_KEYS, "the top level")
     items = top.get("items")
     if not isinstance(items, list) or not items:
@@ -84,23 +105,72 @@ def _draft(top: Any) -> Draft:
     for key in _OF_ITEMS:
         if any(key in item for item in items):
             arguments[key] = [_item_value(item, name, key, periods) for item, name in zip(items, names, strict=True)]
+    for key in SHORTAGE_PARAMETERS:
+        if stated := {name: item[key] for item, name in zip(items, names, strict=True) if item.get(key) is not None}:
+            arguments[key] = {name: _value(given, key, f"item {name!r}", periods) for name, given in stated.items()}
+    if top.get("resources") is not None:
+        arguments["resources"] = _resources(top["resources"], periods)
+    if any(item.get("routes") is not None for item in items):
+        arguments["routes"] = [
+            _routes(item.get("routes"), name, periods) for item, name in zip(items, names, strict=True)
+        ]
     if "demand" not in arguments:
         raise InputError(f"item {names[0]!r} has no demand")
     return Draft(arguments)
+
+
+def _resources(given: Any, periods: list[str]) -> list[Stated]:
+    keys = ("name", *PERIOD_PARAMETERS)
+    return [_part(x, keys, f"resource {_title(x, r)}", periods) for r, x in enumerate(_objects(given, '"resources"'))]
+
+
+def _routes(given: Any, item: str, periods: list[str]) -> list[Stated] | None:
+    if given is None:
+        return None
+    routes = []
+    for k, route in enumerate(_objects(given, f'"routes" of item {item!r}')):
+        place = f"route {_title(route, k)} of item {item!r}"
+        stated = _part(route, _ROUTE_KEYS, place, periods)
+        if not isinstance(uses := route.get("uses"), dict):
+            raise InputError(f'{place} needs "uses", as in {{"line 1": {{}}}}, or {{}} if it uses no resource')
+        used = {name: _part(use, USE_PARAMETERS, f"{place} on {name!r}", periods) for name, use in uses.items()}
+        routes.append(stated | {"uses": used})
+    return routes
+
+
+def _objects(given: Any, place: str) -> list[Any]:
+    if not isinstance(given, list) or not given:
+        raise InputError(f"{place} must be a list of at least one object")
+    return given
+
+
+def _title(given: Any, position: int) -> str:
+    return repr(given["name"]) if isinstance(given, dict) and "name" in given else str(position + 1)
+
+
+def _part(given: Any, keys: Sequence[str], place: str, periods: list[str]) -> Stated:
+    """The name and the numbers of a resource, a route, or a route's use of a resource."""
+    _check_keys(given, keys, place)
+    return {
+        key: _name(value, f"the name of {place}") if key == "name" else _value(value, key, place, periods)
+        for key, value in given.items()
+        if key != "uses" and value is not None
+    }
 
 
 def _check_keys(members: Any, known: Sequence[str], place: str) -> None:
     if not isinstance(members, dict):
         raise InputError(f"{place} must be an object, {{...}}")
     for key in members:
-        if key not in known and key in _OF_ITEMS + PERIOD_PARAMETERS:
-            raise InputError(f"{place}: {key!r} belongs {'in each item' if key in _OF_ITEMS else 'at the top level'}")
+        if key not in known and key in _ITEM_KEYS[1:] + PERIOD_PARAMETERS:
+            home = "in each item" if key in _ITEM_KEYS else "at the top level, or in each resource"
+            raise InputError(f"{place}: {key!r} belongs {home}")
         if key not in known:
             raise InputError(f"{place}: {unknown('key', key, known)}")
 
 
 def _item_name(item: Any, position: int) -> str:
-    _check_keys(item, ("name", *_OF_ITEMS), f"item {position + 1}")
+    _check_keys(item, _ITEM_KEYS, f"item {position + 1}")
     return _name(item.get("name", str(position + 1)), f"the name of item {position + 1}")
 
 
@@ -116,7 +186,8 @@ def _periods(top: dict[str, Any]) -> list[str]:
             raise InputError('"periods" must be a list of names')
         return [_name(name, f"the name of period {t + 1}") for t, name in enumerate(given)]
     values = [item.get(key) for key in ITEM_PERIOD_PARAMETERS for item in top["items"]]
-    values += [top.get(key) for key in PERIOD_PARAMETERS]
+    resources = top["resources"] if isinstance(top.get("resources"), list) else []
+    values += [owner.get(key) for owner in (top, *resources) if isinstance(owner, dict) for key in PERIOD_PARAMETERS]
     count = next((len(value) for value in values if isinstance(value, list)), None)
     if count is None:
         raise InputError('the number of periods is unknown; give "periods", or a demand as a list')
@@ -124,10 +195,16 @@ def _periods(top: dict[str, Any]) -> list[str]:
 
 
 def _item_value(item: dict[str, Any], name: str, key: str, periods: list[str]) -> float | Floats:
-    if key not in item and key not in DEFAULTS:
+    routes = item.get("routes")
+    is_in_routes = isinstance(routes, list) and all(isinstance(x, dict) and x.get(key) is not None for x in routes)
+    if key not in item and key not in DEFAULTS and not is_in_routes:
         raise InputError(f"item {name!r} has no {key}")
-    given, place = item.get(key, DEFAULTS.get(key)), f"{key} of item {name!r}"
-    return _number(given, place) if key in ITEM_PARAMETERS else _series(given, place, periods)
+    return _value(item.get(key, DEFAULTS.get(key, 0.0)), key, f"item {name!r}", periods)
+
+
+def _value(given: Any, key: str, owner: str, periods: list[str]) -> float | Floats:
+    place = f"{key} of {owner}"
+    return _number(given, place) if key in (*ITEM_PARAMETERS, "lost_sale_cost") else _series(given, place, periods)
 
 
 def _series(given: Any, place: str, periods: list[str]) -> Floats:

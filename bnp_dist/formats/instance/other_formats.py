@@ -8,7 +8,7 @@ from bnp_dist.model.errors import InputError
 _SIGNS = {
     "an AMPL or GNU MathProg file": r"^[ \t]*(param\b[^;]*?:=|param\s+\w+[^;\n]*;|set\s+\w+\s*(:=|;)|data\s*;)",
     "a GAMS file": r"(?i)^[ \t]*(sets?|parameters?|scalars?)\s+\w+[^/;=,]*/[^/]*/",
-    "an OPL (CPLEX Studio) or MiniZinc data file": r"^[ \t]*(\w+\s*=\s*([\[{#]|[^;\n=]+;\s*($|//|/\*|%))|SheetConnection\b)",
+    "an OPL or MiniZinc data file": r"^[ \t]*(\w+\s*=\s*([\[{#]|[^;\n=]+;\s*($|//|/\*|%))|SheetConnection\b)",
     "a model in MPS format": r"^ROWS\s*\n\s+[NLGE]\s",
     "a model in LP format": r"(?i)^[ \t]*(subject to|s\.t\.|st)\s*$",
 }

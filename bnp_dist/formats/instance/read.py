@@ -33,10 +33,10 @@ def read(
 ) -> Instance:
     """Reads a workbook, a CSV file or a folder of them, a JSON instance, or a Trigeiro file.
 
-    `values` gives parameters one value for all items and periods, in place of the file's. `sheets` and `columns` map
-    the file's names to ours, as in {"Bedarf": "demand"}. `encoding`, `decimal` ("point" or "comma"), `dates` ("dmy"
-    or "mdy") and `empty_periods` ("keep" or "skip") settle what the file leaves open. What was understood is logged as
-    DEBUG, and doubts as warnings.
+    `values` gives parameters one value for all items and periods, in place of the file's. A key may be narrowed or
+    relative, as with `--set`: {"capacity[line 1, W3]+=": 8}. `sheets` and `columns` map the file's names to ours, as in
+    {"Bedarf": "demand"}. `encoding`, `decimal` ("point" or "comma"), `dates` ("dmy" or "mdy") and `empty_periods`
+    ("keep" or "skip") settle what the file leaves open. What was understood is logged as DEBUG, and doubts as warnings.
     """
     options = ReadOptions(values or {}, sheets or {}, columns or {}, encoding, decimal, dates, empty_periods)
     instance, notes = read_with_notes(Path(path), options)
@@ -50,7 +50,7 @@ def read_with_notes(path: Path, options: ReadOptions) -> tuple[Instance, list[st
     notes: list[str] = []
     draft = _draft(path, options, notes)
     try:
-        return draft.complete(options.values), draft.notes
+        return draft.complete(options.changes), draft.notes
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

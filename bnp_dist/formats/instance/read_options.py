@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from bnp_dist.formats.instance.draft import unknown
+from bnp_dist.formats.instance.changes.change import Change, parse_change
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import PARAMETERS, number_fault
 
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -21,13 +20,11 @@ class ReadOptions:
     decimal: str | None = None
     dates: str | None = None
     empty_periods: str | None = None
+    decimal_is_shared: bool = False  # with another file, so that an input without tables may ignore it
+    changes: tuple[Change, ...] = field(init=False)
 
     def __post_init__(self) -> None:
-        for name, value in self.values.items():
-            if name not in PARAMETERS:
-                raise InputError(f"--set: {unknown('parameter', name, PARAMETERS)}")
-            if fault := number_fault(value):
-                raise InputError(f"--set: {name} {fault}")
+        object.__setattr__(self, "changes", tuple(parse_change(*pair) for pair in self.values.items()))
         if self.decimal not in (None, *_MARKS):
             raise InputError(f"--decimal is 'point' or 'comma', not {self.decimal!r}")
         if self.dates not in (None, "dmy", "mdy"):
@@ -36,9 +33,15 @@ class ReadOptions:
             raise InputError(f"--empty-periods is 'keep' or 'skip', not {self.empty_periods!r}")
 
     @property
+    def given(self) -> list[str]:
+        """The parameters that `values` gives in full, whatever the file has."""
+        return [change.parameter for change in self.changes if change.is_whole]
+
+    @property
     def mark(self) -> str | None:
         return None if self.decimal is None else _MARKS[self.decimal]
 
     @property
     def about_tables(self) -> bool:
-        return bool(self.sheets or self.columns or self.decimal or self.dates or self.empty_periods)
+        has_decimal = self.decimal and not self.decimal_is_shared
+        return bool(self.sheets or self.columns or has_decimal or self.dates or self.empty_periods)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from bnp_dist.formats.instance.read import read
 from bnp_dist.formats.instance.write import write_instance
 from bnp_dist.model.errors import InputError
-from tests.random_instances import random_instance
+from tests.random_instances import random_instance, random_plant
 
 every_format = pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx", ""])
 AWKWARD = ["=1+1", "00417", "417", "Total", "capacity", "item", "demand", "<b>", "-5", "@x", " a ", "'a", "", "a", "A"]
@@ -29,6 +29,11 @@ def test_the_whole_model(suffix):
     for seed in range(25):
         instance = random_instance(seed, cost_scale=(1.0, 1e-5, 1e6 / 3)[seed % 3])
         assert round_trip(instance, suffix) == instance
+
+
+def test_plants():
+    for seed in range(40):
+        assert round_trip(instance := random_plant(seed), ".json") == instance
 
 
 @every_format

@@ -91,7 +91,7 @@ class Horizon:
         )
 
     def _fill_gaps(self, labels: dict[Period, Label], gaps: Gaps, notes: list[str]) -> None:
-        """A skipped period may be one without demand, or none at all. Only a capacity by period can tell, of numbers."""
+        """A skipped period may be one without demand, or none at all. A capacity by period shows which."""
         periods, is_long = self._periods, self._leader.is_long
         is_one_kind = len({(period.unit, period.dated) for period in periods}) == 1
         if gaps.choice == "skip" or not is_one_kind or not (missing := skipped(periods, is_long)):

@@ -22,13 +22,13 @@ from bnp_dist.model.instance import ITEM_PARAMETERS, PERIOD_PARAMETERS, check_si
 
 def parse_tables(path: Path, grids: Sequence[Grid], options: ReadOptions, notes: list[str]) -> Draft:
     vocabulary = Vocabulary(options.sheets, options.columns)
-    found = sorted(select_blocks(grids, vocabulary, options.values, notes), key=lambda block: -block.detail)
+    found = sorted(select_blocks(grids, vocabulary, options.given, notes), key=lambda block: -block.detail)
     demand = next((block for block in found if block.parameter == "demand" and block.periods), None)
     if demand is None:
         cause = "no demand by period found; name its sheet or file with --sheet NAME=demand, and the columns of order "
         cause += "lines with --column NAME=item, NAME=period and NAME=demand"
         raise InputError("\n  ".join([f"{path}: {cause}", *notes]))
-    blocks = [demand, *(block for block in found if block.parameter not in ("demand", *options.values))]
+    blocks = [demand, *(block for block in found if block.parameter not in ("demand", *options.given))]
     roster, horizon = _roster(blocks, notes), _horizon(blocks, options, notes)
     try:
         check_size(len(roster.names), len(horizon.names))

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Set
 from dataclasses import replace
 
+from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, Names, names_along
 from bnp_dist.formats.instance.tables.column_roles import classify
-from bnp_dist.formats.instance.tables.doubts.ask import column_option, doubt_between_labels, sheet_option
+from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
 from bnp_dist.formats.instance.tables.doubts.item_key import check_item_key
 from bnp_dist.formats.instance.tables.doubts.odd_items import check_items, doubt_about_items
 from bnp_dist.formats.instance.tables.doubts.odd_periods import check_periods

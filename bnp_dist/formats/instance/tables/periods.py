@@ -87,7 +87,7 @@ def period_within(header: Cell) -> tuple[str, str]:
 
 
 def are_more_periods(cells: Iterable[Cell], periods: Iterable[Cell]) -> bool:
-    """Whether each of the cells is a further period of the same kind, as May is after April, and 2027 after 4 is not."""
+    """Whether each cell is a further period of the same kind, as May is after April, and 2027 after 4 is not."""
 
     def kind(period: Period) -> tuple[str, bool]:
         return period.unit, period.dated or period.number >= 2000

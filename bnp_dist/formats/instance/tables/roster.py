@@ -7,8 +7,9 @@ from difflib import get_close_matches
 
 import numpy as np
 
+from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.block import Block
-from bnp_dist.formats.instance.tables.doubts.ask import ask, column_option
+from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.grid import Label, fold
 from bnp_dist.model.arrays import Ints
 

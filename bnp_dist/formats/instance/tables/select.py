@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
+from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, listed
-from bnp_dist.formats.instance.tables.doubts.ask import ask, column_option, sheet_option
+from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.rivals import check_rivals, doubt_about_room, doubt_between, is_room
 from bnp_dist.formats.instance.tables.doubts.status import without_ignored_lines
 from bnp_dist.formats.instance.tables.doubts.topics import MONEY

@@ -8,11 +8,11 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from bnp_dist.formats.instance.draft import unknown
 from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of, tidy
 from bnp_dist.formats.instance.tables.phrases import HEADERS
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import PARAMETERS
+from bnp_dist.model.parameters import unknown
 
 COLUMN_ROLES = (*PARAMETERS, "item", "period", "year", "parameter", "value", "keep", "ignore")
 SHEET_ROLES = (*PARAMETERS, "items", "ignore")

@@ -1,9 +1,8 @@
 """A refusal that names each plausible reading, and the option that picks it, ready to paste into a shell."""
 
-import re
-import shlex
 from collections.abc import Mapping, Sequence
 
+from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.block import listed
 from bnp_dist.formats.instance.tables.grid import Label, fold
 from bnp_dist.model.errors import InputError
@@ -21,20 +20,3 @@ def doubt_between_labels(labels: Sequence[Label], role: str) -> InputError:
     if "" in names or len({fold(name) for name in names}) < len(names):
         return labels[1].error(f"{doubt}; delete or rename all but one")
     return ask(labels[1], doubt, {column_option(name, role): f"take {name!r}" for name in names})
-
-
-def column_option(name: str, role: str) -> str:
-    return _option("--column", name, role)
-
-
-def sheet_option(name: str, role: str) -> str:
-    return _option("--sheet", name, role)
-
-
-def _option(flag: str, name: str, role: str) -> str:
-    text = f"{' '.join(name.split())}={role}"
-    if "'" not in text:
-        quoted = f"'{text}'"
-    else:
-        quoted = shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
-    return flag + ("=" if text.startswith("-") else " ") + quoted

@@ -3,8 +3,9 @@
 from collections.abc import Sequence, Set
 from dataclasses import replace
 
+from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.block import listed
-from bnp_dist.formats.instance.tables.doubts.ask import ask, column_option
+from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.topics import MEASURES, OUTLETS, REMARKS, VARIANTS, Topic, is_aside
 from bnp_dist.formats.instance.tables.grid import Cell, fold, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number

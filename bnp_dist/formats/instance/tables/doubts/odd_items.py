@@ -3,8 +3,9 @@
 from collections import Counter
 from statistics import median
 
+from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.block import listed
-from bnp_dist.formats.instance.tables.doubts.ask import ask, column_option
+from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.topics import CIRCUMSTANCES, MEASURES, counts_up, has_unit_sign
 from bnp_dist.formats.instance.tables.grid import Label, is_literal
 from bnp_dist.formats.instance.tables.numbers import rough

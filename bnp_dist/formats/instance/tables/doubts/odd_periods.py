@@ -3,7 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from bnp_dist.formats.instance.tables.doubts.ask import ask, column_option
+from bnp_dist.formats.instance.options import column_option
+from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.topics import MEASURES, Topic, counts_up, is_aside, is_index_header
 from bnp_dist.formats.instance.tables.grid import Cell, name_of
 from bnp_dist.formats.instance.tables.numbers import rough

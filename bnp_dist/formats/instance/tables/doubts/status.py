@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.block import listed
-from bnp_dist.formats.instance.tables.doubts.ask import ask, column_option
+from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.topics import OUTLETS, REMARKS, Topic
 from bnp_dist.formats.instance.tables.grid import Cell, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number
@@ -26,9 +27,9 @@ _NOT_DUE = Topic(
 )
 _DUE = Topic(
     "open new firm firmed confirmed released planned scheduled approved accepted active pending booked entered created "
-    "received allocated backorder backordered late overdue due urgent rush normal forecast order ok in progress process "
-    "processing production offen bestatigt freigegeben ouvert ouverte confirme confirmee en cours abierto abierta "
-    "pendiente confirmado confirmada aberto aberta em pendente aperto"
+    "received allocated backorder backordered late overdue due urgent rush normal forecast order ok in progress "
+    "process processing production offen bestatigt freigegeben ouvert ouverte confirme confirmee en cours "
+    "abierto abierta pendiente confirmado confirmada aberto aberta em pendente aperto"
 )
 _STATUS = Topic("status stat sts statut etat estado estatus situacao situacion stato stage scenario version")
 _DUE_FLAGS = Topic("open active valid")

@@ -1,0 +1,111 @@
+"""Making the changes of `--set`. Those for everything come first, and then the others in the order given."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from bnp_dist.formats.instance.changes.change import Change, set_option
+from bnp_dist.formats.instance.changes.scope import masks
+from bnp_dist.formats.instance.routes import explicit_routes
+from bnp_dist.model.errors import InputError
+from bnp_dist.model.instance import PERIOD_PARAMETERS, Instance, shortage_prices
+from bnp_dist.model.routing import ROUTE_PARAMETERS, SOLE_RESOURCE, USE_PARAMETERS, Stated
+
+
+def with_whole_values(arguments: Mapping[str, Any], values: Mapping[str, float]) -> dict[str, Any]:
+    """The arguments of an instance, with each value in place of what any item, route or resource has."""
+    changed = {**arguments, **values}
+    if "demand" in values:
+        changed["demand"] = np.full((len(changed["items"]), len(changed["periods"])), values["demand"])
+    if "resources" in changed:
+        shared = {name: changed.pop(name) for name in PERIOD_PARAMETERS if name in values}
+        changed["resources"] = [resource | shared for resource in changed["resources"]]
+
+    def without_values(stated: Stated) -> Stated:
+        return {key: value for key, value in stated.items() if key not in values}
+
+    if "routes" in changed:
+        changed["routes"] = [
+            routes
+            and [without_values(x) | {"uses": {r: without_values(use) for r, use in x["uses"].items()}} for x in routes]
+            for routes in changed["routes"]
+        ]
+    return changed
+
+
+def with_resources_changed(arguments: Mapping[str, Any], changes: Sequence[Change]) -> dict[str, Any]:
+    """Changes capacity and overtime. That precedes the instance, as a cost and a limit are only valid together."""
+    own = [change for change in changes if change.parameter in PERIOD_PARAMETERS]
+    if not own:
+        return dict(arguments)
+    stated = arguments.get("resources") or [{**arguments, "name": SOLE_RESOURCE}]
+    names = [str(resource.get("name", r + 1)) for r, resource in enumerate(stated)]
+    axes = {"resource": names, "period": list(map(str, arguments["periods"]))}
+    shape = (len(names), len(axes["period"]))
+    arrays = {
+        name: np.array([np.full(shape[1], x.get(name, np.nan), float) for x in stated]) for name in PERIOD_PARAMETERS
+    }
+    for change in (change for change in own if not change.is_whole):
+        chosen = masks(change, axes)
+        where = np.ones(shape, bool) & np.reshape(chosen.get("resource", True), (-1, 1)) & chosen.get("period", True)
+        arrays[change.parameter] = change.applied_to(arrays[change.parameter], where)
+    if any(change.is_whole and change.parameter == "overtime_limit" for change in own):
+        has_none = np.isnan(arrays["overtime_cost"])
+        arrays["overtime_limit"][has_none & ~has_none.all()] = np.nan  # a limit for all is one for those with overtime
+    resources = [_resource(name, *(array[r] for array in arrays.values())) for r, name in enumerate(names)]
+    if "resources" in arguments:
+        return {**arguments, "resources": [{"name": name} | x for name, x in zip(names, resources, strict=True)]}
+    return {key: value for key, value in arguments.items() if key not in PERIOD_PARAMETERS} | resources[0]
+
+
+def _resource(name: str, capacity: np.ndarray, cost: np.ndarray, limit: np.ndarray) -> Stated:
+    """A period without a cost has no overtime."""
+    has_cost, has_limit = ~np.isnan(cost), ~np.isnan(limit)
+    scope = {} if name == SOLE_RESOURCE else {"resource": name}
+    if (~has_cost & (limit > 0)).any() or (has_limit.any() and not has_cost.any()):
+        raise InputError(f"overtime_limit needs an overtime_cost; give {set_option('overtime_cost', 'VALUE', **scope)}")
+    if not has_cost.any():
+        return {"capacity": capacity}
+    if has_cost.all() and not has_limit.any():
+        return {"capacity": capacity, "overtime_cost": cost}
+    if (has_cost & ~has_limit).any():
+        remedy = set_option("overtime_limit", "VALUE", **scope)
+        raise InputError(f"overtime that differs by period needs a limit wherever it has a cost; first give {remedy}")
+    return {"capacity": capacity, "overtime_cost": np.nan_to_num(cost), "overtime_limit": np.where(has_cost, limit, 0)}
+
+
+def with_items_changed(instance: Instance, changes: Sequence[Change]) -> Instance:
+    for change in changes:
+        if not change.is_whole and change.parameter not in PERIOD_PARAMETERS:
+            has_routes = instance.routes is not None or instance.resources is not None
+            by_route = has_routes and change.parameter in ROUTE_PARAMETERS + USE_PARAMETERS
+            instance = (_routes_changed if by_route else _items_changed)(instance, change)
+    return instance
+
+
+def _items_changed(instance: Instance, change: Change) -> Instance:
+    prices = dict(zip(("backlog_cost", "lost_sale_cost"), shortage_prices(instance), strict=True))
+    values = prices[change.parameter] if change.parameter in prices else getattr(instance, change.parameter)
+    axes = {"item": instance.items} | ({"period": instance.periods} if values.ndim == 2 else {})
+    chosen = masks(change, axes)
+    where = np.ones(values.shape[::-1], bool) & chosen.get("item", True)
+    where = where.T & chosen.get("period", True) & (np.isfinite(values) | (not change.operator))
+    return instance.replace(**{change.parameter: change.applied_to(values, where)})
+
+
+def _routes_changed(instance: Instance, change: Change) -> Instance:
+    routing = instance.routing
+    axes = {"item": instance.items, "resource": routing.resources, "route": routing.routes, "period": instance.periods}
+    chosen = masks(change, axes)
+    uses = chosen.get("resource", np.ones(len(routing.resources), bool))[routing.use_resource]
+    routes = chosen.get("item", np.ones(len(instance.items), bool))[routing.route_item] & chosen.get("route", True)
+    if "resource" in chosen:
+        routes &= np.isin(np.arange(len(routes)), routing.use_route[uses])
+    rows = routes if change.parameter in ROUTE_PARAMETERS else uses & routes[routing.use_route]
+    if not rows.any():
+        raise change.error(f"no route with a {change.parameter} fits all of these")
+    values = getattr(routing, change.parameter)
+    where = np.ones(values.shape, bool) & rows[:, None] & chosen.get("period", True)
+    routing = routing._replace(**{change.parameter: change.applied_to(values, where)})
+    return instance.replace(routes=explicit_routes(routing))
