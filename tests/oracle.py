@@ -7,8 +7,11 @@ import highspy
 import numpy as np
 
 
-def optimum(instance, kept=None):
-    """The least cost of a plan, or None if there is no plan. `kept` fixes the first periods' lots, [route, period]."""
+def optimum(instance, kept=None, setups=None):
+    """The least cost of a plan, or None if there is no plan.
+
+    `kept` fixes the first periods' lots, and `setups` every setup; both are [route, period].
+    """
     highs = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, "mip_abs_gap": 0.0}
     # Without presolve and heuristics small models solve faster, and less of HiGHS has to be right.
@@ -32,6 +35,8 @@ def optimum(instance, kept=None):
                 made = highs.addVariable(lb=low, ub=high, obj=_number("unit_cost", instance, i, t, route) / money)
                 setup = highs.addBinary(obj=_number("setup_cost", instance, i, t, route) / money)
                 highs.addConstr(made - high * setup <= 0)
+                if setups is not None:
+                    highs.addConstr(setup == float(setups[route_number, t]))
                 supply[t].append(made)
                 for name, use in route["uses"].items():
                     unit, fixed_time = (

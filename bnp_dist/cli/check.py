@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bnp_dist.cli.inputs import add_input_arguments, read_input
+from bnp_dist.cli.messages import show
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.tolerances import DEFAULT_GAP
@@ -28,35 +29,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from bnp_dist.formats.instance.read_options import ReadOptions
+    from bnp_dist.formats.plan.edits import solved_plan
     from bnp_dist.formats.plan.read import read_plan
     from bnp_dist.model.check import check
 
     instance = read_input(args)
-    path = _stored_result(args.plan) if args.plan.is_dir() else args.plan
+    path = solved_plan(args.plan)
     plan = read_plan(path, instance, ReadOptions(encoding=args.encoding, decimal=args.decimal))
     try:
-        verdict = check(instance, plan.production, plan.setups)
+        verdict = check(instance, plan.production, plan.setups, plan.lost)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if plan.objective is not None and not math.isclose(plan.objective, verdict.cost, rel_tol=DEFAULT_GAP):
         print(f"{path} states a cost of {amount(plan.objective)}, which is not what it costs here.", file=sys.stderr)
-    print(_as_json(verdict) if args.json else _as_text(verdict))
+    show(_as_json(verdict) if args.json else _as_text(verdict))
     return 0 if verdict.feasible else 1
-
-
-def _stored_result(folder: Path) -> Path:
-    from bnp_dist.formats.plan.edits import is_edited
-    from bnp_dist.formats.stored.result import RESULT_FILE
-
-    for path in filter(is_edited, (folder / "plan.xlsx", folder / "plan.csv")):
-        print(f"{path} was edited. This checks the plan as solved; name that file to check the edits.", file=sys.stderr)
-    return folder / RESULT_FILE
 
 
 def _as_text(verdict: "Verdict") -> str:
     count = len(verdict.violations)
     standing = f"breaks {count:,} limit{'s' * (count > 1)}:" if count else "is feasible: it keeps every limit."
-    split = ", ".join(f"{name} {amount(cost)}" for name, cost in verdict.costs.items() if cost)
+    split = ", ".join(f"{kind.replace('_', ' ')} {amount(cost)}" for kind, cost in verdict.costs.items() if cost)
     cost = f"Cost: {amount(verdict.cost)}" + (f" ({split})" if split else "")
     return "\n".join([f"The plan {standing}", *(f"  {violation}" for violation in verdict.violations), cost])
 

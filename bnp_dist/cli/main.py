@@ -18,6 +18,7 @@ from bnp_dist.model.errors import InputError, SolverError
 COMMANDS = {
     "solve": "solve one instance",
     "check": "recompute a plan's cost and feasibility",
+    "compare": "show what changed from one solve's plan to another's",
     "convert": "convert an instance, export its model, or write a template",
     "generate": "write seeded instances of Trigeiro's design, of any size",
     "fetch": "download the paper's 180 instances",

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 from bnp_dist.cli.figures import cost, percent
 from bnp_dist.model.result import Progress
 from bnp_dist.model.tolerances import relative_gap
+from bnp_dist.report.durations import time_range
+from bnp_dist.report.plan_words import proof_needs
 
 if TYPE_CHECKING:
     from rich.live import Live
 
-_WIDTHS = {"time": 8, "nodes": 13, "open": 10, "plan": 14, "bound": 14, "gap": 9, "busy": 8}
+_WIDTHS = {"time": 8, "nodes": 13, "open": 10, "plan": 14, "bound": 14, "gap": 9, "busy": 8, "CPU left": 22}
 _QUIET_SECONDS = 0.3  # a solve that ends sooner shows only its result
 _LINE_SPACING = 0.2  # log lines thin out with the run's age, between the two limits below
 _LINE_SECONDS = (1.0, 60.0)
@@ -61,7 +63,10 @@ class _LiveDisplay:
         if self._live is None:
             live = Live(console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False)
             self._live = self._stack.enter_context(live)
-        lines = [Text(_line(list(_WIDTHS)), "bold"), Text(_line(_cells(progress)))]
+        # The estimate gets a line of its own, so that the table fits 80 columns.
+        lines = [Text(_line(list(_WIDTHS)[:-1]), "bold"), Text(_line(_cells(progress)[:-1]))]
+        if progress.cpu_seconds_left:
+            lines.append(Text(proof_needs(progress.cpu_seconds_left)))
         if not self._has_limit:
             lines.append(Text(_NO_LIMIT))
         elif progress.objective is not None:
@@ -79,8 +84,9 @@ def _cells(progress: Progress) -> list[str]:
         cost(bound),
         percent(None if objective is None or bound is None else relative_gap(objective, bound)),
         f"{progress.busy_workers}/{progress.workers}",
+        time_range(progress.cpu_seconds_left) if progress.cpu_seconds_left else "-",
     ]
 
 
 def _line(cells: list[str]) -> str:
-    return "".join(f" {cell}".rjust(width) for cell, width in zip(cells, _WIDTHS.values(), strict=True))
+    return "".join(f" {cell}".rjust(width) for cell, width in zip(cells, _WIDTHS.values(), strict=False))

@@ -58,5 +58,5 @@ def _report_solve(result_file: Path) -> None:
     from bnp_dist.report.plan_files import write_plan_files
 
     stored = read_result(result_file)
-    for path in write_plan_files(result_file.parent, stored.instance, stored.result):
+    for path in write_plan_files(result_file.parent, stored.instance, stored.result, stored.input_notes):
         print(f"Wrote {path}")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bnp_dist.cli.inputs import add_input_arguments, read_input
+from bnp_dist.cli.messages import printable, show
 from bnp_dist.cli.quantities import duration, share
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.settings import METHODS, PRICINGS, STRATEGIES, Settings
@@ -17,6 +18,10 @@ if TYPE_CHECKING:
     from bnp_dist.formats.stored.out_folder import OutFolder
     from bnp_dist.model.instance import Instance
     from bnp_dist.model.result import Result
+
+# The most that a solve spends on the worth of one more hour: as a rule, and after Ctrl-C.
+_SAVINGS_SECONDS = 5.0
+_HURRIED_SECONDS = 0.1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -104,20 +109,18 @@ def _deliver(instance: "Instance", result: "Result", folder: "OutFolder | None",
 
 
 def _print(instance: "Instance", result: "Result", *, as_json: bool) -> None:
-    from bnp_dist.cli.messages import printable
     from bnp_dist.cli.summary import summary
 
     if as_json and result.message:
         print(printable(result.message), file=sys.stderr)
-    text = json.dumps(result.to_dict(), allow_nan=False) if as_json else summary(instance, result)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    show(json.dumps(result.to_dict(), allow_nan=False) if as_json else summary(instance, result))
 
 
 def _write_plan_files(instance: "Instance", result: "Result", folder: "OutFolder") -> None:
     from bnp_dist.report.plan_files import write_plan_files
 
-    folder.write("plan.*", lambda _: write_plan_files(folder.path, instance, result))
+    seconds = _HURRIED_SECONDS if result.stop_reason == "interrupted" else _SAVINGS_SECONDS
+    folder.write("plan.*", lambda _: write_plan_files(folder.path, instance, result, folder.input_notes, seconds))
     if folder.unwritten:
         raise SolverError(f"{folder.path}: could not write {', '.join(sorted(folder.unwritten))}")
     print(f"Wrote {folder.path}; open {folder.path / 'plan.html'} to see the result.", file=sys.stderr)

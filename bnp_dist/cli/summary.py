@@ -1,22 +1,20 @@
 """A result as text: the plan, as much of it as can be read on a terminal, then its cost split and what is proved."""
 
-import shutil
+from collections.abc import Iterator
 
 import numpy as np
 
 from bnp_dist.cli.figures import cost, percent
 from bnp_dist.cli.messages import printable
+from bnp_dist.cli.text_table import in_blocks, short_name, shown_of
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.check import Verdict, check
+from bnp_dist.model.breakdown import Breakdown, break_down, cost_name
+from bnp_dist.model.check import Verdict
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.result import Result
-from bnp_dist.report.plan_words import stopped_at_gap
+from bnp_dist.report.plan_words import proof_needs, stopped_at_gap
 
-_MOST_ITEMS = 30
-_MOST_PERIODS = 30
-_EXCERPT = 12  # items or periods, where there are more than the most
-_NAME_WIDTH = 24
 _STOPS = {
     "finished": "finished",
     "time_limit": "stopped at the time limit",
@@ -25,57 +23,73 @@ _STOPS = {
     "interrupted": "interrupted",
 }
 
+_Row = tuple[str, Floats | None]  # a label and its numbers by period, or a heading
+
 
 def summary(instance: Instance, result: Result) -> str:
     """The verdict comes last, where it stays on the screen."""
     parts = [printable(result.message)] if result.message else []
-    if result.production is not None:
-        verdict = check(instance, result.production, result.setups)
-        parts += [*_plan(instance, result.production, verdict), _cost_split(verdict)]
+    if plan := break_down(instance, result):
+        parts += [*_plan(instance, plan), _cost_split(plan.verdict)]
     return "\n\n".join([*parts, _standing(result)])
 
 
-def _plan(instance: Instance, production: Floats, verdict: Verdict) -> list[str]:
-    all_items, all_periods = instance.shape
-    items = all_items if all_items <= _MOST_ITEMS else _EXCERPT
-    periods = all_periods if all_periods <= _MOST_PERIODS else _EXCERPT
-    rows = [("Production", [_name(period) for period in instance.periods[:periods]])]
-    rows += [(f"  {_name(instance.items[i])}", _numbers(production[i, :periods])) for i in range(items)]
-    if items < all_items:
-        rows.append((f"  {all_items - items:,} more", _numbers(production[items:, :periods].sum(axis=0))))
-    rows += [("Load", _numbers(verdict.load[:periods])), ("Capacity", _numbers(instance.capacity[:periods]))]
-    if verdict.overtime.any():
-        rows.append(("Overtime", _numbers(verdict.overtime[:periods])))
-    blocks = _blocks(rows)
-    if (items, periods) != instance.shape:
-        blocks.append(
-            f"Shown: the first {items} of {all_items:,} items and {periods} of {all_periods:,} periods. "
-            "--out and --json give the whole plan."
-        )
+def _plan(instance: Instance, plan: Breakdown) -> list[str]:
+    sizes = {"items": len(instance.items), "periods": len(instance.periods), "resources": len(plan.setup_time)}
+    shown = {noun: shown_of(size) for noun, size in sizes.items()}
+    rows = [*_production(instance, plan, shown["items"]), *_load(instance, plan, shown["resources"])]
+    for heading, amounts in (("Backlog", plan.verdict.backlog), ("Lost", plan.verdict.lost)):
+        rows += _shortages(heading, instance, amounts)
+    periods = shown["periods"]
+    table = [("Production", [short_name(period) for period in instance.periods[:periods]])]
+    blocks = in_blocks(table + [(label, _numbers(values, periods)) for label, values in rows])
+    if shown != sizes:
+        parts = [f"{shown[n]} of {sizes[n]:,} {n}" for n in sizes if n != "resources" or shown[n] < sizes[n]]
+        blocks.append(f"Shown: the first {' and '.join(parts)}. --out and --json give the whole plan.")
     return blocks
 
 
-def _blocks(rows: list[tuple[str, list[str]]]) -> list[str]:
-    """The table, cut into as many blocks of periods as the terminal's width needs."""
-    from rich.cells import cell_len
+def _production(instance: Instance, plan: Breakdown, items: int) -> Iterator[_Row]:
+    """An item with a choice of routes gets a row for each that it uses."""
+    routing = instance.routing
+    for i, item in enumerate(instance.items[:items]):
+        routes = np.flatnonzero(routing.route_item == i)
+        used = routes[plan.lots[routes].any(axis=1)]
+        if len(routes) == 1 or not len(used):
+            yield f"  {short_name(item)}", plan.production[i]
+        else:
+            yield from ((f"  {short_name(item)}: {short_name(routing.routes[k])}", plan.lots[k]) for k in used)
+    if items < len(instance.items):
+        yield f"  {len(instance.items) - items:,} more", plan.production[items:].sum(axis=0)
 
-    margin = max(cell_len(label) for label, _ in rows)
-    widths = [2 + max(map(cell_len, column)) for column in zip(*(cells for _, cells in rows), strict=True)]
-    fit = max(1, (shutil.get_terminal_size((120, 24)).columns - margin) // max(widths))
 
-    def line(label: str, cells: list[str], shown: np.ndarray) -> str:
-        padded = (" " * (max(widths) - cell_len(cells[t])) + cells[t] for t in shown)
-        return label + " " * (margin - cell_len(label)) + "".join(padded)
+def _load(instance: Instance, plan: Breakdown, resources: int) -> Iterator[_Row]:
+    routing, verdict = instance.routing, plan.verdict
+    for r, resource in enumerate(routing.resources[:resources]):
+        rows = {"Load": verdict.resource_load[r], "Capacity": routing.capacity[r]}
+        if verdict.resource_overtime[r].any():
+            rows["Overtime"] = verdict.resource_overtime[r]
+        if instance.resources is None:
+            yield from rows.items()
+        else:
+            yield short_name(resource), None
+            yield from ((f"  {label.lower()}", values) for label, values in rows.items())
 
-    groups = np.array_split(np.arange(len(widths)), -(-len(widths) // fit))
-    return ["\n".join(line(label, cells, shown) for label, cells in rows) for shown in groups]
+
+def _shortages(heading: str, instance: Instance, amounts: Floats) -> Iterator[_Row]:
+    short = np.flatnonzero(amounts.any(axis=1))
+    if shown := shown_of(len(short)):
+        yield heading, None
+        yield from ((f"  {short_name(instance.items[i])}", amounts[i]) for i in short[:shown])
+    if len(short) > shown:
+        yield f"  {len(short) - shown:,} more", amounts[short[shown:]].sum(axis=0)
 
 
 def _cost_split(verdict: Verdict) -> str:
     costs = {name: value for name, value in verdict.costs.items() if value or name in ("setup", "holding")}
     width = max(len(cost(value)) for value in (*costs.values(), verdict.cost))
     lines = [
-        f"{name.capitalize() + ' cost':<17}{cost(value):>{width}}{value / (verdict.cost or 1.0):>8.1%}"
+        f"{cost_name(name) + ' cost':<17}{cost(value):>{width}}{value / (verdict.cost or 1.0):>8.1%}"
         for name, value in costs.items()
     ]
     return "\n".join([*lines, f"{'Total cost':<17}{cost(verdict.cost):>{width}}"])
@@ -86,11 +100,12 @@ def _standing(result: Result) -> str:
     known = [f"{name} {cost(value)}" for name, value in figures.items() if value is not None]
     if result.gap is not None:
         known.insert(2, f"gap {percent(result.gap)}")
-    status = _status(result)
+    kept = "" if result.kept_through is None else f", given the lots kept through {short_name(result.kept_through)}"
+    needs = f"\n{proof_needs(result.cpu_seconds_left)}" if result.cpu_seconds_left else ""
     return (
-        f"{status}{': ' if known else ''}{', '.join(known)}\n"
+        f"{_status(result)}{kept}{': ' if known else ''}{', '.join(known)}\n"
         f"Search {_STOPS[result.stop_reason]}: {_count(result.nodes, 'node')} in {result.seconds:,.3f} s, "
-        f"method {result.method}, {_count(result.workers, 'worker')}"
+        f"method {result.method}, {_count(result.workers, 'worker')}{needs}"
     )
 
 
@@ -104,10 +119,5 @@ def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def _numbers(values: Floats) -> list[str]:
-    return [amount(value) if value else "." for value in values]
-
-
-def _name(name: str) -> str:
-    text = printable(name, keep="")
-    return text if len(text) <= _NAME_WIDTH else f"{text[: _NAME_WIDTH - 11]}...{text[-8:]}"
+def _numbers(values: Floats | None, periods: int) -> list[str]:
+    return [""] * periods if values is None else [amount(value) if value else "." for value in values[:periods]]

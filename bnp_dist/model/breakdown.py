@@ -1,4 +1,4 @@
-"""A checked plan, with its cost split by item and its load by use, as the plan's files show it."""
+"""A checked plan, with its cost split by item and its load by resource, as the plan's files show it."""
 
 from typing import NamedTuple
 
@@ -6,33 +6,143 @@ import numpy as np
 
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.check import Verdict, check
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.instance import Instance, shortage_prices
+from bnp_dist.model.net import net_problem
+from bnp_dist.model.plan import Plan
+from bnp_dist.model.result import Result
+from bnp_dist.model.routing import sum_by
+from bnp_dist.model.tolerances import STOCK_TOLERANCE
 
 
 class Breakdown(NamedTuple):
+    lots: Floats  # [route, period]
+    setups: Flags  # [route, period]
     production: Floats  # [item, period]
-    setups: Flags  # [item, period]
     verdict: Verdict
-    item_costs: dict[str, Floats]  # setup, holding and production, each [item]
-    production_time: Floats  # [period]
-    setup_time: Floats  # [period]
+    costs: dict[str, Floats]  # every kind but overtime, each [item, period]
+    setup_counts: Floats  # [item]
+    production_time: Floats  # [resource, period]
+    setup_time: Floats  # [resource, period]
+
+    @property
+    def item_costs(self) -> dict[str, Floats]:
+        return {kind: costs.sum(axis=1) for kind, costs in self.costs.items()}
 
     @property
     def item_totals(self) -> Floats:
         return np.sum([*self.item_costs.values()], axis=0)
 
+    def time_columns(self, instance: Instance) -> dict[str, Floats]:
+        """The columns of a table of load, each [resource, period]."""
+        return {
+            "Production time": self.production_time,
+            "Setup time": self.setup_time,
+            "Load": self.verdict.resource_load,
+            "Capacity": instance.routing.capacity,
+            "Overtime": self.verdict.resource_overtime,
+        }
 
-def break_down(instance: Instance, production: Floats, setups: Flags) -> Breakdown:
-    verdict = check(instance, production, setups)
+
+class Run(NamedTuple):
+    """A lot on one of the resources that its route uses."""
+
+    resource: int
+    period: int
+    item: str
+    route: str
+    quantity: float
+    time: float  # with the setup's
+
+
+class Shortfall(NamedTuple):
+    """One period's demand for one item, some of which is late or lost."""
+
+    item: str
+    due: str
+    complete: str  # the period in which the last late unit is delivered; empty if none is late
+    demand: float
+    late: float
+    lost: float
+
+
+def is_routed(instance: Instance) -> bool:
+    """Whether its plans name routes and resources."""
+    return bool(instance.resources or instance.routes)
+
+
+def may_fall_short(instance: Instance) -> bool:
+    """Whether some demand may be late or lost."""
+    return instance.backlog_cost is not None or instance.lost_sale_cost is not None
+
+
+def break_down(instance: Instance, result: Result) -> Breakdown | None:
+    """None if the result has no plan."""
+    if result.production is None or result.setups is None:
+        return None
+    lots, setups, lost = result.plan or Plan(result.production, result.setups > 0)
+    verdict, routing = check(instance, lots, setups, lost), instance.routing
     # Stock is a difference of running totals; what is left of their rounding should not show as 1.4e-14 units.
     noise = verdict.stock <= 1e-12 * np.cumsum(instance.demand, axis=1)
     verdict.stock[noise] = 0.0
-    item_costs = {
-        "setup": (instance.setup_cost * setups).sum(axis=1),
-        "holding": (instance.holding_cost * verdict.stock).sum(axis=1),
-        "production": (instance.unit_cost * production).sum(axis=1),
+
+    def by_item(values: np.ndarray) -> Floats:
+        return sum_by(routing.route_item, values, len(instance.items))
+
+    def by_resource(time: Floats, amounts: np.ndarray) -> Floats:
+        return sum_by(routing.use_resource, time * amounts[routing.use_route], len(routing.resources))
+
+    backlog_cost, lost_sale_cost = (np.nan_to_num(price, posinf=0.0) for price in shortage_prices(instance))
+    costs = {
+        "setup": by_item(routing.setup_cost * setups),
+        "holding": instance.holding_cost * verdict.stock,
+        "production": by_item(routing.unit_cost * lots),
+        "backlog": backlog_cost * verdict.backlog,
+        "lost_sales": lost_sale_cost[:, None] * verdict.lost,
     }
-    production_time = (instance.unit_time * production).sum(axis=0)
     return Breakdown(
-        production, setups, verdict, item_costs, production_time, (instance.setup_time * setups).sum(axis=0)
+        lots=lots,
+        setups=setups,
+        production=by_item(lots),
+        verdict=verdict,
+        costs={kind: values for kind, values in costs.items() if kind in verdict.costs},
+        setup_counts=by_item(setups).sum(axis=1),
+        production_time=by_resource(routing.unit_time, lots),
+        setup_time=by_resource(routing.setup_time, setups),
     )
+
+
+def runs(instance: Instance, plan: Breakdown) -> list[Run]:
+    """What runs where, by resource and period."""
+    routing = instance.routing
+    use, period = np.nonzero(plan.setups[routing.use_route])
+    route, resource = routing.use_route[use], routing.use_resource[use]
+    quantity = plan.lots[route, period]
+    time = routing.unit_time[use, period] * quantity + routing.setup_time[use, period]
+    items, routes = [instance.items[i] for i in routing.route_item[route]], [routing.routes[k] for k in route]
+    found = map(Run, resource.tolist(), period.tolist(), items, routes, quantity.tolist(), time.tolist())
+    return sorted(found, key=lambda run: (run.resource, run.period))
+
+
+def shortfalls(instance: Instance, plan: Breakdown) -> list[Shortfall]:
+    """The demand that is late or lost, by period. An item's oldest demand is delivered first."""
+    backlog, lost = plan.verdict.backlog, plan.verdict.lost
+    if not (backlog.any() or lost.any()):
+        return []
+    owed = np.maximum(net_problem(instance).demand - lost, 0.0)
+    due = np.cumsum(owed, axis=1)
+    slack = STOCK_TOLERANCE * due
+    late = np.where(owed > slack, np.minimum(backlog, owed), 0.0)
+    delivered = np.maximum.accumulate(due - backlog, axis=1)
+
+    def shortfall(i: int, t: int) -> Shortfall:
+        waited = np.searchsorted(delivered[i, t + 1 : -1], due[i, t] - slack[i, t])
+        complete = instance.periods[min(t + 1 + int(waited), len(instance.periods) - 1)] if late[i, t] else ""
+        amounts = (float(matrix[i, t]) for matrix in (instance.demand, late, lost))
+        return Shortfall(instance.items[i], instance.periods[t], complete, *amounts)
+
+    return [shortfall(i, t) for t, i in np.argwhere((late + lost).T > 0.0).tolist()]
+
+
+def cost_name(kind: str) -> str:
+    """A key of the costs as a heading."""
+    return kind.replace("_", " ").capitalize()

@@ -1,37 +1,49 @@
-"""The files that a planner gets from a solve: plan.xlsx, plan.csv and plan.html."""
+"""The files that a planner gets from a solve: plan.xlsx, plan.csv and plan.html, and with resources plan-load.csv."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 
 from bnp_dist.formats.atomic import replacing
-from bnp_dist.formats.plan.csv_file import write_plan_csv
+from bnp_dist.formats.plan.csv_file import write_load_csv, write_plan_csv
 from bnp_dist.formats.plan.edits import is_edited, record_as_written, set_aside
-from bnp_dist.formats.plan.workbook import write_plan_workbook
-from bnp_dist.model.breakdown import break_down
+from bnp_dist.formats.plan.workbook import PlanTexts, write_plan_workbook
+from bnp_dist.model.breakdown import break_down, is_routed
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.result import Result
 from bnp_dist.report.plan_page import plan_page
-from bnp_dist.report.plan_words import in_words
+from bnp_dist.report.plan_words import about_savings, in_words
+from bnp_dist.report.savings import savings_of_an_hour
 
 _log = logging.getLogger(__name__)
 
 
-def write_plan_files(folder: Path, instance: Instance, result: Result) -> list[Path]:
-    """Without a plan there is only the page. An earlier plan's tables go, unless someone edited them."""
+def write_plan_files(
+    folder: Path, instance: Instance, result: Result, input_notes: Sequence[str] = (), savings_seconds: float = 60.0
+) -> list[Path]:
+    """Without a plan there is only the page. An earlier plan's tables go, unless someone edited them.
+
+    `savings_seconds` is the most that is spent on the worth of one more hour.
+    """
     folder.mkdir(parents=True, exist_ok=True)
-    workbook, table, page = folder / "plan.xlsx", folder / "plan.csv", folder / "plan.html"
-    for path in filter(is_edited, (workbook, table)):
+    workbook, table, load, page = (folder / name for name in ("plan.xlsx", "plan.csv", "plan-load.csv", "plan.html"))
+    for path in filter(is_edited, (workbook, table, load)):
         _log.warning("%s was edited, so it is kept as %s", path, set_aside(path).name)
 
-    if result.production is None or result.setups is None:
-        plan, tables = None, []
-        workbook.unlink(missing_ok=True)
-        table.unlink(missing_ok=True)
-    else:
-        plan, tables = break_down(instance, result.production, result.setups), [workbook, table]
-        write_plan_workbook(workbook, instance, plan, in_words(result))
+    plan, savings, tables = break_down(instance, result), None, []
+    if plan:
+        kept_periods = 0 if result.kept_through is None else instance.periods.index(result.kept_through) + 1
+        savings = savings_of_an_hour(instance, plan, kept_periods, savings_seconds)
+        texts = PlanTexts(in_words(result), input_notes, about_savings(savings))
+        write_plan_workbook(workbook, instance, plan, savings, texts)
         write_plan_csv(table, instance, plan)
+        tables = [workbook, table]
+        if is_routed(instance):
+            write_load_csv(load, instance, plan)
+            tables.append(load)
+    for path in {workbook, table, load} - set(tables):
+        path.unlink(missing_ok=True)
     record_as_written(folder, tables)
     with replacing(page) as temporary:
-        temporary.write_text(plan_page(instance, result, plan), encoding="utf-8")
+        temporary.write_text(plan_page(instance, result, plan, savings, input_notes), encoding="utf-8")
     return [*tables, page]

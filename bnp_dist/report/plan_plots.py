@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
 from bnp_dist.model.arrays import Floats
+from bnp_dist.model.breakdown import Breakdown
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.result import Milestone, Result
 from bnp_dist.report.html import BLUE, GREEN, INK, ORANGE, RED, figure, inline_svg, plot_text
@@ -15,17 +16,19 @@ _LONGEST_LABEL = 18
 _MOST_BARS = 60
 
 
-def load_plot(instance: Instance, making: Floats, load: Floats) -> Markup:
+def load_plot(instance: Instance, plan: Breakdown, resource: int) -> Markup:
     """Each period's production and setup time, against its capacity."""
+    making, load = plan.production_time[resource], plan.verdict.resource_load[resource]
+    capacity, overtime_limit = instance.routing.capacity[resource], instance.routing.overtime_limit[resource]
     edges = np.arange(len(load) + 1, dtype=np.float64) - 0.5
-    with figure(11.5, 3.0) as plot:
+    with figure(11.5, 3.0 if len(instance.routing.resources) == 1 else 2.0) as plot:
         axes = plot.subplots()
         _bars(axes, edges, np.zeros_like(making), making, color=BLUE, label="Production time")
         if (load > making).any():
             _bars(axes, edges, making, load, color=ORANGE, label="Setup time")
-        axes.stairs(instance.capacity, edges, baseline=None, color=INK, linewidth=1.5, label="Capacity")
-        if instance.overtime_limit is not None and instance.overtime_limit.max() <= load.max():
-            most = instance.capacity + instance.overtime_limit
+        axes.stairs(capacity, edges, baseline=None, color=INK, linewidth=1.5, label="Capacity")
+        if 0.0 < overtime_limit.max() <= load.max():
+            most = capacity + overtime_limit
             axes.stairs(most, edges, baseline=None, color=RED, linestyle="--", label="With all overtime")
         axes.set(xlim=(edges[0], edges[-1]), ylim=(0, None), ylabel="Time")
         axes.grid(visible=False, axis="x")

@@ -120,7 +120,7 @@ def test_log_lines_then_sigterm_gives_the_result():
         next(line for line in process.stderr if "%" in line)
         process.terminate()
         result = json.loads(process.communicate()[0])
-    assert heading.split() == ["time", "nodes", "open", "plan", "bound", "gap", "busy"]
+    assert heading.split() == ["time", "nodes", "open", "plan", "bound", "gap", "busy", "CPU", "left"]
     assert (process.returncode, result["status"], result["stop_reason"]) == (0, "feasible", "interrupted")
 
 

@@ -1,43 +1,62 @@
 """Reading the quantities back from plan.xlsx or plan.csv, as a planner left them.
 
-Only production is read. Setups and stock follow from it, so the planner need not keep them in step.
+Only production is read. Setups, stock, and late and lost demand follow from it, so the planner need not keep them in
+step.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from bnp_dist.formats.instance.tables.grid import Cell, Grid, Label, name_of
 from bnp_dist.formats.instance.tables.numbers import decimal_mark, is_number, marks_shown, parse_number
 from bnp_dist.formats.instance.tables.vocabulary import says_total
-from bnp_dist.formats.plan.names import Names
+from bnp_dist.formats.plan.names import Names, PlanNames
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import Instance
 
 PRODUCTION_SHEET = "Production"
 
-# Where each quantity stands: (item, period) to (row, column).
-_Cells = dict[tuple[int, int], tuple[int, int]]
+
+class _Line(NamedTuple):
+    """A row of the grid, with the item and the route that it is about."""
+
+    item: int
+    route: int | None  # None is an error only where something is made
+    item_label: Label
+    route_label: Label | None
+
+    @property
+    def key(self) -> Hashable:
+        """The same for two rows about the same route."""
+        return (self.item, self.route_label and self.route_label.cell) if self.route is None else self.route
 
 
-def production_from(grids: list[Grid], instance: Instance, mark: str | None) -> Floats:
-    """`mark` is the decimal mark, if the user named it. An empty cell, or a line left out, is zero."""
+# A quantity's line, period and column.
+_Place = tuple[_Line, int, int]
+
+
+def production_from(grids: list[Grid], names: PlanNames, mark: str | None) -> Floats:
+    """[route, period]. `mark` is the decimal mark, if the user named it. An empty cell, or a line left out, is zero."""
     grid = _production_grid(grids)
     top, headings = _header(grid)
-    items, periods = Names("item", instance.items), Names("period", instance.periods)
-    if "period" in headings and "production" in headings:
-        cells = _long_cells(grid, top, headings, items, periods)
-    else:
-        cells = _wide_cells(grid, top, headings.index("item"), items, periods)
+    is_long = "period" in headings and "production" in headings
+    places = list((_long_places if is_long else _wide_places)(grid, top, headings, names))
 
-    mark = mark or decimal_mark(grid, marks_shown(grid.rows[row][column] for row, column in cells.values()))
-    production = np.zeros(instance.shape)
-    for at, (row, column) in cells.items():
+    cells = [grid.rows[line.item_label.row][column] for line, _, column in places]
+    mark = mark or decimal_mark(grid, marks_shown(cells))
+    production = np.zeros(names.shape)
+    for (line, t, column), cell in zip(places, cells, strict=True):
         try:
-            production[at] = parse_number(grid.rows[row][column] or 0.0, mark)
+            quantity = parse_number(cell or 0.0, mark)
         except ValueError as error:
-            raise grid.error(row, column, f"production {error}") from None
+            raise grid.error(line.item_label.row, column, f"production {error}") from None
+        if line.route is not None:
+            production[line.route, t] = quantity
+        elif quantity:
+            label = line.route_label
+            raise (label or line.item_label).error(names.no_route(line.item, label and label.cell))
     return production
 
 
@@ -58,46 +77,89 @@ def _header(grid: Grid) -> tuple[int, list[str]]:
     )
 
 
-def _long_cells(grid: Grid, top: int, headings: list[str], items: Names, periods: Names) -> _Cells:
+def _long_places(grid: Grid, top: int, headings: list[str], names: PlanNames) -> Iterator[_Place]:
     item_column, period_column, column = (headings.index(name) for name in ("item", "period", "production"))
-    cells: _Cells = {}
-    for row, line in enumerate(grid.rows[top + 1 :], start=top + 1):
-        if grid.lengths and any(line[grid.lengths[top] :]):
+    route_column = _route_column(headings, names)
+    rows: dict[Hashable, int] = {}
+    for row, cells in enumerate(grid.rows[top + 1 :], start=top + 1):
+        if grid.lengths and any(cells[grid.lengths[top] :]):
             raise grid.error(row, grid.lengths[top], "the line has more cells than there are headings")
-        is_total = line[period_column] == "" and _is_total(line[item_column]) and periods.find("") is None
-        if is_total or all(cell == "" for cell in line):
+        is_total = cells[period_column] == "" and _is_total(cells[item_column]) and names.periods.find("") is None
+        if is_total or all(cell == "" for cell in cells):
             continue
-        at = _position(items, _label(grid, row, item_column)), _position(periods, _label(grid, row, period_column))
-        if at in cells:
-            raise grid.error(row, item_column, f"row {cells[at][0] + 1} has the same item and period; keep one")
-        cells[at] = row, column
-    return cells
+        line = _line(_label(grid, row, item_column), route_column, names)
+        t = _placed(names.period, _label(grid, row, period_column))
+        if line is None or t is None:
+            continue
+        if (first := rows.setdefault((line.key, t), row)) != row:
+            same = "item" if route_column is None else "item, route"
+            raise grid.error(row, item_column, f"row {first + 1} has the same {same} and period; keep one")
+        yield line, t, column
 
 
-def _wide_cells(grid: Grid, top: int, left: int, items: Names, periods: Names) -> _Cells:
-    lines = ((_label(grid, row, left), grid.rows[row][left + 1 :]) for row in range(top + 1, len(grid.rows)))
-    rows = {i: label.row for i, label in _match(grid, items, lines).items()}
-    lines = (
-        (_label(grid, top, column), [grid.rows[row][column] for row in rows.values()])
-        for column in range(left + 1, len(grid.rows[top]))
-    )
-    columns = {t: label.column for t, label in _match(grid, periods, lines).items()}
-    return {(i, t): (row, column) for i, row in rows.items() for t, column in columns.items()}
-
-
-def _match(grid: Grid, names: Names, lines: Iterable[tuple[Label, list[Cell]]]) -> dict[int, Label]:
-    """The row or column of every name. Totals, and notes with no numbers, are passed over."""
+def _wide_places(grid: Grid, top: int, headings: list[str], names: PlanNames) -> Iterator[_Place]:
+    left, route_column = headings.index("item"), _route_column(headings, names)
+    columns = [column for column in range(left + 1, len(headings)) if column != route_column]
+    lines = _wide_lines(grid, top, left, route_column, columns, names)
+    _require_all(grid, names.items)
     found: dict[int, Label] = {}
-    for label, cells in lines:
-        if names.find(label.cell) is None and (_is_total(label.cell) or not any(map(is_number, cells))):
+    for label in (_label(grid, top, column) for column in columns):
+        if _is_aside(names.periods, label, [grid.rows[line.item_label.row][label.column] for line in lines]):
             continue
-        if (first := found.setdefault(_position(names, label), label)) is not label:
-            twin = grid.address(first.row, first.column)
-            raise label.error(f"{names.kind} {label.name!r} is also in cell {twin}; keep one")
+        if (t := _placed(names.period, label)) is not None and (first := found.setdefault(t, label)) is not label:
+            raise _twice(f"period {label.name!r}", label, first)
+    _require_all(grid, names.periods)
+    return ((line, t, label.column) for line in lines for t, label in found.items())
+
+
+def _wide_lines(
+    grid: Grid, top: int, left: int, route_column: int | None, columns: list[int], names: PlanNames
+) -> list[_Line]:
+    lines: dict[Hashable, _Line] = {}
+    above: Cell = ""
+    for row, cells in enumerate(grid.rows[top + 1 :], start=top + 1):
+        label, route = _label(grid, row, left), "" if route_column is None else cells[route_column]
+        numbers = [cells[column] for column in columns]
+        if names.items.find(label.cell) is None and label.cell == "" and not _is_total(route):
+            # Under a merged cell, or where a planner names an item only once.
+            label = label._replace(cell=above)
+            if above == "" and any(map(is_number, numbers)):
+                raise label.error(f"route {name_of(route)!r} has no item; name it")
+        above = label.cell or above
+        if _is_aside(names.items, label, numbers) or (line := _line(label, route_column, names)) is None:
+            continue
+        if line.route is None and route != "" and says_total(route):
+            continue
+        if (first := lines.setdefault(line.key, line)) is not line:
+            by_route = "" if route == "" else f" with route {name_of(route)!r}"
+            raise _twice(f"item {label.name!r}{by_route}", label, first.item_label)
+    return list(lines.values())
+
+
+def _route_column(headings: list[str], names: PlanNames) -> int | None:
+    return headings.index("route") if names.is_routed and "route" in headings else None
+
+
+def _line(item_label: Label, route_column: int | None, names: PlanNames) -> _Line | None:
+    if (item := _placed(names.items.place, item_label)) is None:
+        return None
+    route_label = None if route_column is None else _label(item_label.grid, item_label.row, route_column)
+    return _Line(item, names.route(item, route_label and route_label.cell), item_label, route_label)
+
+
+def _is_aside(names: Names, label: Label, cells: list[Cell]) -> bool:
+    """Whether a row or a column is a total, or a note with no numbers."""
+    return names.find(label.cell) is None and (_is_total(label.cell) or not any(map(is_number, cells)))
+
+
+def _require_all(grid: Grid, names: Names) -> None:
     for position, name in enumerate(names.names):
-        if position not in found:
+        if names.strict and position not in names.seen:
             raise InputError(f"{grid.source}: {names.kind} {name!r} is missing; add it, with 0 where nothing is made")
-    return found
+
+
+def _twice(what: str, label: Label, first: Label) -> InputError:
+    return label.error(f"{what} is also in cell {first.grid.address(first.row, first.column)}; keep one")
 
 
 def _is_total(cell: Cell) -> bool:
@@ -108,8 +170,8 @@ def _label(grid: Grid, row: int, column: int) -> Label:
     return Label(grid.rows[row][column], grid, row, column)
 
 
-def _position(names: Names, label: Label) -> int:
-    position = names.find(label.cell)
-    if position is None:
-        raise label.error(f"the instance has no {names.kind} {label.name!r}; spell it as the instance does")
-    return position
+def _placed(place: Callable[[Cell], int | None], label: Label) -> int | None:
+    try:
+        return place(label.cell)
+    except ValueError as error:
+        raise label.error(str(error)) from None

@@ -1,0 +1,86 @@
+"""What one more unit of time would save, on each resource in each period, if a plan keeps its setups.
+
+With the setups fixed, the lots are a linear program. Its duals alone would mislead: where a lot just fills a period,
+the dual may be the price of one hour less, and any dual may hold for less than a whole hour. So each row with a dual
+is solved again with its extra hour. A row with none can save nothing, as the cost is convex in the capacity.
+"""
+
+import time
+
+import numpy as np
+
+from bnp_dist.engines.compact.highs import Status, load, require, run, set_option
+from bnp_dist.engines.compact.mip import Mip, MipBuilder
+from bnp_dist.engines.compact.units import Scaled, rescale
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.breakdown import Breakdown
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.net import net_problem
+
+_NOISE = 1e-11  # the share of the program's cost by which two solves of it may differ
+_TOLERANCE = 1e-9
+
+
+def savings_of_an_hour(instance: Instance, plan: Breakdown, kept_periods: int, seconds: float) -> Floats:
+    """[resource, period]. The lots of the first `kept_periods` stand. NaN is what `seconds` did not suffice for."""
+    deadline = time.monotonic() + seconds
+    capacity, used = instance.routing.capacity, plan.verdict.resource_load
+    scaled = rescale(net_problem(instance))
+    program = _lots_program(scaled, plan, kept_periods, used - plan.verdict.resource_overtime)
+    highs = load(program, primal_feasibility_tolerance=_TOLERANCE, dual_feasibility_tolerance=_TOLERANCE)
+
+    def least_cost() -> float:
+        set_option(highs, "time_limit", highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
+        return highs.getObjectiveValue() if run(highs) == Status.kOptimal else np.nan
+
+    def allow(row: int, extra: float) -> None:
+        require(highs.changeRowBounds(row, -np.inf, program.right_side[row] + extra), "a change of capacity")
+
+    savings = np.full(capacity.size, np.nan)
+    if not np.isnan(cost := least_cost()):
+        rows = program.rows["capacity"]
+        savings[np.array(highs.getSolution().row_dual)[rows] == 0.0] = 0.0
+        for n in np.flatnonzero(np.isnan(savings)):
+            if time.monotonic() >= deadline:
+                break
+            allow(rows[n], 1.0 / scaled.time[n])
+            savings[n] = cost - least_cost()
+            allow(rows[n], 0.0)
+        savings[savings <= _NOISE * cost] = 0.0
+    return savings.reshape(capacity.shape) * scaled.money
+
+
+def _lots_program(scaled: Scaled, plan: Breakdown, kept_periods: int, regular_time: Floats) -> Mip:
+    """The classic model without its setups, and so without a largest lot that more capacity would raise."""
+    net, builder = scaled.net, MipBuilder()
+    periods = net.demand.shape[1]
+    # The plan may pass a capacity by the check's tolerance, which is wider than the program's.
+    available = np.maximum(net.capacity, regular_time.ravel() / scaled.time)
+    capacity = builder.rows("capacity", "<=", available - plan.setup_time.ravel() / scaled.time)
+    builder.add(capacity, builder.variables("overtime", net.overtime_cost, net.overtime_limit), -1.0)
+    balance = builder.rows("balance", "=", net.demand)
+
+    route, period = np.nonzero(plan.setups)
+    make = builder.variables("make", net.unit_cost[route, period])
+    builder.add(balance[net.route_item[route], period], make, 1.0)
+    lot = np.zeros(plan.setups.shape, np.int64)
+    lot[route, period] = make
+    use, when = np.nonzero(plan.setups[net.use_route])
+    builder.add(
+        capacity[net.use_resource[use] * periods + when], lot[net.use_route[use], when], net.unit_time[use, when]
+    )
+
+    stock = builder.variables("stock", net.holding_cost)
+    builder.add(balance, stock, -1.0)
+    builder.add(balance[:, 1:], stock[:, :-1], 1.0)
+    backlog = builder.variables("backlog", net.backlog_cost[net.may_be_late, :-1])
+    builder.add(balance[net.may_be_late, :-1], backlog, 1.0)
+    builder.add(balance[net.may_be_late, 1:], backlog, -1.0)
+    losable = net.demand[net.may_be_lost]
+    prices = np.broadcast_to(net.lost_sale_cost[net.may_be_lost, None], losable.shape)
+    builder.add(balance[net.may_be_lost], builder.variables("lost", prices, losable), 1.0)
+
+    program, is_kept = builder.build(0.0), period < kept_periods
+    kept = (plan.lots / scaled.lot_quantity)[route[is_kept], period[is_kept]]
+    program.lower[make[is_kept]] = program.upper[make[is_kept]] = kept
+    return program
