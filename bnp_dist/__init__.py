@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from bnp_dist.files import load, write
     from bnp_dist.formats.instance.read import read
     from bnp_dist.model.check import check
     from bnp_dist.model.errors import InputError, SolverError
@@ -17,7 +18,9 @@ if TYPE_CHECKING:
     from bnp_dist.model.result import Result
     from bnp_dist.solve import solve
 
-__all__ = ["InputError", "Instance", "Result", "SolverError", "check", "generate", "read", "solve"]
+    __version__: str
+
+__all__ = ["InputError", "Instance", "Result", "SolverError", "check", "generate", "load", "read", "solve", "write"]
 
 _HOMES = {
     "InputError": "model.errors",
@@ -26,13 +29,17 @@ _HOMES = {
     "SolverError": "model.errors",
     "check": "model.check",
     "generate": "model.generator",
+    "load": "files",
     "read": "formats.instance.read",
     "solve": "solve",
+    "write": "files",
 }
 
 
 class _Package(ModuleType):
     def __getattr__(self, name: str) -> object:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version("bnp-dist")
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
@@ -43,7 +50,7 @@ class _Package(ModuleType):
             super().__setattr__(name, value)
 
     def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *__all__})
+        return sorted({*super().__dir__(), *__all__, "__version__"})
 
 
 sys.modules[__name__].__class__ = _Package

@@ -10,15 +10,24 @@ from typing import TYPE_CHECKING, NamedTuple
 from bnp_dist.distributed.choice import start_workers
 from bnp_dist.distributed.pricing import PricingWorker
 from bnp_dist.engines import registry
+from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.kept import remainder
 from bnp_dist.model.result import Progress, Result, StopReason
 from bnp_dist.model.settings import COMPACT_MODELS, HIGHS_MASTERS, Settings
 from bnp_dist.model.shortage import quick_proof
 from bnp_dist.search.driver import Driver
 from bnp_dist.search.monitor import Monitor
-from bnp_dist.search.outcome import SearchFailed, judge, proved_infeasible, result_of
+from bnp_dist.search.outcome import (
+    SearchFailed,
+    judge,
+    proved_infeasible,
+    result_of,
+    settled_by_kept_lots,
+    with_kept_lots,
+)
 from bnp_dist.search.signals import StopSignals
 from bnp_dist.search.state import fresh_start, reopened_for
 from bnp_dist.search.tree import Tree
@@ -53,14 +62,15 @@ def solve(
     out: PathLike | None = None,
     resume: bool = False,
     overwrite: bool = False,
-    warm_start: PathLike | None = None,
+    warm_start: PathLike | Result | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
     """Finds the cheapest plan and proves it, or stops at a limit or on Ctrl-C with the best plan and a valid bound.
 
     The arguments are the options of `bnp-dist solve`. `out` receives result.arrow, columns.arrow and the checkpoint.
     `on_progress` is called up to ten times a second with `seconds`, `nodes`, `open_nodes`, `objective`, `bound`,
-    `busy_workers` and `workers` as the attributes of its argument.
+    `busy_workers`, `workers` and `cpu_seconds_left` as the attributes of its argument. `warm_start` is an earlier
+    result, or its folder.
 
     Raises InputError for a bad option or stored file, and SolverError when the run cannot go on.
     """
@@ -130,25 +140,27 @@ def run(
     settings: Settings,
     *,
     folder: "OutFolder | None" = None,
-    warm_start: PathLike | None = None,
+    warm_start: PathLike | Result | None = None,
+    kept: Floats | None = None,
     on_progress: OnProgress | None = None,
     signals: StopSignals | None = None,
     keep_columns: bool = True,
 ) -> Solved:
-    """A solve with its settings made and its folder open. Without `signals`, Ctrl-C raises as it does anywhere."""
+    """A solve with its settings made and its folder open. Without `signals`, Ctrl-C raises as it does anywhere.
+
+    `kept` has the lots that stand, [route, period], for one or more periods from the first.
+    """
     validate(settings)
     registry.require_support(settings.method, instance)
     signals = signals or StopSignals()
-    start, failure = time.monotonic(), None
-    if not (folder and folder.resume) and (proof := quick_proof(instance)):
-        solved = Solved(proved_infeasible(instance, settings, proof, time.monotonic() - start), None)
-    elif settings.method in COMPACT_MODELS:
-        from bnp_dist.engines.compact.solve import solve_compact
-
-        solved = Solved(solve_compact(instance, settings, on_progress, signals), None)
+    failure = None
+    if kept is None:
+        solved, failure = _solve(instance, settings, folder, warm_start, on_progress, signals, keep_columns)
+    elif settled := settled_by_kept_lots(instance, settings, kept):
+        solved = Solved(settled, None)
     else:
-        hints = _read_hints(warm_start, instance, settings)
-        solved, failure = _search(instance, settings, folder, hints, on_progress, signals, keep_columns)
+        rest, failure = _solve(remainder(instance, kept), settings, folder, warm_start, on_progress, signals, False)
+        solved = Solved(with_kept_lots(instance, settings, kept, rest.result), None)
     if folder:
         folder.store(instance, settings, *solved)
     if failure:
@@ -156,12 +168,34 @@ def run(
     return solved
 
 
-def _read_hints(folder: PathLike | None, instance: Instance, settings: Settings) -> WarmStart | None:
-    if folder is None:
-        return None
-    from bnp_dist.formats.stored.warm_start import read_warm_start
+def _solve(
+    instance: Instance,
+    settings: Settings,
+    folder: "OutFolder | None",
+    warm_start: PathLike | Result | None,
+    on_progress: OnProgress | None,
+    signals: StopSignals,
+    keep_columns: bool,
+) -> tuple[Solved, SolverError | None]:
+    start = time.monotonic()
+    if not (folder and folder.resume) and (proof := quick_proof(instance)):
+        return Solved(proved_infeasible(instance, settings, proof, time.monotonic() - start), None), None
+    if settings.method in COMPACT_MODELS:
+        from bnp_dist.engines.compact.solve import solve_compact
 
-    return read_warm_start(Path(folder), instance, settings.method)
+        return Solved(solve_compact(instance, settings, on_progress, signals), None), None
+    hints = _read_hints(warm_start, instance, settings)
+    return _search(instance, settings, folder, hints, on_progress, signals, keep_columns)
+
+
+def _read_hints(earlier: PathLike | Result | None, instance: Instance, settings: Settings) -> WarmStart | None:
+    if earlier is None:
+        return None
+    from bnp_dist.formats.stored.warm_start import read_warm_start, warm_start_from
+
+    if isinstance(earlier, Result):
+        return warm_start_from(earlier, instance)
+    return read_warm_start(Path(earlier), instance, settings.method)
 
 
 def _checkpoint_store(folder: "OutFolder", instance: Instance, method: str) -> "CheckpointStore":

@@ -1,7 +1,8 @@
 """The independent judge of plans. It works from the instance as stated, and shares no code with the solver."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +10,13 @@ from numpy.typing import ArrayLike
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance, shortage_prices
+from bnp_dist.model.labels import Axis, aligned
 from bnp_dist.model.losses import cheapest_losses
 from bnp_dist.model.routing import sum_by
 from bnp_dist.model.tolerances import CAPACITY_TOLERANCE, STOCK_TOLERANCE
+
+if TYPE_CHECKING:
+    from bnp_dist.model.result import Result
 
 Limit = Literal["production", "setup", "stock", "capacity", "backlog", "lost"]
 Rows = Literal["item", "route", "resource"]
@@ -67,13 +72,18 @@ class Verdict:
 
 
 def check(
-    instance: Instance, production: ArrayLike, setups: ArrayLike | None = None, lost: ArrayLike | None = None
+    instance: Instance, production: "ArrayLike | Result", setups: ArrayLike | None = None, lost: ArrayLike | None = None
 ) -> Verdict:
     """Recomputes a plan's cost and feasibility.
 
     `production` and `setups` have a row per route, which is a row per item unless an item has several. Without
     `setups`, there is one wherever something is made. Without `lost`, the demand is lost that is cheapest to lose.
+    A Result in the place of `production` gives its lots and setups.
     """
+    from bnp_dist.model.result import Result  # which imports this module
+
+    if isinstance(production, Result):
+        return check(instance, *_lots_of(production, instance), lost)
     routing = instance.routing
     lots = _matrix(instance, "production", production, "route")
     paid = lots > 0.0 if setups is None else _setups(instance, setups)
@@ -103,6 +113,30 @@ def check(
     if instance.lost_sale_cost is not None:
         costs["lost_sales"] = float(np.nan_to_num(instance.lost_sale_cost, posinf=0.0) @ unmet.sum(axis=1))
     return Verdict(costs, stock, load.sum(axis=0), overtime.sum(axis=0), violations, backlog, unmet, load, overtime)
+
+
+def _lots_of(result: "Result", instance: Instance) -> tuple[Floats, Flags | None]:
+    """In the instance's order, which may differ from the result's, as its numbers may."""
+    if result.production is None:
+        raise InputError(f"the result has no plan to check; its status is {result.status}")
+    if result.plan is None or result.instance is None:
+        return result.production, result.setups
+    ours, theirs = (
+        [
+            (x.items[i], name) if len(x.items) < len(x.routing.routes) else x.items[i]
+            for i, name in zip(x.routing.route_item, x.routing.routes, strict=True)
+        ]
+        for x in (instance, result.instance)
+    )
+    cells = np.ix_(_places("items and routes", ours, theirs), _places("periods", instance.periods, result.periods))
+    return result.plan.production[cells], result.plan.setups[cells]
+
+
+def _places(kind: str, ours: Sequence[Hashable], theirs: Sequence[Hashable]) -> list[int]:
+    place = {name: k for k, name in enumerate(theirs)}
+    for name in sorted(place.keys() ^ set(ours), key=str):
+        raise InputError(f"the result and the instance have different {kind}: only one of them has {name!r}")
+    return [place[name] for name in ours]
 
 
 def _stocks(instance: Instance, made: Floats, lost: ArrayLike | None) -> tuple[Floats, Floats, Floats, list[Violation]]:
@@ -142,11 +176,13 @@ def _stocks(instance: Instance, made: Floats, lost: ArrayLike | None) -> tuple[F
 
 
 def _matrix(instance: Instance, name: str, given: ArrayLike, rows: Rows) -> Floats:
+    shape = instance.routing.setup_cost.shape if rows == "route" else instance.shape
+    if shape == instance.shape:
+        given = aligned(f"the plan's {name}", given, Axis("item", instance.items), Axis("period", instance.periods))
     try:
         values = np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"the plan's {name} must hold only numbers, in rows of equal length") from None
-    shape = instance.routing.setup_cost.shape if rows == "route" else instance.shape
     if values.shape != shape:
         by_route = "" if shape == instance.shape else ", with a row per route"
         raise InputError(f"the plan's {name} has shape {values.shape}, but the instance has {shape}{by_route}")

@@ -18,6 +18,7 @@ from bnp_dist.model.greedy import has_greedy_plan
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.limits import MAX_ROUTES_OF_ITEM, check_routing_size, check_size
 from bnp_dist.model.net import net_problem
+from bnp_dist.model.routing import Stated
 
 _log = logging.getLogger(__name__)
 
@@ -135,7 +136,7 @@ def _on_machines(random: np.random.RandomState, instance: Instance, plant: Plant
     resources = [{"name": name, "capacity": math.ceil(instance.capacity[0] / len(names))} for name in names]
     if plant.routes in (None, plant.machines) and not plant.machine_variability:
         return instance.replace(resources=resources)
-    routes = []
+    routes: list[list[Stated]] = []
     for i in range(len(instance.items)):
         steps = [0, *(1 + random.permutation(len(names) - 1))][: plant.routes]
         slower, dearer, longer = plant.machine_variability * random.random_sample((3, len(steps)))

@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.labels import Axis, indexes
 from bnp_dist.model.limits import MAX_CELLS as MAX_CELLS
 from bnp_dist.model.limits import MAX_ITEMS as MAX_ITEMS
 from bnp_dist.model.limits import MAX_PERIODS as MAX_PERIODS
 from bnp_dist.model.limits import MAX_VALUE as MAX_VALUE
 from bnp_dist.model.limits import check_size as check_size
 from bnp_dist.model.limits import number_fault as number_fault
-from bnp_dist.model.parameters import Axis, named_axis, numbers, optional_price, spread
+from bnp_dist.model.parameters import named_axis, numbers, optional_price, spread
 from bnp_dist.model.routing import (
     RESOURCE_PARAMETERS,
     ROUTE_PARAMETERS,
@@ -26,6 +27,7 @@ from bnp_dist.model.routing import (
     stated_resources,
     stated_routes,
 )
+from bnp_dist.model.summaries import instance_line, instance_table
 
 ITEM_PERIOD_PARAMETERS = (
     "demand",
@@ -68,6 +70,8 @@ class Instance:
     With a `backlog_cost` an item's demand may be met late, and with a `lost_sale_cost` not at all. Give None for an
     item that may not, or a mapping from the names of those that may.
 
+    pandas objects are aligned by their labels, which also give the names unless `items` and `periods` do.
+
     The attributes of the same names are read-only arrays of the full shape; a price is infinite for an item that may
     not. With `resources`, capacity and overtime have a row per resource. `routing` has every route's numbers.
     """
@@ -97,7 +101,12 @@ class Instance:
         if len(shape) != 2:
             raise InputError("demand must be a matrix with a row per item and a column per period")
         check_size(*shape)
-        item, period = named_axis("item", items, shape[0]), named_axis("period", periods, shape[1])
+        time = {"capacity": capacity, "overtime_cost": overtime_cost, "overtime_limit": overtime_limit}
+        time = {name: given for name, given in time.items() if given is not None}
+        of_items = {"demand": demand, "setup_cost": setup_cost, "holding_cost": holding_cost, "unit_cost": unit_cost}
+        of_items |= {"unit_time": unit_time, "setup_time": setup_time, "initial_stock": initial_stock}
+        others = {"safety_stock": safety_stock, "backlog_cost": backlog_cost, "lost_sale_cost": lost_sale_cost}
+        item, period = _axes(shape, items, periods, of_items | others, time)
         self.items, self.periods = item.names, period.names
         self.demand = spread("demand", demand, item, period)
         self.setup_cost = spread("setup_cost", 0.0 if setup_cost is None else setup_cost, item, period)
@@ -110,8 +119,6 @@ class Instance:
         self.backlog_cost = optional_price("backlog_cost", backlog_cost, item, period)
         self.lost_sale_cost = optional_price("lost_sale_cost", lost_sale_cost, item)
 
-        time = {"capacity": capacity, "overtime_cost": overtime_cost, "overtime_limit": overtime_limit}
-        time = {name: given for name, given in time.items() if given is not None}
         if resources is not None and time:
             raise InputError(f"with resources, {next(iter(time))} belongs in each resource")
         self.resources = None if resources is None else stated_resources(resources, period)
@@ -155,7 +162,10 @@ class Instance:
         return mine == theirs and fingerprint(self) == fingerprint(other)
 
     def __repr__(self) -> str:
-        return f"<Instance of {len(self.items)} items x {len(self.periods)} periods>"
+        return instance_line(self)
+
+    def _repr_html_(self) -> str:
+        return instance_table(self)
 
     def _require_setup_costs(self) -> None:
         for item in self.items:
@@ -188,6 +198,18 @@ def fingerprint(instance: Instance) -> str:
         if values is not None:
             digest.update(name.encode() + values.astype("<f8").tobytes())
     return digest.hexdigest()
+
+
+def _axes(
+    shape: tuple[int, ...],
+    items: Sequence[str] | None,
+    periods: Sequence[str] | None,
+    of_items: Mapping[str, Any],
+    of_periods: Mapping[str, Any],
+) -> tuple[Axis, Axis]:
+    rows, columns = ({name: indexes(given, 2)[k] for name, given in of_items.items()} for k in (0, 1))
+    columns |= {name: indexes(given, 1)[0] for name, given in of_periods.items()}
+    return named_axis("item", items, shape[0], rows), named_axis("period", periods, shape[1], columns)
 
 
 def _sole_resource(time: Mapping[str, Any], periods: Axis) -> Stated:

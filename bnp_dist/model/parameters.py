@@ -3,19 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.labels import Axis, aligned, labelled_axis
 from bnp_dist.model.limits import MAX_VALUE, number_fault
-
-
-class Axis(NamedTuple):
-    kind: str  # "item" or "period"
-    names: tuple[str, ...]
 
 
 def numbers(name: str, given: ArrayLike) -> Floats:
@@ -25,11 +21,14 @@ def numbers(name: str, given: ArrayLike) -> Floats:
         raise InputError(f"{name} must hold only numbers, in rows of equal length") from None
 
 
-def named_axis(kind: str, given: Iterable[object] | None, count: int) -> Axis:
-    names = distinct(kind, range(1, count + 1) if given is None else given)
-    if len(names) != count:
+def named_axis(kind: str, given: Iterable[object] | None, count: int, parameters: Mapping[str, Any]) -> Axis:
+    """`parameters` has the pandas index of demand, and of the others, along this axis; None where they have none."""
+    names = None if given is None else distinct(kind, given)
+    if names is not None and len(names) != count:
         raise InputError(f"demand has {count} {kind}s, but there are {len(names)} {kind} names")
-    return Axis(kind, names)
+    axis = labelled_axis(kind, names, count, parameters["demand"], dict(parameters))
+    distinct(kind, axis.names)
+    return axis
 
 
 def distinct(kind: str, given: Iterable[object], owner: str = "") -> tuple[str, ...]:
@@ -51,7 +50,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
 def spread(name: str, given: ArrayLike, *axes: Axis, allow_infinite: bool = False) -> Floats:
     """One number, one along the first axis, or all of them, as a valid array over the axes."""
     shape = tuple(len(axis.names) for axis in axes)
-    values = numbers(name, given)
+    values = numbers(name, aligned(name, given, *axes))
     if values.shape not in ((), shape, shape[:1], (1, *shape[1:]), (shape[0], 1)[: len(shape)]):
         matrix = f", or a {shape[0]} x {shape[1]} matrix" if len(shape) == 2 else ""
         raise InputError(
@@ -87,7 +86,7 @@ def optional_price(name: str, given: Any, *axes: Axis) -> Floats | None:
     if isinstance(given, Mapping):
         given = by_item(name, given, axes[0])
     if isinstance(given, Sequence) and not isinstance(given, str) and len(given) == len(axes[0].names):
-        given = [numbers(name, np.inf if value is None else value) for value in given]
+        given = [numbers(name, np.inf if value is None else aligned(name, value, *axes[1:])) for value in given]
         if len(axes) == 2 and (rows := [value for value in given if value.ndim]):
             given = [value if value.ndim else np.full(rows[0].shape, value) for value in given]
     values = spread(name, given, *axes, allow_infinite=True)

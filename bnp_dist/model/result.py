@@ -1,16 +1,22 @@
 """What a solve gives back, and how it stands on the way."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.check import check
+from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.routing import sum_by
+from bnp_dist.model.summaries import result_line, result_table
 from bnp_dist.model.tolerances import relative_gap
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["finished", "time_limit", "node_limit", "root_only", "interrupted"]
@@ -54,7 +60,7 @@ class ResourceLoad(NamedTuple):
     overtime: Floats  # [period]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
     """The outcome of a solve. What is unknown is None. Matrices are [item, period].
 
@@ -120,6 +126,41 @@ class Result:
             for name, load, overtime in self.resources
         ]
         return fields
+
+    def to_frame(self) -> "DataFrame":
+        """The plan as a pandas DataFrame with a row per item and period."""
+        instance, _ = self._solved()
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_frame needs pandas: pip install pandas") from None
+        columns: dict[str, Any] = {}
+        # Ordered categories keep the instance's order through a pivot or a groupby, where "10" would sort before "2".
+        for name, names, codes in zip(
+            ("item", "period"), (self.items, self.periods), np.indices(instance.shape), strict=True
+        ):
+            columns[name] = pandas.Categorical.from_codes(codes.ravel(), names, ordered=True)
+        columns["demand"] = instance.demand.ravel()
+        columns |= {name: getattr(self, name).ravel() for name in ("production", "setups", "stock", "backlog", "lost")}
+        return pandas.DataFrame(columns).astype({"setups": int})
+
+    def plot(self) -> "Figure":
+        """Draws the lots, the load against capacity, and any late or lost demand, in a new pyplot figure."""
+        from bnp_dist.model.figure import plan_figure
+
+        instance, plan = self._solved()
+        return plan_figure(instance, plan, self.gap)
+
+    def __repr__(self) -> str:
+        return result_line(self)
+
+    def _repr_html_(self) -> str:
+        return result_table(self)
+
+    def _solved(self) -> tuple[Instance, Plan]:
+        if self.instance is None or self.plan is None:
+            raise InputError(f"the result has no plan; its status is {self.status}")
+        return self.instance, self.plan
 
 
 def plan_fields(instance: Instance, plan: Plan | None) -> dict[str, Any]:

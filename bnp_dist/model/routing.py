@@ -7,8 +7,9 @@ import numpy as np
 
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.labels import Axis
 from bnp_dist.model.limits import MAX_ROUTES_OF_ITEM, check_routing_size
-from bnp_dist.model.parameters import Axis, by_item, distinct, spread, unknown
+from bnp_dist.model.parameters import by_item, distinct, spread, unknown
 
 RESOURCE_PARAMETERS = ("capacity", "overtime_cost", "overtime_limit")
 ROUTE_PARAMETERS = ("setup_cost", "unit_cost")

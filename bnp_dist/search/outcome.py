@@ -4,15 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from bnp_dist.model.arrays import Floats
 from bnp_dist.model.check import check
 from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.kept import broken_limits, whole_plan
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Milestone, Result, Status, StopReason, plan_fields
 from bnp_dist.model.settings import Settings
-from bnp_dist.model.tolerances import closes_gap, rounded_to_gap
+from bnp_dist.model.tolerances import STOCK_TOLERANCE, closes_gap, rounded_to_gap
 from bnp_dist.search.state import SearchState
+
+_LISTED = 5  # of the limits that kept lots break
 
 
 class SearchFailed(SolverError):
@@ -70,6 +74,43 @@ def result_of(
         cpu_seconds_left=None if proved else cpu_seconds_left,
         **plan_fields(instance, plan),
     )
+
+
+def settled_by_kept_lots(instance: Instance, settings: Settings, kept: Floats) -> Result | None:
+    """The result, if the kept lots break a limit or fill the horizon. None if there is something left to search."""
+    through = instance.periods[kept.shape[1] - 1]
+    if broken := broken_limits(instance, kept):
+        more = f"; and {len(broken) - _LISTED} more" if len(broken) > _LISTED else ""
+        proof = f"the lots kept through period {through!r} do not work: {'; '.join(broken[:_LISTED])}{more}"
+        return replace(proved_infeasible(instance, settings, proof, 0.0), kept_through=through)
+    if kept.shape[1] < len(instance.periods):
+        return None
+    plan = whole_plan(instance, kept)
+    cost = check(instance, *plan).cost
+    state = SearchState(incumbent=plan, objective=cost, bound=cost, root_bound=cost, root_seconds=0.0)
+    return replace(result_of(instance, settings, state, "finished"), kept_through=through)
+
+
+def with_kept_lots(instance: Instance, settings: Settings, kept: Floats, rest: Result) -> Result:
+    """From the result for the `remainder` to that for the whole horizon, whose plan is checked and costed anew."""
+    through = instance.periods[kept.shape[1] - 1]
+    plan = rest.plan and whole_plan(instance, kept, rest.instance, rest.plan)
+    result = replace(rest, kept_through=through, **plan_fields(instance, plan))
+    if rest.status == "infeasible":
+        cause = rest.message or "the demand that they leave does not fit into the later periods"
+        return replace(result, message=f"with the lots kept through period {through!r}, {cause}")
+    if plan is None:
+        return result
+    cost, bound = judge(instance, plan), rest.bound
+    if cost is None:
+        raise SolverError("the plan for the later periods fails the check when it is joined to the kept lots")
+    # The two costs differ by the quantities that the check takes for none.
+    is_same = math.isclose(cost, rest.objective or 0.0, rel_tol=STOCK_TOLERANCE)
+    proved = bound is not None and (closes_gap(cost, bound, settings.gap) or (is_same and rest.status == "optimal"))
+    if bound is not None:
+        bound = min(cost, rounded_to_gap(cost, bound, settings.gap) if proved else bound)
+    history = (*rest.history[:-1], Milestone(rest.seconds, cost, bound))
+    return replace(result, status="optimal" if proved else "feasible", objective=cost, bound=bound, history=history)
 
 
 def proved_infeasible(instance: Instance, settings: Settings, proof: str, seconds: float) -> Result:

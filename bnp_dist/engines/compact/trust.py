@@ -13,7 +13,8 @@ CAREFUL_SPAN = 1e8
 
 def widest_span(scaled: NetProblem) -> tuple[float, str]:
     """The largest ratio between numbers that must share a unit, which no scaling removes, and what they are."""
-    order = USUAL_DEMAND * scaled.demand.any(axis=1, keepdims=True)  # an item without demand has no unit to go by
+    # An item without demand has no unit to go by.
+    order = np.where(scaled.demand.any(axis=1, keepdims=True), USUAL_DEMAND, 0.0)
     lot = order[scaled.route_item]
     capacity = np.minimum(scaled.capacity, scaled.whole_load).reshape(scaled.resources, -1)
     times = np.vstack([scaled.unit_time * lot[scaled.use_route], scaled.setup_time, capacity])

@@ -1,6 +1,6 @@
 """Units in which a general solver's absolute tolerances are small against the instance's numbers."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,7 +46,7 @@ def rescale(net: NetProblem) -> Scaled:
     # Times a dual's rounding error, a capacity that stands for "no limit" would swamp every bound.
     capacity = np.where(net.capacity / time > _ENDLESS_CAPACITY, 2.0 * whole_load, net.capacity)
     use_time = time.reshape(net.resources, -1)[net.use_resource]
-    prices = {
+    prices: dict[str, Any] = {
         "setup_cost": net.setup_cost,
         "holding_cost": net.holding_cost * quantity,
         "unit_cost": net.unit_cost * lot,
@@ -63,8 +63,8 @@ def rescale(net: NetProblem) -> Scaled:
         overtime_limit=net.overtime_limit / time,
         constant=0.0,
     )
-    scaled = scaled._replace(**{name: price / money for name, price in prices.items()})
-    return Scaled(scaled, quantity, time, money, net.constant)
+    prices = {name: price / money for name, price in prices.items()}
+    return Scaled(scaled._replace(**prices), quantity, time, money, net.constant)
 
 
 def unavoidable_costs(net: NetProblem) -> Floats:
