@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     from bnp_dist.formats.plan.read import read_plan
     from bnp_dist.model.check import check
 
-    instance = read_input(args)
+    instance = read_input(args, decimal_is_shared=True)
     path = solved_plan(args.plan)
     plan = read_plan(path, instance, ReadOptions(encoding=args.encoding, decimal=args.decimal))
     try:

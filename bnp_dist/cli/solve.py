@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bnp_dist.cli.inputs import add_input_arguments, read_input
+from bnp_dist.cli.inputs import add_input_arguments, read_described
 from bnp_dist.cli.messages import printable, show
 from bnp_dist.cli.quantities import duration, share
 from bnp_dist.model.errors import SolverError
@@ -66,9 +66,11 @@ def run(args: argparse.Namespace) -> int:
 
     settings = Settings(**{field.name: getattr(args, field.name) for field in fields(Settings)})
     validate(settings, resume=args.resume, warm_start=args.warm_start is not None)
-    instance = read_input(args)
+    instance, input_notes = read_described(args)
     with ExitStack() as stack:
         folder = enter_folder(stack, args.out, resume=args.resume, overwrite=args.overwrite)
+        if folder:
+            folder.input_notes = tuple(map(printable, input_notes))
         signals = stack.enter_context(StopSignals())
         try:
             with showing_progress(has_limit=(settings.time_limit, settings.node_limit) != (None, None)) as on_progress:
@@ -84,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
         except SearchFailed as failure:
             _deliver(instance, failure.result, folder, as_json=args.json)
             raise
-        if result.status == "infeasible" and not signals():
+        if result.status == "infeasible" and result.kept_through is None and not signals():
             result = _explained(instance, settings, result, folder)
         _deliver(instance, result, folder, as_json=args.json)
     return _exit_code(result, settings)

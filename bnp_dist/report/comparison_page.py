@@ -2,17 +2,14 @@
 
 from pathlib import Path
 
-from bnp_dist.formats.atomic import replacing
 from bnp_dist.model.breakdown import cost_name
 from bnp_dist.report import comparison_words as words
 from bnp_dist.report.comparison import Comparison
-from bnp_dist.report.html import render
+from bnp_dist.report.html import render, write_page
 
 _MOST_ROWS = 200
 
 
 def write_comparison_page(path: Path, comparison: Comparison) -> None:
     lots = words.most_changed(comparison.lots, _MOST_ROWS)
-    page = render("compare.html", comparison=comparison, lots=lots, words=words, cost_name=cost_name)
-    with replacing(path) as temporary:
-        temporary.write_text(page, encoding="utf-8")
+    write_page(path, render("compare.html", comparison=comparison, lots=lots, words=words, cost_name=cost_name))

@@ -7,45 +7,66 @@ import numpy as np
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.greedy import has_greedy_plan
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.instance import Instance, shortage_prices
+from bnp_dist.model.limits import MAX_VALUE
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.shortage import most_time, time_balance
+from bnp_dist.report.routed_greedy import routed_extra
 
-# Past this many items x periods, a brief MIP solve gives nothing better than the greedy answer.
+# Past this many routes x periods, a brief MIP solve gives nothing better than the greedy answer.
 _MIP_CELLS = 2_000
 _STEPS = 4096
 
 
 class Extra(NamedTuple):
-    time: Floats  # [period], on top of capacity and any overtime that is allowed
+    time: Floats  # [resource, period], on top of capacity and any overtime that is allowed
     is_least: bool  # in total, to within a thousandth
 
 
 def extra_capacity(instance: Instance, seconds: float) -> Extra:
-    greedy = _greedy_extra(instance)
-    if greedy.sum() <= time_balance(instance).shortfall.max() * 1.001:
+    if instance.is_plain:
+        greedy, proved = _greedy_extra(instance)[None], time_balance(instance).shortfall.max()
+    else:
+        greedy, proved = routed_extra(net_problem(instance), _available(instance)), 0.0
+    if greedy.sum() <= proved * 1.001:
         return Extra(greedy, is_least=True)
-    solved = _solved_extra(instance, seconds) if instance.demand.size <= _MIP_CELLS else None
+    solved = _solved_extra(instance, seconds) if instance.routing.setup_cost.size <= _MIP_CELLS else None
     if solved is not None and (solved.is_least or solved.time.sum() < greedy.sum()):
         return solved
     return Extra(greedy, is_least=False)
+
+
+def _available(instance: Instance) -> Floats:
+    return instance.routing.capacity + instance.routing.overtime_limit
 
 
 def _solved_extra(instance: Instance, seconds: float) -> Extra | None:
     """Minimises overtime and nothing else. Later overtime is a little cheaper, so it falls where the need arises."""
     from bnp_dist.engines.compact.solve import solve_compact
 
+    available, free = _available(instance), {"setup_cost": 0.0, "unit_cost": 0.0}
+    is_limited = np.isfinite(available)
+    capacity = np.where(is_limited, np.minimum(available, MAX_VALUE), 0.0)
+    price = np.linspace(1.0009, 1.0, len(instance.periods)) * is_limited
+    backlog_cost, lost_sale_cost = (np.where(np.isfinite(cost), 0.0, np.inf) for cost in shortage_prices(instance))
     only_overtime = instance.replace(
-        setup_cost=0.0,
+        **free,
         holding_cost=0.0,
-        unit_cost=0.0,
-        capacity=most_time(instance),
-        overtime_cost=np.linspace(1.0009, 1.0, len(instance.periods)),
-        overtime_limit=None,
+        backlog_cost=backlog_cost,
+        lost_sale_cost=lost_sale_cost,
+        routes={item: [route | free for route in routes] for item, routes in (instance.routes or {}).items()},
+        resources=[
+            {"name": name, "capacity": capacity[r], "overtime_cost": price[r]}
+            for r, name in enumerate(instance.routing.resources)
+        ],
     )
     result = solve_compact(only_overtime, Settings(method="classic", time_limit=seconds))
-    return None if result.overtime is None else Extra(result.overtime, result.status == "optimal")
+    if result.resources is None:
+        return None
+    return Extra(
+        np.array([resource.overtime for resource in result.resources]) * is_limited, result.status == "optimal"
+    )
 
 
 def _greedy_extra(instance: Instance) -> Floats:

@@ -7,6 +7,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -15,6 +16,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from bnp_dist.formats.atomic import replacing
 from bnp_dist.model.numbers import amount
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -54,6 +56,11 @@ def render(template: str, **context: Any) -> str:
     environment.filters["amount"] = amount
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template(template).render(context)
+
+
+def write_page(path: Path, page: str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(page, encoding="utf-8", errors="backslashreplace")  # a folder's name may not be Unicode
 
 
 @contextmanager

@@ -6,44 +6,54 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.numbers import amount
+from bnp_dist.model.routing import sum_by
 from bnp_dist.model.settings import Settings
-from bnp_dist.model.shortage import most_time, quick_proof, time_balance
+from bnp_dist.model.shortage import quick_proof, time_balance
 from bnp_dist.report.extra_capacity import extra_capacity
+from bnp_dist.report.remedies import remedies
 
 _SECONDS = 2.0
 _LISTED = 12
 
 
 def explain(instance: Instance, settings: Settings) -> str:
-    """For an instance that is proved infeasible: the cause, extra capacity that would do, and the way on."""
-    extra = extra_capacity(instance, _SECONDS if settings.time_limit is None else min(_SECONDS, settings.time_limit))
+    """For an instance that is proved infeasible: the cause, extra capacity that would do, and the ways on."""
+    seconds = _SECONDS if settings.time_limit is None else min(_SECONDS, settings.time_limit)
+    extra = extra_capacity(instance, seconds)
     time = _rounded_up(extra.time)
     beyond = "" if instance.overtime_cost is None else ", beyond the overtime limit"
     quality = "the least that will do" if extra.is_least else "enough, though less may do"
+    resources = [f"resource {name!r}, " if instance.resources else "" for name in instance.routing.resources]
     return "\n".join(
         [
-            f"There is no plan: {_cause(instance)}.",
-            *_later_shortfalls(instance),
+            f"There is no plan: {_cause(instance, time)}.",
+            *(_later_shortfalls(instance) if instance.is_plain else ()),
             f"With this extra capacity{beyond}, there is one:",
-            *(f"  period {instance.periods[t]!r}: {amount(time[t])} more" for t in np.flatnonzero(time)),
+            *(
+                f"  {resources[r]}period {instance.periods[t]!r}: {amount(time[r, t])} more"
+                for r, t in np.argwhere(time)
+            ),
             f"That is {amount(time.sum())} in all: {quality}.",
-            _way_on(instance, time),
+            *remedies(instance, time, seconds / 2.0),
         ]
     )
 
 
-def _cause(instance: Instance) -> str:
+def _cause(instance: Instance, extra: Floats) -> str:
     if proof := quick_proof(instance):
         return proof
     net = net_problem(instance)
-    too_long = np.logical_and.accumulate(instance.setup_time > most_time(instance), axis=1) & (net.demand > 0.0)
+    never = np.logical_and.accumulate(sum_by(net.route_item, net.can_set_up, len(net.demand)) == 0.0, axis=1)
+    too_long = np.where(net.may_be_late[:, None], never[:, -1:], never) & (net.demand > 0.0) & ~net.may_be_lost[:, None]
+    short = [repr(instance.routing.resources[r]) for r in np.flatnonzero(extra.any(axis=1))]
+    where = f"; time is short on {', '.join(short)}" if instance.resources else ""
     if too_long.any():
         t, i = np.argwhere(too_long.T)[0]
         return (
             f"item {instance.items[i]!r} is needed in period {instance.periods[t]!r}, "
-            "but its setup is longer than the time available in every period up to then"
+            f"but its setup is longer than the time available in every period up to then{where}"
         )
-    return "however the lots are arranged, production and setups together do not fit into the periods"
+    return f"however the lots are arranged, production and setups together do not fit into the periods{where}"
 
 
 def _later_shortfalls(instance: Instance) -> list[str]:
@@ -52,13 +62,6 @@ def _later_shortfalls(instance: Instance) -> list[str]:
     listed = ", ".join(f"{instance.periods[t]!r} ({amount(shortfall[t])})" for t in later[:_LISTED])
     more = f" and {len(later) - _LISTED} more" if len(later) > _LISTED else ""
     return [f"Counted from the start, time is also short at the end of {listed}{more}."] if listed else []
-
-
-def _way_on(instance: Instance, time: Floats) -> str:
-    if instance.overtime_limit is None:
-        return "To plan with overtime, solve again with --set overtime_cost=COST, the price of one unit of extra time."
-    limit = amount(_rounded_up(instance.overtime_limit + time).max()).replace(",", "")
-    return f"To allow that much overtime, solve again with --set overtime_limit={limit}"
 
 
 def _rounded_up(time: Floats) -> Floats:

@@ -4,22 +4,26 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from bnp_dist.formats.atomic import replacing
 from bnp_dist.formats.plan.csv_file import write_load_csv, write_plan_csv
 from bnp_dist.formats.plan.edits import is_edited, record_as_written, set_aside
 from bnp_dist.formats.plan.workbook import PlanTexts, write_plan_workbook
-from bnp_dist.model.breakdown import break_down, is_routed
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.breakdown import Breakdown, break_down, is_routed
+from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.result import Result
+from bnp_dist.report.html import write_page
 from bnp_dist.report.plan_page import plan_page
 from bnp_dist.report.plan_words import about_savings, in_words
 from bnp_dist.report.savings import savings_of_an_hour
 
 _log = logging.getLogger(__name__)
 
+_SECONDS = 60.0
+
 
 def write_plan_files(
-    folder: Path, instance: Instance, result: Result, input_notes: Sequence[str] = (), savings_seconds: float = 60.0
+    folder: Path, instance: Instance, result: Result, input_notes: Sequence[str] = (), savings_seconds: float = _SECONDS
 ) -> list[Path]:
     """Without a plan there is only the page. An earlier plan's tables go, unless someone edited them.
 
@@ -32,8 +36,7 @@ def write_plan_files(
 
     plan, savings, tables = break_down(instance, result), None, []
     if plan:
-        kept_periods = 0 if result.kept_through is None else instance.periods.index(result.kept_through) + 1
-        savings = savings_of_an_hour(instance, plan, kept_periods, savings_seconds)
+        savings = _savings(instance, result, plan, savings_seconds)
         texts = PlanTexts(in_words(result), input_notes, about_savings(savings))
         write_plan_workbook(workbook, instance, plan, savings, texts)
         write_plan_csv(table, instance, plan)
@@ -44,6 +47,24 @@ def write_plan_files(
     for path in {workbook, table, load} - set(tables):
         path.unlink(missing_ok=True)
     record_as_written(folder, tables)
-    with replacing(page) as temporary:
-        temporary.write_text(plan_page(instance, result, plan, savings, input_notes), encoding="utf-8")
+    write_page(page, plan_page(instance, result, plan, savings, input_notes))
     return [*tables, page]
+
+
+def write_plan_file(path: Path, instance: Instance, result: Result) -> None:
+    """Just one of the files, under any name that ends in .xlsx, .csv or .html."""
+    plan, suffix = break_down(instance, result), path.suffix.lower()
+    savings = _savings(instance, result, plan, _SECONDS) if plan and suffix != ".csv" else None
+    if suffix == ".html":
+        write_page(path, plan_page(instance, result, plan, savings, ()))
+    elif plan is None:
+        raise InputError(f"{path}: there is no plan to write; the solve's status is {result.status!r}")
+    elif suffix == ".csv":
+        write_plan_csv(path, instance, plan)
+    else:
+        write_plan_workbook(path, instance, plan, savings, PlanTexts(in_words(result), (), about_savings(savings)))
+
+
+def _savings(instance: Instance, result: Result, plan: Breakdown, seconds: float) -> Floats:
+    kept_periods = 0 if result.kept_through is None else instance.periods.index(result.kept_through) + 1
+    return savings_of_an_hour(instance, plan, kept_periods, seconds)

@@ -111,6 +111,13 @@ def test_a_csv_saved_by_a_spreadsheet_in_another_order_and_without_zero_lines(ch
     assert "Cost: 263.5 " in check(saved(text))[1]
 
 
+def test_decimal_settles_a_plans_numbers_though_the_instance_is_json(check, saved):
+    plan = saved("item;period;production\n'=1+1;2026-10;60,000\n<b>Crème</b>;2026-11;10\n00417;2026-10;8\n")
+    code, _, err = check(plan)
+    assert code == 2 and "--decimal comma" in err
+    assert "Cost: 263.5 " in check(plan, "--decimal", "comma")[1]
+
+
 def test_a_json_plan_is_matched_by_name_and_its_setups_and_cost_are_not_trusted(check, saved):
     plan = {"items": SHOP.items[::-1], "production": PLAN[::-1], "objective": 5}
     code, _, err = check(saved(plan))

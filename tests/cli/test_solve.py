@@ -6,14 +6,17 @@ import subprocess
 import sys
 import time
 import tomllib
+from html import unescape
 from pathlib import Path
 
 import pytest
 
 from bnp_dist import Instance, generate
 from bnp_dist.cli.main import main
+from bnp_dist.cli.progress import showing_progress
 from bnp_dist.formats.instance.json_file import write_json
 from bnp_dist.formats.stored.result import read_result
+from bnp_dist.model.result import Progress
 
 ROOT = Path(__file__).parents[2]
 EASY, HARD = (str(ROOT / "instances" / name) for name in ("easy.json", "hard.json"))
@@ -85,6 +88,23 @@ def test_a_wide_gap_is_not_called_optimal_except_in_json(capfd, tmp_path):
     assert "within the gap asked for" in (tmp_path / "plan.html").read_text()
     stored = read_result(tmp_path / "result.arrow")
     assert (stored.result.status, stored.settings["gap"], stored.settings["time_limit"]) == ("optimal", 0.5, 300)
+
+
+def test_the_page_names_its_input_and_changes_also_when_written_again(capfd, tmp_path):
+    shop = ROOT / "instances" / "paint-shop.xlsx"
+    assert main(["solve", str(shop), "--set", "capacity+=30", "--gap=20%", "--workers=1", "--out", str(tmp_path)]) == 0
+    page = (tmp_path / "plan.html").read_text()
+    assert all(text in unescape(page) for text in (str(shop), "capacity+=30", "ignored 'Remark'"))
+    (tmp_path / "plan.html").unlink()
+    assert main(["report", str(tmp_path)]) == 0 and (tmp_path / "plan.html").read_text() == page
+
+
+def test_a_run_with_no_limit_says_that_ctrl_c_keeps_its_plan(capfd):
+    for has_limit in (False, True):
+        with showing_progress(has_limit=has_limit) as show:
+            show(Progress(1.0, 5, 2, 100.0, 90.0, 1, 1, (300.0, 1200.0)))
+        log = capfd.readouterr().err
+        assert ("Ctrl-C stops the search and keeps" in log) != has_limit and log.endswith(" 5 to 20 min\n")
 
 
 def test_the_version_is_the_packages(capfd):

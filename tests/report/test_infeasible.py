@@ -1,8 +1,13 @@
+import argparse
 import re
+import shlex
+from itertools import filterfalse
 
 import numpy as np
 import pytest
 
+from bnp_dist.cli.inputs import add_input_arguments, read_input
+from bnp_dist.formats.instance.write import write_instance
 from bnp_dist.model.generator import generate
 from bnp_dist.model.greedy import has_greedy_plan
 from bnp_dist.model.instance import Instance
@@ -10,8 +15,9 @@ from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.shortage import most_time
 from bnp_dist.report.infeasible import explain
+from bnp_dist.report.routed_greedy import routed_extra
 from tests.oracle import optimum
-from tests.random_instances import random_instance
+from tests.random_instances import random_instance, random_plant
 
 SHORT = Instance(
     demand=[[50, 180, 0, 240]], capacity=100, setup_cost=1, holding_cost=1, periods=["Jan", "Feb", "Mar", "Apr"]
@@ -31,14 +37,58 @@ def test_names_every_short_period_and_offers_overtime():
         "  period 'Feb': 30 more",
         "  period 'Apr': 40 more",
         "That is 70 in all: the least that will do.",
-        "To plan with overtime, solve again with --set overtime_cost=COST, the price of one unit of extra time.",
+        "To get a plan, solve again with one of these lines. The prices are examples: put in your own.",
+        "  with demand met late, and lost where even that is too late:",
+        "    --set backlog_cost=10 --set lost_sale_cost=40",
+        "  with overtime:",
+        "    --set overtime_cost=10",
     ]
 
 
 def test_offers_a_higher_limit_where_overtime_is_limited():
     limited = SHORT.replace(overtime_cost=2, overtime_limit=5)
-    assert explain(limited, Settings()).endswith("--set overtime_limit=35")
+    assert explain(limited, Settings()).endswith("--set overtime_limit+=30")
     assert optimum(limited.replace(overtime_limit=35)) is not None
+
+
+def test_offers_backlog_alone_where_that_will_do():
+    text = explain(SHORT.replace(demand=[[50, 180, 0, 0]]), Settings())
+    assert "  with demand met late:\n    --set backlog_cost=10\n" in text
+
+
+def test_names_the_resource_that_is_short():
+    resources = [{"name": "line", "capacity": 500}, {"name": "Bo's crew, nights", "capacity": 100}]
+    plant = SHORT.replace(resources=resources, routes=[[{"uses": {"line": {}, "Bo's crew, nights": {}}}]])
+    cause, *lines = explain(plant, Settings()).splitlines()
+    assert "Bo's crew, nights" in cause and "'line'" not in cause
+    assert """  resource "Bo's crew, nights", period 'Feb': 30 more""" in lines
+    assert shlex.split(lines[-1]) == ["--set", "overtime_cost[resource:Bo's crew, nights]=10"]
+
+
+@pytest.mark.parametrize(("draw", "time_limit"), [(random_instance, 0), (random_plant, 0), (random_plant, None)])
+def test_every_remedy_works_when_pasted(draw, time_limit, tmp_path):
+    def has_plan(instance):
+        return optimum(instance.replace(setup_cost=0, holding_cost=0)) is not None
+
+    parser, pasted = argparse.ArgumentParser(), 0
+    add_input_arguments(parser)
+    for instance in filterfalse(has_plan, (draw(seed, items=3, periods=4) for seed in range(50))):
+        write_instance(tmp_path / "plant.json", instance)
+        text = explain(instance, Settings(time_limit=time_limit))
+        for line in (line for line in text.splitlines() if "--set" in line):
+            assert has_plan(read_input(parser.parse_args([str(tmp_path / "plant.json"), *shlex.split(line)]))), text
+            pasted += 1
+    assert pasted >= 16
+
+
+def test_the_greedy_extra_time_of_a_plant_is_enough():
+    for instance in (random_plant(seed, items=3, periods=4) for seed in range(30)):
+        available = instance.routing.capacity / 3
+        capacities = available + routed_extra(net_problem(instance), available)
+        resources = [
+            {"name": name, "capacity": c} for name, c in zip(instance.routing.resources, capacities, strict=True)
+        ]
+        assert optimum(instance.replace(resources=resources, setup_cost=0, holding_cost=0)) is not None
 
 
 def test_names_an_item_whose_setup_never_fits():

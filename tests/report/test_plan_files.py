@@ -8,8 +8,9 @@ from html import unescape
 import openpyxl
 import pytest
 
+from bnp_dist.model.errors import InputError
 from bnp_dist.model.generator import generate
-from bnp_dist.report.plan_files import write_plan_files
+from bnp_dist.report.plan_files import write_plan_file, write_plan_files
 from bnp_dist.report.plan_words import in_words
 from tests.solved_shop import NO_PLAN, PLAN, SHOP, result_of
 
@@ -77,6 +78,14 @@ def test_without_a_plan_the_page_says_why_and_the_old_tables_go(folder, tmp_path
     result = result_of(SHOP, PLAN, status="infeasible", bound=None, history=(), message="short in <Feb>", **NO_PLAN)
     assert write_plan_files(tmp_path, SHOP, result) == list(tmp_path.glob("plan*")) == [tmp_path / "plan.html"]
     assert "short in &lt;Feb&gt;" in (tmp_path / "plan.html").read_text()
+
+
+def test_one_file_may_be_written_under_any_name(folder, tmp_path):
+    for suffix in (".csv", ".html"):
+        write_plan_file(tmp_path / f"mine{suffix}", SHOP, result_of(SHOP, PLAN))
+        assert (tmp_path / f"mine{suffix}").read_bytes() == (folder / f"plan{suffix}").read_bytes()
+    with pytest.raises(InputError, match="no plan to write"):
+        write_plan_file(tmp_path / "mine.xlsx", SHOP, result_of(SHOP, PLAN, status="unknown", **NO_PLAN))
 
 
 def test_an_edited_file_is_never_overwritten(folder, tmp_path, caplog):
