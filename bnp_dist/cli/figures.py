@@ -2,12 +2,14 @@
 
 from bnp_dist.model.numbers import amount
 
+SMALL_COST = 1000.0
+
 
 def cost(value: float | None) -> str:
     """Small costs keep enough digits to tell a plan from its bound."""
     if value is None:
         return "-"
-    return f"{value:.6g}" if value < 1000.0 else amount(value)
+    return f"{value:.6g}" if value < SMALL_COST else amount(value)
 
 
 def percent(gap: float | None) -> str:

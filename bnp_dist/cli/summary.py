@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bnp_dist.cli.figures import cost, percent
+from bnp_dist.cli.figures import SMALL_COST, cost, percent
 from bnp_dist.cli.messages import printable
 from bnp_dist.cli.text_table import in_blocks, short_name, shown_of
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.breakdown import Breakdown, break_down, cost_name
+from bnp_dist.model.breakdown import Breakdown, break_down, cost_name, is_routed
 from bnp_dist.model.check import Verdict
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.numbers import amount
@@ -50,12 +50,12 @@ def _plan(instance: Instance, plan: Breakdown) -> list[str]:
 
 
 def _production(instance: Instance, plan: Breakdown, items: int) -> Iterator[_Row]:
-    """An item with a choice of routes gets a row for each that it uses."""
+    """Where routes have names, an item gets a row for each that it uses."""
     routing = instance.routing
     for i, item in enumerate(instance.items[:items]):
         routes = np.flatnonzero(routing.route_item == i)
         used = routes[plan.lots[routes].any(axis=1)]
-        if len(routes) == 1 or not len(used):
+        if not (is_routed(instance) and len(used)):
             yield f"  {short_name(item)}", plan.production[i]
         else:
             yield from ((f"  {short_name(item)}: {short_name(routing.routes[k])}", plan.lots[k]) for k in used)
@@ -87,9 +87,10 @@ def _shortages(heading: str, instance: Instance, amounts: Floats) -> Iterator[_R
 
 def _cost_split(verdict: Verdict) -> str:
     costs = {name: value for name, value in verdict.costs.items() if value or name in ("setup", "holding")}
-    width = max(len(cost(value)) for value in (*costs.values(), verdict.cost))
+    shown = cost if verdict.cost < SMALL_COST else amount
+    width = max(len(shown(value)) for value in (*costs.values(), verdict.cost))
     lines = [
-        f"{cost_name(name) + ' cost':<17}{cost(value):>{width}}{value / (verdict.cost or 1.0):>8.1%}"
+        f"{cost_name(name) + ' cost':<17}{shown(value):>{width}}{value / (verdict.cost or 1.0):>8.1%}"
         for name, value in costs.items()
     ]
     return "\n".join([*lines, f"{'Total cost':<17}{cost(verdict.cost):>{width}}"])

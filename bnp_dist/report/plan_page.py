@@ -15,7 +15,7 @@ from bnp_dist.report.html import render
 from bnp_dist.report.plan_plots import load_plot, search_plot
 from bnp_dist.report.plan_words import about_savings, gap_percent, in_words
 
-_MOST_PLOTS = 12  # of the busiest resources; each takes a fifth of a second to draw
+_MOST_PLOTS = 12  # of the resources that are full most often; drawing takes most of the page's time
 _MOST_SHORTFALLS = 500
 _FULL = 0.995
 _DEEPEST_HEAT = 0.6
@@ -31,7 +31,7 @@ class _Item(NamedTuple):
 
 class _Resource(NamedTuple):
     name: str
-    use: str
+    use: float | None  # the share of its capacity, if it has any
     full_periods: int
     plot: Markup | None
     columns: dict[str, Floats]  # [period]
@@ -54,14 +54,15 @@ def plan_page(
 
 
 def _plan_parts(instance: Instance, result: Result, plan: Breakdown, savings: Floats | None) -> dict[str, Any]:
+    resources = list(_resources(instance, plan))
     return {
         "gap": "unknown" if result.gap is None else gap_percent(result.gap),
-        "capacity_use": _use(plan.verdict.load, instance.capacity),
         "costs": {name: cost for name, cost in plan.verdict.costs.items() if cost > 0.0},
         "cost_name": cost_name,
         "shortfalls": shortfalls(instance, plan),
         "most_shortfalls": _MOST_SHORTFALLS,
-        "resources": list(_resources(instance, plan)),
+        "resources": resources,
+        "busiest": max(resources, key=lambda resource: resource.use or 0.0),
         "about_savings": about_savings(savings),
         "savings": _heat_cells(savings) if savings is not None and savings.any() else None,
         "items": _items(instance, plan),
@@ -74,20 +75,16 @@ def _resources(instance: Instance, plan: Breakdown) -> Iterator[_Resource]:
     for run in runs(instance, plan) if is_routed(instance) else ():
         lots[run.resource][run.period].append(run)
     full = ((load >= _FULL * capacity) & (load > 0.0)).sum(axis=1)
-    busiest, columns = np.argsort(-full, kind="stable")[:_MOST_PLOTS], plan.time_columns(instance)
+    plotted, columns = np.argsort(-full, kind="stable")[:_MOST_PLOTS], plan.time_columns(instance)
     for r, name in enumerate(names):
         yield _Resource(
             name=name,
-            use=_use(load[r], capacity[r]),
+            use=load[r].sum() / capacity[r].sum() if capacity[r].any() else None,
             full_periods=int(full[r]),
-            plot=load_plot(instance, plan, r) if r in busiest else None,
+            plot=load_plot(instance, plan, r) if r in plotted else None,
             columns={heading: values[r] for heading, values in columns.items()},
             lots=lots[r] if any(lots[r]) else None,
         )
-
-
-def _use(load: Floats, capacity: Floats) -> str:
-    return f"{load.sum() / capacity.sum():.0%}" if capacity.any() else "–"
 
 
 def _heat_cells(savings: Floats) -> list[list[tuple[str, float]]]:

@@ -70,7 +70,7 @@ def test_the_page_names_its_input_and_does_not_claim_that_all_demand_is_met(fold
 def test_the_terminal_shows_routes_resources_and_shortages():
     lines = [" ".join(line.split()) for line in summary(PLANT, RESULT).splitlines()]
     assert lines[1:8] == [
-        *("white: fast 30 50 15", "white: bought . 5 .", "=blue 30 . 25"),
+        *("white: fast 30 50 15", "white: bought . 5 .", "=blue: by hand 30 . 25"),
         *("<line>", "load 32 52 17", "capacity 50 50 50", "overtime . 2 ."),
     ]
     assert lines[11:15] == ["Backlog", "white 10 15 .", "Lost", "=blue . . 5"]
