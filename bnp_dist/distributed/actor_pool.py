@@ -5,7 +5,6 @@ import queue
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,12 +49,6 @@ class ActorPool:
         on_ready: Callable[[Member], None],
         on_lost: Callable[[Member, str, bool], None],
     ) -> None:
-        with ExitStack() as undo:
-            self._head = undo.enter_context(closing(Head(wanted=count or 0)))
-            free = self._head.wait_for_free_cpus()
-            self._recipe = ray.put(recipe)  # crosses the network once per machine
-            undo.pop_all()
-        self._expected = min(free, count or free)  # how many can start without waiting for other programs
         self.size = 0
         self._count, self._on_ready, self._on_lost = count, on_ready, on_lost
         self._actor_class: Any = ray.remote(num_cpus=1, concurrency_groups={"control": 1})(actor.EngineActor)
@@ -65,9 +58,17 @@ class ActorPool:
         self._failed_starts: dict[int, str] = {}  # why, by round, since a worker last got ready
         self._round = self._rounds_without_workers = self._rounds_without_head = self._head_answers = 0
         self._next_round = time.monotonic() + ROUND_SECONDS
-        if count is not None and self._places() < count:
-            log.warning("The cluster has CPUs for only %d of the %d workers, for now.", self._places(), count)
-        self._start_actors()
+        self._head = Head(wanted=count or 0)
+        try:
+            free = self._head.wait_for_free_cpus()
+            self._expected = min(free, count or free)  # how many can start without waiting for other programs
+            self._recipe = ray.put(recipe)  # crosses the network once per machine
+            if count is not None and self._places() < count:
+                log.warning("The cluster has CPUs for only %d of the %d workers, for now.", self._places(), count)
+            self._start_actors()
+        except BaseException:
+            self.close()
+            raise
 
     @property
     def starting(self) -> bool:

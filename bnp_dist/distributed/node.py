@@ -31,6 +31,7 @@ _TUNING = {
     "RAY_worker_niceness": "0",  # Ray's 15 would starve the solver beside any other program
     "RAY_task_events_report_interval_ms": "0",  # the head would keep a record of every lease
     "RAY_enable_metrics_collection": "0",
+    "RAY_prestart_worker_first_driver": "0",  # a driver would wait for all of them, deaf to Ctrl-C
 }
 
 
@@ -38,10 +39,11 @@ class Node:
     """A Ray node, which ends with `close` or with this process. `options` are Ray's own node parameters."""
 
     def __init__(self, token: str, **options: Any) -> None:
+        environment = _node_environment(token)  # first, since its imports are long enough for Ctrl-C to strike
         folder = _private_folder()
         self._process = subprocess.Popen(
             python_module("node_process", folder, str(os.getpid()), json.dumps(options)),
-            env=_node_environment(folder, token),
+            env=environment | {"HOME": _make_home(folder)},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -88,15 +90,19 @@ def import_path() -> list[str]:
     return [os.path.abspath(folder) for folder in sys.path]
 
 
-def _node_environment(folder: str, token: str) -> dict[str, str]:
+def _make_home(folder: str) -> str:
+    home = Path(folder, "home")
+    home.mkdir(mode=0o700)
+    # Ray asks the cloud metadata addresses who hosts it unless HOME has this file.
+    (home / "ray_bootstrap_config.yaml").write_text("{}")
+    return str(home)
+
+
+def _node_environment(token: str) -> dict[str, str]:
     from bnp_dist.engines.jit.cache import cache_root
 
-    home = os.path.join(folder, "home")
-    os.mkdir(home, mode=0o700)
-    # Ray asks the cloud metadata addresses who hosts it unless HOME has this file.
-    Path(home, "ray_bootstrap_config.yaml").write_text("{}")
     kept_from_home = {"BNP_DIST_CACHE": str(cache_root()), "PYTHONUSERBASE": site.getuserbase()}
-    environment = child_environment() | kept_from_home | {"HOME": home, "RAY_AUTH_TOKEN": token}
+    environment = child_environment() | kept_from_home | {"RAY_AUTH_TOKEN": token}
     for redirection in ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_AUTH_TOKEN_PATH"):
         environment.pop(redirection, None)
     return environment

@@ -6,6 +6,7 @@ import os
 import secrets
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 
 from bnp_dist.distributed.node import LOOPBACK, Node, import_path, usable_cpus
@@ -97,15 +98,17 @@ def _driver(address: str, ip: str, worker_path: list[str]) -> Iterator[None]:
     job = JobWithImportPath(worker_path, allowed=import_path().__contains__)
     try:
         try:
-            with _variable_kept("PYTHONBREAKPOINT"):
-                ray.init(
+            # In a thread, where Ctrl-C cannot break it off: a driver that is half connected hangs, and then crashes.
+            with _variable_kept("PYTHONBREAKPOINT"), ThreadPoolExecutor(1) as thread:
+                thread.submit(
+                    ray.init,
                     address,
                     namespace=f"{_NAMESPACE}-{secrets.token_hex(8)}",
                     job_config=job,
                     logging_level=logging.ERROR,
                     log_to_driver=False,
                     _node_ip_address=ip,
-                )
+                ).result()
         except (ConnectionError, RuntimeError, ray.exceptions.RayError) as error:
             raise SolverError(f"cannot connect to Ray at {address}: {error}") from error
         yield

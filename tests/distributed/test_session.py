@@ -1,7 +1,9 @@
 import os
+import signal
 import socket
 import subprocess
 import threading
+import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -69,6 +71,22 @@ def test_the_callers_own_ray_is_used_only_when_named_and_never_shut_down():
         with ray_session(address, None):
             assert ray.get(theirs) == "kept"
         assert ray.get(theirs) == "kept"
+
+
+def test_ctrl_c_lets_the_driver_finish_connecting_before_it_disconnects(monkeypatch):
+    steps = []
+
+    def connect(*_, **__):
+        time.sleep(0.05)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        time.sleep(0.05)
+        steps.append("connected")
+
+    monkeypatch.setattr(ray, "init", connect)
+    monkeypatch.setattr(ray, "shutdown", lambda: steps.append("disconnected"))
+    with pytest.raises(KeyboardInterrupt), session._driver("127.0.0.1:1", LOOPBACK, []):
+        steps.append("used")
+    assert steps == ["connected", "disconnected"]
 
 
 def test_a_closed_port_is_named():
