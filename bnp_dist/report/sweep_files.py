@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bnp_dist.formats.atomic import replacing
 from bnp_dist.formats.instance.tables.write import write_csv
+from bnp_dist.model.tolerances import DEFAULT_GAP
 from bnp_dist.report import sweep_paper, sweep_plots, sweep_summary
 from bnp_dist.report.html import render
 from bnp_dist.report.sweep_comparison import Comparison, counted_gap
@@ -67,6 +68,8 @@ def _caveats(comparison: Comparison) -> list[str]:
     rows, jobs, caveats = comparison.rows, len(comparison.sweep.jobs()), []
     if len(rows) < jobs:
         caveats.append(f"The sweep is unfinished: {len(rows):,} of {jobs:,} jobs are done.")
+    if (gap := comparison.sweep.conditions.gap) > DEFAULT_GAP:
+        caveats.append(f"Proved and optimal mean within the gap asked for, {100 * gap:g}%.")
     for status, count in Counter(row.status for row in rows if not row.has_result).items():
         caveats.append(f"Jobs {status}: {count:,}. Their causes are in the table of failures.")
     first_skips = {row.variant: row for row in reversed(rows) if row.status == "skipped"}

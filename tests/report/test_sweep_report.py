@@ -17,6 +17,7 @@ from bnp_dist.report.sweep_plots import proved_over_time
 from bnp_dist.sweep.experiment import Conditions, Grid, Variant
 from bnp_dist.sweep.row import Row
 from bnp_dist.sweep.store import Recorder, Sweep, load_sweep
+from tests.distributed.support import ROOT
 
 EASY, HARD, OPEN = "X11117A", "X11218A", "X12429A"
 
@@ -41,10 +42,10 @@ ROWS = [
 ]
 
 
-def report(folder, rows, more_instances=()):
+def report(folder, rows, more_instances=(), **conditions):
     instances = (*dict.fromkeys(each.instance for each in rows), *more_instances)
     grid = Grid(instances, tuple(dict.fromkeys(each.variant for each in rows or ROWS)), (0,))
-    Recorder(Sweep(folder, Conditions(time_limit=10.0), [grid], {each.job: each for each in rows}))
+    Recorder(Sweep(folder, Conditions(time_limit=10.0, **conditions), [grid], {each.job: each for each in rows}))
     assert main(["report", str(folder)]) == 0
     return (folder / "report.html").read_text(encoding="utf-8")
 
@@ -154,6 +155,17 @@ def test_contradictions_are_flagged(tmp_path, wrong, words):
 @pytest.mark.parametrize("rows", [[], ROWS[:1], ROWS[-1:]])
 def test_an_unfinished_sweep(tmp_path, rows):
     assert f"The sweep is unfinished: {len(rows)} of " in report(tmp_path, rows, ["later"])
+
+
+def test_a_wide_gap_is_not_passed_off_as_a_proof(tmp_path, small):
+    assert "within the gap asked for, 5%" in report(tmp_path, ROWS[-1:], gap=0.05)
+    assert "asked for" not in (small / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_sweep_of_the_first_release_is_reported(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/formats/stored/version_1/sweep", tmp_path / "sweep")
+    assert main(["report", str(folder)]) == 0
+    assert table(folder, "summary")[0][:5] == ["item", 1, 1, 0, pytest.approx(0, abs=1e-4)]
 
 
 def test_names_stay_text(tmp_path):
