@@ -73,6 +73,21 @@ def test_the_preset_proves_the_oracles_optima_and_stores_everything(tmp_path):
     assert (tmp_path / "out/report.html").exists()
 
 
+def test_plants_are_stored_whole_and_a_method_that_refuses_them_is_skipped(tmp_path, capsys):
+    plant = generate(items=3, periods=4, machines=2, capacity_use=0.95, backlog_cost=1, lost_sale_cost=3)
+    write_instances(tmp_path / "in", {"plant": plant})
+    assert sweep(tmp_path, "--methods", "classic,facility-location", "--workers", "1") == 0
+    stored = load_sweep(tmp_path / "out")
+    solved, refused = stored.rows.values()
+    assert (solved.status, solved.objective) == ("optimal", pytest.approx(optimum(plant), rel=1e-6))
+    assert stored.plan(solved.job).lost.any()
+    verdict = check(plant, *stored.plan(solved.job))
+    assert verdict.feasible and verdict.cost == pytest.approx(solved.objective)
+    assert refused.status == "skipped" and "cannot plan with" in refused.message
+    assert refused.message in capsys.readouterr().err
+    assert "cannot plan with" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
 def test_an_unreadable_instance_fails_alone(finished):
     assert [row["status"] for row in rows(finished)] == ["optimal", "optimal", "failed"]
     assert "torn.json" in rows(finished)[2]["message"]
