@@ -91,6 +91,11 @@ def test_a_planner_may_name_an_item_once_add_subtotals_and_drop_what_is_implied(
     assert read_text(tmp_path, text).production.tolist() == LOTS
 
 
+def test_columns_may_stand_on_either_side_of_the_items(tmp_path):
+    text = "No.,Mar,Feb,Route,Item,Jan\n1,15,50,fast,white,30\n2,,5,bought,white,\n3,25,,by hand,=blue,30\n"
+    assert read_text(tmp_path, text).production.tolist() == LOTS
+
+
 def test_json_lots_count_and_a_production_that_differs_is_said(tmp_path, caplog):
     stated = RESULT.to_dict()
     assert read_text(tmp_path, {"lots": stated["lots"]}).production.tolist() == LOTS and not caplog.text

@@ -100,6 +100,9 @@ def _long_places(grid: Grid, top: int, headings: list[str], names: PlanNames) ->
 def _wide_places(grid: Grid, top: int, headings: list[str], names: PlanNames) -> Iterator[_Place]:
     left, route_column = headings.index("item"), _route_column(headings, names)
     columns = [column for column in range(left + 1, len(headings)) if column != route_column]
+    # Left of the items may stand row numbers or codes, so only a period that is missing on the right counts there.
+    taken = {None, *(names.periods.find(grid.rows[top][column]) for column in columns)}
+    columns += [column for column in range(left) if names.periods.find(grid.rows[top][column]) not in taken]
     lines = _wide_lines(grid, top, left, route_column, columns, names)
     _require_all(grid, names.items)
     found: dict[int, Label] = {}
