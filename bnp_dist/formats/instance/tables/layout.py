@@ -68,17 +68,17 @@ class Layout:
             check_statuses(table, demand.rows, columns.ignored, demand.is_long, vocabulary)
             if not (self._known and demand.is_long):
                 check_item_key(table, demand.rows, self._item, self._period, columns.ignored, vocabulary)
-        if not (self._known or demand.is_long or columns.of_items):
-            check_items([self._rows.label(row) for row in demand.rows], demand.columns, vocabulary)
+        if not (demand.is_long or columns.of_items):
+            check_items([self._rows.label(row) for row in demand.rows], demand.columns, self._known, vocabulary)
 
     def leave_out(self, blocks: list[Block]) -> None:
         self.blocks = [block for block in self.blocks if block not in blocks]
         self.ignored += [block.heading for block in blocks]
 
     def _option_without(self, block: Block) -> str:
-        if len(self.blocks) == 1:
-            return sheet_option(self.table.name, "ignore")
         is_header = block.heading.name not in ("", self.table.name)
+        if len(self.blocks) == 1 and (self.table.holds.role == block.parameter or not is_header):
+            return sheet_option(self.table.name, "ignore")
         return column_option(block.heading.name if is_header else self.table.name, "ignore")
 
     def item_names(self) -> set[str]:

@@ -7,7 +7,7 @@ from bnp_dist.formats.instance.tables.block import Block, listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.rivals import check_rivals, doubt_about_room, doubt_between, is_room
 from bnp_dist.formats.instance.tables.doubts.status import without_ignored_lines
-from bnp_dist.formats.instance.tables.doubts.topics import MONEY
+from bnp_dist.formats.instance.tables.doubts.topics import MONEY, Topic
 from bnp_dist.formats.instance.tables.grid import Grid, fold, name_of
 from bnp_dist.formats.instance.tables.keys import columns_of, find_keys, item_column
 from bnp_dist.formats.instance.tables.layout import Layout
@@ -71,7 +71,7 @@ def _is_waived(block: Block, vocabulary: Vocabulary) -> bool:
     if "ignore" in (vocabulary.header(block.full_name).role, vocabulary.table(block.table).role):
         return True
     is_bare = block.parameter == "demand" and block.heading.name == block.table and not vocabulary.is_named(block.table)
-    return is_bare and block.grid.separator is None and MONEY.is_all_of(block.table)
+    return is_bare and Topic(MONEY, "sales list selling").is_all_of(block.table) and MONEY.is_in(block.table)
 
 
 def _check_capacity(blocks: list[Block], spare: list[Layout], rooms: list[Block], vocabulary: Vocabulary) -> None:

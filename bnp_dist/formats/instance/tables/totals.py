@@ -20,7 +20,8 @@ class Totals:
     def adds_up(self, row: int) -> bool:
         """Whether the row is the sum of all items, or of those just above or below it."""
         filled = [c for c in self._sum if self._cells[row][c] != ""]
-        groups = [self._group(row, step) for step in (-1, 1)]
+        above, below = self._group(row, -1), self._group(row, 1)
+        groups = [above, below] if len(below) > 1 else [above]
         return all(self._is(row, c, self._sum[c]) for c in filled) or any(
             all(self._is(row, c, sum(rough(cells[c]) for cells in group)) for c in filled) for group in groups
         )

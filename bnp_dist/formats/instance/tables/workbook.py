@@ -34,13 +34,25 @@ def _grid(path: Path, sheet: Any, hidden: bool) -> Grid:
     check_grid_size(source, last_row + 1, last_column + 1)
     rows = [
         [value if type(value) is float else tidy(value) if type(value) is str else _cell(value) for value in row]
-        for row in sheet.to_python(skip_empty_area=False)
+        for row in _values(source, sheet)
     ]
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if left == right <= last_column:  # a name merged down several rows belongs to each of them
             for row in rows[top + 1 : bottom + 1]:
                 row[left] = rows[top][left] if not isinstance(rows[top][left], float) else ""
     return Grid(sheet.name, source, rows, hidden=hidden)
+
+
+def _values(source: str, sheet: Any) -> Any:
+    try:
+        return sheet.to_python(skip_empty_area=False)
+    except BaseException as error:  # a panic in Rust is no Exception, and its class cannot be imported
+        if not isinstance(error, OverflowError | ValueError) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"{source}: a cell formatted as a date or a duration holds a number too long to be one; "
+            "format it as a number, or save the workbook as .xlsx"
+        ) from None
 
 
 def _cell(value: object) -> Cell:

@@ -2,7 +2,8 @@
 
 Calamine is many times faster than the other readers, but it gives a formula error, or a formula that was never
 calculated, as an empty cell, which would pass for a demand of zero. It also gives the code 00417, stored as a number
-with the format 00000, as 417. Such cells are rewritten as text before it sees them.
+with the format 00000, as 417. Such cells are rewritten as text before it sees them. A long number in a cell formatted
+as a date or a duration would crash it, so that cell loses its format.
 """
 
 import io
@@ -20,6 +21,8 @@ _FILLED_CELL = re.compile(rb"<(?P<ns>(?:\w+:)?)c\b(?P<attributes>[^>]*)(?<!/)>(?
 _FILLED_COLUMN = re.compile(rb' r="([A-Z]+)\d+"[^>]*(?<!/)><(?!/)')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
+_LONG_VALUE = re.compile(rb"v>\s*-?(?:\d{7}|[\d.]+[eE]\+?\d)")  # as a date, past the year 4600
+_BUILT_IN_TIMES = (*range(14, 23), 45, 46, 47)
 _FORMULA_RESULT = re.compile(rb"<(?:/(?:\w+:)?f>|(?:\w+:)?f\b[^>]*/>)\s*(?:<(?:\w+:)?v>([^<]*))?")
 # The BOOLERR and FORMULA records of an .xls file, where they hold an error code.
 _XLS_ERROR = re.compile(
@@ -37,7 +40,9 @@ def repaired(path: Path, content: bytes) -> bytes:
     if "xl/workbook.bin" in parts:
         raise InputError(f"{path}: .xlsb workbooks are not read; save it as .xlsx")
     sheets = {name: xml for name, xml in parts.items() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)}
-    widths = _padded_styles(parts.get("xl/styles.xml", b""))
+    formats = _number_formats(parts.get("xl/styles.xml", b""))
+    widths = {style: len(code) for style, code in formats.items() if re.fullmatch(rb"00+", code)}
+    times = {style for style, code in formats.items() if re.search(rb"[dhmsy]", code, re.IGNORECASE)}
     results = {name: set(_FORMULA_RESULT.findall(xml)) if b"f>" in xml else set() for name, xml in sheets.items()}
     # Programs that cannot calculate store 0 for every formula, and ask the next one to calculate on loading.
     placeholders = b'fullCalcOnLoad="1"' in parts.get("xl/workbook.xml", b"") and all(
@@ -49,6 +54,8 @@ def repaired(path: Path, content: bytes) -> bytes:
         uncalculated = b"" in results[name] or (placeholders and results[name])
         if uncalculated or b't="e"' in xml or any(b' s="%s"' % style in xml for style in widths):
             changed[name] = _FILLED_CELL.sub(lambda cell: _repaired_cell(cell, widths, placeholders), xml)
+        if any(b' s="%s"' % style in xml for style in times) and _LONG_VALUE.search(xml):
+            changed[name] = _FILLED_CELL.sub(lambda cell: _untimed_cell(cell, times), changed.get(name, xml))
     if b'value-type="error"' in parts.get("content.xml", b""):  # OpenDocument: the error is the cell's shown text
         xml = parts["content.xml"].replace(b' office:string-value=""', b"")
         changed["content.xml"] = xml.replace(b'value-type="error"', b'value-type="string"')
@@ -80,16 +87,19 @@ def _check_extent(path: Path, xml: bytes) -> None:
         check_grid_size(str(path), int(last_row[1]) if last_row else 1, columns)
 
 
-def _padded_styles(styles: bytes) -> dict[bytes, int]:
-    """The styles whose format is a row of zeros, with the number of zeros."""
-    formats = {
-        _attribute(tag, b"numFmtId"): len(code)
-        for tag in re.findall(rb"<(?:\w+:)?numFmt [^>]*", styles)
-        if re.fullmatch(rb"00+", code := _attribute(tag, b"formatCode"))
-    }
+def _number_formats(styles: bytes) -> dict[bytes, bytes]:
+    """The format of each style that has one of its own, or a built-in one for dates and times."""
+    formats = {b"%d" % number: b"d" for number in _BUILT_IN_TIMES}
+    for tag in re.findall(rb"<(?:\w+:)?numFmt [^>]*", styles):
+        formats[_attribute(tag, b"numFmtId")] = _attribute(tag, b"formatCode")
     listed = re.search(rb"<(?:\w+:)?cellXfs.*cellXfs>", styles, re.DOTALL)
     used = [_attribute(tag, b"numFmtId") for tag in re.findall(rb"<(?:\w+:)?xf\b[^>]*", listed[0] if listed else b"")]
     return {b"%d" % style: formats[number] for style, number in enumerate(used) if number in formats}
+
+
+def _untimed_cell(cell: re.Match[bytes], times: set[bytes]) -> bytes:
+    style = _attribute(cell["attributes"], b"s")
+    return cell[0].replace(b' s="%s"' % style, b"", 1) if style in times and _LONG_VALUE.search(cell[0]) else cell[0]
 
 
 def _repaired_cell(cell: re.Match[bytes], widths: dict[bytes, int], placeholders: bool) -> bytes:

@@ -59,6 +59,8 @@ def check_item_key(
     table: Table, rows: list[int], item: int, period: int | None, unread: Sequence[int], vocabulary: Vocabulary
 ) -> None:
     """Rows of one item and period add up, unless a column that tells them apart may make them different items."""
+    if period is not None and vocabulary.is_mapped(table.heading(item).cell):
+        return
     keys = [item] if period is None else [item, period]
     heading, distinct = table.heading(item), _distinct(table, rows, *keys)
     for c in unread[:_KEYS_SEARCHED]:

@@ -1,13 +1,14 @@
 """Which rows of a demand table are items, where no table of items says so."""
 
 from collections import Counter
+from collections.abc import Set
 from statistics import median
 
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.block import listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.topics import CIRCUMSTANCES, MEASURES, counts_up, has_unit_sign
-from bnp_dist.formats.instance.tables.grid import Label, is_literal
+from bnp_dist.formats.instance.tables.grid import Label, fold, is_literal
 from bnp_dist.formats.instance.tables.numbers import rough
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
 from bnp_dist.model.errors import InputError
@@ -17,7 +18,7 @@ _LEAST_PERIODS = 4  # for numbers to show a pattern
 _SMALL_DEMAND = 5
 
 
-def check_items(labels: list[Label], columns: list[int], vocabulary: Vocabulary) -> None:
+def check_items(labels: list[Label], columns: list[int], known: Set[str], vocabulary: Vocabulary) -> None:
     """Asks about the rows that are unlike most, in name or in numbers, as a price or a temperature is."""
     if not 1 < len(labels) <= _MOST_ROWS:
         return
@@ -33,7 +34,7 @@ def check_items(labels: list[Label], columns: list[int], vocabulary: Vocabulary)
         rare.discard("fractions")
     if median(max(numbers) for numbers in series) < _SMALL_DEMAND:
         rare -= {"flags", "count"}
-    odd = [label for label, own in zip(labels, traits, strict=True) if own & rare]
+    odd = [label for label, own in zip(labels, traits, strict=True) if own & rare and fold(label.name) not in known]
     if odd := [label for label in odd if not is_literal(label.cell) and not vocabulary.is_kept(label.cell)]:
         raise doubt_about_items(odd, "may be something else than an item")
 

@@ -44,7 +44,7 @@ def check_periods(
                 is_aside(heading.cell) or vocabulary.header(heading.cell).role or period_readings(heading.cell)
             )
         elif c in beside and not period_readings(heading.cell):
-            is_numbered = bool(re.search(r"\d", heading.name))
+            is_numbered = bool(re.search(r"\d", heading.name)) and not re.fullmatch(r"\D+ 20\d\d", heading.name)
             is_alike = _shape(heading.cell) == _shape(periods[first if c < first else last])
             is_index = is_index_header(heading.cell) and (c == table.columns[0] or counts_up(table.sample(c)))
             is_other = is_index or (is_aside(heading.cell) and not _RELATIVE.is_all_of(heading.cell))

@@ -80,7 +80,7 @@ def _claim(table: Table, column: int, vocabulary: Vocabulary) -> _Claim:
         return _Claim.AMOUNT
     if role == "value":
         return (_Claim.QUANTITY, _Claim.UNITS, _Claim.AMOUNT)[rank - 1]
-    if rank == 1 and not are_serial_numbers(table.sample(column)):
+    if rank == 1 and not (Topic("requirement").is_in(header) and are_serial_numbers(table.sample(column))):
         return _Claim.DEMAND
     return _Claim.QUANTITY if _PACKED.is_in(header) else _Claim.ORDERS
 

@@ -114,11 +114,12 @@ def counts_up(cells: Sequence[Cell]) -> bool:
 
 
 def are_serial_numbers(cells: Sequence[Cell]) -> bool:
-    """Whether the cells are long whole numbers that lie close together, as those of orders do."""
-    numbers = set(map(rough, cells))
-    if len(numbers) < 3 or min(numbers) < _LEAST_SERIAL or not all(number.is_integer() for number in numbers):
+    """Whether the cells are long whole numbers that rise by small steps, or are very long and lie close together."""
+    numbers = list(dict.fromkeys(map(rough, cells)))
+    if len(numbers) < 4 or min(numbers) < _LEAST_SERIAL or not all(number.is_integer() for number in numbers):
         return False
-    return max(numbers) - min(numbers) < 0.1 * min(numbers) and any(number % 5 for number in numbers)
+    is_close = max(numbers) - min(numbers) < 0.1 * min(numbers) and any(number % 5 for number in numbers)
+    return is_close and (numbers == sorted(numbers) or min(numbers) >= 10 * _LEAST_SERIAL)
 
 
 def _words(text: str) -> list[str]:
