@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING
 from bnp_dist.cli.inputs import add_input_arguments, read_described
 from bnp_dist.cli.messages import printable, show
 from bnp_dist.cli.quantities import duration, share
-from bnp_dist.model.errors import SolverError
+from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.settings import METHODS, PRICINGS, STRATEGIES, Settings
 
 if TYPE_CHECKING:
     from bnp_dist.formats.stored.out_folder import OutFolder
+    from bnp_dist.model.arrays import Floats
     from bnp_dist.model.instance import Instance
     from bnp_dist.model.result import Result
 
@@ -43,6 +44,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--gap", type=share, metavar="G", help="stop at this proven gap, as in 1%% or 0.01 (default: %(default)g)")
     add("--root-only", action="store_true", help="stop after the root relaxation")
 
+    add = parser.add_argument_group("what is already committed").add_argument
+    add("--keep", type=Path, metavar="PLAN", help="a plan's file or a solve's folder, whose first lots stand")
+    add("--through", metavar="PERIOD", help="the last period in which the lots of --keep, and no others, are made")
+
     add = parser.add_argument_group("where to run").add_argument
     add("--workers", type=int, metavar="N", help="1: this process; more: Ray actors (default: 1, then all cores)")
     add("--address", metavar="ADDR", help="use this running Ray cluster")
@@ -66,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
 
     settings = Settings(**{field.name: getattr(args, field.name) for field in fields(Settings)})
     validate(settings, resume=args.resume, warm_start=args.warm_start is not None)
-    instance, input_notes = read_described(args)
+    instance, kept, input_notes = _read(args)
     with ExitStack() as stack:
         folder = enter_folder(stack, args.out, resume=args.resume, overwrite=args.overwrite)
         if folder:
@@ -79,6 +84,7 @@ def run(args: argparse.Namespace) -> int:
                     settings,
                     folder=folder,
                     warm_start=args.warm_start,
+                    kept=kept,
                     on_progress=on_progress,
                     signals=signals,
                     keep_columns=folder is not None,
@@ -90,6 +96,22 @@ def run(args: argparse.Namespace) -> int:
             result = _explained(instance, settings, result, folder)
         _deliver(instance, result, folder, as_json=args.json)
     return _exit_code(result, settings)
+
+
+def _read(args: argparse.Namespace) -> tuple["Instance", "Floats | None", list[str]]:
+    """The instance, the lots to keep, and lines that say where both came from."""
+    if (args.keep is None) != (args.through is None):
+        raise InputError("--keep PLAN and --through PERIOD go together: the plan's lots stand through that period")
+    instance, notes = read_described(args, decimal_is_shared=args.keep is not None)
+    if args.keep is None:
+        return instance, None, notes
+    from bnp_dist.formats.instance.read_options import ReadOptions
+    from bnp_dist.formats.plan.kept import read_kept
+
+    kept = read_kept(args.keep, instance, args.through, ReadOptions(encoding=args.encoding, decimal=args.decimal))
+    note = f"Lots kept from {args.keep} through {instance.periods[kept.shape[1] - 1]}: {(kept > 0.0).sum():,}"
+    print(printable(note), file=sys.stderr)
+    return instance, kept, [*notes, note]
 
 
 def _explained(instance: "Instance", settings: Settings, result: "Result", folder: "OutFolder | None") -> "Result":

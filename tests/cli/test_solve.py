@@ -9,6 +9,7 @@ import tomllib
 from html import unescape
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from bnp_dist import Instance, generate
@@ -17,6 +18,7 @@ from bnp_dist.cli.progress import showing_progress
 from bnp_dist.formats.instance.json_file import write_json
 from bnp_dist.formats.stored.result import read_result
 from bnp_dist.model.result import Progress
+from tests.oracle import optimum
 
 ROOT = Path(__file__).parents[2]
 EASY, HARD = (str(ROOT / "instances" / name) for name in ("easy.json", "hard.json"))
@@ -52,7 +54,10 @@ def test_exit_codes_and_json(capfd, arguments, code, status, reason):
     assert ("overtime_cost" in (result["message"] or "")) == (code == 3)
 
 
-@pytest.mark.parametrize("option", ["--gap=2", "--time-limit=nan", "--workers=0", "--resume", f"--out={EASY}"])
+@pytest.mark.parametrize(
+    "option",
+    ["--gap=2", "--time-limit=nan", "--workers=0", "--resume", "--through=1", f"--keep={EASY}", f"--out={EASY}"],
+)
 def test_a_bad_option_is_one_message_and_exit_2(capfd, option):
     assert main(["solve", EASY, option, "--json"]) == 2
     out, err = capfd.readouterr()
@@ -105,6 +110,22 @@ def test_a_run_with_no_limit_says_that_ctrl_c_keeps_its_plan(capfd):
             show(Progress(1.0, 5, 2, 100.0, 90.0, 1, 1, (300.0, 1200.0)))
         log = capfd.readouterr().err
         assert ("Ctrl-C stops the search and keeps" in log) != has_limit and log.endswith(" 5 to 20 min\n")
+
+
+def test_an_edited_plan_is_kept_after_the_horizon_has_rolled_on(capfd, tmp_path):
+    costs = {"capacity": 50, "setup_cost": 30, "holding_cost": 1}
+    instance = Instance(items=["old", "new"], periods=["W2", "W3", "W4"], demand=[[10, 20, 20], [0, 5, 5]], **costs)
+    write_json(tmp_path / "next.json", instance)
+    (tmp_path / "plan.csv").write_text("Item;W1;W2;W3\nold;9;12,500;0\ngone;1;2;3\n")
+    keep = [tmp_path / "next.json", "--keep", tmp_path / "plan.csv", "--decimal=comma", "--workers=1"]
+    code, result = solve_json(capfd, *keep, "--through=W2", "--out", tmp_path / "out")
+    assert (code, [row[0] for row in result["production"]]) == (0, [12.5, 0])
+    assert result["objective"] == pytest.approx(optimum(instance, np.array([[12.5], [0]])))
+    page = (tmp_path / "out" / "plan.html").read_text()
+    assert "The cheapest plan with the kept lots" in page and "plan.csv through W2: 1" in page
+
+    code, result = solve_json(capfd, *keep, "--through=W3")
+    assert code == 3 and "item 'old', period 'W3'" in result["message"]
 
 
 def test_the_version_is_the_packages(capfd):
