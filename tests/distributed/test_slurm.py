@@ -7,6 +7,7 @@ import tempfile
 import pytest
 
 from bnp_dist.distributed import slurm as recipe
+from bnp_dist.distributed.slurm_member import FAILED, JOINED
 from bnp_dist.formats.instance.json_file import write_json
 from bnp_dist.formats.stored.result import read_result
 from bnp_dist.model.generator import generate
@@ -43,6 +44,20 @@ def test_a_first_node_with_no_address_says_what_to_set(monkeypatch, capsys):
     monkeypatch.setattr(socket, "gethostbyname_ex", lambda name: (name, [], ["127.0.1.1"]))
     assert recipe.main(["solve", "a.json"]) == 2
     assert "rack1" in (error := capsys.readouterr().err) and "BNP_DIST_HEAD_IP" in error
+
+
+@pytest.mark.parametrize(
+    ("answers", "srun_ends", "patience"),
+    [(JOINED + FAILED + JOINED, False, 600), (2 * JOINED, True, 600), (b"a banner\n" + 2 * JOINED, False, 0.01)],
+)
+def test_a_node_that_fails_or_stays_silent_does_not_hold_up_the_job(monkeypatch, answers, srun_ends, patience):
+    monkeypatch.setattr(recipe, "_JOINING_SECONDS", patience)
+    reading, writing = os.pipe()
+    with open(reading, "rb"), open(writing, "wb", buffering=0) as srun:
+        srun.write(answers)
+        if srun_ends:
+            srun.close()
+        assert recipe._count_joined(reading, members=3) == 2
 
 
 @pytest.fixture(scope="module")
