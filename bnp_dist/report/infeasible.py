@@ -21,7 +21,7 @@ def explain(instance: Instance, settings: Settings) -> str:
     seconds = _SECONDS if settings.time_limit is None else min(_SECONDS, settings.time_limit)
     extra = extra_capacity(instance, seconds)
     time = _rounded_up(extra.time)
-    beyond = "" if instance.overtime_cost is None else ", beyond the overtime limit"
+    beyond = ", beyond the overtime limit" if instance.routing.overtime_limit[time.any(axis=1)].any() else ""
     quality = "the least that will do" if extra.is_least else "enough, though less may do"
     resources = [f"resource {name!r}, " if instance.resources else "" for name in instance.routing.resources]
     return "\n".join(

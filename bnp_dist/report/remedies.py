@@ -17,7 +17,7 @@ def remedies(instance: Instance, extra: Floats, seconds: float) -> list[str]:
     return [
         "To get a plan, solve again with one of these lines. The prices are examples: put in your own.",
         *_waiting(instance, lateness, seconds),
-        "  with more overtime:" if instance.overtime_cost is not None else "  with overtime:",
+        "  with overtime:",
         "    " + " ".join(_overtime(instance, extra, lateness / (instance.routing.unit_time.mean() or 1.0))),
     ]
 
