@@ -2,7 +2,6 @@
 
 import json
 import os
-import tempfile
 from pathlib import Path
 
 from bnp_dist.formats.atomic import replacing
@@ -60,7 +59,7 @@ def _write_instance(instance: Instance, path: Path, suffix: str) -> None:
 
 
 def _write_result(result: Result, path: Path, suffix: str) -> None:
-    from bnp_dist.report.plan_files import write_plan_files
+    from bnp_dist.report.plan_files import write_plan_file, write_plan_files
 
     if suffix == ".json":
         with replacing(path) as temporary:
@@ -70,11 +69,7 @@ def _write_result(result: Result, path: Path, suffix: str) -> None:
     elif suffix == ".arrow":
         write_result(path, result.instance, None, result)
     elif suffix:
-        if result.plan is None and suffix != ".html":
-            raise InputError(f"{path}: the result has no plan; its status is {result.status}")
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as scratch:
-            write_plan_files(Path(scratch), result.instance, result)
-            Path(scratch, "plan" + suffix).replace(path)
+        write_plan_file(path, result.instance, result)
     elif (path / CHECKPOINT_FILE).exists():
         raise InputError(f"{path}: is the out folder of a solve; choose another, so that its files stay together")
     else:

@@ -15,6 +15,7 @@ from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.kept import remainder
+from bnp_dist.model.labels import as_name
 from bnp_dist.model.result import Progress, Result, StopReason
 from bnp_dist.model.settings import COMPACT_MODELS, HIGHS_MASTERS, Settings
 from bnp_dist.model.shortage import quick_proof
@@ -63,6 +64,8 @@ def solve(
     resume: bool = False,
     overwrite: bool = False,
     warm_start: PathLike | Result | None = None,
+    keep: PathLike | Result | None = None,
+    through: str | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
     """Finds the cheapest plan and proves it, or stops at a limit or on Ctrl-C with the best plan and a valid bound.
@@ -71,6 +74,9 @@ def solve(
     `on_progress` is called up to ten times a second with `seconds`, `nodes`, `open_nodes`, `objective`, `bound`,
     `busy_workers`, `workers` and `cpu_seconds_left` as the attributes of its argument. `warm_start` is an earlier
     result, or its folder.
+
+    `keep` is an earlier result, its folder or a plan's file. Its lots stand, and no others are made, up to and
+    including the period named `through`. The status and the bound then hold for the plans that begin so.
 
     Raises InputError for a bad option or stored file, and SolverError when the run cannot go on.
     """
@@ -90,6 +96,7 @@ def solve(
         memory_limit=memory_limit,
     )
     validate(settings, resume=resume, warm_start=warm_start is not None)
+    kept = _read_kept(keep, through, instance)
     with ExitStack() as stack:
         folder = enter_folder(stack, out, resume=resume, overwrite=overwrite)
         signals = stack.enter_context(StopSignals())
@@ -98,6 +105,7 @@ def solve(
             settings,
             folder=folder,
             warm_start=warm_start,
+            kept=kept,
             on_progress=on_progress,
             signals=signals,
             keep_columns=folder is not None,
@@ -186,6 +194,18 @@ def _solve(
         return Solved(solve_compact(instance, settings, on_progress, signals), None), None
     hints = _read_hints(warm_start, instance, settings)
     return _search(instance, settings, folder, hints, on_progress, signals, keep_columns)
+
+
+def _read_kept(plan: PathLike | Result | None, through: str | None, instance: Instance) -> Floats | None:
+    if plan is None and through is None:
+        return None
+    if plan is None or through is None:
+        raise InputError(
+            "keep and through go together: the plan whose lots stand, and the last period in which they do"
+        )
+    from bnp_dist.formats.plan.kept import read_kept
+
+    return read_kept(plan if isinstance(plan, Result) else Path(plan), instance, as_name(through))
 
 
 def _read_hints(earlier: PathLike | Result | None, instance: Instance, settings: Settings) -> WarmStart | None:

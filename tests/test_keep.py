@@ -52,6 +52,42 @@ def test_routes_backlog_and_lost_sales(seed):
     assert_best_with_kept_lots(*changed_and_kept(random_plant(seed), seed), "classic")
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", [*range(20), 153, 176])  # in the last two, prices cancel to within rounding
 def test_which_waiting_demand_is_given_up_stays_open(seed):
     assert_best_with_kept_lots(*late_or_lost(seed), "classic")
+
+
+def week(periods, **demand):
+    arguments = {"items": list(demand), "periods": periods, "demand": list(demand.values())}
+    return bnp_dist.Instance(**arguments, capacity=100, setup_cost=25, holding_cost=1)
+
+
+@pytest.fixture(scope="module")
+def monday(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("monday")
+    instance = week(["W1", "W2", "W3"], old=[5, 5, 5], white=[40, 40, 10])
+    return bnp_dist.solve(instance, workers=1, out=folder), folder
+
+
+def test_the_horizon_rolls_and_items_come_and_go(monday, tmp_path):
+    rolled = week(["W2", "W3", "W4"], new=[0, 10, 10], white=[30, 10, 30])
+    for keep in monday:
+        result = bnp_dist.solve(rolled, keep=keep, through="W2", warm_start=keep, workers=1, out=tmp_path)
+        assert result.production.tolist() == [[0, 20, 0], [50, 0, 20]]
+        assert (result.status, result.objective, result.kept_through) == ("optimal", 75 + 10 + 20 + 10, "W2")
+    assert bnp_dist.load(tmp_path).to_dict() == result.to_dict()
+    resumed = bnp_dist.solve(rolled, keep=keep, through="W2", workers=1, out=tmp_path, resume=True)
+    assert resumed.objective == result.objective
+    with pytest.raises(bnp_dist.InputError, match="another instance"):
+        bnp_dist.solve(rolled, workers=1, out=tmp_path, resume=True)
+
+
+def test_kept_lots_that_fall_short_name_the_item_and_the_period(monday):
+    result = bnp_dist.solve(week(["W2", "W3", "W4"], white=[45, 10, 0]), keep=monday[0], through="W3", workers=1)
+    assert result.status == "infeasible"
+    assert "item 'white', period 'W3': stock is 5 short" in result.message
+
+
+def test_keep_needs_through(monday):
+    with pytest.raises(bnp_dist.InputError, match="go together"):
+        bnp_dist.solve(monday[0].instance, keep=monday[0])

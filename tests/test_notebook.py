@@ -1,4 +1,5 @@
 import json
+import re
 import tomllib
 from pathlib import Path
 
@@ -94,6 +95,13 @@ def test_files_that_cannot_be_written_or_loaded_are_named(result, tmp_path):
     for content in (result, INSTANCE):
         with pytest.raises(InputError, match=r"out folder of a solve|need a new folder"):
             bnp_dist.write(content, tmp_path)
+
+
+def test_the_examples_of_the_reference_print_what_it_says(capsys):
+    code = "".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.S))
+    exec(code, {})
+    promised = re.findall(r"print\(.*\)  # (.*)", code)
+    assert promised and capsys.readouterr().out.splitlines()[: len(promised)] == promised
 
 
 def test_the_version_is_the_same_everywhere():

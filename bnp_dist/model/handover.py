@@ -7,6 +7,9 @@ import numpy as np
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
 
+# Prices that differ by this share of the costs behind them are the same. A speck would pass for mixed scales.
+_ROUNDING = 1e-12
+
 
 class Handover(NamedTuple):
     """For an item that may be both late and lost, how much waiting demand is best given up depends on the later lots.
@@ -36,21 +39,25 @@ def hand_over(net: NetProblem, item: int, made: Floats, noise: Floats) -> Handov
             holding @ (lost - short) + np.nan_to_num(lost_sale, posinf=0.0) * lost[-1], lost[-1] - short[-1]
         )
     if np.isinf(lost_sale):
-        return Handover(holding @ np.maximum(-short, 0.0) + backlog @ np.maximum(short, 0.0), -short[-1])
+        return Handover(float(holding @ np.maximum(-short, 0.0) + backlog @ np.maximum(short, 0.0)), -short[-1])
 
     # The least cost of stock and backlog for each total of lost demand. It is convex, with kinks at the shortfalls.
     totals = np.unique(np.append(np.maximum(short, 0.0), 0.0))
-    carrying = np.zeros(len(totals))
+    carrying, slope = np.zeros(len(totals)), np.zeros(len(totals) - 1)
     for t in range(through):
         position = totals - short[t]
         carrying = np.minimum.accumulate(carrying) + np.maximum(holding[t] * position, -backlog[t] * position)
-    cost = carrying + lost_sale * totals
+        slope = np.minimum(slope, 0.0) + np.where(position[:-1] < 0.0, -backlog[t], holding[t])
+    same = _ROUNDING * (lost_sale + holding.sum() + backlog.sum())
+    slope[np.abs(slope) <= same] = 0.0
     # Up to the first total, losing more pays at once. Past the last, it is dearer than losing later demand instead.
-    first = int(cost.argmin())
-    last = max(first, int(carrying.argmin()), int(np.searchsorted(totals, short[-1])))
-    steps, rises = np.diff(totals[first : last + 1]), np.diff(cost[first : last + 1])
+    first = int((lost_sale + slope <= same).sum())
+    last = max(first, int((slope < 0.0).sum()), int(np.searchsorted(totals, short[-1])))
+    steps, prices = np.diff(totals)[first:last], lost_sale + slope[first:last]
+    for k in np.flatnonzero(np.diff(prices) <= same):
+        prices[k + 1] = prices[k]
     real = steps > noise[-1]
-    prices = np.maximum.accumulate(np.clip(rises[real] / steps[real], 0.0, lost_sale))
+    certain_loss = lost_sale * totals[first]
     if totals[last] > short[-1] + noise[-1]:
-        return Handover(cost[first], totals[first] - short[-1], steps[real], prices, frees_stock=True)
-    return Handover(carrying[last] + lost_sale * totals[first], 0.0, steps[real], prices)
+        return Handover(carrying[first] + certain_loss, totals[first] - short[-1], steps[real], prices[real], True)
+    return Handover(carrying[last] + certain_loss, 0.0, steps[real], prices[real])

@@ -36,7 +36,7 @@ def texts(index: Any) -> tuple[str, ...]:
     """Labels as names. A level that is the same throughout, as `pivot` adds, is left out."""
     while index.nlevels > 1 and len(index) > 1 and index.get_level_values(0).nunique() == 1:
         index = index.droplevel(0)
-    return tuple(map(_text, index))
+    return tuple(map(as_name, index))
 
 
 def is_numbering(index: Any) -> bool:
@@ -124,9 +124,10 @@ def _order(index: Any, axis: Axis) -> list[int] | None:
     return None
 
 
-def _text(label: object) -> str:
+def as_name(label: object) -> str:
+    """A day is named without its midnight, and a whole number without a decimal point."""
     if isinstance(label, tuple):
-        return " / ".join(map(_text, label))
+        return " / ".join(map(as_name, label))
     if isinstance(label, datetime) and label == label and label.time() == time():  # NaT differs from itself
         return label.date().isoformat()
     return str(int(label)) if isinstance(label, float) and label.is_integer() else str(label)
