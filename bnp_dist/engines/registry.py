@@ -15,7 +15,7 @@ _ENGINES = {
     "item": ("bnp_dist.engines.item.engine", "ItemEngine"),
     **dict.fromkeys(HIGHS_MASTERS, ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")),
 }
-_WITH_EXTENSIONS: tuple[str, ...] = ("classic", "cplex")
+_WITH_EXTENSIONS: tuple[str, ...] = ("item", "classic", "cplex")
 
 
 def require_support(method: str, instance: Instance) -> None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bnp_dist.engines.item.branching.candidates import add_up, limit_candidate, widest_family
+from bnp_dist.engines.item.branching.candidates import add_up, candidate_of, group_of, limit_candidate, open_families
 from bnp_dist.engines.item.branching.fixing import fix_by_prices
 from bnp_dist.engines.item.branching.pseudo_costs import (
     DOWN,
@@ -18,10 +18,12 @@ from bnp_dist.engines.item.branching.pseudo_costs import (
 from bnp_dist.engines.item.branching.queue import NO_NODE, Queue, new_node, push, release
 from bnp_dist.engines.item.branching.relaxation import PRECISION, prove_bound
 from bnp_dist.engines.item.branching.state import Search
+from bnp_dist.engines.item.branching.symmetry import stands_for_item
 from bnp_dist.engines.item.lp.border import border_basis, copy_basis
 from bnp_dist.engines.item.lp.effort import fixing_effort
-from bnp_dist.engines.item.lp.records import save_node
+from bnp_dist.engines.item.lp.records import count_setups, save_node
 from bnp_dist.engines.item.lp.simplex import run_simplex
+from bnp_dist.engines.item.network.groups import ITEM_GROUP
 from bnp_dist.engines.jit.linking import inlined
 
 SHORTLIST = 6  # of these best candidates, those with unreliable pseudo-costs are tried
@@ -70,7 +72,7 @@ def _list_candidates(state: Search, wanted: int) -> int:
         control.refresh_at = control.branched + 1 + min(control.branched // 4, 500)
     add_up(state.problem, candidates)
     state.scratch.tally.work += len(candidates.term_setup)
-    return shortlist(state.ranking, candidates, wanted, widest_family(state.problem, state.master))
+    return shortlist(state.ranking, candidates, wanted, open_families(state.problem, state.master))
 
 
 @inlined
@@ -90,8 +92,10 @@ def _solve_child(state: Search, node: int, candidate: int, side: int, restore: b
         copy_basis(problem, parent, master)
     limit = math.floor(candidates.value[candidate]) + side
     distance = abs(limit - candidates.value[candidate])
-    limit_candidate(candidates, master, candidate, limit, side == UP)
-    border_basis(problem, master, scratch.direction, distance)
+    limited, limit = _whole_orbit(state, candidate) if side == DOWN and limit == 0 else (candidate, limit)
+    limit_candidate(candidates, master, limited, limit, side == UP)
+    excess = candidates.value[limited] - limit
+    border_basis(problem, master, scratch.direction, -excess if side == UP else excess)
     run_simplex(problem, master, scratch, control.cutoff * (1.0 + PRECISION), control.pause_at + OVERRUN)
 
     bound = max(queue.bound[node], prove_bound(state))
@@ -106,6 +110,17 @@ def _solve_child(state: Search, node: int, candidate: int, side: int, restore: b
     queue.depth[child] = queue.depth[node] + 1
     save_node(problem, master, queue.records[child])
     return child, gain
+
+
+@inlined
+def _whole_orbit(state: Search, candidate: int) -> tuple[int, int]:
+    """The candidate and its limit for a branch that leaves it at 0. A setup may take its mirror images with it."""
+    problem, decisions, candidates = state.problem, state.master.decisions, state.candidates
+    route, t = group_of(candidates, candidate), candidate // candidates.stride
+    if not (0 <= route < problem.routes and stands_for_item(problem, decisions, route, t)):
+        return candidate, 0
+    group = int(problem.groups[ITEM_GROUP, route])
+    return candidate_of(candidates, group, t), count_setups(problem, decisions, group, t, t + 1)[0]
 
 
 @inlined

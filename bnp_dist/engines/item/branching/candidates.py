@@ -1,7 +1,8 @@
 """What a node can branch on: sums of setups with whole factors, since each of those is whole in any plan.
 
-A candidate is an index into `Candidates.value`. First come `stride` places for each period: the number of setups in
-it, then each item's setup. Then comes the number of setups up to each period, and last the weighted sums.
+A candidate is an index into `Candidates.value`. First come `stride` places for each period: the number of setups of
+each group of routes (see `network.groups`). Then comes the number of setups up to each period, and last the weighted
+sums. Those weigh all routes of an item alike.
 """
 
 from typing import NamedTuple
@@ -9,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.engines.item.lp.state import Master
-from bnp_dist.engines.item.network.decisions import ALL_ITEMS, MAX_COUNT_ROWS, fixed_at, set_count_row
-from bnp_dist.engines.item.network.problem import Problem
+from bnp_dist.engines.item.network.decisions import MAX_COUNT_ROWS, first_count_row, fixed_at, set_count_row
+from bnp_dist.engines.item.network.groups import ALL_ROUTES
+from bnp_dist.engines.item.network.problem import ITEM_OF, Problem
 from bnp_dist.engines.item.network.terms import MAX_TERMS, drop_terms_from, push_term
 from bnp_dist.engines.jit.arrays import aligned_zeros, padded
 from bnp_dist.engines.jit.linking import inlined, kernel
@@ -19,7 +21,9 @@ from bnp_dist.model.arrays import Floats, Ints
 MAX_SUMS = 512
 MAX_SUM_TERMS = 64
 
-ONE_SETUP, ONE_PERIOD, SEVERAL_PERIODS, WEIGHTED = range(4)  # the families of candidates
+# The families of candidates. A plain problem has the first four.
+ONE_SETUP, ONE_PERIOD, SEVERAL_PERIODS, WEIGHTED, ONE_ITEM, ONE_MACHINE = range(6)
+ALL_FAMILIES = (1 << 6) - 1
 
 
 class Candidates(NamedTuple):
@@ -38,16 +42,21 @@ def end_of(candidates: Candidates) -> int:
 
 
 @inlined
-def item_of(candidates: Candidates, candidate: int) -> int:
-    return candidate % candidates.stride - 1 if candidate < candidates.first_prefix else ALL_ITEMS
+def candidate_of(candidates: Candidates, group: int, t: int) -> int:
+    return t * candidates.stride + group + 1
 
 
 @inlined
-def widest_family(problem: Problem, master: Master) -> int:
-    """The last family that the node has room for."""
-    if master.basis.status.rows >= problem.periods + MAX_COUNT_ROWS:
-        return ONE_SETUP
-    return WEIGHTED if master.decisions.terms.size.used + MAX_SUM_TERMS <= MAX_TERMS else SEVERAL_PERIODS
+def group_of(candidates: Candidates, candidate: int) -> int:
+    return candidate % candidates.stride - 1 if candidate < candidates.first_prefix else ALL_ROUTES
+
+
+@inlined
+def open_families(problem: Problem, master: Master) -> int:
+    """A bit for each family that the node has room for."""
+    if master.basis.status.rows >= first_count_row(problem, master.decisions) + MAX_COUNT_ROWS:
+        return 1 << ONE_SETUP
+    return ALL_FAMILIES - ((master.decisions.terms.size.used + MAX_SUM_TERMS > MAX_TERMS) << WEIGHTED)
 
 
 @kernel
@@ -56,8 +65,10 @@ def add_up(problem: Problem, candidates: Candidates) -> None:
     value, so_far = candidates.value, 0.0
     for t in range(problem.periods):
         everyone = 0.0
-        for item in range(problem.items):
-            everyone += value[t * candidates.stride + item + 1]
+        for route in range(problem.routes):
+            everyone += value[candidate_of(candidates, route, t)]
+        if not problem.plain:
+            _add_up_groups(problem, candidates, t)
         so_far += everyone
         value[t * candidates.stride] = everyone
         value[candidates.first_prefix + t] = so_far
@@ -66,6 +77,19 @@ def add_up(problem: Problem, candidates: Candidates) -> None:
         for term in range(candidates.sum_start[index], candidates.sum_start[index + 1]):
             total += candidates.term_factor[term] * value[candidates.term_setup[term]]
         value[candidates.first_sum + index] = total
+
+
+@inlined
+def _add_up_groups(problem: Problem, candidates: Candidates, t: int) -> None:
+    value = candidates.value
+    first = candidate_of(candidates, 0, t)
+    for place in range(first + problem.first_item_group, first + problem.groups_end):
+        value[place] = 0.0
+    for route in range(problem.routes):
+        for kind in range(len(problem.groups)):
+            group = int(problem.groups[kind, route])
+            if group != route:
+                value[first + group] += value[first + route]
 
 
 @inlined
@@ -82,19 +106,20 @@ def limit_candidate(candidates: Candidates, master: Master, candidate: int, limi
         index = candidate - candidates.first_sum
         for term in range(candidates.sum_start[index], candidates.sum_start[index + 1]):
             setup, factor = candidates.term_setup[term], int(candidates.term_factor[term])
-            item, t = item_of(candidates, setup), setup // candidates.stride
-            if master.trees.mode[item, t] != 0.0:
-                push_term(decisions.terms, row, item, t, -factor if at_least else factor)
-            elif fixed_at(decisions, item, t) > 0.0:
+            route, t = group_of(candidates, setup), setup // candidates.stride
+            if master.trees.mode[route, t] != 0.0:
+                push_term(decisions.terms, row, route, t, -factor if at_least else factor)
+            elif fixed_at(decisions, route, t) > 0.0:
                 limit -= factor
-    set_count_row(decisions, row, item_of(candidates, candidate), start, stop, limit, at_least)
+    set_count_row(decisions, row, group_of(candidates, candidate), start, stop, limit, at_least)
 
 
 def new_candidates(problem: Problem, sums: Ints) -> Candidates:
     """`sums` has the weighted sums' factors, [sum, item, period]."""
-    stride, periods = padded(problem.items + 1), problem.periods
+    stride, periods = problem.groups_end + 1, problem.periods
     first_prefix = stride * periods
     first_sum = first_prefix + padded(periods)
-    index, item, t = np.nonzero(sums)
-    terms = np.searchsorted(index, np.arange(len(sums) + 1)), t * stride + item + 1, 1.0 * sums[index, item, t]
+    sums = sums[:, problem.links[ITEM_OF, : problem.routes]]
+    index, route, t = np.nonzero(sums)
+    terms = np.searchsorted(index, np.arange(len(sums) + 1)), t * stride + route + 1, 1.0 * sums[index, route, t]
     return Candidates(stride, first_prefix, first_sum, aligned_zeros(first_sum + MAX_SUMS), *terms)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from bnp_dist.engines.item.network.decisions import Decisions, fix_setup
-from bnp_dist.engines.item.network.lots import cover_in_block, opening_cost
-from bnp_dist.engines.item.network.problem import DEMAND, Problem
-from bnp_dist.engines.item.network.shortest_paths import ROUNDING_MARGIN, Pricing
+from bnp_dist.engines.item.network.lots import cover_in_block, opening_cost, wait_in_block
+from bnp_dist.engines.item.network.problem import DEMAND, Problem, has_hubs
+from bnp_dist.engines.item.network.shortest_paths import ROUNDING_MARGIN, Pricing, batch_size, share_least
 from bnp_dist.engines.jit.lanes import (
     LANES,
+    Lanes,
     bit_mask,
     least,
     load,
@@ -20,58 +21,89 @@ from bnp_dist.engines.jit.lanes import (
     where,
 )
 from bnp_dist.engines.jit.linking import inlined, kernel
+from bnp_dist.model.arrays import Floats
 
-SO_FAR, AVOIDING, LOT = range(3)  # the uses of the scratch lines
+SO_FAR, REACHED, AVOIDING, LOT = range(4)  # the uses of the forward tables
 
 
 @kernel
 def fix_by_prices(problem: Problem, decisions: Decisions, pricing: Pricing, room: float) -> float:
     """`room` is the cut-off less the bound of the pricing tables. Returns the least rise of the choices ruled out."""
-    zero, rises = splat(0.0), splat(np.inf)
-    for block in range(len(pricing.to_go)):
-        _forward_pass(problem, decisions, pricing, block)
-        best = load(pricing.to_go, block, 0, 0)
-        too_dear = best * splat(1.0 + ROUNDING_MARGIN) + splat(room)
-        real = (1 << min(problem.items - block * LANES, LANES)) - 1
-        for t in range(problem.periods):
-            setup = load(pricing.setup_price, block, t, 0)
-            with_lot = load(pricing.line, SO_FAR, t, 0) + load(pricing.lot_to_go, block, t, 0)
-            with_setup = maximum(setup, zero) + minimum(best, with_lot)
-            without = load(pricing.line, AVOIDING, t, 0) - minimum(setup, zero)
-            free = real & mask_bits(load(decisions.fixed, block, t, 0) == zero)
-            on = free & mask_bits(without > too_dear)
-            lanes = on | (free & mask_bits(with_setup > too_dear))
-            rise = where(bit_mask(on), without, with_setup) - best * splat(1.0 + ROUNDING_MARGIN)
-            rises = where(bit_mask(lanes), minimum(rise, rises), rises)
-            while lanes:
-                lane = lowest_bit(lanes)
-                fix_setup(decisions, block * LANES + lane, t, (on >> lane) & 1 == 1)
-                lanes &= lanes - 1
+    rises, batch = splat(np.inf), batch_size(problem)
+    for first in range(0, len(pricing.to_go), batch):
+        _forward_pass(problem, decisions, pricing, first)
+        for block in range(first, first + batch):
+            rises = minimum(_fix_block(problem, decisions, pricing, block, block - first, room), rises)
     return max(least(rises), room)
 
 
 @inlined
-def _forward_pass(problem: Problem, decisions: Decisions, pricing: Pricing, block: int) -> None:
-    """For each period: the least cost of reaching it with no stock, and of a whole plan with no lot starting in it."""
-    line, periods, never = pricing.line, problem.periods, splat(np.inf)
-    for t in range(periods + 1):
-        store(never, line, SO_FAR, t, 0)
-        store(never, line, AVOIDING, t, 0)
-    store(splat(0.0), line, SO_FAR, 0, 0)
-    for start in range(periods):
-        so_far = load(line, SO_FAR, start, 0)
-        idle = where(load(problem.by_block, DEMAND, block, start, 0) == splat(0.0), so_far, never)
-        store(minimum(idle, load(line, SO_FAR, start + 1, 0)), line, SO_FAR, start + 1, 0)
-        idle += load(pricing.to_go, block, start + 1, 0)
-        store(minimum(idle, load(line, AVOIDING, start, 0)), line, AVOIDING, start, 0)
+def _fix_block(problem: Problem, decisions: Decisions, pricing: Pricing, block: int, at: int, room: float) -> Lanes:
+    """Where there are hubs, setups are only fixed off: AVOIDING knows neither other routes nor backlog."""
+    zero, rises, best = splat(0.0), splat(np.inf), load(pricing.to_go, block, 0, 0)
+    safe_best = maximum(best * splat(1.0 + ROUNDING_MARGIN), best * splat(1.0 - ROUNDING_MARGIN))
+    too_dear = safe_best + splat(room)
+    real = (1 << min(problem.routes - block * LANES, LANES)) - 1
+    reached = REACHED if problem.has_backlog else SO_FAR
+    for t in range(problem.periods):
+        setup = load(pricing.prices.setup, block, t, 0)
+        with_lot = load(pricing.forward, reached, at, t, 0) + load(pricing.lot_to_go, block, t, 0)
+        with_setup = maximum(setup, zero) + minimum(best, with_lot)
+        without = load(pricing.forward, AVOIDING, at, t, 0) - minimum(setup, zero)
+        free = real & mask_bits(load(decisions.fixed, block, t, 0) == zero)
+        on = 0 if has_hubs(problem) else free & mask_bits(without > too_dear)
+        lanes = on | (free & mask_bits(with_setup > too_dear))
+        rises = where(bit_mask(lanes), minimum(where(bit_mask(on), without, with_setup) - safe_best, rises), rises)
+        while lanes:
+            lane = lowest_bit(lanes)
+            fix_setup(decisions, block * LANES + lane, t, (on >> lane) & 1 == 1)
+            lanes &= lanes - 1
+    return rises
 
-        cost = so_far + opening_cost(load(pricing.setup_price, block, start, 0), load(decisions.fixed, block, start, 0))
-        unit = load(pricing.unit_price, block, start, 0)
+
+@inlined
+def _forward_pass(problem: Problem, decisions: Decisions, pricing: Pricing, first: int) -> None:
+    """For a batch and each period: the least cost up to its hub, up to its route's node, and of a plan without that."""
+    tables, never, batch = pricing.forward, splat(np.inf), batch_size(problem)
+    for at in range(batch):
+        for t in range(problem.periods + 1):
+            store(never, tables, SO_FAR, at, t, 0)
+            store(never, tables, REACHED, at, t, 0)
+            store(never, tables, AVOIDING, at, t, 0)
+        store(splat(0.0), tables, SO_FAR, at, 0, 0)
+    for start in range(problem.periods):
+        if has_hubs(problem):
+            share_least(problem, tables[SO_FAR], start)
+        for at in range(batch):
+            _leave_period(problem, decisions, pricing, first + at, at, start)
+
+
+@inlined
+def _leave_period(problem: Problem, decisions: Decisions, pricing: Pricing, block: int, at: int, start: int) -> None:
+    tables, periods, never = pricing.forward, problem.periods, splat(np.inf)
+    so_far = load(tables, SO_FAR, at, start, 0)
+    idle = where(load(problem.by_block, DEMAND, block, start, 0) == splat(0.0), so_far, never)
+    _lower(idle, tables, SO_FAR, at, start + 1)
+    _lower(idle + load(pricing.to_go, block, start + 1, 0), tables, AVOIDING, at, start)
+    if problem.has_backlog:
+        size = splat(0.0)
         for t in range(start, periods):
-            cost, unit = cover_in_block(problem, cost, unit, block, t)
-            store(minimum(cost, load(line, SO_FAR, t + 1, 0)), line, SO_FAR, t + 1, 0)
-            store(cost + load(pricing.to_go, block, t + 1, 0), line, LOT, t, 0)
-        covering = never
-        for t in range(periods - 1, start, -1):
-            covering = minimum(covering, load(line, LOT, t, 0))
-            store(minimum(covering, load(line, AVOIDING, t, 0)), line, AVOIDING, t, 0)
+            _lower(so_far + size * load(pricing.prices.unit, block, t, 0), tables, REACHED, at, t)
+            so_far, size = wait_in_block(problem, so_far, size, block, t)
+        so_far = load(tables, REACHED, at, start, 0)
+
+    cost = so_far + opening_cost(load(pricing.prices.setup, block, start, 0), load(decisions.fixed, block, start, 0))
+    unit = load(pricing.prices.unit, block, start, 0)
+    for t in range(start, periods):
+        cost, unit = cover_in_block(problem, cost, unit, block, t)
+        _lower(cost, tables, SO_FAR, at, t + 1)
+        store(cost + load(pricing.to_go, block, t + 1, 0), tables, LOT, at, t, 0)
+    covering = never
+    for t in range(periods - 1, start, -1):
+        covering = minimum(covering, load(tables, LOT, at, t, 0))
+        _lower(covering, tables, AVOIDING, at, t)
+
+
+@inlined
+def _lower(cost: Lanes, tables: Floats, table: int, at: int, t: int) -> None:
+    store(minimum(cost, load(tables, table, at, t, 0)), tables, table, at, t, 0)

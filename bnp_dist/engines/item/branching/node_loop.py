@@ -3,11 +3,15 @@
 from bnp_dist.engines.item.branching.branch import branch
 from bnp_dist.engines.item.branching.queue import pop, push, release
 from bnp_dist.engines.item.branching.relaxation import solve_node
-from bnp_dist.engines.item.branching.setups import write_setups
+from bnp_dist.engines.item.branching.separation import find_cuts
+from bnp_dist.engines.item.branching.setups import write_production, write_setups
 from bnp_dist.engines.item.branching.state import Search
+from bnp_dist.engines.item.lp.effort import separation_effort
 from bnp_dist.engines.item.lp.records import save_node
 from bnp_dist.engines.item.lp.simplex import CUT_OFF, PAUSED, SOLVED
+from bnp_dist.engines.item.network.cuts import cut_room
 from bnp_dist.engines.jit.entry import entry
+from bnp_dist.engines.jit.linking import inlined
 
 # Why `search` returns. After the last three, the node in question is on top of the stack and in the master.
 EXHAUSTED, OUT_OF_WORK, FULL, ROOT_SOLVED, INTEGRAL, STUCK = range(6)
@@ -28,15 +32,35 @@ def search(state: Search) -> int:
         if outcome == CUT_OFF:
             control.closed_bound = min(control.closed_bound, queue.bound[node])
             release(queue, node)
+            control.rounds = 0
             continue
+        tightened = False
         if outcome == SOLVED:
             write_setups(state.problem, state.master, state.scratch, state.candidates)
-            if not control.wants_root and branch(state, node):
+            tightened = _tighten(state, node)
+            if not tightened and not control.wants_root and branch(state, node):
                 release(queue, node)
+                control.rounds = 0
                 continue
         save_node(state.problem, state.master, queue.records[node])
         push(queue, node, True)
+        if tightened:
+            continue
         if outcome == SOLVED:
+            write_production(state.problem, state.master, state.scratch)
             return ROOT_SOLVED if control.wants_root else INTEGRAL
         return OUT_OF_WORK if outcome == PAUSED else STUCK
     return EXHAUSTED
+
+
+@inlined
+def _tighten(state: Search, node: int) -> bool:
+    """Whether a round of cuts is due, and finds any. They take effect when the node is saved and loaded again."""
+    control, problem, master = state.control, state.problem, state.master
+    rounds = control.top_rounds if state.queue.depth[node] == 0 else control.node_rounds
+    if control.rounds >= rounds or cut_room(master.decisions.cuts) == 0:
+        return False
+    control.rounds += 1
+    write_production(problem, master, state.scratch)
+    state.scratch.tally.work += separation_effort(problem)
+    return find_cuts(problem, master, state.scratch, state.candidates) > 0

@@ -8,13 +8,15 @@ import numpy as np
 
 from bnp_dist.engines.item.branching.candidates import (
     MAX_SUMS,
+    ONE_ITEM,
+    ONE_MACHINE,
     ONE_PERIOD,
     ONE_SETUP,
     SEVERAL_PERIODS,
     WEIGHTED,
     Candidates,
     end_of,
-    item_of,
+    group_of,
 )
 from bnp_dist.engines.item.network.problem import Problem
 from bnp_dist.engines.jit.arrays import aligned_zeros, padded
@@ -23,10 +25,10 @@ from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.model.arrays import Floats, Ints
 
 # By family, how far from whole a value must be. All but single setups cost a row, and a weighted one many terms.
-LEAST_SPREAD = (1e-8, 1e-4, 1e-4, 0.05)
+LEAST_SPREAD = (1e-8, 1e-4, 1e-4, 0.05, 1e-4, 1e-4)
 PRIOR_SAMPLES = 0.5  # the weight of a family's mean in a pseudo-cost
 LEAST_DISTANCE = 0.2  # a shorter move says too little about the gain per unit
-MOST_CELLS = 5 * LANES  # of pseudo-costs per period
+MOST_CELLS = 5 * LANES  # of pseudo-costs per period and kind of group
 MOST_TRIALS = 32
 
 DOWN, UP = range(2)
@@ -34,7 +36,7 @@ GAIN, SAMPLES = range(2)
 
 
 class Ranking(NamedTuple):
-    """Pseudo-costs are kept by cell. Each candidate has its own, except that many items share them."""
+    """Pseudo-costs are kept by cell. Each candidate has its own, except that many routes share them."""
 
     first_guess: float  # of a pseudo-cost
     first_cell: Ints  # [candidate // LANES]: the cell of the first of these eight candidates
@@ -53,7 +55,7 @@ def cell_of(ranking: Ranking, candidate: int) -> int:
 
 
 @kernel
-def shortlist(ranking: Ranking, candidates: Candidates, wanted: int, widest_family: int) -> int:
+def shortlist(ranking: Ranking, candidates: Candidates, wanted: int, families: int) -> int:
     """Lists the fractional candidates with the largest products of expected gains, and returns how many."""
     listed, entry_score = 0, -1.0
     for first in range(0, end_of(candidates), LANES):
@@ -63,7 +65,7 @@ def shortlist(ranking: Ranking, candidates: Candidates, wanted: int, widest_fami
         lanes = mask_bits((score > splat(entry_score)) & (spread > load(ranking.least_spread, cell)))
         while lanes:
             lane = lowest_bit(lanes)
-            if ranking.family[cell + lane] <= widest_family:
+            if (families >> ranking.family[cell + lane]) & 1:
                 listed = _insert(ranking, candidates, listed, wanted, first + lane)
                 entry_score = ranking.score[wanted - 1] if listed == wanted else -1.0
             lanes &= lanes - 1
@@ -79,7 +81,7 @@ def _insert(ranking: Ranking, candidates: Candidates, listed: int, wanted: int, 
     for place in range(listed):
         other = ranking.shortlist[place]
         if abs(_fraction(candidates, other) - fraction) < 1e-9 and (
-            candidate >= candidates.first_sum or item_of(candidates, other) == item_of(candidates, candidate)
+            candidate >= candidates.first_sum or group_of(candidates, other) == group_of(candidates, candidate)
         ):
             rank = place
     if rank < listed and ranking.score[rank] >= score:
@@ -130,14 +132,16 @@ def _estimate(ranking: Ranking, side: int, cell: int) -> None:
 
 
 def new_ranking(problem: Problem) -> Ranking:
-    first_cell, family, least_spread = _cells(problem.items, problem.periods)
+    first_cell, family, least_spread = _cells(
+        problem.first_item_group, problem.first_machine_group, problem.groups_end, problem.periods
+    )
     return Ranking(
         first_guess=problem.cost_scale,
         first_cell=first_cell,
         family=family,
         least_spread=least_spread,
         observed=np.zeros((2, 2, len(family))),
-        by_family=np.zeros((2, 2, len(LEAST_SPREAD))),
+        by_family=np.zeros((2, 2, family.max() + 1)),
         pseudo_cost=aligned_zeros(2, len(family)),
         shortlist=np.zeros(MOST_TRIALS, np.int64),
         score=np.zeros(MOST_TRIALS),
@@ -145,12 +149,17 @@ def new_ranking(problem: Problem) -> Ranking:
 
 
 @functools.lru_cache(maxsize=64)
-def _cells(items: int, periods: int) -> tuple[Ints, Ints, Floats]:
+def _cells(first_item_group: int, first_machine_group: int, groups_end: int, periods: int) -> tuple[Ints, Ints, Floats]:
     """The parts of `Ranking` that depend on the shape alone."""
-    place = np.arange(0, padded(items + 1), LANES)
-    cells = min(padded(items + 1), MOST_CELLS)
-    shared = np.where(place < cells, place, LANES + place % (MOST_CELLS - LANES))
-    in_periods = [ONE_PERIOD, *[ONE_SETUP] * (cells - 1)] * periods
+    sizes = first_item_group + 1, first_machine_group - first_item_group, groups_end - first_machine_group
+    shared: list[Ints] = []
+    in_period: list[int] = []
+    for kind, size in zip((ONE_SETUP, ONE_ITEM, ONE_MACHINE), sizes, strict=True):
+        place, cells = np.arange(0, size, LANES), min(size, MOST_CELLS)
+        shared.append(len(in_period) + np.where(place < cells, place, LANES + place % (MOST_CELLS - LANES)))
+        in_period += [kind] * cells
+    in_periods = [ONE_PERIOD, *in_period[1:]] * periods
     family = np.array(in_periods + [SEVERAL_PERIODS] * padded(periods) + [WEIGHTED] * MAX_SUMS, np.int64)
-    first_cell = (cells * np.arange(periods)[:, None] + shared).ravel(), np.arange(len(in_periods), len(family), LANES)
-    return np.concatenate(first_cell), family, np.take(LEAST_SPREAD, family)
+    by_period = len(in_period) * np.arange(periods)[:, None] + np.concatenate(shared)
+    first_cell = np.concatenate([by_period.ravel(), np.arange(len(in_periods), len(family), LANES)])
+    return first_cell, family, np.take(LEAST_SPREAD, family)

@@ -7,6 +7,7 @@ from bnp_dist.engines.item.lp.crash import crash_basis
 from bnp_dist.engines.item.lp.effort import pricing_effort
 from bnp_dist.engines.item.lp.records import load_decisions, save_node
 from bnp_dist.engines.item.lp.simplex import CUT_OFF, FAILED, PAUSED, SOLVED, run_simplex
+from bnp_dist.engines.item.lp.state import ENTRIES, LOTS
 from bnp_dist.engines.item.network.shortest_paths import lagrangian_bound
 from bnp_dist.engines.jit.linking import inlined
 
@@ -32,7 +33,7 @@ def solve_node(state: Search, node: int) -> int:
         crash_basis(problem, master, pricing, scratch, record)
         if attempt > 0:
             for item in range(problem.items):
-                scratch.longest[item] = problem.periods
+                scratch.longest[LOTS, item] = scratch.longest[ENTRIES, item] = problem.periods
         pivots = tally.pivots
         outcome = run_simplex(problem, master, scratch, control.cutoff * (1.0 + PRECISION), control.pause_at)
         if tally.pivots > pivots:

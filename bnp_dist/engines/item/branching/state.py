@@ -8,6 +8,7 @@ from bnp_dist.engines.item.branching.candidates import Candidates, new_candidate
 from bnp_dist.engines.item.branching.pseudo_costs import Ranking, new_ranking
 from bnp_dist.engines.item.branching.queue import Queue, new_queue
 from bnp_dist.engines.item.lp.state import Master, Scratch, new_master, new_scratch
+from bnp_dist.engines.item.network.cuts import most_cuts
 from bnp_dist.engines.item.network.decisions import MAX_COUNT_ROWS, new_decisions
 from bnp_dist.engines.item.network.problem import Problem, new_problem
 from bnp_dist.engines.item.network.shortest_paths import Pricing, new_pricing
@@ -26,6 +27,9 @@ CONTROL = np.dtype(
         ("solved_before", "i8"),  # the tree's nodes before this lease
         ("reliable", "i8"),  # the samples after which a pseudo-cost is trusted without a trial
         ("wants_root", "i8"),  # return once the first node's relaxation is solved
+        ("top_rounds", "i8"),  # of cuts, at a node of depth 0
+        ("node_rounds", "i8"),  # at any other
+        ("rounds", "i8"),  # that the node on top of the stack has had
         ("closed_bound", "f8"),  # the least bound of all that was dropped
         ("solved", "i8"),
         ("branched", "i8"),
@@ -47,8 +51,9 @@ class Search(NamedTuple):
 
 
 def new_search(net: NetProblem) -> Search:
-    problem = new_problem(net, rows=padded(len(net.capacity) + MAX_COUNT_ROWS + 1))
-    decisions = new_decisions(problem)
+    cut_room = most_cuts(net)
+    problem = new_problem(net, rows=padded(len(net.capacity) + cut_room + MAX_COUNT_ROWS + 1))
+    decisions = new_decisions(problem, cut_room)
     return Search(
         control=new_record(CONTROL),
         problem=problem,
@@ -58,5 +63,5 @@ def new_search(net: NetProblem) -> Search:
         scratch=new_scratch(problem),
         candidates=new_candidates(problem, np.zeros((0, *net.demand.shape), np.int64)),
         ranking=new_ranking(problem),
-        queue=new_queue(problem, 1),
+        queue=new_queue(problem, cut_room, 1),
     )

@@ -13,7 +13,9 @@ from bnp_dist.engines.item.branching.context import packed_sums, sums_in
 from bnp_dist.engines.item.branching.queue import new_queue
 from bnp_dist.engines.item.branching.state import new_search
 from bnp_dist.engines.item.lp.effort import NANOSECONDS
-from bnp_dist.engines.item.lp.state import FLOW, VALUE
+from bnp_dist.engines.item.lp.state import PRODUCTION
+from bnp_dist.engines.item.network.cuts import cut_room
+from bnp_dist.engines.item.network.lost import stated_plan, with_lost_routes
 from bnp_dist.engines.item.network.problem import load_units
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
@@ -22,16 +24,18 @@ from bnp_dist.search.lease import Node
 
 QUEUE_BYTES = 128 * 2**20  # when the queue is this large, the lease ends early
 SPARE_NODES = 256
+TOP_ROUNDS, NODE_ROUNDS = 30, 1  # of cuts
 BURST = 0.03  # the effort between two looks at the clock, since compiled code sees neither time nor signals
 
 
 class Subtree:
-    """Open nodes of one problem, and the master of the node solved last."""
+    """Open nodes of one problem, and the master of the node solved last. Its routes include those for lost demand."""
 
     def __init__(self, net: NetProblem) -> None:
-        self._net, self._packed_sums = net, b""
-        self.state = new_search(net)
+        self._stated, self._net, self._packed_sums = net, with_lost_routes(net), b""
+        self.state = new_search(self._net)
         self.control = self.state.control
+        self.control["top_rounds"], self.control["node_rounds"] = TOP_ROUNDS, NODE_ROUNDS
 
     @property
     def effort(self) -> float:
@@ -46,7 +50,8 @@ class Subtree:
         queue = self.state.queue
         capacity = SPARE_NODES + max(len(nodes), min(max_open, QUEUE_BYTES // queue.records.strides[0]))
         if capacity > len(queue.bound):
-            self.state = self.state._replace(queue=new_queue(self.state.problem, capacity))
+            queue = new_queue(self.state.problem, cut_room(self.state.master.decisions.cuts), capacity)
+            self.state = self.state._replace(queue=queue)
         codec.fill(self.state.queue, nodes, deepest_first=len(nodes) >= max_open)
         control = self.control
         control["max_open"], control["node_limit"] = max_open, node_limit
@@ -109,33 +114,23 @@ class Subtree:
         return self._read(np.concatenate([queue.heap[: queue.size["heap"]], queue.stack[: queue.size["stack"]]]))
 
     def prices(self) -> Floats:
-        """Of a unit of capacity in each period."""
+        """Of a unit of capacity in each row."""
         return self.state.master.basis.price[: len(self._net.capacity)] / load_units(self._net)
 
     def setups(self) -> Floats:
-        """The master's, [item, period]."""
+        """The master's, [route, period]."""
         candidates = self.state.candidates
         by_period = candidates.value[: candidates.first_prefix].reshape(-1, candidates.stride)
-        return by_period.T[1 : len(self._net.demand) + 1].copy()
+        return by_period.T[1 : len(self._net.route_item) + 1].copy()
 
     def production(self) -> Floats:
-        """The master's, [item, period]."""
-        periods = len(self._net.capacity)
-        production = self.state.scratch.grid[FLOW, :, :periods] * self.state.master.trees.lot[:, :periods]
-        for item, start, stop, flow in self.extra_arcs():
-            production[item, start] += flow * self._net.demand[item, start:stop].sum()
-        return production
+        """The master's, [route, period]."""
+        routes, periods = self._net.setup_cost.shape
+        return self.state.scratch.grid[PRODUCTION, :routes, :periods].copy()
 
     def plan(self) -> Plan:
         """Of a node whose setups are whole. It has not been checked."""
-        return self._net.clean_plan(self.production(), self.setups() > 0.5)
-
-    def extra_arcs(self) -> list[tuple[int, int, int, float]]:
-        """The item, start, stop and flow of the master's arcs outside the trees."""
-        basis = self.state.master.basis
-        rows = basis.status["rows"]
-        slots = zip(basis.holder[:rows].tolist(), basis.slots[VALUE, :rows].tolist(), strict=True)
-        return [(item, start, stop, flow) for (item, start, stop), flow in slots if item >= 0 and stop > start]
+        return stated_plan(self._stated, self.production(), self.setups() > 0.5)
 
     def _read(self, indices: np.ndarray) -> list[Node]:
         return codec.read(self.state.queue, indices, self.state.master.decisions.sets.size)

@@ -11,6 +11,7 @@ from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.heuristics.local_search import FIRST_PRICE, LocalSearch
 from bnp_dist.engines.item.heuristics.overload import priced_cost
 from bnp_dist.engines.item.heuristics.start import Start, start_from, warm_decisions, with_ties_broken
+from bnp_dist.engines.item.network.lost import by_route, stated_plan, with_lost_routes
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
@@ -19,9 +20,9 @@ from bnp_dist.search.lease import ROOT, Lease, Node, Report
 
 class Improver:
     def __init__(self, instance: Instance, net: NetProblem, seed: int, warm_start: WarmStart | None) -> None:
-        net = with_ties_broken(net)
-        self._instance, self._net, self._seed = instance, net, seed
-        self._relaxation = Subtree(net)
+        self._instance, self._stated, self._seed = instance, net, seed
+        self._net = with_ties_broken(with_lost_routes(net))
+        self._relaxation = Subtree(self._net)
         # The relaxations still to solve for a start: the root's, then those of an earlier solve's setups.
         self._pending = [ROOT.decisions, *(warm_decisions(net, warm_start) if warm_start else [])]
         self._starts: list[Start] = []
@@ -44,12 +45,13 @@ class Improver:
             search.learn_branching(lease.context, lease.statistics)
             known = math.inf
             if lease.incumbent is not None:
-                known = priced_cost(self._net, lease.incumbent.production)
-                search.adopt(lease.incumbent.production, known)
+                production = by_route(self._stated, lease.incumbent.production, lease.incumbent.lost)
+                known = priced_cost(self._net, production)
+                search.adopt(production, known)
             while go_on():
                 search.step()
             if search.best_cost < known * (1.0 - 1e-9):
-                best.offer(self._net.clean_plan(search.best, search.best > 0.0))
+                best.offer(stated_plan(self._stated, search.best, search.best > 0.0))
                 if best.plan is None:
                     search.disown_best()
         return Report(lease_id=lease.id, plan=best.plan, effort=self._effort - first_effort)
@@ -63,6 +65,5 @@ class Improver:
             del self._pending[0]
             if reason == node_loop.ROOT_SOLVED:
                 self._starts.append(start_from(self._net, self._relaxation))
-                periods = len(self._net.capacity)
-                self._relaxation.price_overload(np.full(periods, FIRST_PRICE * self._starts[0].capacity_value))
+                self._relaxation.price_overload(FIRST_PRICE * self._starts[0].capacity_value)
         return bool(self._starts)

@@ -34,9 +34,9 @@ class LocalSearch:
         """Begins at the cheapest of the starts. The first is the root's, which also guides the search."""
         self._net, self._start, self._random = net, starts[0], random
         self._guide, self._sizes = Guide(net.largest_lot <= 0.0, self._start.relaxed_setups), list(FIRST_SIZES)
-        small = net.demand.size <= WHOLE_CELLS
+        small = net.setup_cost.size <= WHOLE_CELLS
         self._whole = Neighbourhoods(net, self._guide, random, self._sizes) if small else None
-        self._prices = np.full(len(net.capacity), FIRST_PRICE * self._start.capacity_value)
+        self._prices = FIRST_PRICE * self._start.capacity_value
         self._stalled = self._rounds = 0
         self.effort = 0.0
         self.best, self.best_cost = self._start.production, math.inf  # the best feasible plan, if the cost is finite
@@ -65,7 +65,7 @@ class LocalSearch:
             self._move_to(better)
             return
         self._stalled += 1
-        covering = max(1, self._net.demand.size // REGION_CELLS)
+        covering = max(1, self._net.setup_cost.size // REGION_CELLS)
         if self._stalled >= (PATIENCE_FEASIBLE * covering if self._fits else PATIENCE_OVERLOADED):
             self._change_prices()
 
@@ -78,7 +78,7 @@ class LocalSearch:
     def _change_prices(self) -> None:
         self._stalled = 0
         unit, knows_plan = self._start.capacity_value, self.best_cost < math.inf
-        if not self._fits and self._prices.max() < (LOST_PRICE if knows_plan else HIGHEST_PRICE) * unit:
+        if not self._fits and (self._prices < (LOST_PRICE if knows_plan else HIGHEST_PRICE) * unit).all():
             self._prices[overloaded(self._net, self._production)] *= 2.0
         elif not self._fits and knows_plan:
             self._prices[:] = SAFE_PRICE * unit
@@ -96,16 +96,17 @@ class LocalSearch:
 
     def _search_region(self) -> Floats | None:
         region = choose_region(self._net, self._production, self._start.relaxed_setups, self._random)
+        cells = region.routes, region.periods
         problem = region_problem(self._net, self._production, region)
-        guide = Guide(self._guide.barred[*region], self._guide.relaxed_setups[*region])
+        guide = Guide(self._guide.barred[*cells], self._guide.relaxed_setups[*cells])
         neighbourhoods = Neighbourhoods(problem, guide, self._random, self._sizes)
-        lots = first = self._production[*region]
+        lots = first = self._production[*cells]
         for _ in range(REGION_STEPS):
-            if (better := neighbourhoods.step(lots, self._prices[region.periods])) is not None:
+            if (better := neighbourhoods.step(lots, region.rows(self._net, self._prices))) is not None:
                 lots = better
         self.effort += neighbourhoods.subtree.effort + REGION_EFFORT[0] + REGION_EFFORT[1] * self._production.size
         if lots is first:
             return None
         production = self._production.copy()
-        production[*region] = lots
+        production[*cells] = lots
         return production

@@ -8,6 +8,7 @@ from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.nodes import Restrictions, encode
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.heuristics.overload import overloaded, priced_cost, without_noise
+from bnp_dist.engines.item.network.lost import free_setups
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import Node
@@ -32,6 +33,7 @@ class Neighbourhoods:
 
     def __init__(self, net: NetProblem, guide: Guide, random: np.random.Generator, sizes: list[float]) -> None:
         self._net, self._guide, self._random, self._sizes = net, guide, random, sizes
+        self._costless = free_setups(net) & ~guide.barred
         self.subtree = Subtree(net)
         self.subtree.control["dives"] = self.subtree.control["has_plan"] = True
         self.subtree.control["reliable"] = RELIABLE
@@ -45,9 +47,9 @@ class Neighbourhoods:
 
     def _choose(self, kind: int, production: Floats) -> Flags:
         """A few periods, a few items, or the setups near one period that differ most from the relaxation's."""
-        items, periods = production.shape
+        items, periods = self._net.demand.shape
         size, random = self._sizes[kind], self._random
-        urgent = np.flatnonzero(overloaded(self._net, production))
+        urgent = np.flatnonzero(overloaded(self._net, production)) % periods
         period = random.choice(urgent) if len(urgent) and random.random() < 0.5 else random.integers(periods)
         if kind == DISAGREEMENT:
             difference = np.abs((production > 0.0) - self._guide.relaxed_setups)
@@ -55,7 +57,9 @@ class Neighbourhoods:
             return merit >= np.quantile(merit, 1.0 - size)
         free = np.zeros(production.shape, bool)
         if kind == ITEMS:
-            free[random.permutation(items)[: max(2, int(size * items + random.random()))]] = True
+            chosen = np.zeros(items, bool)
+            chosen[random.permutation(items)[: max(2, int(size * items + random.random()))]] = True
+            free[chosen[self._net.route_item]] = True
         else:
             length = min(periods, max(2, int(size * periods + random.random())))
             start = min(max(period - random.integers(length), 0), periods - length)
@@ -65,7 +69,7 @@ class Neighbourhoods:
     def _search(self, production: Floats, free: Flags, prices: Floats) -> tuple[Floats | None, bool]:
         """The best cheaper plan found with only these setups free, and whether the search was complete."""
         net, subtree, better = self._net, self.subtree, None
-        setups = production > 0.0
+        setups, free = (production > 0.0) | self._costless, free & ~self._costless
         fixings = Restrictions(off=~setups & (~free | self._guide.barred), on=setups & ~free)
         subtree.price_overload(prices)
         subtree.start([Node(0.0, 0, encode(fixings))], max_open=NODES, node_limit=NODES)

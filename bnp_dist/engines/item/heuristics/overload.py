@@ -1,16 +1,27 @@
-"""Plans that may load a period beyond its limit, at a price. Such a plan is its production: every lot has a setup."""
+"""Plans that may load a resource beyond its limit, at a price. Such a plan is its production: every lot has a setup."""
 
 import numpy as np
 
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.routing import sum_by
 from bnp_dist.model.tolerances import CAPACITY_TOLERANCE
 
 NO_SETUP = 1e-8
 
 
 def loads(net: NetProblem, production: Floats) -> Floats:
-    return (net.unit_time * production + net.setup_time * (production > 0.0)).sum(axis=0)
+    """By capacity row."""
+    if net.is_plain:
+        return (net.unit_time * production + net.setup_time * (production > 0.0)).sum(axis=0)
+    lots = production[net.use_route]
+    return sum_by(net.use_resource, net.unit_time * lots + net.setup_time * (lots > 0.0), net.resources).ravel()
+
+
+def supply(net: NetProblem, production: Floats) -> Floats:
+    """What each item's routes make together."""
+    items = len(net.demand)
+    return production if len(production) == items else sum_by(net.route_item, production, items)
 
 
 def overloaded(net: NetProblem, production: Floats) -> Flags:
@@ -20,10 +31,13 @@ def overloaded(net: NetProblem, production: Floats) -> Flags:
 
 def priced_cost(net: NetProblem, production: Floats, prices: Floats | float = 0.0) -> float:
     """A plan's cost if load beyond the overtime limit can be bought at these prices on top of the overtime cost."""
-    stock, extra = np.cumsum(production - net.demand, axis=1), np.maximum(loads(net, production) - net.capacity, 0.0)
-    items = net.setup_cost * (production > 0.0) + net.unit_cost * production + net.holding_cost * stock
-    periods = net.overtime_cost * extra + prices * np.maximum(extra - net.overtime_limit, 0.0)
-    return net.constant + float(items.sum() + periods.sum())
+    stock = np.cumsum(supply(net, production) - net.demand, axis=1)
+    extra = np.maximum(loads(net, production) - net.capacity, 0.0)
+    is_late = (stock < 0.0) & net.may_be_late[:, None]
+    lots = supply(net, net.setup_cost * (production > 0.0) + net.unit_cost * production)
+    items = lots + np.where(is_late, -net.backlog_cost, net.holding_cost) * stock
+    rows = net.overtime_cost * extra + prices * np.maximum(extra - net.overtime_limit, 0.0)
+    return net.constant + float(items.sum() + rows.sum())
 
 
 def without_noise(production: Floats, setups: Floats) -> Floats:

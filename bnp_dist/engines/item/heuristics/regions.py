@@ -4,58 +4,89 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.heuristics.overload import loads, overloaded
+from bnp_dist.engines.item.heuristics.overload import loads, overloaded, supply
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.net import NetProblem
 
-REGION_CELLS = 640  # items x periods
-REGION_PERIODS = 20  # more if there are few items
+REGION_CELLS = 640  # routes x periods
+REGION_PERIODS = 20  # more if there are few routes, and fewer if there are many resources
+LEAST_PERIODS = 6
+REGION_ROWS = 60  # resources x periods, where there are several resources
+FOCUS = 10.0  # how much likelier an item is to join if it uses the resource that the region is about
 WHOLE_CELLS = 1000  # a problem up to this size is searched whole
 
 
 class Region(NamedTuple):
+    """Some items with all their routes, and all the resources that those use."""
+
     items: Ints
     periods: slice
+    routes: Ints
+    uses: Ints
+    resources: Ints
+
+    def rows(self, net: NetProblem, by_row: Floats) -> Floats:
+        return by_row.reshape(net.resources, -1)[self.resources, self.periods].ravel()
 
 
 def choose_region(net: NetProblem, production: Floats, relaxed_setups: Floats, random: np.random.Generator) -> Region:
-    """Prefers overloaded periods, and items whose setups there differ from the relaxation's."""
-    items, periods = production.shape
-    length = min(periods, max(REGION_PERIODS, REGION_CELLS // items))
+    """Prefers overloaded rows, and items whose setups there differ from the relaxation's."""
+    (items, periods), routes = net.demand.shape, len(production)
+    length = min(periods, max(REGION_PERIODS, REGION_CELLS // routes))
+    if net.resources > 1:
+        length = min(length, max(LEAST_PERIODS, REGION_ROWS // net.resources))
     urgent = np.flatnonzero(overloaded(net, production))
-    period = random.choice(urgent) if len(urgent) else random.integers(periods)
+    resource, period = divmod(random.choice(urgent) if len(urgent) else random.integers(len(net.capacity)), periods)
     start = min(max(period - random.integers(length // 4, length - length // 4), 0), periods - length)
     window = slice(start, start + length)
-    difference = np.abs((production[:, window] > 0.0) - relaxed_setups[:, window]).sum(axis=1)
+    difference = supply(net, np.abs((production[:, window] > 0.0) - relaxed_setups[:, window])).sum(axis=1)
     weight = difference + (difference.mean() or 1.0)
+    if net.resources > 1:
+        weight[net.route_item[net.use_route[net.use_resource == resource]]] *= FOCUS
     order = np.argsort(random.exponential(size=items) / weight)  # a weighted draw without replacement
-    return Region(order[: REGION_CELLS // length], window)
+    chosen = order[: max(2, REGION_CELLS * items // (length * routes))]
+    own_routes = _parts(net.route_item, chosen)
+    uses = _parts(net.use_route, own_routes)
+    return Region(chosen, window, own_routes, uses, np.union1d(net.use_resource[uses], [resource]))
 
 
 def region_problem(net: NetProblem, production: Floats, region: Region) -> NetProblem:
-    """The region must make what it makes now, no later than it is needed, in the capacity that the others leave."""
-    items, periods = region
-    lots = production[items, periods]
-    made = np.cumsum(lots, axis=1)
-    stock = (production[items, : periods.start] - net.demand[items, : periods.start]).sum(axis=1, keepdims=True)
-    needed = np.clip(np.cumsum(net.demand[items, periods], axis=1) - stock, 0.0, made)
+    """The region must make what it makes now, for when it is needed, in the capacity that the others leave."""
+    items, periods, routes, uses, resources = region
+    supplied = supply(net, production)[items]
+    made = np.cumsum(supplied[:, periods], axis=1)
+    stock = (supplied[:, : periods.start] - net.demand[items, : periods.start]).sum(axis=1, keepdims=True)
+    most = np.where(net.may_be_late[items, None], made[:, -1:], made)
+    needed = np.clip(np.cumsum(net.demand[items, periods], axis=1) - stock, 0.0, most)
     needed[:, -1] = made[:, -1]
     demand = np.diff(needed, axis=1, prepend=0.0)
     problem = NetProblem(
         demand=np.where(demand > 1e-12 * made[:, -1:], demand, 0.0),
-        setup_cost=net.setup_cost[items, periods],
+        setup_cost=net.setup_cost[routes, periods],
         holding_cost=net.holding_cost[items, periods],
-        unit_cost=net.unit_cost[items, periods],
-        unit_time=net.unit_time[items, periods],
-        setup_time=net.setup_time[items, periods],
-        capacity=(net.capacity - loads(net, production))[periods],
-        overtime_cost=net.overtime_cost[periods],
-        overtime_limit=net.overtime_limit[periods],
+        unit_cost=net.unit_cost[routes, periods],
+        unit_time=net.unit_time[uses, periods],
+        setup_time=net.setup_time[uses, periods],
+        capacity=region.rows(net, net.capacity - loads(net, production)),
+        overtime_cost=region.rows(net, net.overtime_cost),
+        overtime_limit=region.rows(net, net.overtime_limit),
         constant=0.0,
-        route_item=np.arange(len(lots)),
-        use_route=np.arange(len(lots)),
-        use_resource=np.zeros(len(lots), np.int64),
+        route_item=_places(items, net.route_item[routes]),
+        use_route=_places(routes, net.use_route[uses]),
+        use_resource=_places(resources, net.use_resource[uses]),
         backlog_cost=net.backlog_cost[items, periods],
         lost_sale_cost=net.lost_sale_cost[items],
     )
-    return problem._replace(capacity=problem.capacity + loads(problem, lots))
+    return problem._replace(capacity=problem.capacity + loads(problem, production[routes, periods]))
+
+
+def _parts(owner: Ints, chosen: Ints) -> Ints:
+    """All the indices at which the ascending `owner` has one of the chosen values, in the order of those."""
+    first = np.searchsorted(owner, chosen)
+    count = np.searchsorted(owner, chosen, side="right") - first
+    return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())
+
+
+def _places(among: Ints, values: Ints) -> Ints:
+    order = np.argsort(among)
+    return order[np.searchsorted(among, values, sorter=order)]

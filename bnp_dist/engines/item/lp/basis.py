@@ -10,7 +10,9 @@ from bnp_dist.engines.item.lp.state import (
     AT_OVERTIME_LIMIT,
     BEYOND,
     ITEM,
+    LINE,
     LOWER,
+    ONTO,
     OVERTIME,
     SLACK,
     START,
@@ -18,6 +20,7 @@ from bnp_dist.engines.item.lp.state import (
     UPPER,
     Basis,
 )
+from bnp_dist.engines.item.network.arcs import Arc
 from bnp_dist.engines.item.network.problem import Problem
 from bnp_dist.engines.jit.lanes import ALL_LANES, LANES, load, lowest_bit, mask_bits, splat, store, total
 from bnp_dist.engines.jit.linking import inlined
@@ -67,10 +70,12 @@ def substitute_slot(inverse: Floats, rows: int, form: Floats, slot: int) -> None
 
 
 @inlined
-def hold_variable(basis: Basis, slot: int, item: int, start: int, stop: int) -> None:
+def hold_variable(basis: Basis, slot: int, item: int, arc: Arc) -> None:
     basis.holder[slot, ITEM] = item
-    basis.holder[slot, START] = start
-    basis.holder[slot, STOP] = stop
+    basis.holder[slot, LINE] = arc.line
+    basis.holder[slot, START] = arc.start
+    basis.holder[slot, ONTO] = arc.onto
+    basis.holder[slot, STOP] = arc.stop
     basis.slots[LOWER, slot] = 0.0
     basis.slots[UPPER, slot] = np.inf
 

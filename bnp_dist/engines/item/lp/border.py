@@ -1,17 +1,19 @@
 """Bordering the basis with a branch's row, and keeping a copy of it for the other branch."""
 
 from bnp_dist.engines.item.lp.basis import dot, hold_excess
-from bnp_dist.engines.item.lp.state import ITEM, SLACK, START, STOP, VALUE, Master
+from bnp_dist.engines.item.lp.path_trees import along_cycle
+from bnp_dist.engines.item.lp.state import ITEM, SLACK, VALUE, Master, held_arc
+from bnp_dist.engines.item.network.arcs import Arc, head_of, is_lot, is_setup, tail_of
 from bnp_dist.engines.item.network.decisions import (
-    ALL_ITEMS,
-    COUNT_ITEM,
+    COUNT_GROUP,
     COUNT_SIGN,
     COUNT_START,
     COUNT_STOP,
     Decisions,
+    in_group,
+    span_of,
 )
-from bnp_dist.engines.item.network.lots import is_lot
-from bnp_dist.engines.item.network.problem import Problem
+from bnp_dist.engines.item.network.problem import FIRST_ROUTE, Problem, has_hubs, line_count
 from bnp_dist.engines.item.network.terms import last_row_factor
 from bnp_dist.engines.jit.lanes import LANES, load, splat, store, vector_start
 from bnp_dist.engines.jit.linking import inlined, kernel
@@ -32,11 +34,11 @@ def border_basis(problem: Problem, master: Master, entries: Floats, excess: floa
     """Extends the basis by the next count row, with that row's excess in a new slot."""
     basis, new = master.basis, master.basis.status.rows
     store(splat(0.0), entries, vector_start(new))
+    first, last = span_of(problem, int(master.decisions.counts[COUNT_GROUP, new]))
     for slot in range(new):
-        item, start, stop = basis.holder[slot, ITEM], basis.holder[slot, START], basis.holder[slot, STOP]
-        counted = master.decisions.counts[COUNT_ITEM, new]
-        affected = (item >= 0) & ((counted == ALL_ITEMS) | (counted == item))
-        entries[slot] = _rise_on_cycle(problem, master, new, item, start, stop) if affected else 0.0
+        item, first_route = basis.holder[slot, ITEM], problem.links[FIRST_ROUTE]
+        affected = item >= 0 and first_route[item] < last and first < first_route[item + 1]
+        entries[slot] = _rise_on_cycle(problem, master, new, held_arc(basis, slot)) if affected else 0.0
     for row in range(new):
         border = dot(basis.inverse, row, entries, new)
         if new % LANES == 0:
@@ -53,27 +55,28 @@ def border_basis(problem: Problem, master: Master, entries: Floats, excess: floa
 
 
 @inlined
-def _rise_on_cycle(problem: Problem, master: Master, row: int, item: int, start: int, stop: int) -> float:
+def _rise_on_cycle(problem: Problem, master: Master, row: int, arc: Arc) -> float:
     """By how much the last row rises with a unit of the variable."""
     decisions, trees, _ = master
-    rise = _factor(decisions, row, item, start)
-    if stop == start:
-        return rise * trees.mode[item, start]
-    rise *= (trees.mode[item, start] > 0.0) & is_lot(problem, item, start, stop)
-    gaining, losing = stop, start
+    mode = trees.mode[arc.line, arc.start]
+    if is_setup(arc):
+        return _factor(problem, decisions, row, arc.line, arc.start) * mode
+    rise = _factor(problem, decisions, row, arc.line, arc.start) if mode > 0.0 and is_lot(problem, arc) else 0.0
+    gaining, losing = head_of(arc), tail_of(arc)
     while gaining != losing:
-        t, gains = min(gaining, losing), gaining < losing
-        pays = (trees.mode[item, t] > 0.0) & (trees.lot[item, t] > 0.0)
-        rise += _factor(decisions, row, item, t) * pays * (1 if gains else -1)
-        gaining, losing = (trees.stop[item, t], losing) if gains else (gaining, trees.stop[item, t])
+        arc, gains, gaining, losing = along_cycle(problem, trees, gaining, losing)
+        if (trees.mode[arc.line, arc.start] > 0.0) & (trees.lot[arc.line, arc.start] > 0.0):
+            rise += _factor(problem, decisions, row, arc.line, arc.start) * (1 if gains else -1)
     return rise
 
 
 @inlined
-def _factor(decisions: Decisions, row: int, item: int, t: int) -> float:
-    """A setup's in the last row, for an item that the row is about."""
-    inside = (decisions.counts[COUNT_START, row] <= t) & (t < decisions.counts[COUNT_STOP, row])
-    return inside * decisions.counts[COUNT_SIGN, row] + last_row_factor(decisions.terms, row, item, t)
+def _factor(problem: Problem, decisions: Decisions, row: int, route: int, t: int) -> float:
+    """A setup's in the last row."""
+    counts = decisions.counts
+    inside = (counts[COUNT_START, row] <= t) & (t < counts[COUNT_STOP, row])
+    inside &= in_group(problem, counts[COUNT_GROUP, row], route)
+    return inside * counts[COUNT_SIGN, row] + last_row_factor(decisions.terms, row, route, t)
 
 
 @kernel
@@ -82,14 +85,16 @@ def copy_basis(problem: Problem, source: Master, target: Master) -> None:
     rows = source.basis.status.rows
     target.basis.status.rows = rows
     target.basis.status.objective = source.basis.status.objective
-    for item in range(problem.items):
+    for line in range(line_count(problem)):
         for t in range(0, problem.periods, LANES):
-            store(load(source.trees.stop, item, t), target.trees.stop, item, t)
-            store(load(source.trees.lot, item, t), target.trees.lot, item, t)
-            store(load(source.trees.to_go, item, t), target.trees.to_go, item, t)
-            store(load(source.trees.mode, item, t), target.trees.mode, item, t)
+            store(load(source.trees.stop, line, t), target.trees.stop, line, t)
+            store(load(source.trees.lot, line, t), target.trees.lot, line, t)
+            store(load(source.trees.to_go, line, t), target.trees.to_go, line, t)
+            store(load(source.trees.mode, line, t), target.trees.mode, line, t)
+            if has_hubs(problem):
+                store(load(source.trees.onto, line, t), target.trees.onto, line, t)
     for row in range(rows):
-        for field in range(3):
+        for field in range(5):
             target.basis.holder[row, field] = source.basis.holder[row, field]
         for slot in range(0, rows, LANES):
             store(load(source.basis.inverse, row, slot), target.basis.inverse, row, slot)

@@ -5,35 +5,28 @@ Arcs are priced as they are scanned, eight starting periods at a time, so there 
 
 import numpy as np
 
+from bnp_dist.engines.item.lp.rates import unit_prices, unit_rates
 from bnp_dist.engines.item.lp.state import (
     CHOICE,
-    FLOW,
+    ENTRIES,
+    LOTS,
     LOWER,
     RATE,
     SETUP_PRICE,
     SETUP_RATE,
     STEP,
     TO_GO_RATE,
+    UNIT_PRICE,
+    UNIT_RATE,
     UPPER,
     Basis,
     Master,
     Scratch,
-    Trees,
 )
-from bnp_dist.engines.item.network.decisions import (
-    ALL_ITEMS,
-    COUNT_ITEM,
-    COUNT_SIGN,
-    COUNT_START,
-    COUNT_STOP,
-    OFF,
-    Decisions,
-    bit_of,
-    word_of,
-)
-from bnp_dist.engines.item.network.lots import cover, setup_charge, unit_charge
-from bnp_dist.engines.item.network.problem import DEMAND, HOLDING_COST, SETUP_COST, UNIT_COST, Problem
-from bnp_dist.engines.item.network.terms import FACTOR, PERIOD, ROW, TERM_ITEM
+from bnp_dist.engines.item.network.arcs import Arc, arc_at, hub_of
+from bnp_dist.engines.item.network.decisions import OFF, bit_of, word_of
+from bnp_dist.engines.item.network.lots import cover, wait
+from bnp_dist.engines.item.network.problem import BACKLOG_COST, DEMAND, HOLDING_COST, Problem, has_hubs, routes_of
 from bnp_dist.engines.jit.lanes import (
     LANES,
     Lanes,
@@ -46,99 +39,114 @@ from bnp_dist.engines.jit.lanes import (
     maximum,
     minimum,
     splat,
-    store,
     total,
-    vector_start,
     where,
 )
 from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.model.arrays import Floats
 
 TIE = 1e-11  # reduced costs below this share of the cost scale are tied, and the larger pivot wins
-LENGTHS = 1024  # a choice is LENGTHS * start + length, with length 0 for the setup's own variable
-
-
-@inlined
-def spread_to_setups(
-    problem: Problem, decisions: Decisions, rows: int, by_row: Floats, with_cost: float, grid: Floats, field: int
-) -> None:
-    """What each setup gets from prices on the rows, or from their rates of change."""
-    counts, terms, zero = decisions.counts, decisions.terms.table, splat(0.0)
-    for t in range(0, problem.periods, LANES):
-        periods, common = lane_numbers() + splat(t), zero
-        for row in range(problem.periods, rows):
-            inside = (splat(counts[COUNT_START, row]) <= periods) & (periods < splat(counts[COUNT_STOP, row]))
-            signed = by_row[row] * counts[COUNT_SIGN, row] * (counts[COUNT_ITEM, row] == ALL_ITEMS)
-            common += where(inside, splat(signed), zero)
-        for item in range(problem.items):
-            own = splat(with_cost) * load(problem.by_item, SETUP_COST, item, t)
-            store(common + own + setup_charge(problem, by_row, item, t), grid, field, item, t)
-    for row in range(problem.periods, rows):
-        item, start, stop = int(counts[COUNT_ITEM, row]), counts[COUNT_START, row], counts[COUNT_STOP, row]
-        if item != ALL_ITEMS and by_row[row] != 0.0:
-            for t in range(vector_start(int(start)), int(stop), LANES):
-                periods = lane_numbers() + splat(t)
-                inside = (splat(start) <= periods) & (periods < splat(stop))
-                signed = where(inside, splat(by_row[row] * counts[COUNT_SIGN, row]), zero)
-                store(load(grid, field, item, t) + signed, grid, field, item, t)
-    for term in range(1, decisions.terms.size.used + 1):
-        grid[field, terms[term, TERM_ITEM], terms[term, PERIOD]] += by_row[terms[term, ROW]] * terms[term, FACTOR]
-
-
-@inlined
-def rate_trees(problem: Problem, trees: Trees, scratch: Scratch, first: int, last: int, until: int) -> None:
-    """How fast the cost along these items' trees changes with the step, from each period before `until`."""
-    grid, zero = scratch.grid, splat(0.0)
-    for item in range(first, last):
-        for t in range(0, until, LANES):
-            lot = load(trees.lot, item, t)
-            pays = (load(trees.mode, item, t) > zero) & (lot > zero)
-            rate = unit_charge(problem, scratch.price_rate, item, t) * lot
-            store(rate + where(pays, load(grid, SETUP_RATE, item, t), zero), grid, FLOW, item, t)
-    for t in range(until - 1, -1, -1):
-        for item in range(first, last):
-            grid[TO_GO_RATE, item, t] = grid[FLOW, item, t] + grid[TO_GO_RATE, item, trees.stop[item, t]]
+# A choice of arc is three digits to this base: 2 * its place + (1 if it leaves a hub), its start, and its length.
+LENGTHS = 1024
 
 
 @inlined
 def scan_item(problem: Problem, master: Master, scratch: Scratch, item: int, noise: float) -> None:
-    """Finds the item's first breakpoint, leaving out very long lots, and rates of fall below `noise`."""
-    trees, grid, data = master.trees, scratch.grid, problem.by_item
-    zero, tie = splat(0.0), splat(TIE * problem.cost_scale)
+    """Finds the item's first breakpoint, leaving out very long arcs, and rates of fall below `noise`."""
+    zero, (first, last) = splat(0.0), routes_of(problem, item)
     best = (splat(1.0), zero, zero)
-    for t in range(0, problem.periods, LANES):
-        mode, choice = load(trees.mode, item, t), (lane_numbers() + splat(t)) * splat(LENGTHS)
-        setup, setup_rate = load(grid, SETUP_PRICE, item, t), load(grid, SETUP_RATE, item, t)
-        best = _earlier(best, maximum(tie, mode * setup), splat(-noise) - mode * setup_rate, choice)
-
-        unit = load(data, UNIT_COST, item, t) + unit_charge(problem, master.basis.price, item, t)
-        unit_rate = unit_charge(problem, scratch.price_rate, item, t)
-        here, here_rate = load(trees.to_go, item, t), load(grid, TO_GO_RATE, item, t) - splat(noise)
-        closed = where(_is_off(master, item, t), splat(np.inf), zero)
-        cost = where(mode > zero, setup, closed) - here
-        fall = here_rate - where(mode > zero, setup_rate, zero)
-        idle = load(data, DEMAND, item, t) == zero
-        for length in range(1, min(scratch.longest[item], problem.periods - t) + 1):
-            demand = load(data, DEMAND, item, t + length - 1)
-            cost, unit = cover(cost, unit, demand, load(data, HOLDING_COST, item, t + length - 1))
-            fall -= unit_rate * demand
-            choice += splat(1.0)
-            arc_cost, arc_fall = cost, fall
-            if length == 1:
-                arc_cost, arc_fall = where(idle, zero - here, cost), where(idle, here_rate, fall)
-            arc_cost += load(trees.to_go, item, t + length)
-            best = _earlier(best, maximum(tie, arc_cost), arc_fall - load(grid, TO_GO_RATE, item, t + length), choice)
+    if has_hubs(problem):
+        for route in range(first, last):
+            best = _scan_lots(problem, master, scratch, item, route, route - first + 1, noise, best)
+            best = _scan_entries(problem, master, scratch, item, route, route - first + 1, noise, best)
+        best = _scan_idle_arcs(problem, master, scratch, hub_of(problem, item), noise, best)
+    else:
+        best = _scan_lots(problem, master, scratch, item, item, 0, noise, best)
     steps = where(best[1] > zero, best[0] / best[1], splat(np.inf))
     step = least(steps)
-    first = lane_numbers() == splat(lowest_bit(mask_bits(steps == splat(step))))
+    lane = lane_numbers() == splat(lowest_bit(mask_bits(steps == splat(step))))
     scratch.breakpoint[STEP, item] = step
-    scratch.breakpoint[RATE, item] = total(where(first, best[1], zero))
-    scratch.breakpoint[CHOICE, item] = total(where(first, best[2], zero))
+    scratch.breakpoint[RATE, item] = total(where(lane, best[1], zero))
+    scratch.breakpoint[CHOICE, item] = total(where(lane, best[2], zero))
 
 
 @inlined
-def _is_off(master: Master, item: int, t: int) -> Lanes:
-    return bit_mask(np.int64(master.decisions.sets[OFF, item, word_of(t)]) >> bit_of(t))
+def chosen_arc(problem: Problem, scratch: Scratch, item: int) -> Arc:
+    choice = int(scratch.breakpoint[CHOICE, item])
+    kind, start = choice // LENGTHS**2, choice // LENGTHS % LENGTHS
+    return arc_at(problem, item, kind >> 1, kind & 1 == 1, start, start + choice % LENGTHS)
+
+
+@inlined
+def _first_choices(place: int, from_hub: bool, t: int) -> Lanes:
+    return (lane_numbers() + splat((2 * place + from_hub) * LENGTHS + t)) * splat(LENGTHS)
+
+
+@inlined
+def _scan_lots(
+    problem: Problem, master: Master, scratch: Scratch, item: int, route: int, place: int, noise: float, best: tuple
+) -> tuple:
+    """Also the setups' own variables, and the idle arcs of a route that is its own hub."""
+    trees, grid, data, hub = master.trees, scratch.grid, problem.by_line, hub_of(problem, item)
+    zero, tie = splat(0.0), splat(TIE * problem.cost_scale)
+    for t in range(0, problem.periods, LANES):
+        mode, choice = load(trees.mode, route, t), _first_choices(place, False, t)
+        setup, setup_rate = load(grid, SETUP_PRICE, route, t), load(grid, SETUP_RATE, route, t)
+        best = _earlier(best, maximum(tie, mode * setup), splat(-noise) - mode * setup_rate, choice)
+
+        unit = unit_prices(problem, master.basis.price, scratch, route, t)
+        unit_rate = unit_rates(problem, scratch, route, t)
+        here, here_rate = load(trees.to_go, route, t), load(grid, TO_GO_RATE, route, t) - splat(noise)
+        closed = where(_is_off(master, route, t), splat(np.inf), zero)
+        cost = where(mode > zero, setup, closed) - here
+        fall = here_rate - where(mode > zero, setup_rate, zero)
+        idle = load(data, DEMAND, route, t) == zero
+        for length in range(1, min(scratch.longest[LOTS, item], problem.periods - t) + 1):
+            demand = load(data, DEMAND, route, t + length - 1)
+            cost, unit = cover(cost, unit, demand, load(data, HOLDING_COST, route, t + length - 1))
+            fall -= unit_rate * demand
+            choice += splat(1.0)
+            arc_cost, arc_fall = cost, fall
+            if length == 1 and place == 0:
+                arc_cost, arc_fall = where(idle, zero - here, cost), where(idle, here_rate, fall)
+            arc_cost += load(trees.to_go, hub, t + length)
+            best = _earlier(best, maximum(tie, arc_cost), arc_fall - load(grid, TO_GO_RATE, hub, t + length), choice)
+    return best
+
+
+@inlined
+def _scan_entries(
+    problem: Problem, master: Master, scratch: Scratch, item: int, route: int, place: int, noise: float, best: tuple
+) -> tuple:
+    trees, grid, data, hub = master.trees, scratch.grid, problem.by_line, hub_of(problem, item)
+    tie = splat(TIE * problem.cost_scale)
+    longest = scratch.longest[ENTRIES, item] if data[BACKLOG_COST, route, 0] < np.inf else 0
+    for t in range(0, problem.periods, LANES):
+        cost, here_rate = splat(0.0) - load(trees.to_go, hub, t), load(grid, TO_GO_RATE, hub, t) - splat(noise)
+        size, choice = splat(0.0), _first_choices(place, True, t)
+        for stop in range(t, min(t + longest + 1, problem.periods)):
+            arc_cost = cost + size * load(grid, UNIT_PRICE, route, stop) + load(trees.to_go, route, stop)
+            fall = here_rate - size * load(grid, UNIT_RATE, route, stop) - load(grid, TO_GO_RATE, route, stop)
+            best = _earlier(best, maximum(tie, arc_cost), fall, choice)
+            cost, size = wait(cost, size, load(data, DEMAND, route, stop), load(data, BACKLOG_COST, route, stop))
+            choice += splat(1.0)
+    return best
+
+
+@inlined
+def _scan_idle_arcs(problem: Problem, master: Master, scratch: Scratch, hub: int, noise: float, best: tuple) -> tuple:
+    to_go, grid, tie = master.trees.to_go, scratch.grid, splat(TIE * problem.cost_scale)
+    for t in range(0, problem.periods, LANES):
+        cost = maximum(tie, load(to_go, hub, t + 1) - load(to_go, hub, t))
+        cost = where(load(problem.by_line, DEMAND, hub, t) == splat(0.0), cost, splat(np.inf))
+        fall = load(grid, TO_GO_RATE, hub, t) - splat(noise) - load(grid, TO_GO_RATE, hub, t + 1)
+        best = _earlier(best, cost, fall, _first_choices(0, True, t) + splat(1.0))
+    return best
+
+
+@inlined
+def _is_off(master: Master, route: int, t: int) -> Lanes:
+    return bit_mask(np.int64(master.decisions.sets[OFF, route, word_of(t)]) >> bit_of(t))
 
 
 @inlined

@@ -16,10 +16,10 @@ from bnp_dist.engines.item.lp.basis import (
 from bnp_dist.engines.item.lp.effort import PIVOT_PER_TERM, flip_effort, pivot_effort
 from bnp_dist.engines.item.lp.leaving import FEASIBILITY, NO_SLOT, leaving_slot
 from bnp_dist.engines.item.lp.path_trees import SIDE_BY_SIDE, build_column, flow_form, passes, set_tree_arc
-from bnp_dist.engines.item.lp.ratio_test import LENGTHS, first_item, first_row, rate_trees, scan_item, spread_to_setups
+from bnp_dist.engines.item.lp.rates import rate_trees, spread_to_routes
+from bnp_dist.engines.item.lp.ratio_test import chosen_arc, first_item, first_row, scan_item
 from bnp_dist.engines.item.lp.state import (
     AT_OVERTIME_LIMIT,
-    CHOICE,
     ITEM,
     LOWER,
     RATE,
@@ -27,12 +27,16 @@ from bnp_dist.engines.item.lp.state import (
     SETUP_RATE,
     STEP,
     TO_GO_RATE,
+    UNIT_PRICE,
+    UNIT_RATE,
     UPPER,
     VALUE,
     Master,
     Scratch,
+    look_past,
 )
-from bnp_dist.engines.item.network.problem import Problem
+from bnp_dist.engines.item.network.arcs import hub_of, is_setup, tail_of
+from bnp_dist.engines.item.network.problem import Problem, has_hubs, line_count, routes_of
 from bnp_dist.engines.jit.lanes import LANES, load, splat, store, total, vector_start
 from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.model.arrays import Floats
@@ -42,7 +46,6 @@ SOLVED, CUT_OFF, PAUSED, FAILED = range(4)
 SMALLEST_PIVOT = 1e-11
 RATE_NOISE = 1e-11  # relative to the length of the prices' direction
 LEAST_PROGRESS = 1e-8  # a share of the cost scale; steps between tied arcs gain far less
-EXTRA_LENGTH = 1  # the ratio test looks at lots this much longer than any in the item's tree
 NO_ITEM = -1
 
 
@@ -51,7 +54,7 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
     """Pivots until the basis is feasible, or the objective passes the cut-off, or the work is used up."""
     decisions, trees, basis = master
     status, tally, rows = basis.status, scratch.tally, basis.status.rows
-    spread_to_setups(problem, decisions, rows, basis.price, 1.0, scratch.grid, SETUP_PRICE)
+    spread_to_routes(problem, decisions, rows, basis.price, 1.0, scratch.grid, SETUP_PRICE)
     stalled = 0
     while True:
         slot = leaving_slot(problem, trees, basis, scratch)
@@ -86,7 +89,7 @@ def _aim(problem: Problem, master: Master, scratch: Scratch, slot: int) -> float
         row = ~basis.holder[slot, ITEM]
         piece = basis.piece[row]
         rest_excess(problem, basis, row, piece if piece & 1 else piece + 1 if above else piece - 1)
-    spread_to_setups(problem, master.decisions, rows, scratch.price_rate, 0.0, scratch.grid, SETUP_RATE)
+    spread_to_routes(problem, master.decisions, rows, scratch.price_rate, 0.0, scratch.grid, SETUP_RATE)
     return basis.slots[UPPER, slot] if above else basis.slots[LOWER, slot]
 
 
@@ -100,7 +103,7 @@ def _long_step(
         rate_trees(problem, master.trees, scratch, item, min(item + SIDE_BY_SIDE, problem.items), problem.periods)
     noise = RATE_NOISE * _length(scratch.price_rate, status.rows)
     row_step, row = first_row(problem, master.basis, scratch.price_rate, noise)
-    step, first, last, flips_left = 0.0, 0, problem.items, 100 + 10 * problem.items * problem.periods
+    step, first, last, flips_left = 0.0, 0, problem.items, 100 + 10 * line_count(problem) * problem.periods
     while True:
         for item in range(first, last):
             scan_item(problem, master, scratch, item, noise)
@@ -129,42 +132,45 @@ def _length(vector: Floats, size: int) -> float:
 
 
 @inlined
-def _choice(scratch: Scratch, item: int) -> tuple[int, int]:
-    choice = int(scratch.breakpoint[CHOICE, item])
-    return choice // LENGTHS, choice // LENGTHS + choice % LENGTHS
-
-
-@inlined
 def _flip(problem: Problem, master: Master, scratch: Scratch, item: int, step: float, slope: float) -> float:
     """Moves the item's entering variable to its other bound, if the working basis is the same afterwards.
 
     Returns what that takes from the slope of the dual objective, or -1 if the variable must enter the basis.
     """
-    trees, basis, grid = master.trees, master.basis, scratch.grid
-    start, stop = _choice(scratch, item)
-    if flow_form(problem, trees, basis, item, start, stop == start, scratch.form):
+    trees, basis, arc = master.trees, master.basis, chosen_arc(problem, scratch, item)
+    if flow_form(problem, trees, basis, item, tail_of(arc), is_setup(arc), scratch.form):
         return -1.0
-    flow = passes(trees, item, 0, start)
-    moved = flow if stop > start else 1 - flow * (trees.lot[item, start] > 0.0)
+    flow = passes(problem, trees, (hub_of(problem, item), 0), tail_of(arc))
+    moved = 1 - flow * (trees.lot[arc.line, arc.start] > 0.0) if is_setup(arc) else flow
     loss = moved * scratch.breakpoint[RATE, item]
     if moved:
         if slope - loss <= FEASIBILITY:
             return -1.0
-        build_column(problem, master, item, start, stop, scratch.column)
+        build_column(problem, master, arc, scratch.column)
         solve_column(basis.inverse, scratch.column, basis.status.rows, scratch.direction)
         _move_values(master, scratch, 1.0)
-    if stop > start:
-        set_tree_arc(problem, trees, item, start, stop)
-        scratch.longest[item] = max(scratch.longest[item], stop - start + EXTRA_LENGTH)
+    if is_setup(arc):
+        trees.mode[arc.line, arc.start] = -trees.mode[arc.line, arc.start]
     else:
-        trees.mode[item, start] = -trees.mode[item, start]
+        set_tree_arc(problem, trees, arc)
+        look_past(problem, scratch, item, arc)
     # The costs to go are lines in the step. They turn about the breakpoint, so their values at step 0 move.
-    for t in range(0, start + 1, LANES):
-        store(load(trees.to_go, item, t) + splat(step) * load(grid, TO_GO_RATE, item, t), trees.to_go, item, t)
-    rate_trees(problem, trees, scratch, item, item + 1, start + 1)
-    for t in range(0, start + 1, LANES):
-        store(load(trees.to_go, item, t) - splat(step) * load(grid, TO_GO_RATE, item, t), trees.to_go, item, t)
+    _move_to_go(problem, master, scratch, item, arc.start + 1, step)
+    rate_trees(problem, trees, scratch, item, item + 1, arc.start + 1)
+    _move_to_go(problem, master, scratch, item, arc.start + 1, -step)
     return loss
+
+
+@inlined
+def _move_to_go(problem: Problem, master: Master, scratch: Scratch, item: int, until: int, step: float) -> None:
+    to_go, grid, hub = master.trees.to_go, scratch.grid, hub_of(problem, item)
+    for t in range(0, until, LANES):
+        store(load(to_go, hub, t) + splat(step) * load(grid, TO_GO_RATE, hub, t), to_go, hub, t)
+    if has_hubs(problem):
+        first, last = routes_of(problem, item)
+        for route in range(first, last):
+            for t in range(0, until, LANES):
+                store(load(to_go, route, t) + splat(step) * load(grid, TO_GO_RATE, route, t), to_go, route, t)
 
 
 @inlined
@@ -172,12 +178,16 @@ def _move_prices(problem: Problem, master: Master, scratch: Scratch, step: float
     basis, trees, grid, length = master.basis, master.trees, scratch.grid, splat(step)
     for row in range(0, basis.status.rows, LANES):
         store(load(basis.price, row) + length * load(scratch.price_rate, row), basis.price, row)
-    for item in range(problem.items):
+    for line in range(line_count(problem)):
         for t in range(0, problem.periods, LANES):
-            store(load(trees.to_go, item, t) + length * load(grid, TO_GO_RATE, item, t), trees.to_go, item, t)
+            store(load(trees.to_go, line, t) + length * load(grid, TO_GO_RATE, line, t), trees.to_go, line, t)
             store(
-                load(grid, SETUP_PRICE, item, t) + length * load(grid, SETUP_RATE, item, t), grid, SETUP_PRICE, item, t
+                load(grid, SETUP_PRICE, line, t) + length * load(grid, SETUP_RATE, line, t), grid, SETUP_PRICE, line, t
             )
+    for route in range(0 if problem.plain else problem.routes):
+        for t in range(0, problem.periods, LANES):
+            unit = load(grid, UNIT_PRICE, route, t) + length * load(grid, UNIT_RATE, route, t)
+            store(unit, grid, UNIT_PRICE, route, t)
 
 
 @inlined
@@ -200,11 +210,11 @@ def _pivot(problem: Problem, master: Master, scratch: Scratch, slot: int, bound:
         basis.price[row] = basis.price_range[UPPER if upwards else LOWER, row]
         hold_excess(problem, basis, slot, row, next_piece(problem, basis, row, upwards))
     else:
-        start, stop = _choice(scratch, item)
-        build_column(problem, master, item, start, stop, scratch.column)
+        arc = chosen_arc(problem, scratch, item)
+        build_column(problem, master, arc, scratch.column)
         solve_column(basis.inverse, scratch.column, rows, scratch.direction)
-        hold_variable(basis, slot, item, start, stop)
-        scratch.longest[item] = max(scratch.longest[item], stop - start + EXTRA_LENGTH)
+        hold_variable(basis, slot, item, arc)
+        look_past(problem, scratch, item, arc)
     if not abs(scratch.direction[slot]) > SMALLEST_PIVOT:
         return False
     amount = (basis.slots[VALUE, slot] - bound) / scratch.direction[slot]

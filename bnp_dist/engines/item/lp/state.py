@@ -4,20 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp_dist.engines.item.network.arcs import Arc, leaves_hub
 from bnp_dist.engines.item.network.decisions import Decisions
 from bnp_dist.engines.item.network.problem import Problem
 from bnp_dist.engines.jit.arrays import Record, aligned_zeros, new_record, padded
+from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.model.arrays import Floats, Ints
 
 
 class Trees(NamedTuple):
-    """The key part of the basis: for each item, one arc out of every period, forming a tree of shortest paths."""
+    """The key part of the basis: for each item, one arc out of every node, forming a tree of shortest paths."""
 
-    stop: Ints  # [item, period]: where the period's tree arc ends
-    lot: Floats  # [item, period]: that arc's lot size
-    to_go: Floats  # [item, period]: the priced cost along the tree to the horizon's end; infinite if there is no way
-    # [item, period]: 1 where lots pay for their setup. -1 where the setup's price is negative, so that it is taken
-    # whole and lots come free. 0 where it is fixed.
+    stop: Ints  # [line, period]: the period where the node's tree arc ends
+    onto: Ints  # [line, period]: the line where it ends; only kept if there are hubs
+    lot: Floats  # [line, period]: that arc's size
+    to_go: Floats  # [line, period]: the priced cost along the tree to the horizon's end; infinite if there is no way
+    # [line, period]: 1 where lots pay for their setup. -1 where the setup's price is negative, so that it is taken
+    # whole and lots come free. 0 where it is fixed, and on a hub.
     mode: Floats
 
 
@@ -31,14 +34,14 @@ class Basis(NamedTuple):
 
     status: Record  # BASIS_STATUS
     inverse: Floats  # [row, slot]
-    holder: Ints  # [slot, (ITEM, START, STOP)]: STOP equals START for a setup; ITEM is ~row for an excess
+    holder: Ints  # [slot, (ITEM, LINE, START, ONTO, STOP)]: an item and its `Arc`; ITEM is ~row for an excess
     slots: Floats  # [LOWER, UPPER, VALUE or WEIGHT, slot]
     piece: Ints  # [row]: where its excess is, one of the five below
     price: Floats  # [row]: the dual value
     price_range: Floats  # [LOWER or UPPER, row]: the prices at which its excess stays where it is
 
 
-ITEM, START, STOP = range(3)
+ITEM, LINE, START, ONTO, STOP = range(5)
 LOWER, UPPER, VALUE, WEIGHT = range(4)  # WEIGHT: one over the squared length of the slot's row of the inverse
 SLACK, AT_LIMIT, OVERTIME, AT_OVERTIME_LIMIT, BEYOND = range(5)  # the odd ones are points
 BASIS_STATUS = np.dtype([("rows", "i8"), ("objective", "f8")])
@@ -56,14 +59,16 @@ class Scratch(NamedTuple):
     direction: Floats  # [slot]
     form: Floats  # [slot]: the coefficients of an affine function of the slots' values
     price_rate: Floats  # [row]: the direction of a dual step
-    grid: Floats  # [SETUP_PRICE, SETUP_RATE, TO_GO_RATE or FLOW, item, period]
+    grid: Floats  # [SETUP_PRICE etc., line, period]; a plain problem has no use for the units' two
     breakpoint: Floats  # [STEP, RATE or CHOICE, item]: where the item's tree stops being shortest along the step
     marked: Ints  # [item]; all zero between uses
     listed: Ints  # some items
-    longest: Ints  # [item]: the longest lot that the ratio test looks at
+    longest: Ints  # [LOTS or ENTRIES, item]: the longest that the ratio test looks at
 
 
-SETUP_PRICE, SETUP_RATE, TO_GO_RATE, FLOW = range(4)
+SETUP_PRICE, UNIT_PRICE, SETUP_RATE, UNIT_RATE, TO_GO_RATE, FLOW, PRODUCTION = range(7)
+LOTS, ENTRIES = range(2)
+EXTRA_LENGTH = 1  # the ratio test looks at arcs this much longer than any in the item's tree
 STEP, RATE, CHOICE = range(3)
 TALLY = np.dtype(
     [
@@ -74,11 +79,25 @@ TALLY = np.dtype(
 )
 
 
+@inlined
+def held_arc(basis: Basis, slot: int) -> Arc:
+    holder = basis.holder
+    return Arc(holder[slot, LINE], holder[slot, START], holder[slot, ONTO], holder[slot, STOP])
+
+
+@inlined
+def look_past(problem: Problem, scratch: Scratch, item: int, arc: Arc) -> None:
+    """Makes the ratio test look at arcs of this kind that are a little longer."""
+    kind = ENTRIES if leaves_hub(problem, arc) else LOTS
+    scratch.longest[kind, item] = max(scratch.longest[kind, item], arc.stop - arc.start + EXTRA_LENGTH)
+
+
 def new_master(problem: Problem, decisions: Decisions) -> Master:
-    rows, grid = len(problem.capacity), problem.by_item.shape[1:]
-    trees = Trees(aligned_zeros(*grid).view(np.int64), *aligned_zeros(3, *grid))
+    rows, grid = len(problem.capacity), problem.by_line.shape[1:]
+    trees = Trees(*aligned_zeros(2, *grid).view(np.int64), *aligned_zeros(3, *grid))
     trees.to_go[:, problem.periods + 1 :] = np.inf
-    holder, piece = np.zeros((rows, 3), np.int64), np.zeros(rows, np.int64)
+    trees.to_go[: problem.first_hub, problem.periods] = np.inf  # only a hub ends a plan
+    holder, piece = np.zeros((rows, 5), np.int64), np.zeros(rows, np.int64)
     basis = Basis(
         new_record(BASIS_STATUS),
         aligned_zeros(rows, rows),
@@ -93,6 +112,6 @@ def new_master(problem: Problem, decisions: Decisions) -> Master:
 
 def new_scratch(problem: Problem) -> Scratch:
     column, direction, form, price_rate = aligned_zeros(4, len(problem.capacity))
-    marked, listed, longest = np.zeros((3, problem.items + 1), np.int64)
-    grid, breakpoint = aligned_zeros(4, *problem.by_item.shape[1:]), np.full((3, padded(problem.items)), np.inf)
+    (marked, listed), longest = np.zeros((2, 2, problem.items + 1), np.int64)
+    grid, breakpoint = aligned_zeros(7, *problem.by_line.shape[1:]), np.full((3, padded(problem.items)), np.inf)
     return Scratch(new_record(TALLY), column, direction, form, price_rate, grid, breakpoint, marked, listed, longest)

@@ -1,15 +1,12 @@
 """What a lot costs, and what it loads. Nothing else in the engine knows either.
 
-An item's plans are the paths from period 0 to the horizon's end, along arcs (start, stop): a lot made in `start`
-that covers the demand before `stop`. The arc (t, t + 1) over a period with no demand is idle, and needs no setup.
+At given prices of the rows, the cost of an arc (see `arcs`) comes in two steps.
 
-At given prices of the rows, a lot's cost comes in two steps, and each extension of the model belongs to one of them.
-
-1. *Where it is made.* A setup and a unit each have a price: their own cost, and the price of what they load.
-   Only `block_prices`, `setup_charge`, `unit_charge` and `add_loads` know which rows those are, so another route or
-   another resource is a change to these four.
+1. *Where it is made.* A setup and a unit each have a price: their own cost, and the price of what they load, which is
+   their route's resources and their item's cuts. `charge_routes` and `add_loads` know which rows those are. In a plain
+   problem it is only the period's row, so `block_prices`, `setup_charge` and `unit_charge` need no table.
 2. *What it covers.* `cover` takes in one more period's demand, and carries a unit's price on to the next period.
-   Serving a period late is the same step taken backwards, with the cost of backlog for that of holding.
+   `wait` takes in one more period's demand for a later lot, and pays the backlog on all that waits.
 
 The functions of plain arithmetic work on numbers, on vectors, and on NumPy arrays outside compiled code.
 """
@@ -18,25 +15,60 @@ from typing import Any
 
 import numpy as np
 
+from bnp_dist.engines.item.network.cuts import BEGIN, CUT_ITEM, EARLIER_CUT, END, NO_CUT, Cuts
 from bnp_dist.engines.item.network.problem import (
+    BACKLOG_COST,
     DEMAND,
+    FIRST_ROUTE,
+    FIRST_ROW,
+    FIRST_USE,
     HOLDING_COST,
+    ITEM_OF,
+    PER_SETUP,
+    PER_UNIT,
     SETUP_COST,
     SETUP_LOAD,
     UNIT_COST,
     UNIT_LOAD,
     Problem,
+    routes_of,
 )
-from bnp_dist.engines.jit.lanes import Lanes, load, maximum, splat, where
-from bnp_dist.engines.jit.linking import inlined
+from bnp_dist.engines.jit.lanes import LANES, Lanes, load, maximum, splat, store, vector_start, where
+from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.model.arrays import Floats
 
 Amount = Any  # a number, a vector or an array
 
 
+@kernel
+def charge_routes(problem: Problem, cuts: Cuts, by_row: Floats, with_cost: float, setup: Floats, unit: Floats) -> None:
+    """Writes the prices of all setups and units, [route, period]. `by_row` has the rows' prices, or their rates."""
+    links, loads = problem.links, problem.loads
+    for route in range(problem.routes):
+        for t in range(0, problem.periods, LANES):
+            per_setup = splat(with_cost) * load(problem.by_line, SETUP_COST, route, t)
+            per_unit = splat(with_cost) * load(problem.by_line, UNIT_COST, route, t)
+            for use in range(links[FIRST_USE, route], links[FIRST_USE, route + 1]):
+                price = load(by_row, links[FIRST_ROW, use] + t)
+                per_setup += price * load(loads, PER_SETUP, use, t)
+                per_unit += price * load(loads, PER_UNIT, use, t)
+            store(per_setup, setup, route, t)
+            store(per_unit, unit, route, t)
+    for cut in range(cuts.size.used):
+        if by_row[problem.capacity_rows + cut] != 0.0:
+            price = splat(by_row[problem.capacity_rows + cut])
+            first, last = routes_of(problem, cuts.table[cut, CUT_ITEM])
+            for t in range(vector_start(cuts.table[cut, BEGIN]), cuts.table[cut, END], LANES):
+                for route in range(first, last):
+                    per_setup = price * load(cuts.factors, cut, PER_SETUP, route - first, t)
+                    per_unit = price * load(cuts.factors, cut, PER_UNIT, route - first, t)
+                    store(load(setup, route, t) + per_setup, setup, route, t)
+                    store(load(unit, route, t) + per_unit, unit, route, t)
+
+
 @inlined
 def block_prices(problem: Problem, price: Floats, block: int, t: int) -> tuple[Lanes, Lanes]:
-    """Of a setup and of a unit in period t, for a block of items. Negative prices of rows count as zero."""
+    """Of a setup and of a unit in period t, for a block of a plain problem. Negative prices of rows count as zero."""
     data, capacity_price = problem.by_block, splat(max(price[t], 0.0))
     setup = load(data, SETUP_COST, block, t, 0) + capacity_price * load(data, SETUP_LOAD, block, t, 0)
     unit = load(data, UNIT_COST, block, t, 0) + capacity_price * load(data, UNIT_LOAD, block, t, 0)
@@ -44,28 +76,41 @@ def block_prices(problem: Problem, price: Floats, block: int, t: int) -> tuple[L
 
 
 @inlined
-def setup_charge(problem: Problem, by_row: Floats, item: int, t: int) -> Lanes:
-    """What the load of an item's setups pays, from period t on. `by_row` has the prices, or their rates of change."""
-    return load(by_row, t) * load(problem.by_item, SETUP_LOAD, item, t)
+def setup_charge(problem: Problem, by_row: Floats, route: int, t: int) -> Lanes:
+    """What the load of a route's setups pays in a plain problem, from period t on."""
+    return load(by_row, t) * load(problem.loads, PER_SETUP, route, t)
 
 
 @inlined
-def unit_charge(problem: Problem, by_row: Floats, item: int, t: int) -> Lanes:
+def unit_charge(problem: Problem, by_row: Floats, route: int, t: int) -> Lanes:
     """The same for a unit."""
-    return load(by_row, t) * load(problem.by_item, UNIT_LOAD, item, t)
+    return load(by_row, t) * load(problem.loads, PER_UNIT, route, t)
 
 
 @inlined
-def loads_of(data: Floats, item: Amount, t: Amount, setups: Amount, units: Amount) -> tuple[Amount, Amount]:
-    """The load of some setups, and that of some units. `data` is `Problem.by_item`."""
-    return setups * data[SETUP_LOAD, item, t], units * data[UNIT_LOAD, item, t]
+def loads_of(loads: Floats, use: Amount, t: Amount, setups: Amount, units: Amount) -> tuple[Amount, Amount]:
+    """The load of some setups, and that of some units. `loads` is the problem's."""
+    return setups * loads[PER_SETUP, use, t], units * loads[PER_UNIT, use, t]
 
 
 @inlined
-def add_loads(problem: Problem, item: int, t: int, setups: float, units: float, column: Floats) -> None:
+def add_loads(problem: Problem, cuts: Cuts, route: int, t: int, setups: float, units: float, column: Floats) -> None:
     """Adds what is made in period t to the rows that it loads."""
-    setup_load, unit_load = loads_of(problem.by_item, item, t, setups, units)
-    column[t] = column[t] + setup_load + unit_load
+    links = problem.links
+    if problem.plain:
+        setup_load, unit_load = loads_of(problem.loads, route, t, setups, units)
+        column[t] = column[t] + setup_load + unit_load
+        return
+    for use in range(links[FIRST_USE, route], links[FIRST_USE, route + 1]):
+        setup_load, unit_load = loads_of(problem.loads, use, t, setups, units)
+        column[links[FIRST_ROW, use] + t] += setup_load + unit_load
+    item = links[ITEM_OF, route]
+    cut, rank = cuts.latest[item], route - links[FIRST_ROUTE, item]
+    while cut != NO_CUT:
+        if (cuts.table[cut, BEGIN] <= t) & (t < cuts.table[cut, END]):
+            per_setup, per_unit = cuts.factors[cut, PER_SETUP, rank, t], cuts.factors[cut, PER_UNIT, rank, t]
+            column[problem.capacity_rows + cut] += setups * per_setup + units * per_unit
+        cut = cuts.table[cut, EARLIER_CUT]
 
 
 @inlined
@@ -81,22 +126,22 @@ def cover_in_block(problem: Problem, cost: Lanes, unit: Lanes, block: int, t: in
 
 
 @inlined
+def wait(cost: Amount, size: Amount, demand: Amount, backlog_cost: Amount) -> tuple[Amount, Amount]:
+    """Lengthens an entry by a period. Returns what its backlog has cost, and its size. Making it is paid apart.
+
+    An empty entry of an item that may not be late costs NaN, which loses every comparison. Idle arcs do its job.
+    """
+    return cost + (size + demand) * backlog_cost, size + demand
+
+
+@inlined
+def wait_in_block(problem: Problem, cost: Lanes, size: Lanes, block: int, t: int) -> tuple[Lanes, Lanes]:
+    data = problem.by_block
+    return wait(cost, size, load(data, DEMAND, block, t, 0), load(data, BACKLOG_COST, block, t, 0))
+
+
+@inlined
 def opening_cost(setup_price: Lanes, fixed: Lanes) -> Lanes:
     """What a lot pays for its setup. A setup that is forced, or has a negative price, is paid in any case."""
     zero = splat(0.0)
     return where(fixed < zero, splat(np.inf), where(fixed > zero, zero, maximum(setup_price, zero)))
-
-
-@inlined
-def is_lot(problem: Problem, item: int, start: int, stop: int) -> bool:
-    return (stop > start + 1) | (problem.by_item[DEMAND, item, start] > 0.0)
-
-
-@inlined
-def lot_size(problem: Problem, item: int, start: int, stop: int) -> float:
-    """Zero only for an idle arc: a longer arc is a lot, even if an empty one."""
-    size = 1e-100 if stop > start + 1 else 0.0
-    while start < stop:
-        size += problem.by_item[DEMAND, item, start]
-        start += 1
-    return size

@@ -1,7 +1,8 @@
-"""The problem's data as the kernels read it.
+"""The problem's data as the kernels read it. Its demand must all be met: see `lost`.
 
-Arrays marked [block, period, lane] hold item `LANES * block + lane`, so that a vector of items is priced at once. Those
-marked [item, period] run on past the horizon, so that a vector of periods is scanned at once.
+Arrays marked [block, period, lane] hold route `LANES * block + lane`, so that a vector of routes is priced at once.
+Those marked [line, period] run on past the horizon, so that a vector of periods is scanned at once. The lines are the
+routes, and then the items' hubs if there are any: see `arcs`.
 """
 
 import math
@@ -9,52 +10,144 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp_dist.engines.item.network.groups import group_numbers, groups_of
+from bnp_dist.engines.item.network.twins import machines_of
 from bnp_dist.engines.jit.arrays import aligned_zeros, padded
 from bnp_dist.engines.jit.lanes import LANES
-from bnp_dist.model.arrays import Floats
+from bnp_dist.engines.jit.linking import inlined
+from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.net import NetProblem
 
 
 class Problem(NamedTuple):
     items: int
+    routes: int
     periods: int
+    capacity_rows: int  # resource * periods + period
+    first_hub: int  # the line of the first item's hub. It is 0 if each item's one route is its hub as well
+    first_item_group: int
+    first_machine_group: int
+    groups_end: int
+    plain: bool  # item, route and use are one number, and so are capacity row and period
+    has_backlog: bool
     constant: float
     cost_scale: float  # a typical cost per item and period
     by_block: Floats  # [field, block, period, lane]
-    by_item: Floats  # [field, item, period]
-    capacity: Floats  # [row]; zero for the count rows
-    overtime_cost: Floats  # [row]; zero for the count rows
-    overtime_limit: Floats  # [row]; zero for the count rows
+    by_line: Floats  # [field, line, period]
+    loads: Floats  # [PER_UNIT or PER_SETUP, use, period]
+    links: Ints  # [FIRST_ROUTE etc., index]
+    groups: Floats  # [ITEM_GROUP or MACHINE_GROUP, route]
+    capacity: Floats  # [row]; zero for the other rows
+    overtime_cost: Floats  # [row]; zero for the other rows
+    overtime_limit: Floats  # [row]; zero for the other rows
     excess_cost: Floats  # [row]: what a heuristic pays for load beyond the overtime limit; infinite in a proof
 
 
-# Loads are in units of a typical item's load, which keeps pivots near 1.
-DEMAND, HOLDING_COST, UNIT_COST, SETUP_COST, UNIT_LOAD, SETUP_LOAD = range(6)
+DEMAND, HOLDING_COST, UNIT_COST, SETUP_COST, BACKLOG_COST = range(5)
+UNIT_LOAD, SETUP_LOAD = 5, 6  # by block, in a plain problem
+LOT_LIMIT, ITEM_LOT_LIMIT = 5, 6  # by line, in any other: see `_lot_limits`
+# Loads are in units of a typical use's load, which keeps pivots near 1.
+PER_UNIT, PER_SETUP = range(2)
+FIRST_ROUTE = 0  # [item + 1]
+ITEM_OF, FIRST_USE = 1, 2  # [route], [route + 1]
+FIRST_ROW = 3  # [use]: that of its resource
+MACHINE, TWIN, FIRST_USER, USER = range(4, 8)  # as in `twins.Machines`
+
+_ROUNDING = 1e-13  # of a resource's hours, by which a lot's limit errs on the large side
 
 
-def typical_load(net: NetProblem) -> float:
-    return float((net.unit_time * net.demand + net.setup_time).mean()) or 1.0
+@inlined
+def has_hubs(problem: Problem) -> bool:
+    return problem.first_hub > 0
+
+
+@inlined
+def line_count(problem: Problem) -> int:
+    return problem.first_hub + problem.items
+
+
+@inlined
+def routes_of(problem: Problem, item: int) -> tuple[int, int]:
+    """The first, and the one after the last."""
+    return problem.links[FIRST_ROUTE, item], problem.links[FIRST_ROUTE, item + 1]
+
+
+def typical_loads(net: NetProblem) -> Floats:
+    """Of one item in one period, by capacity row."""
+    loads = net.unit_time * net.demand[net.route_item[net.use_route]] + net.setup_time
+    own = (loads[net.use_resource == resource] for resource in range(net.resources))
+    return np.repeat([(load.mean() if load.size else 0.0) or 1.0 for load in own], net.demand.shape[1])
 
 
 def load_units(net: NetProblem) -> Floats:
-    """The time that counts as 1 in each period's row: a typical item's load, or all there is if that is less."""
-    typical, available = typical_load(net), net.capacity + net.overtime_limit
+    """The time that counts as 1 in each capacity row: a typical load, or all there is if that is less."""
+    typical, available = typical_loads(net), net.capacity + net.overtime_limit
     return np.where(available > 0.0, np.minimum(available, typical), typical)
 
 
-def new_problem(net: NetProblem, rows: int) -> Problem:
-    items, periods = net.demand.shape
-    unit = load_units(net)
-    fields = np.zeros((6, padded(items), periods))
-    fields[:, :items] = net.demand, net.holding_cost, net.unit_cost, net.setup_cost, net.unit_time, net.setup_time
-    fields[4:] /= unit
-    blocked = aligned_zeros(6, padded(items) // LANES, periods, LANES)
-    blocked[:] = fields.reshape(6, -1, LANES, periods).transpose(0, 1, 3, 2)
-    by_item = aligned_zeros(6, items, padded(periods + LANES))
-    by_item[:, :, :periods] = fields[:, :items]
-    by_row = np.zeros((4, rows))
-    by_row[:3, :periods] = net.capacity / unit, net.overtime_cost * unit, net.overtime_limit / unit
-    by_row[3] = np.inf
+def cost_scale(net: NetProblem) -> float:
     setup, holding = float(net.setup_cost.mean()), float((net.holding_cost * net.demand).mean())
-    scale = math.sqrt(setup * holding) or setup + holding or float((net.unit_cost * net.demand).mean()) or 1.0
-    return Problem(items, periods, net.constant, scale, blocked, by_item, *by_row)
+    making = float((net.unit_cost * net.demand[net.route_item]).mean())
+    return math.sqrt(setup * holding) or setup + holding or making or 1.0
+
+
+def new_problem(net: NetProblem, rows: int) -> Problem:
+    (items, periods), routes, item = net.demand.shape, len(net.route_item), net.route_item
+    plain, has_backlog, unit = net.is_plain, bool(net.may_be_late.any()), load_units(net)
+    first_hub, width = routes if routes > items or has_backlog else 0, padded(periods + LANES)
+    loads = aligned_zeros(2, len(net.use_route), width)
+    loads[:, :, :periods] = np.array([net.unit_time, net.setup_time]) / unit.reshape(-1, periods)[net.use_resource]
+
+    fields = np.zeros((7, padded(routes), periods))
+    fields[:5, :routes] = (
+        net.demand[item],
+        net.holding_cost[item],
+        net.unit_cost,
+        net.setup_cost,
+        net.backlog_cost[item],
+    )
+    by_line = aligned_zeros(7, first_hub + items, width)
+    by_line[:5, :routes, :periods] = fields[:5, :routes]
+    by_line[DEMAND, first_hub:, :periods] = net.demand
+    if plain:
+        fields[UNIT_LOAD:, :routes] = loads[:, :, :periods]
+    else:
+        by_line[LOT_LIMIT:, :routes, :periods] = _lot_limits(net)
+    by_block = aligned_zeros(7, padded(routes) // LANES, periods, LANES)
+    by_block[:] = fields.reshape(7, -1, LANES, periods).transpose(0, 1, 3, 2)
+
+    by_row = np.zeros((4, rows))
+    by_row[:3, : len(unit)] = net.capacity / unit, net.overtime_cost * unit, net.overtime_limit / unit
+    by_row[3] = np.inf
+    sizes = items, routes, periods, len(unit), first_hub, *group_numbers(items, routes, net.resources)
+    numbers = plain, has_backlog, net.constant, cost_scale(net)
+    return Problem(*sizes, *numbers, by_block, by_line, loads, *_links_and_groups(net), *by_row)
+
+
+def _links_and_groups(net: NetProblem) -> tuple[Ints, Floats]:
+    (items, periods), routes, machines = net.demand.shape, len(net.route_item), machines_of(net)
+    first_route = np.searchsorted(net.route_item, np.arange(items + 1))
+    first_use = np.searchsorted(net.use_route, np.arange(routes + 1))
+    parts = first_route, net.route_item, first_use, net.use_resource * periods, *machines
+    links = np.zeros((len(parts), max(map(len, parts))), np.int64)
+    for link, part in zip(links, parts, strict=True):
+        link[: len(part)] = part
+    groups = np.full((2, padded(routes)), np.nan)  # the lanes past the last route are in no group
+    groups[:, :routes] = groups_of(net, machines)
+    return links, groups
+
+
+def _lot_limits(net: NetProblem) -> tuple[Floats, Floats]:
+    """The most that one setup can make, or infinity if that is the item's whole demand.
+
+    The second array has the largest finite limit of the route's item from that period on, or 0 if the item may be late.
+    """
+    hours = (net.capacity + net.overtime_limit).reshape(net.resources, -1)[net.use_resource]
+    room = np.maximum(hours * (1.0 + _ROUNDING) - net.setup_time, 0.0)
+    limit = np.full(net.setup_cost.shape, np.inf)
+    np.minimum.at(limit, net.use_route, np.divide(room, net.unit_time, out=room + np.inf, where=net.unit_time > 0.0))
+    is_small = limit < net.demand.sum(axis=1, keepdims=True)[net.route_item]
+    largest = np.zeros(net.demand.shape)
+    np.maximum.at(largest, net.route_item, np.where(is_small, limit, 0.0))
+    largest = np.maximum.accumulate(largest[:, ::-1], axis=1)[:, ::-1] * ~net.may_be_late[:, None]
+    return np.where(is_small, limit, np.inf), largest[net.route_item]

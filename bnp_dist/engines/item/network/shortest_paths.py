@@ -1,27 +1,20 @@
-"""Wagner-Whitin pricing, eight items at a time, and the Lagrangian bound that it gives."""
+"""Wagner-Whitin pricing, eight routes at a time, and the Lagrangian bound that it gives."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.network.decisions import (
-    ALL_ITEMS,
-    COUNT_ITEM,
-    COUNT_SIGN,
-    COUNT_START,
-    COUNT_STOP,
-    Decisions,
-)
-from bnp_dist.engines.item.network.lots import block_prices, cover_in_block, opening_cost
-from bnp_dist.engines.item.network.problem import DEMAND, Problem
-from bnp_dist.engines.item.network.terms import FACTOR, PERIOD, ROW, TERM_ITEM
+from bnp_dist.engines.item.network.cuts import magnitude
+from bnp_dist.engines.item.network.decisions import Decisions
+from bnp_dist.engines.item.network.lots import cover_in_block, opening_cost, wait_in_block
+from bnp_dist.engines.item.network.prices import Prices, new_prices, price_block, start_prices
+from bnp_dist.engines.item.network.problem import BACKLOG_COST, DEMAND, FIRST_ROUTE, Problem, has_hubs, routes_of
 from bnp_dist.engines.jit.arrays import aligned_zeros
 from bnp_dist.engines.jit.lanes import (
     ALL_LANES,
     LANES,
     Lanes,
     block_of,
-    lane_numbers,
     lane_of,
     load,
     mask_bits,
@@ -36,53 +29,68 @@ from bnp_dist.model.arrays import Floats
 # Every bound is lowered by this share of the terms summed in it, which is far more than their rounding error.
 ROUNDING_MARGIN = 1e-13
 _PERIODS_BETWEEN_TESTS = 4  # of whether a longer lot can still win
+IDLE = -1  # in place of an entry's stop
 
 
 class Pricing(NamedTuple):
     """The Wagner-Whitin recursion's tables at the latest prices."""
 
-    setup_price: Floats  # [block, period, lane]
-    unit_price: Floats  # [block, period, lane]
-    to_go: Floats  # [block, period + 1, lane]: the least cost from a period on, entered with no stock
+    prices: Prices
+    to_go: Floats  # [block, period + 1, lane]: the least cost of the route's item from its hub in a period on
     lot_to_go: Floats  # [block, period, lane]: the same if a lot starts there, without its setup
-    lot_stop: Floats  # [block, period, lane]: where the best arc out of the period ends
-    value: Floats  # [item]: the cheapest plan's priced cost
-    line: Floats  # [3, period + 1, lane]: scratch
+    lot_stop: Floats  # [block, period, lane]: where the best arc out of the route's node ends
+    entries: Floats  # [ROUTE_TO_GO etc., block, period + 1, lane]; only where there are hubs
+    forward: Floats  # [4, block in a batch, period + 1, lane]: scratch for Lagrangian fixing
+
+
+ROUTE_TO_GO = 0  # the least cost from the route's node on
+ENTRY_TO_GO, ENTRY_STOP = 1, 2  # of the best way from the hub that enters this route, or else is IDLE
+LATE_PRICE = 3  # the least price of a unit that this route makes in that period or later, with its backlog
 
 
 @inlined
-def _price_block(
-    problem: Problem, decisions: Decisions, price: Floats, rows: int, pricing: Pricing, block: int
-) -> None:
-    """The backward Wagner-Whitin recursion for one block of items, under the node's fixings."""
-    periods, zero = problem.periods, splat(0.0)
-    _spread_count_prices(problem, decisions, price, rows, pricing.line, block)
-    count_price = paid = to_go = zero
-    store(zero, pricing.to_go, block, periods, 0)
-    for t in range(periods - 1, -1, -1):
-        count_price += load(pricing.line, 0, t + 1, 0)
-        setup, unit = block_prices(problem, price, block, t)
-        setup += count_price + load(pricing.setup_price, block, t, 0)
-        store(setup, pricing.setup_price, block, t, 0)
-        store(unit, pricing.unit_price, block, t, 0)
-        fixed = load(decisions.fixed, block, t, 0)
-        paid += where((fixed > zero) | ((fixed == zero) & (setup < zero)), setup, zero)
+def batch_size(problem: Problem) -> int:
+    """The blocks that go through the periods together. An item's routes must, since they share its hub."""
+    return problem.by_block.shape[1] if has_hubs(problem) else 1
 
-        lot, stop = _best_lot(problem, pricing, block, t, unit)
-        store(lot, pricing.lot_to_go, block, t, 0)
-        lot += opening_cost(setup, fixed)
-        idle = (load(problem.by_block, DEMAND, block, t, 0) == zero) & (to_go <= lot)
-        to_go = where(idle, to_go, lot)
-        store(to_go, pricing.to_go, block, t, 0)
+
+@inlined
+def share_least(problem: Problem, table: Floats, t: int) -> None:
+    """Gives all routes of each item the least of their values in period t."""
+    for item in range(problem.items):
+        first, last = routes_of(problem, item)
+        least = np.inf
+        for route in range(first, last):
+            least = min(least, table[block_of(route), t, lane_of(route)])
+        for route in range(first, last):
+            table[block_of(route), t, lane_of(route)] = least
+
+
+@inlined
+def _price_period(problem: Problem, decisions: Decisions, pricing: Pricing, block: int, t: int) -> None:
+    """A step of the backward recursion, under the node's fixings."""
+    lot, stop = _best_lot(problem, pricing, block, t)
+    store(lot, pricing.lot_to_go, block, t, 0)
+    lot += opening_cost(load(pricing.prices.setup, block, t, 0), load(decisions.fixed, block, t, 0))
+    onward, may_idle = load(pricing.to_go, block, t + 1, 0), load(problem.by_block, DEMAND, block, t, 0) == splat(0.0)
+    if has_hubs(problem):
+        store(lot, pricing.entries, ROUTE_TO_GO, block, t, 0)
+        store(stop, pricing.lot_stop, block, t, 0)
+        lot, stop = _best_entry(problem, pricing, block, t, lot) if problem.has_backlog else (lot, splat(t))
+        idle = may_idle & (onward <= lot)
+        store(where(idle, onward, lot), pricing.entries, ENTRY_TO_GO, block, t, 0)
+        store(where(idle, splat(IDLE), stop), pricing.entries, ENTRY_STOP, block, t, 0)
+    else:
+        idle = may_idle & (onward <= lot)
         store(where(idle, splat(t + 1), stop), pricing.lot_stop, block, t, 0)
-    store(to_go + paid, pricing.value, block * LANES)
+    store(where(idle, onward, lot), pricing.to_go, block, t, 0)
 
 
 @inlined
-def _best_lot(problem: Problem, pricing: Pricing, block: int, start: int, unit: Lanes) -> tuple[Lanes, Lanes]:
+def _best_lot(problem: Problem, pricing: Pricing, block: int, start: int) -> tuple[Lanes, Lanes]:
     """The least cost from `start` on if a lot starts there, and the period after that lot."""
     best, stop, lot = splat(np.inf), splat(0.0), splat(0.0)
-    after, one = splat(start), splat(1.0)
+    unit, after, one = load(pricing.prices.unit, block, start, 0), splat(start), splat(1.0)
     t = start
     while True:
         for k in range(t, min(t + _PERIODS_BETWEEN_TESTS, problem.periods)):
@@ -95,54 +103,51 @@ def _best_lot(problem: Problem, pricing: Pricing, block: int, start: int, unit: 
         if t >= problem.periods:
             break
         # A longer lot cannot win if its units cost more than period t's, and even a free setup in t would not do.
-        dearer = unit >= load(pricing.unit_price, block, t, 0)
+        dearer = unit >= load(pricing.prices.unit, block, t, 0)
         if mask_bits(dearer & (lot + load(pricing.lot_to_go, block, t, 0) >= best)) == ALL_LANES:
             break
     return best, stop
 
 
 @inlined
-def _spread_count_prices(
-    problem: Problem, decisions: Decisions, price: Floats, rows: int, line: Floats, block: int
-) -> None:
-    """Writes the count rows' prices as differences, whose sums from the horizon's end enter the setup prices."""
-    for t in range(problem.periods + 1):
-        store(splat(0.0), line, 0, t, 0)
-    items = lane_numbers() + splat(block * LANES)
-    for row in range(problem.periods, rows):
-        item = splat(decisions.counts[COUNT_ITEM, row])
-        signed = splat(max(price[row], 0.0) * decisions.counts[COUNT_SIGN, row])
-        signed = where((item == items) | (item == splat(ALL_ITEMS)), signed, splat(0.0))
-        start, stop = int(decisions.counts[COUNT_START, row]), int(decisions.counts[COUNT_STOP, row])
-        store(load(line, 0, stop, 0) + signed, line, 0, stop, 0)
-        store(load(line, 0, start, 0) - signed, line, 0, start, 0)
-
-
-@inlined
-def _spread_term_prices(problem: Problem, decisions: Decisions, price: Floats, setup_price: Floats) -> float:
-    """Starts the setup prices with what they get from the weighted rows. Returns the sum of those parts' sizes."""
-    for block in range(len(setup_price)):
-        for t in range(problem.periods):
-            store(splat(0.0), setup_price, block, t, 0)
-    terms, size = decisions.terms.table, 0.0
-    for term in range(1, decisions.terms.size.used + 1):
-        part = max(price[terms[term, ROW]], 0.0) * terms[term, FACTOR]
-        item = terms[term, TERM_ITEM]
-        setup_price[block_of(item), terms[term, PERIOD], lane_of(item)] += part
-        size += abs(part)
-    return size
+def _best_entry(problem: Problem, pricing: Pricing, block: int, start: int, best: Lanes) -> tuple[Lanes, Lanes]:
+    """The least cost from the hub in `start` on by way of this route, and the period of that lot."""
+    entries, unit = pricing.entries, pricing.prices.unit
+    later = load(entries, LATE_PRICE, block, start + 1, 0) + load(problem.by_block, BACKLOG_COST, block, start, 0)
+    store(minimum(later, load(unit, block, start, 0)), entries, LATE_PRICE, block, start, 0)
+    stop, backlog, size = splat(start), splat(0.0), splat(0.0)
+    for t in range(start + 1, problem.periods):
+        backlog, size = wait_in_block(problem, backlog, size, block, t - 1)
+        # No entry to period t or later costs less than this: what waits so far, and the rest from t's hub.
+        least = backlog + size * load(entries, LATE_PRICE, block, t, 0) + load(pricing.to_go, block, t, 0)
+        if mask_bits(least < best) == 0:
+            break
+        cost = backlog + size * load(unit, block, t, 0) + load(entries, ROUTE_TO_GO, block, t, 0)
+        stop = where(cost < best, splat(t), stop)
+        best = minimum(cost, best)
+    return best, stop
 
 
 @kernel
 def lagrangian_bound(problem: Problem, decisions: Decisions, price: Floats, rows: int, pricing: Pricing) -> float:
     """Prices every item. The bound holds for any prices, whatever state the simplex method is in."""
-    bound = problem.constant
-    size = bound + _spread_term_prices(problem, decisions, price, pricing.setup_price)
-    for block in range(len(pricing.to_go)):
-        _price_block(problem, decisions, price, rows, pricing, block)
+    bound, paid, batch = problem.constant, pricing.prices.paid, batch_size(problem)
+    size = bound + start_prices(problem, decisions, price, pricing.prices)
+    for first in range(0, len(pricing.to_go), batch):
+        for block in range(first, first + batch):
+            price_block(problem, decisions, price, rows, pricing.prices, block)
+        for t in range(problem.periods - 1, -1, -1):
+            for block in range(first, first + batch):
+                _price_period(problem, decisions, pricing, block, t)
+            if has_hubs(problem):
+                share_least(problem, pricing.to_go, t)
     for item in range(problem.items):
-        bound += pricing.value[item]
-        size += abs(pricing.value[item])
+        route = problem.links[FIRST_ROUTE, item]
+        value = pricing.to_go[block_of(route), 0, lane_of(route)]
+        for other in range(route, problem.links[FIRST_ROUTE, item + 1]):
+            value += paid[other]
+        bound += value
+        size += abs(value)
     if bound == np.inf:  # an item cannot meet its demand under the fixings
         return bound
     for row in range(rows):
@@ -150,18 +155,20 @@ def lagrangian_bound(problem: Problem, decisions: Decisions, price: Floats, rows
         overtime = max(row_price - problem.overtime_cost[row], 0.0) * problem.overtime_limit[row]
         bound -= row_price * decisions.limit[row] + overtime
         size += row_price * (abs(decisions.limit[row]) + problem.periods) + overtime
+    for cut in range(decisions.cuts.size.used):
+        size += max(price[problem.capacity_rows + cut], 0.0) * magnitude(problem, decisions.cuts, cut)
     return bound - ROUNDING_MARGIN * size
 
 
 def new_pricing(problem: Problem) -> Pricing:
     _, blocks, periods, _ = problem.by_block.shape
-    table = (blocks, periods, LANES)
+    entries = aligned_zeros(4, blocks if has_hubs(problem) else 0, periods + 1, LANES)
+    entries[LATE_PRICE, :, periods] = np.inf
     return Pricing(
-        setup_price=aligned_zeros(*table),
-        unit_price=aligned_zeros(*table),
+        prices=new_prices(problem),
         to_go=aligned_zeros(blocks, periods + 1, LANES),
-        lot_to_go=aligned_zeros(*table),
-        lot_stop=aligned_zeros(*table),
-        value=aligned_zeros(blocks * LANES),
-        line=aligned_zeros(3, periods + 1, LANES),
+        lot_to_go=aligned_zeros(blocks, periods, LANES),
+        lot_stop=aligned_zeros(blocks, periods, LANES),
+        entries=entries,
+        forward=aligned_zeros(4, batch_size(problem), periods + 1, LANES),
     )

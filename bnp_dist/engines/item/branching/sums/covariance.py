@@ -39,7 +39,7 @@ class Covariance:
         factors: Floats = np.zeros((periods + len(rows), items, 2, periods))
         factors[np.arange(periods), :, LOAD, np.arange(periods)] = 1.0
         for index, row in enumerate(rows):
-            factors[periods + index, :, SETUP] = row.factors(items, periods)
+            factors[periods + index, :, SETUP] = row.factors(state.problem.groups[:, :items], periods)
         price = state.master.basis.price[: len(factors)] / unit
         priced = np.flatnonzero(price > 1e-9)
         factors = factors[priced].reshape(len(priced), items, 2 * periods)
@@ -68,11 +68,11 @@ def _arcs(state: Search) -> tuple[Floats, Floats]:
     def by_item(table: Floats) -> Floats:
         return table.transpose(0, 2, 1).reshape(-1, table.shape[1])[:items]
 
-    data, pricing = state.problem.by_item[:, :, :periods], state.pricing
-    setup_price, to_go = by_item(pricing.setup_price)[:, :, None], by_item(pricing.to_go)
+    data, pricing = state.problem.by_line[:, :, :periods], state.pricing
+    setup_price, to_go = by_item(pricing.prices.setup)[:, :, None], by_item(pricing.to_go)
     fixed = by_item(state.master.decisions.fixed)[:, :, None]
     lot, cost = np.zeros((2, items, periods, periods))
-    size, so_far, unit = np.zeros((items, periods)), np.zeros((items, periods)), by_item(pricing.unit_price).copy()
+    size, so_far, unit = np.zeros((items, periods)), np.zeros((items, periods)), by_item(pricing.prices.unit).copy()
     for t in range(periods):
         begun, demand = np.s_[:, : t + 1], data[DEMAND, :, t, None]
         so_far[begun], unit[begun] = cover(so_far[begun], unit[begun], demand, data[HOLDING_COST, :, t, None])
@@ -83,7 +83,7 @@ def _arcs(state: Search) -> tuple[Floats, Floats]:
     exists &= np.isfinite(to_go[:, None, 1:]) & np.isfinite(to_go[:, :-1, None])
     to_go = np.where(np.isfinite(to_go), to_go, 0.0)
     cost += pays * setup_price + to_go[:, None, 1:] - to_go[:, :-1, None]
-    load = sum(loads_of(data[..., None], slice(None), slice(None), pays, lot))
+    load = sum(loads_of(state.problem.loads[:, :, :periods, None], slice(None), slice(None), pays, lot))
     return np.where(exists, np.maximum(cost, 0.0), np.inf), np.stack([pays, load], axis=1)
 
 

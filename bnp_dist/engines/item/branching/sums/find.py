@@ -27,6 +27,8 @@ EFFORT, REDUCTION_EFFORT, ARC_EFFORT = 2e-3, 1e-7, 2.5e-7  # of a node: fixed, p
 
 def best_sums(solved: Subtree, objective: float, random: np.random.Generator) -> Ints:
     """For the node that has just been solved: factors, [sum, item, period], the best first."""
+    if not solved.state.problem.plain:
+        return np.zeros((0, solved.state.problem.items, solved.state.problem.periods), np.int64)
     node, relaxed = solved.current_node(), solved.setups()
     items, periods = relaxed.shape
     covariance = Covariance(solved.state, decode(node.decisions, items, periods).rows, objective - node.bound)

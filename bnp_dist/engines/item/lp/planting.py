@@ -1,0 +1,102 @@
+"""The trees of a new basis: those of Wagner-Whitin pricing, with ties decided as the node's warm start says."""
+
+import numpy as np
+
+from bnp_dist.engines.item.lp.path_trees import set_tree_arc, tree_arc
+from bnp_dist.engines.item.lp.state import ENTRIES, LOTS, Master, Scratch, look_past
+from bnp_dist.engines.item.lp.warm_start import hinted_tree_arc, item_at
+from bnp_dist.engines.item.network.arcs import Arc, hub_of, is_lot, is_setup, leaves_hub, tail_of
+from bnp_dist.engines.item.network.decisions import fixed_at
+from bnp_dist.engines.item.network.lots import cover, wait
+from bnp_dist.engines.item.network.problem import (
+    BACKLOG_COST,
+    DEMAND,
+    HOLDING_COST,
+    Problem,
+    has_hubs,
+    line_count,
+    routes_of,
+)
+from bnp_dist.engines.item.network.shortest_paths import ENTRY_STOP, ENTRY_TO_GO, IDLE, ROUTE_TO_GO, Pricing
+from bnp_dist.engines.jit.arrays import Words
+from bnp_dist.engines.jit.lanes import block_of, lane_of
+from bnp_dist.engines.jit.linking import inlined
+
+ZERO_COST = 1e-8  # a share of the cost scale
+
+
+@inlined
+def plant_trees(problem: Problem, master: Master, pricing: Pricing, scratch: Scratch) -> None:
+    trees, to_go = master.trees, pricing.entries[ROUTE_TO_GO] if has_hubs(problem) else pricing.to_go
+    for item in range(problem.items):
+        hub, (first, last), longest = hub_of(problem, item), routes_of(problem, item), 0
+        for route in range(first, last):
+            block, lane = block_of(route), lane_of(route)
+            for t in range(problem.periods):
+                stop = int(pricing.lot_stop[block, t, lane]) if to_go[block, t, lane] < np.inf else t + 1
+                set_tree_arc(problem, trees, Arc(route, t, hub, stop))
+                trees.to_go[route, t] = to_go[block, t, lane]
+                mode = 1.0 if pricing.prices.setup[block, t, lane] >= 0.0 else -1.0
+                trees.mode[route, t] = mode if master.decisions.fixed[block, t, lane] == 0.0 else 0.0
+                longest = max(longest, stop - t)
+        scratch.longest[LOTS, item] = scratch.longest[ENTRIES, item] = 0
+        look_past(problem, scratch, item, Arc(first, 0, hub, longest))
+        if has_hubs(problem):
+            _plant_hub(problem, master, pricing, scratch, item)
+
+
+@inlined
+def _plant_hub(problem: Problem, master: Master, pricing: Pricing, scratch: Scratch, item: int) -> None:
+    hub, (first, last) = hub_of(problem, item), routes_of(problem, item)
+    for t in range(problem.periods):
+        best, arc = np.inf, Arc(hub, t, hub, t + 1)
+        for route in range(first, last):
+            to_go = pricing.entries[ENTRY_TO_GO, block_of(route), t, lane_of(route)]
+            if to_go < best:
+                stop = int(pricing.entries[ENTRY_STOP, block_of(route), t, lane_of(route)])
+                best, arc = to_go, Arc(hub, t, hub, t + 1) if stop == IDLE else Arc(hub, t, route, stop)
+        set_tree_arc(problem, master.trees, arc)
+        master.trees.to_go[hub, t] = best
+        look_past(problem, scratch, item, arc)
+
+
+@inlined
+def follow_hinted_trees(
+    problem: Problem, master: Master, pricing: Pricing, scratch: Scratch, record: Words, trees_at: int
+) -> None:
+    trees = master.trees
+    for line in range(line_count(problem)):
+        for t in range(problem.periods):
+            arc, taken_whole = hinted_tree_arc(problem, record, trees_at, line, t)
+            if is_tied(problem, master, pricing, arc):
+                set_tree_arc(problem, trees, arc)
+                look_past(problem, scratch, item_at(problem, line), arc)
+            if is_tied(problem, master, pricing, Arc(line, t, line, t)):
+                trees.mode[line, t] = -1.0 if taken_whole else 1.0
+
+
+@inlined
+def is_tied(problem: Problem, master: Master, pricing: Pricing, arc: Arc) -> bool:
+    """Whether the variable has a reduced cost of zero, and is not in the tree already."""
+    trees, prices, mode = master.trees, pricing.prices, master.trees.mode[arc.line, arc.start]
+    block, lane, tolerance = block_of(arc.line), lane_of(arc.line), ZERO_COST * problem.cost_scale
+    if is_setup(arc):
+        return mode != 0.0 and abs(prices.setup[block, arc.start, lane]) <= tolerance
+    if arc == tree_arc(problem, trees, tail_of(arc)):
+        return False
+    data, cost = problem.by_line, trees.to_go[arc.onto, arc.stop] - trees.to_go[arc.line, arc.start]
+    if leaves_hub(problem, arc):
+        if arc.onto == arc.line:
+            return data[DEMAND, arc.line, arc.start] == 0.0 and abs(cost) <= tolerance
+        size = 0.0
+        for t in range(arc.start, arc.stop):
+            cost, size = wait(cost, size, data[DEMAND, arc.onto, t], data[BACKLOG_COST, arc.onto, t])
+        return abs(cost + size * prices.unit[block_of(arc.onto), arc.stop, lane_of(arc.onto)]) <= tolerance
+    unit, t = prices.unit[block, arc.start, lane], arc.start
+    while t < arc.stop:
+        cost, unit = cover(cost, unit, data[DEMAND, arc.line, t], data[HOLDING_COST, arc.line, t])
+        t += 1
+    lot = is_lot(problem, arc)
+    if lot and fixed_at(master.decisions, arc.line, arc.start) < 0.0:
+        return False
+    return abs(cost + (prices.setup[block, arc.start, lane] if lot and mode > 0.0 else 0.0)) <= tolerance

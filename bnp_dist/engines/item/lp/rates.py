@@ -1,0 +1,106 @@
+"""What setups, units and tree paths cost at the rows' prices, and how fast that changes along a dual step."""
+
+from bnp_dist.engines.item.lp.state import FLOW, SETUP_RATE, TO_GO_RATE, UNIT_PRICE, UNIT_RATE, Scratch, Trees
+from bnp_dist.engines.item.network.arcs import hub_of
+from bnp_dist.engines.item.network.decisions import (
+    COUNT_GROUP,
+    COUNT_SIGN,
+    COUNT_START,
+    COUNT_STOP,
+    Decisions,
+    first_count_row,
+    in_group,
+    span_of,
+)
+from bnp_dist.engines.item.network.groups import ALL_ROUTES
+from bnp_dist.engines.item.network.lots import charge_routes, setup_charge, unit_charge
+from bnp_dist.engines.item.network.problem import FIRST_ROUTE, SETUP_COST, UNIT_COST, Problem, has_hubs, routes_of
+from bnp_dist.engines.item.network.terms import FACTOR, PERIOD, ROW, TERM_ROUTE
+from bnp_dist.engines.jit.lanes import LANES, Lanes, lane_numbers, load, splat, store, vector_start, where
+from bnp_dist.engines.jit.linking import inlined
+from bnp_dist.model.arrays import Floats
+
+
+@inlined
+def spread_to_routes(
+    problem: Problem, decisions: Decisions, rows: int, by_row: Floats, with_cost: float, grid: Floats, field: int
+) -> None:
+    """What each setup gets from prices on the rows, or from their rates of change. The next field is for the units."""
+    counts, terms, zero = decisions.counts, decisions.terms.table, splat(0.0)
+    first_count = first_count_row(problem, decisions)
+    if not problem.plain:
+        charge_routes(problem, decisions.cuts, by_row, with_cost, grid[field], grid[field + 1])
+    for t in range(0, problem.periods, LANES):
+        periods, common = lane_numbers() + splat(t), zero
+        for row in range(first_count, rows):
+            inside = (splat(counts[COUNT_START, row]) <= periods) & (periods < splat(counts[COUNT_STOP, row]))
+            signed = by_row[row] * counts[COUNT_SIGN, row] * (counts[COUNT_GROUP, row] == ALL_ROUTES)
+            common += where(inside, splat(signed), zero)
+        if problem.plain:
+            for route in range(problem.routes):
+                own = splat(with_cost) * load(problem.by_line, SETUP_COST, route, t)
+                store(common + own + setup_charge(problem, by_row, route, t), grid, field, route, t)
+        else:
+            for route in range(problem.routes):
+                store(common + load(grid, field, route, t), grid, field, route, t)
+    for row in range(first_count, rows):
+        if counts[COUNT_GROUP, row] != ALL_ROUTES and by_row[row] != 0.0:
+            _spread_to_group(problem, counts, row, by_row[row], grid, field)
+    for term in range(1, decisions.terms.size.used + 1):
+        grid[field, terms[term, TERM_ROUTE], terms[term, PERIOD]] += by_row[terms[term, ROW]] * terms[term, FACTOR]
+
+
+@inlined
+def _spread_to_group(problem: Problem, counts: Floats, row: int, price: float, grid: Floats, field: int) -> None:
+    group, start, stop = counts[COUNT_GROUP, row], counts[COUNT_START, row], counts[COUNT_STOP, row]
+    first, last = span_of(problem, int(group))
+    for t in range(vector_start(int(start)), int(stop), LANES):
+        periods = lane_numbers() + splat(t)
+        inside = (splat(start) <= periods) & (periods < splat(stop))
+        signed = where(inside, splat(price * counts[COUNT_SIGN, row]), splat(0.0))
+        for route in range(first, last):
+            if in_group(problem, group, route):
+                store(load(grid, field, route, t) + signed, grid, field, route, t)
+
+
+@inlined
+def unit_prices(problem: Problem, price: Floats, scratch: Scratch, route: int, t: int) -> Lanes:
+    if problem.plain:
+        return load(problem.by_line, UNIT_COST, route, t) + unit_charge(problem, price, route, t)
+    return load(scratch.grid, UNIT_PRICE, route, t)
+
+
+@inlined
+def unit_rates(problem: Problem, scratch: Scratch, route: int, t: int) -> Lanes:
+    if problem.plain:
+        return unit_charge(problem, scratch.price_rate, route, t)
+    return load(scratch.grid, UNIT_RATE, route, t)
+
+
+@inlined
+def rate_trees(problem: Problem, trees: Trees, scratch: Scratch, first: int, last: int, until: int) -> None:
+    """How fast the cost along these items' trees changes with the step, from each period before `until`."""
+    grid, zero = scratch.grid, splat(0.0)
+    for route in range(problem.links[FIRST_ROUTE, first], problem.links[FIRST_ROUTE, last]):
+        for t in range(0, until, LANES):
+            lot = load(trees.lot, route, t)
+            pays = (load(trees.mode, route, t) > zero) & (lot > zero)
+            rate = unit_rates(problem, scratch, route, t) * lot
+            store(rate + where(pays, load(grid, SETUP_RATE, route, t), zero), grid, FLOW, route, t)
+    if has_hubs(problem):
+        for t in range(until - 1, -1, -1):
+            for item in range(first, last):
+                _rate_through_hub(problem, trees, grid, item, t)
+    else:
+        for t in range(until - 1, -1, -1):
+            for route in range(first, last):
+                grid[TO_GO_RATE, route, t] = grid[FLOW, route, t] + grid[TO_GO_RATE, route, trees.stop[route, t]]
+
+
+@inlined
+def _rate_through_hub(problem: Problem, trees: Trees, grid: Floats, item: int, t: int) -> None:
+    hub, (first, last) = hub_of(problem, item), routes_of(problem, item)
+    for route in range(first, last):
+        grid[TO_GO_RATE, route, t] = grid[FLOW, route, t] + grid[TO_GO_RATE, hub, trees.stop[route, t]]
+    onto, stop = trees.onto[hub, t], trees.stop[hub, t]
+    grid[TO_GO_RATE, hub, t] = grid[UNIT_RATE, onto, stop] * trees.lot[hub, t] + grid[TO_GO_RATE, onto, stop]

@@ -1,0 +1,59 @@
+"""Identical machines: resources that can swap all their work of a period at no cost.
+
+Routes that such a swap turns into each other are *twins*.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp_dist.model.arrays import Ints
+from bnp_dist.model.net import NetProblem
+
+NO_MACHINE = -1
+
+
+class Machines(NamedTuple):
+    machine: Ints  # [route]: the resource in which it differs from its twins, or else its first, or NO_MACHINE
+    twin: Ints  # [route]: the first of its twins, which may be itself
+    first_user: Ints  # [resource + 1]: where its part of `user` begins
+    user: Ints  # [use]: each resource's routes. Twins have the same place on their machines
+
+
+def machines_of(net: NetProblem) -> Machines:
+    routes = len(net.route_item)
+    machine, twin = np.full(routes, NO_MACHINE), np.arange(routes)
+    machine[net.use_route[::-1]] = net.use_resource[::-1]
+    by_resource = np.argsort(net.use_resource, kind="stable")
+    first_user = np.searchsorted(net.use_resource[by_resource], np.arange(net.resources + 1))
+    user = net.use_route[by_resource]
+    users = np.split(user, first_user[1:-1])
+    sets = _identical_resources(net, users)
+    # A route on the machines of two sets would have twins of two kinds. Such sets are left as they are.
+    claims = np.bincount(net.use_route, np.isin(net.use_resource, [r for same in sets for r in same]), routes)
+    for same in sets:
+        if all((claims[users[resource]] == 1).all() for resource in same):
+            for resource in same:
+                machine[users[resource]], twin[users[resource]] = resource, users[same[0]]
+    return Machines(machine, twin, first_user, user)
+
+
+def _identical_resources(net: NetProblem, users: list[Ints]) -> list[list[int]]:
+    """The sets of resources with the same hours, whose routes are alike in turn in all but that resource."""
+    hours = np.hstack([row.reshape(net.resources, -1) for row in (net.capacity, net.overtime_cost, net.overtime_limit)])
+    similar, same = defaultdict(list), defaultdict(list)
+    for resource, routes in enumerate(users):
+        similar[hours[resource].tobytes(), net.route_item[routes].tobytes()].append(resource)
+    for index, resources in enumerate(similar.values()):
+        for resource in resources if len(resources) > 1 else ():
+            same[index, tuple(_description(net, route, resource) for route in users[resource])].append(resource)
+    return [resources for resources in same.values() if len(resources) > 1]
+
+
+def _description(net: NetProblem, route: int, resource: int) -> tuple[object, ...]:
+    """All of a route's numbers, without the name of one resource."""
+    uses = range(*np.searchsorted(net.use_route, [route, route + 1]))
+    names = [NO_MACHINE if net.use_resource[use] == resource else net.use_resource[use] for use in uses]
+    times = [(net.unit_time[use].tobytes(), net.setup_time[use].tobytes()) for use in uses]
+    return net.setup_cost[route].tobytes(), net.unit_cost[route].tobytes(), *sorted(zip(names, times, strict=True))
