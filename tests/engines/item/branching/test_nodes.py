@@ -38,7 +38,7 @@ def random_sums(rng, count, items, periods):
 
 def holds(restrictions, setups):
     for row in restrictions.rows:
-        total = setups[slice(None) if row.item < 0 else row.item, row.start : row.stop].sum()
+        total = setups[slice(None) if row.group < 0 else row.group, row.start : row.stop].sum()
         total += sum(factor * int(setups[item, t]) for item, t, factor in row.terms)
         if total < row.limit if row.at_least else total > row.limit:
             return False

@@ -36,19 +36,21 @@ def test_a_large_instance_gets_a_plan_near_its_bound(items, periods):
     assert verdict.cost <= 1.02 * solve(instance, workers=1, root_only=True).root_bound
 
 
-def test_a_change_within_a_region_costs_the_same_in_the_whole_plan():
-    net = net_problem(generate(items=60, periods=40, capacity_use=0.9))
-    rng = np.random.default_rng(0)
-    production = np.zeros_like(net.demand)
-    production[:, ::4] = net.demand.reshape(60, 10, 4).sum(axis=2)
+@pytest.mark.parametrize("plant", [{}, {"machines": 7, "routes": 2, "machine_variability": 0.3, "backlog_cost": 3}])
+def test_a_change_within_a_region_costs_the_same_in_the_whole_plan(plant):
+    net = net_problem(generate(items=60, periods=40, capacity_use=0.9, **plant))
+    rng, routes = np.random.default_rng(0), len(net.route_item) // 60
+    production = np.zeros_like(net.setup_cost)
+    production[::routes, 2 * bool(plant) :: 4] = net.demand.reshape(60, 10, 4).sum(axis=2)
     for _ in range(20):
         region = choose_region(net, production, np.zeros_like(production), rng)
         problem, changed = region_problem(net, production, region), production.copy()
-        changed[*region] = problem.demand
-        assert (np.cumsum(changed - net.demand, axis=1) >= -1e-9).all()
-        room = (net.capacity - loads(net, changed))[region.periods]
-        assert problem.capacity - loads(problem, problem.demand) == pytest.approx(room)
-        saving = priced_cost(problem, production[*region], 3.0) - priced_cost(problem, problem.demand, 3.0)
+        before, after = production[region.routes, region.periods], problem.demand[problem.route_item] / routes
+        changed[region.routes, region.periods] = after
+        assert plant or (np.cumsum(changed - net.demand, axis=1) >= -1e-9).all()
+        room = region.rows(net, net.capacity - loads(net, changed))
+        assert problem.capacity - loads(problem, after) == pytest.approx(room)
+        saving = priced_cost(problem, before, 3.0) - priced_cost(problem, after, 3.0)
         assert priced_cost(net, production, 3.0) - priced_cost(net, changed, 3.0) == pytest.approx(saving)
 
 
