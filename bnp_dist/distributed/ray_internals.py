@@ -5,7 +5,6 @@ imports Ray, so do it only where Ray is going to be used.
 """
 
 import logging
-from collections.abc import Callable
 from typing import Any
 
 from ray._common.usage.usage_lib import get_cluster_metadata
@@ -47,12 +46,13 @@ REPLACED: list[tuple[Any, str, Any]] = [
 
 
 class JobWithImportPath(JobConfig):
-    """A job whose workers look for modules in `folders` first. Ray adds others, which stay only if `allowed`."""
+    """A job whose workers import from `folders`, and from those that Ray adds, only as the driver's path would."""
 
-    def __init__(self, folders: list[str], allowed: Callable[[str], bool]) -> None:
+    def __init__(self, folders: list[str], drivers_path: list[str]) -> None:
         super().__init__(_py_driver_sys_path=folders)
-        self._allowed = allowed
+        self._drivers_path = drivers_path
 
     def _serialize(self) -> Any:
-        self._py_driver_sys_path[:] = filter(self._allowed, self._py_driver_sys_path)
+        kept = [folder for folder in self._drivers_path if folder in self._py_driver_sys_path]
+        self._py_driver_sys_path[:] = reversed(kept)  # a worker puts each in front of the one before
         return super()._serialize()

@@ -95,7 +95,7 @@ def _driver(address: str, ip: str, worker_path: list[str]) -> Iterator[None]:
     from bnp_dist.distributed.ray_internals import JobWithImportPath
 
     # Ray adds the working folder even if this process imports nothing from it, and a bnp_dist/ there would hide ours.
-    job = JobWithImportPath(worker_path, allowed=import_path().__contains__)
+    job = JobWithImportPath(worker_path, import_path())
     try:
         try:
             # In a thread, where Ctrl-C cannot break it off: a driver that is half connected hangs, and then crashes.

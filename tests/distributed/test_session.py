@@ -2,6 +2,7 @@ import os
 import signal
 import socket
 import subprocess
+import sys
 import threading
 import time
 from contextlib import ExitStack, closing
@@ -12,7 +13,7 @@ import pytest
 import ray
 
 from bnp_dist.distributed import session
-from bnp_dist.distributed.node import LOOPBACK, Node
+from bnp_dist.distributed.node import LOOPBACK, Node, import_path
 from bnp_dist.distributed.probe import with_port
 from bnp_dist.distributed.session import ray_session
 from bnp_dist.model.errors import InputError, SolverError
@@ -45,6 +46,7 @@ def test_a_local_ray_is_private_outlives_the_thread_that_started_it_and_leaves_n
         with ray_session(None, 5):
             assert ray.cluster_resources()["CPU"] == 1
         home = ray.get(ray.remote(home_in_a_session).remote())
+        assert ray.get(ray.remote(lambda: sys.path).remote())[: len(sys.path)] == import_path()
         processes = set(psutil.Process().children(recursive=True)) - before
         ports = [port for process in processes for port in process.net_connections() if port.status == "LISTEN"]
         assert {port.laddr.ip.removeprefix("::ffff:") for port in ports} == {LOOPBACK}
