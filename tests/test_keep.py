@@ -49,12 +49,12 @@ def test_the_plain_problem(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_routes_backlog_and_lost_sales(seed):
-    assert_best_with_kept_lots(*changed_and_kept(random_plant(seed), seed), "classic")
+    assert_best_with_kept_lots(*changed_and_kept(random_plant(seed), seed), ("item", "classic")[seed % 2])
 
 
 @pytest.mark.parametrize("seed", [*range(20), 153, 176])  # in the last two, prices cancel to within rounding
 def test_which_waiting_demand_is_given_up_stays_open(seed):
-    assert_best_with_kept_lots(*late_or_lost(seed), "classic")
+    assert_best_with_kept_lots(*late_or_lost(seed), "item" if seed < 12 else "classic")
 
 
 def week(periods, **demand):

@@ -58,6 +58,17 @@ def test_bad_options_write_nothing(options, message, capsys):
     assert not list(Path().iterdir())
 
 
+def test_a_plant_is_named_for_its_options():
+    assert (
+        main(
+            ["generate", *["--machines", "3", "--routes", "2", "--machine-variability", "0.3", "--backlog-cost", "2.5"]]
+        )
+        == 0
+    )
+    written = read("gen-10x20-var25-tbo2-setup11-cap85-machines3-routes2-unlike30-backlog2.5-seed1.json")
+    assert written == generate(machines=3, routes=2, machine_variability=0.3, backlog_cost=2.5)
+
+
 def test_the_bundled_examples_are_what_their_readme_says():
     examples = re.findall(r"\| `(\S+\.json)` \|.*\| `(--.*)` \|", (INSTANCES / "README.md").read_text())
     assert {"easy.json", "hard.json"} <= dict(examples).keys()

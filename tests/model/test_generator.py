@@ -81,3 +81,8 @@ def test_machines_are_feasible_and_as_asked(seed):
     assert (alike.routing.unit_time == 1).all() and 1 < unlike.routing.unit_time.max() <= 1.5
     assert optimum(alike.replace(setup_cost=0)) is not None and optimum(unlike) is not None
     assert generate(**size, backlog_cost=3, lost_sale_cost=20) == alike.replace(backlog_cost=3, lost_sale_cost=20)
+
+
+def test_a_plant_and_its_fingerprint_stay_the_same_in_every_release():
+    plant = generate(machines=3, routes=2, machine_variability=0.3, backlog_cost=2.5, lost_sale_cost=9)
+    assert fingerprint(plant).startswith("2ee0cf57dc7a9fc7")

@@ -7,6 +7,7 @@ from bnp_dist.formats.stored.column_pool import write_columns
 from bnp_dist.formats.stored.result import read_result
 from bnp_dist.formats.stored.warm_start import read_warm_start
 from bnp_dist.model.columns import Columns
+from tests.oracle import optimum
 from tests.random_instances import random_instance, random_plant
 
 
@@ -33,6 +34,15 @@ def test_only_the_extensions_need_version_2(tmp_path):
         table = feather.read_table(tmp_path / "result.arrow")
         assert table.schema.metadata[b"format_version"] == version
     assert table["route_production"].to_pylist() == [[0, 10], [0, 0]] * 2
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_stored_solve_warms_that_of_changed_data(tmp_path, seed, caplog):
+    instance = random_plant(seed).replace(lost_sale_cost=20)
+    bnp_dist.solve(instance, workers=1, out=tmp_path)
+    changed = instance.replace(demand=instance.demand[:, ::-1])
+    assert bnp_dist.solve(changed, workers=1, warm_start=tmp_path).objective == pytest.approx(optimum(changed))
+    assert "unused" not in caplog.text
 
 
 def test_a_warm_start_matches_routes_by_name(tmp_path):

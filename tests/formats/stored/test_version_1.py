@@ -28,6 +28,7 @@ def test_a_result_and_its_columns(instance):
     stored = read_result(STORED / "solve" / "result.arrow")
     assert stored.instance == instance
     assert check(instance, stored.result.production).cost == pytest.approx(stored.result.objective)
+    assert sum(lot.quantity for lot in stored.result.lots) == pytest.approx(stored.result.production.sum())
     assert set(read_warm_start(STORED / "solve", instance, "item").columns.block) == set(range(6))
 
 
