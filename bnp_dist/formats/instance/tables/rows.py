@@ -28,7 +28,11 @@ class Rows:
         self.doubtful: list[Label] = []  # left out, though they may be items
         if self._values:
             doubtful = [row for row in self._set_aside_plain_rows() if not self._place(row)]
-            self.of_items += [row for row in doubtful if self._is_item(row, alone=len(doubtful) == 1)]
+            items = {row for row in doubtful if self._is_item(row)}
+            names = {self.label(row).cell for row in items} - {""}  # one line of an item may look like a sum by chance
+            totals = [row for row in doubtful if row not in items and self.label(row).cell not in names]
+            self._leave_out_totals(totals, alone=len(doubtful) == 1)
+            self.of_items += set(doubtful) - set(totals)
             if self._table.subject == "demand" and self._period is None and self._item is not None:
                 self._settle_rows_named_like_ours()
             self.of_items.sort()
@@ -139,26 +143,28 @@ class Rows:
     def _totals(self) -> Totals:
         return Totals(self._table.grid, self.of_items, self._values)
 
-    def _is_item(self, row: int, alone: bool) -> bool:
-        label, own = self.label(row), self._columns.of_items
-        if label.cell == "":
+    def _is_item(self, row: int) -> bool:
+        name = self.label(row).cell
+        if name == "":
             return self._is_unnamed_line(row)
-        if own and self._totals.is_item(row, label.cell, own):
-            return True
-        if not (own or self._known or says_total(label.cell) or self._totals.adds_up(row)):
-            return True
-        if (
-            not (own or self._totals.adds_up(row) or self._totals.is_summary(row))
-            and self._table.subject == "demand"
-            and not (self._known and says_total(label.cell))
-        ):
-            if self._known:
-                return True
-            self.doubtful.append(label)
-        self.ignored.append(label)
-        if alone and not own and not self._totals.adds_up(row):
-            self.warnings.append(f"warning: {label.place}: {label.name!r} is not the sum of the items, and is ignored")
-        return False
+        if self._columns.of_items:
+            return self._totals.is_item(row, name, self._columns.of_items)
+        if says_total(name) or self._totals.adds_up(row, name):
+            return False
+        is_line = self.cell(row, self._period) != ""
+        return not self._known or (self._table.subject == "demand" and (is_line or not self._totals.is_summary(row)))
+
+    def _leave_out_totals(self, rows: list[int], alone: bool) -> None:
+        for row in rows:
+            self.ignored.append(label := self.label(row))
+            if label.cell == "" or self._columns.of_items or self._totals.adds_up(row):
+                continue
+            if self._table.subject == "demand" and not self._known and not self._totals.is_summary(row):
+                self.doubtful.append(label)
+            elif alone:
+                self.warnings.append(
+                    f"warning: {label.place}: {label.name!r} is not the sum of the items, and is ignored"
+                )
 
     def _is_unnamed_line(self, row: int) -> bool:
         """A row without an item may be one of totals, or belong to a table of periods beside this one."""
@@ -169,5 +175,4 @@ class Rows:
         is_sum = len(self.of_items) > 1 and self.cell(row, self._period) == "" and self._totals.adds_up(row)
         if not (is_sum or any(map(mentions_total, cells))):
             raise self.label(row).error("these values have no item; type its name here, or 'Total' if they are totals")
-        self.ignored.append(self.label(row))
         return False
