@@ -1,0 +1,139 @@
+"""Cuts, fixing and orbital branching on plants with several machines, against enumeration."""
+
+import itertools
+import math
+
+import highspy
+import numpy as np
+import pytest
+
+from bnp_dist import Instance
+from bnp_dist.engines.compact.highs import Status, load
+from bnp_dist.engines.compact.models import classic_model
+from bnp_dist.engines.item.branching import node_loop
+from bnp_dist.engines.item.branching.nodes import decode, root_decisions
+from bnp_dist.engines.item.branching.subtree import Subtree
+from bnp_dist.engines.item.network.cuts import BEGIN, BITS, CLOSED, CUT_ITEM, END
+from bnp_dist.engines.item.network.lost import free_setups, with_lost_routes
+from bnp_dist.engines.item.network.problem import PER_SETUP, PER_UNIT
+from bnp_dist.engines.item.network.twins import machines_of
+from bnp_dist.model.net import net_problem
+from bnp_dist.search.lease import ROOT, Node
+from tests.engines.item.small_machines import small_machines
+from tests.random_instances import random_plant
+
+
+def named_cuts(net, rng, count):
+    """A warm start with no prices, and cuts of random names."""
+    routes, periods = net.setup_cost.shape
+    words = [0, count + 1, count, 0]
+    for t in rng.integers(periods, size=count).tolist():
+        lasts = int(rng.integers(2 ** (periods - t)))
+        words += [(t << 22) + int(rng.integers(routes)), lasts + CLOSED * int(lasts > 0 and rng.random() < 0.5)]
+    return np.array(words, "<u4").tobytes()
+
+
+def test_no_plan_violates_a_cut_of_any_name():
+    kinds = []
+    for seed in range(40):
+        net = with_lost_routes(net_problem((small_machines if seed % 4 else random_plant)(seed, 2, 4)))
+        subtree, rng = Subtree(net), np.random.default_rng(seed)
+        subtree.control["top_rounds"] = 0
+        subtree.relax(ROOT._replace(warm=named_cuts(net, rng, 4)), lambda: True)
+        decisions, (mip, _) = subtree.state.master.decisions, classic_model(net)
+        cuts, make, setup = decisions.cuts, mip.variables["make"], mip.variables["setup"]
+        mip.upper[mip.variables["stock"][:, -1]] = 0.0
+        for cut in range(cuts.size["used"]):
+            routes, window = (
+                np.flatnonzero(net.route_item == cuts.table[cut, CUT_ITEM]),
+                slice(*cuts.table[cut, [BEGIN, END]]),
+            )
+            activity = np.zeros_like(mip.cost)
+            activity[make[routes, window]] = cuts.factors[cut, PER_UNIT, : len(routes), window]
+            activity[setup[routes, window]] = cuts.factors[cut, PER_SETUP, : len(routes), window]
+            highs = load(mip._replace(cost=-activity, offset=0.0), mip_rel_gap=0.0, mip_feasibility_tolerance=1e-9)
+            if highs.run() == highspy.HighsStatus.kOk and highs.getModelStatus() == Status.kOptimal:
+                assert -highs.getObjectiveValue() <= decisions.limit[len(net.capacity) + cut] + 1e-7
+                kinds.append(min(cuts.names[cut, BITS], 1) + (cuts.names[cut, BITS] > CLOSED))
+    assert min(np.bincount(kinds, minlength=3)) > 10
+
+
+def test_cuts_count_the_setups_that_a_large_demand_needs():
+    resources = [{"name": name, "capacity": 110} for name in "abc"]
+    plant = Instance(demand=[[250, 150]], resources=resources, setup_cost=100, holding_cost=3, setup_time=10)
+    subtree = Subtree(net_problem(plant))
+    assert subtree.relax(ROOT, lambda: True) == node_loop.ROOT_SOLVED
+    assert subtree.current_node().bound == pytest.approx(500.0)
+
+
+def costs_by_setups(net):
+    """Of every choice of setups that has a plan."""
+    mip, _ = classic_model(net)
+    highs, columns = load(mip.relaxed()), mip.variables["setup"].ravel().astype(np.int32)
+    free, possible = free_setups(net) & (net.largest_lot > 0.0), net.largest_lot > 0.0
+    for bits in itertools.product([False, True], repeat=(possible & ~free).sum()):
+        setups = free.copy()
+        setups[possible & ~free] = bits
+        highs.changeColsBounds(len(columns), columns, 1.0 * setups.ravel(), 1.0 * setups.ravel())
+        highs.run()
+        if highs.getModelStatus() == Status.kOptimal:
+            yield setups, highs.getObjectiveValue()
+
+
+def holds(restrictions, setups, groups):
+    totals = [(row, (row.factors(groups, setups.shape[1]) * setups).sum()) for row in restrictions.rows]
+    within = all(total >= row.limit if row.at_least else total <= row.limit for row, total in totals)
+    return within and not (setups & restrictions.off).any() and not (~setups & restrictions.on).any()
+
+
+def mirror_images(net, setups):
+    """With the work of two identical machines swapped in any of the periods."""
+    swap = np.arange(len(setups))
+    machines = machines_of(net)
+    later = np.flatnonzero(machines.twin != swap)
+    swap[later], swap[machines.twin[later]] = machines.twin[later], later
+    return [
+        np.where(swapped, setups[swap], setups) for swapped in itertools.product([False, True], repeat=len(setups.T))
+    ]
+
+
+@pytest.mark.parametrize(("draw", "shape"), [(small_machines, (2, 2, 2)), (random_plant, (2, 3))])
+def test_every_plan_below_the_cut_off_keeps_an_image_in_the_tree(draw, shape):
+    checked = mirrored = 0
+    for seed in range(100):
+        net = with_lost_routes(net_problem(draw(seed, *shape)))
+        root, subtree = Node(0.0, 0, root_decisions(net)), Subtree(net)
+        if (~free_setups(net)).sum() > 9 or subtree.relax(root, lambda: True) != node_loop.ROOT_SOLVED:
+            continue
+        cutoff = subtree.current_node().bound * 1.4
+        subtree.start([root], max_open=100, node_limit=8)
+        subtree.control["cutoff"], subtree.control["top_width"] = cutoff, 6 * (seed % 2)
+        subtree.search(math.inf)
+        if subtree.control["solved"] == 0:
+            continue
+        nodes = [(node.bound, decode(node.decisions, *net.setup_cost.shape)) for node in subtree.open_nodes()]
+        groups = subtree.state.problem.groups[:, : len(net.route_item)]
+        for setups, cost in costs_by_setups(net):
+            homes = [
+                [bound for bound, node in nodes if holds(node, image, groups)] for image in mirror_images(net, setups)
+            ]
+            bounds = [bound for home in homes for bound in home]
+            assert bounds or (cost >= cutoff * (1 - 1e-9) and subtree.control["closed_bound"] <= cost * (1 + 1e-9))
+            assert all(bound <= cost * (1 + 1e-9) for bound in bounds)
+            checked += cost < cutoff
+            mirrored += cost < cutoff and not homes[0]
+    assert checked > 50
+    assert mirrored > 10 or draw is random_plant
+
+
+@pytest.mark.parametrize(
+    "difference",
+    [{"setup_cost": 6}, {"unit_cost": 1}, {"unit_time": 2}, {"setup_time": 1}, {"uses": {"b": {}, "crew": {}}}],
+)
+def test_machines_that_differ_for_one_item_have_no_twins(difference):
+    resources = [{"name": name, "capacity": 10} for name in ("a", "b", "crew")]
+    routes = [{"name": name, "uses": {name: {}}} for name in "ab"]
+    plant = Instance(demand=[[1], [2]], resources=resources, routes=[routes] * 2, setup_cost=5, holding_cost=1)
+    assert machines_of(net_problem(plant)).twin.tolist() == [0, 0, 2, 2]
+    changed = plant.replace(routes=[routes, [routes[0], routes[1] | difference]])
+    assert machines_of(net_problem(changed)).twin.tolist() == [0, 1, 2, 3]

@@ -1,0 +1,22 @@
+import pytest
+
+from bnp_dist.engines.item.branching import tree_search
+from bnp_dist.search.schedule import Schedule
+from tests.early_restarts import restart_early
+
+
+@pytest.fixture(params=["with heuristics", "tree alone", "tree with restarts"])
+def either_search(request, monkeypatch):
+    """A heuristic that finds the optimum would hide a tree that cuts it off."""
+    if request.param != "with heuristics":
+        monkeypatch.setattr(Schedule, "wants_improving", lambda *args, **options: False)
+    if request.param == "tree with restarts":
+        restart_early(monkeypatch)
+
+
+@pytest.fixture
+def no_fallback(monkeypatch):
+    def refuse(*args):
+        pytest.fail("the compiled master gave up on an ordinary node")
+
+    monkeypatch.setattr(tree_search.TreeSearch, "_fall_back", refuse)

@@ -1,0 +1,97 @@
+"""The compiled engine on plants with resources, routes, backlog and lost sales, against HiGHS on the stated model."""
+
+import numpy as np
+import pytest
+
+from bnp_dist import Instance, generate, read, solve
+from bnp_dist.engines.item.branching import tree_search
+from bnp_dist.engines.item.engine import ItemEngine
+from bnp_dist.model import limits
+from bnp_dist.model.net import net_problem
+from bnp_dist.model.settings import Settings
+from bnp_dist.search.lease import ROOT, Lease
+from tests.engines.item.proofs import assert_proves, give_up_on_nodes
+from tests.engines.item.small_machines import small_machines
+from tests.oracle import optimum
+from tests.random_instances import random_plant
+
+
+def test_small_mixes_of_all_features(no_fallback):
+    for seed in range(150):
+        plant = random_plant(seed)
+        assert_proves(plant, optimum(plant))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_mixes_that_need_a_tree(seed, either_search, no_fallback):
+    plant = random_plant(seed, items=4, periods=6)
+    assert_proves(plant, optimum(plant))
+
+
+def test_machines_too_small_for_many_lots(either_search, no_fallback):
+    for seed in range(12):
+        plant = small_machines(seed)
+        assert_proves(plant, optimum(plant))
+
+
+@pytest.mark.parametrize("scale", [1e-5, 1e6])
+def test_costs_of_any_scale(scale):
+    for seed in range(20):
+        expected = optimum(random_plant(seed))
+        assert_proves(random_plant(seed, cost_scale=scale), None if expected is None else expected * scale)
+
+
+def test_nodes_that_the_master_gives_up_on_go_to_highs(monkeypatch):
+    give_up_on_nodes(monkeypatch, healthy_calls=1)
+    steps, solve_on_highs = [], tree_search.solve_on_highs
+    monkeypatch.setattr(tree_search, "solve_on_highs", lambda *args: steps.append(1) or solve_on_highs(*args))
+    for seed in range(15):
+        plant = random_plant(seed, items=2, periods=4)
+        assert_proves(plant, optimum(plant))
+    assert len(steps) > 15
+
+
+@pytest.mark.parametrize(("name", "cost"), [("pp08a", 7350.0), ("set1ch", 54537.75)])
+def test_published_optima(data, name, cost):
+    assert_proves(read(data / "lotsizelib" / f"{name}.json"), cost, node_limit=5000)
+
+
+def test_a_stopped_search_resumes_to_the_optimum(tmp_path):
+    plant = generate(items=4, periods=6, machines=2, capacity_use=0.9, time_between_orders=2, seed=1)
+    expected, result, stops = optimum(plant), solve(plant, workers=1, node_limit=3, out=tmp_path), 0
+    while result.status != "optimal":
+        assert result.bound <= expected * (1 + 1e-9)
+        result, stops = solve(plant, workers=1, node_limit=max(6, result.nodes), out=tmp_path, resume=True), stops + 1
+    assert stops > 1
+    assert result.objective == pytest.approx(expected, rel=1e-6)
+
+
+def test_the_most_routes_with_the_last_one_best():
+    routes = [{"name": f"R{k}", "unit_cost": 200 - k, "uses": {"press": {}}} for k in range(limits.MAX_ROUTES_OF_ITEM)]
+    costs = {"setup_cost": 300, "holding_cost": 2, "backlog_cost": 3, "lost_sale_cost": 130, "setup_time": 5}
+    plant = Instance(
+        demand=[[30, 0, 40], [20, 25, 10]], resources=[{"name": "press", "capacity": 45}], routes=[routes] * 2, **costs
+    )
+    assert_proves(plant, optimum(plant.replace(routes=[routes[-1:]] * 2)))
+
+
+def test_the_most_rows_over_the_longest_horizon():
+    """Only the last machine is open, and only in the last period, so one lot serves a thousand periods late."""
+    periods = limits.MAX_PERIODS
+    hours = np.zeros((limits.MAX_RESOURCE_PERIODS // periods, periods))
+    hours[-1, -1] = periods
+    resources = [{"name": f"M{k}", "capacity": row} for k, row in enumerate(hours)]
+    plant = Instance(demand=np.ones((1, periods)), resources=resources, setup_cost=7, holding_cost=1, backlog_cost=1)
+    assert_proves(plant, 7 + periods * (periods - 1) / 2)
+
+
+def test_the_roots_columns_are_by_route_and_meet_the_demand():
+    for seed in range(40):
+        plant = random_plant(seed).replace(lost_sale_cost=None)
+        engine, net = ItemEngine(plant, Settings(root_only=True)), net_problem(plant)
+        if engine.work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False).context:
+            columns = engine.columns()
+            item, routes = net.route_item[columns.block], np.bincount(net.route_item)
+            paths, made = np.bincount(item) / routes, np.bincount(item, columns.production.sum(axis=1))
+            assert made == pytest.approx(paths * net.demand.sum(axis=1))
+            assert not (columns.setups & (net.largest_lot[columns.block] <= 0.0)).any()
