@@ -19,9 +19,10 @@ if TYPE_CHECKING:
     from bnp_dist.model.arrays import Floats
     from bnp_dist.model.instance import Instance
     from bnp_dist.model.result import Result
+    from bnp_dist.search.signals import StopSignals
 
 # The most that a solve spends on the worth of one more hour: as a rule, and after Ctrl-C.
-_SAVINGS_SECONDS = 5.0
+_SAVINGS_SECONDS = 10.0
 _HURRIED_SECONDS = 0.1
 
 
@@ -90,11 +91,11 @@ def run(args: argparse.Namespace) -> int:
                     keep_columns=folder is not None,
                 )
         except SearchFailed as failure:
-            _deliver(instance, failure.result, folder, as_json=args.json)
+            _deliver(instance, failure.result, folder, signals, as_json=args.json)
             raise
         if result.status == "infeasible" and result.kept_through is None and not signals():
             result = _explained(instance, settings, result, folder)
-        _deliver(instance, result, folder, as_json=args.json)
+        _deliver(instance, result, folder, signals, as_json=args.json)
     return _exit_code(result, settings)
 
 
@@ -123,13 +124,15 @@ def _explained(instance: "Instance", settings: Settings, result: "Result", folde
     return result
 
 
-def _deliver(instance: "Instance", result: "Result", folder: "OutFolder | None", *, as_json: bool) -> None:
+def _deliver(
+    instance: "Instance", result: "Result", folder: "OutFolder | None", signals: "StopSignals", *, as_json: bool
+) -> None:
     """Prints first, since the planner's files take a while; but a closed pipe must not cost them."""
     try:
         _print(instance, result, as_json=as_json)
     finally:
         if folder:
-            _write_plan_files(instance, result, folder)
+            _write_plan_files(instance, result, folder, signals)
 
 
 def _print(instance: "Instance", result: "Result", *, as_json: bool) -> None:
@@ -140,10 +143,12 @@ def _print(instance: "Instance", result: "Result", *, as_json: bool) -> None:
     show(json.dumps(result.to_dict(), allow_nan=False) if as_json else summary(instance, result))
 
 
-def _write_plan_files(instance: "Instance", result: "Result", folder: "OutFolder") -> None:
+def _write_plan_files(instance: "Instance", result: "Result", folder: "OutFolder", signals: "StopSignals") -> None:
     from bnp_dist.report.plan_files import write_plan_files
 
-    seconds = _HURRIED_SECONDS if result.stop_reason == "interrupted" else _SAVINGS_SECONDS
+    def seconds() -> float:
+        return _HURRIED_SECONDS if signals() else _SAVINGS_SECONDS
+
     folder.write("plan.*", lambda _: write_plan_files(folder.path, instance, result, folder.input_notes, seconds))
     if folder.unwritten:
         raise SolverError(f"{folder.path}: could not write {', '.join(sorted(folder.unwritten))}")

@@ -1,7 +1,7 @@
 """The files that a planner gets from a solve: plan.xlsx, plan.csv and plan.html, and with resources plan-load.csv."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from bnp_dist.formats.plan.csv_file import write_load_csv, write_plan_csv
@@ -23,11 +23,15 @@ _SECONDS = 60.0
 
 
 def write_plan_files(
-    folder: Path, instance: Instance, result: Result, input_notes: Sequence[str] = (), savings_seconds: float = _SECONDS
+    folder: Path,
+    instance: Instance,
+    result: Result,
+    input_notes: Sequence[str] = (),
+    savings_seconds: Callable[[], float] = lambda: _SECONDS,
 ) -> list[Path]:
     """Without a plan there is only the page. An earlier plan's tables go, unless someone edited them.
 
-    `savings_seconds` is the most that is spent on the worth of one more hour.
+    `savings_seconds` gives the most that is spent on the worth of one more hour.
     """
     folder.mkdir(parents=True, exist_ok=True)
     workbook, table, load, page = (folder / name for name in ("plan.xlsx", "plan.csv", "plan-load.csv", "plan.html"))
@@ -54,7 +58,7 @@ def write_plan_files(
 def write_plan_file(path: Path, instance: Instance, result: Result) -> None:
     """Just one of the files, under any name that ends in .xlsx, .csv or .html."""
     plan, suffix = break_down(instance, result), path.suffix.lower()
-    savings = _savings(instance, result, plan, _SECONDS) if plan and suffix != ".csv" else None
+    savings = _savings(instance, result, plan, lambda: _SECONDS) if plan and suffix != ".csv" else None
     if suffix == ".html":
         write_page(path, plan_page(instance, result, plan, savings, ()))
     elif plan is None:
@@ -65,6 +69,6 @@ def write_plan_file(path: Path, instance: Instance, result: Result) -> None:
         write_plan_workbook(path, instance, plan, savings, PlanTexts(in_words(result), (), about_savings(savings)))
 
 
-def _savings(instance: Instance, result: Result, plan: Breakdown, seconds: float) -> Floats:
+def _savings(instance: Instance, result: Result, plan: Breakdown, seconds: Callable[[], float]) -> Floats:
     kept_periods = 0 if result.kept_through is None else instance.periods.index(result.kept_through) + 1
     return savings_of_an_hour(instance, plan, kept_periods, seconds)

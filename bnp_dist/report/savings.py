@@ -6,6 +6,7 @@ is solved again with its extra hour. A row with none can save nothing, as the co
 """
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -21,19 +22,25 @@ _NOISE = 1e-11  # the share of the program's cost by which two solves of it may 
 _TOLERANCE = 1e-9
 
 
-def savings_of_an_hour(instance: Instance, plan: Breakdown, kept_periods: int, seconds: float) -> Floats:
-    """[resource, period]. The lots of the first `kept_periods` stand. NaN is what `seconds` did not suffice for."""
-    deadline = time.monotonic() + seconds
+def savings_of_an_hour(instance: Instance, plan: Breakdown, kept_periods: int, allowed: Callable[[], float]) -> Floats:
+    """[resource, period]. The lots of the first `kept_periods` stand.
+
+    `allowed` gives the seconds that may be spent in all, and may lower them on the way. NaN is what they left undone.
+    """
+    start = time.monotonic()
     capacity, used = instance.routing.capacity, plan.verdict.resource_load
     scaled = rescale(net_problem(instance))
     program = _lots_program(scaled, plan, kept_periods, used - plan.verdict.resource_overtime)
     highs = load(program, primal_feasibility_tolerance=_TOLERANCE, dual_feasibility_tolerance=_TOLERANCE)
 
+    def seconds_left() -> float:
+        return max(start + allowed() - time.monotonic(), 0.0)
+
     def least_cost() -> float:
-        set_option(highs, "time_limit", highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
+        set_option(highs, "time_limit", highs.getRunTime() + seconds_left())
         return highs.getObjectiveValue() if run(highs) == Status.kOptimal else np.nan
 
-    def allow(row: int, extra: float) -> None:
+    def widen(row: int, extra: float) -> None:
         require(highs.changeRowBounds(row, -np.inf, program.right_side[row] + extra), "a change of capacity")
 
     savings = np.full(capacity.size, np.nan)
@@ -41,11 +48,11 @@ def savings_of_an_hour(instance: Instance, plan: Breakdown, kept_periods: int, s
         rows = program.rows["capacity"]
         savings[np.array(highs.getSolution().row_dual)[rows] == 0.0] = 0.0
         for n in np.flatnonzero(np.isnan(savings)):
-            if time.monotonic() >= deadline:
+            if not seconds_left():
                 break
-            allow(rows[n], 1.0 / scaled.time[n])
+            widen(rows[n], 1.0 / scaled.time[n])
             savings[n] = cost - least_cost()
-            allow(rows[n], 0.0)
+            widen(rows[n], 0.0)
         savings[savings <= _NOISE * cost] = 0.0
     return savings.reshape(capacity.shape) * scaled.money
 

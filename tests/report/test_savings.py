@@ -10,7 +10,7 @@ from tests.solved_shop import result_of
 
 
 def savings(instance, lots, kept_periods=0, seconds=60):
-    return savings_of_an_hour(instance, break_down(instance, result_of(instance, lots)), kept_periods, seconds)
+    return savings_of_an_hour(instance, break_down(instance, result_of(instance, lots)), kept_periods, lambda: seconds)
 
 
 def line(demand, capacity):
