@@ -44,9 +44,9 @@ def is_numbering(index: Any) -> bool:
     return index.dtype.kind == "i" and np.array_equal(index, np.arange(len(index)))
 
 
-def numbered(count: int) -> tuple[str, ...]:
+def numbered(count: int, first: int = 1) -> tuple[str, ...]:
     """The names of items or periods that have none."""
-    return tuple(str(k + 1) for k in range(count))
+    return tuple(map(str, range(first, first + count)))
 
 
 def labelled_axis(
@@ -69,6 +69,10 @@ def labelled_axis(
     return Axis(kind, names or numbered(count), labels)
 
 
+def matches(index: Any, axis: Axis) -> bool:
+    return index is not None and not is_numbering(index) and _order(index, axis) is not None
+
+
 def aligned(name: str, given: Any, *axes: Axis) -> Any:
     """A pandas object's values in the order of the axes. Anything else comes back as it is."""
     if len(axes) == 2 and isinstance(given, list | tuple) and any(map(is_pandas, given)):
@@ -87,7 +91,7 @@ def aligned(name: str, given: Any, *axes: Axis) -> Any:
 
 def _places(name: str, index: Any, axis: Axis) -> Iterable[int]:
     labels, as_given = texts(index), range(len(index))
-    has_names = axis.names != numbered(len(axis.names))
+    has_names = axis.names != numbered(len(axis.names)) or axis.labels not in ((), numbered(len(axis.names), 0))
     is_foreign = {*axis.names, *axis.labels}.isdisjoint((*labels, *map(str, index)))
     is_named_by_numbers = set(labels) == set(axis.names) or set(labels) == set(axis.labels)
     if is_numbering(index) and not is_named_by_numbers:
@@ -101,9 +105,11 @@ def _places(name: str, index: Any, axis: Axis) -> Iterable[int]:
     if is_foreign and not has_names:
         _log.warning("The %ss have no names, so %s is taken in its own order, whatever its labels.", axis.kind, name)
         return as_given
+    present = set(labels)
+    wanted = axis.names if present.isdisjoint(axis.labels) else axis.labels
     faults = {
-        "has no": [n for n in (axis.labels if set(labels) & set(axis.labels) else axis.names) if n not in set(labels)],
-        "has the unknown": sorted(set(labels) - {*axis.names, *axis.labels}),
+        "has no": [label for label in wanted if label not in present],
+        "has the unknown": sorted(present - {*axis.names, *axis.labels}),
     }
     causes = [f"{fault} {axis.kind} {names[0]!r}" for fault, names in faults.items() if names]
     raise InputError(
