@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.labels import Axis, indexes, matches
+from bnp_dist.model.labels import Axis, indexes, is_named_by
 from bnp_dist.model.limits import MAX_CELLS as MAX_CELLS
 from bnp_dist.model.limits import MAX_ITEMS as MAX_ITEMS
 from bnp_dist.model.limits import MAX_PERIODS as MAX_PERIODS
@@ -211,7 +211,7 @@ def _axes(
     columns |= {name: indexes(given, 1)[0] for name, given in of_periods.items()}
     period = named_axis("period", periods, shape[1], columns)
     # A Series that is labelled by period says nothing of the items, even if there are as many.
-    rows |= {name: None for name, index in rows.items() if name != "demand" and matches(index, period)}
+    rows |= {name: None for name, index in rows.items() if name != "demand" and is_named_by(index, period)}
     return named_axis("item", items, shape[0], rows), period
 
 

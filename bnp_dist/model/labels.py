@@ -69,8 +69,9 @@ def labelled_axis(
     return Axis(kind, names or numbered(count), labels)
 
 
-def matches(index: Any, axis: Axis) -> bool:
-    return index is not None and not is_numbering(index) and _order(index, axis) is not None
+def is_named_by(index: Any, axis: Axis) -> bool:
+    """Whether the labels are the axis's names, and those are more than its numbering."""
+    return index is not None and axis.names != numbered(len(axis.names)) and _order(index, axis) is not None
 
 
 def aligned(name: str, given: Any, *axes: Axis) -> Any:

@@ -64,6 +64,7 @@ def test_the_default_numbering_gives_no_names_but_a_sorted_one_is_aligned(caplog
 
 
 def test_other_labels_name_an_array():
+    assert labelled(demand=np.ones((2, 2)), capacity=9, setup_cost=pd.Series({2: 5, 1: 6})).items == ("2", "1")
     square = labelled(demand=np.ones((2, 2)), setup_cost=pd.Series({"Jan": 1, "Feb": 2}))
     assert (square.items, square.periods, square.setup_cost.tolist()) == (("1", "2"), ("Feb", "Jan"), [[2, 1]] * 2)
     assert labelled(demand=DEMAND.to_numpy(), capacity=9, setup_cost=COST[["c", "a", "b"]]).items == ("c", "a", "b")
