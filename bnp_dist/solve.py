@@ -20,6 +20,7 @@ from bnp_dist.model.result import Progress, Result, StopReason
 from bnp_dist.model.settings import COMPACT_MODELS, HIGHS_MASTERS, Settings
 from bnp_dist.model.shortage import quick_proof
 from bnp_dist.search.driver import Driver
+from bnp_dist.search.exactness import is_exact
 from bnp_dist.search.monitor import Monitor
 from bnp_dist.search.outcome import (
     SearchFailed,
@@ -236,7 +237,7 @@ def _search(
     """Branch-and-price. Once the search has begun, even a failure leaves a result and a checkpoint."""
     store = _checkpoint_store(folder, instance, settings.method) if folder else None
     start = reopened_for(settings.gap, store.load()) if store and store.resumes else fresh_start()
-    tree = Tree(start, settings, lambda plan: judge(instance, plan))
+    tree = Tree(start, settings, lambda plan: judge(instance, plan), lambda plan: is_exact(instance, plan))
     try:
         with signals.breaking_off():
             workers = None if tree.finished else start_workers(instance, settings, hints, signals)

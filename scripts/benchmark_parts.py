@@ -1,6 +1,6 @@
 """What each part of the compiled engine is worth: the same instances with one part turned off at a time.
 
-    python scripts/benchmark_parts.py --proved x10/X11{218,418,119}A --open x10/X11{219,429}A
+    python scripts/benchmark_parts.py --proved instances/easy.json --open instances/hard.json --parts nothing dives
 
 The table is Markdown. An unproved instance among `--proved` counts at the time limit. Parts inside the kernels are
 turned off before they are compiled, into a cache of their own, which takes half a minute each.
@@ -30,7 +30,8 @@ def turn_off(part: str) -> None:
     from bnp_dist.engines.item.lp import simplex
     from bnp_dist.engines.jit.linking import inlined
     from bnp_dist.search import restarts
-    from bnp_dist.search.schedule import Schedule
+    from bnp_dist.search.improving import Improving
+    from bnp_dist.search.lease import NO_LIMIT
 
     @inlined
     def fix_nothing(state: Any) -> None:
@@ -42,14 +43,17 @@ def turn_off(part: str) -> None:
 
     changes = {
         "nothing": [],
-        "weighted sums": [(study, "SAMPLE", 0.0)],
-        "restarts and all they bring": [(restarts, "RESTART_AT", ())],
+        "weighted sums": [(study, "best_sums", lambda *args: [])],
+        "restarts and all they bring": [(restarts, "FIRST_RESTART", NO_LIMIT)],
         "dives": [(tree_search, "DIVING_SHARE", 0.0)],
-        "counts of setups and weighted sums": [(candidates, "MAX_COUNT_ROWS", 0), (study, "SAMPLE", 0.0)],
+        "counts of setups and weighted sums": [
+            (candidates, "MAX_COUNT_ROWS", 0),
+            (study, "best_sums", lambda *args: []),
+        ],
         "Lagrangian fixing": [(branch, "_fix_setups", fix_nothing)],
         "long steps": [(simplex, "_flip", never_flip)],
         "strong branching": [(tree_search, "TOP_WIDTH", 0.0), (tree_search, "RELIABLE", 1)],
-        "the search for plans": [(Schedule, "wants_improving", lambda *args, **options: False)],
+        "the search for plans": [(Improving, "is_wanted", lambda *args, **options: False)],
         "priced overload": [(local_search, "FIRST_PRICE", 1e5), (local_search, "LOW_PRICE", 1e5)],
         "lending the proof's branching to that search": [
             (local_search.LocalSearch, "learn_branching", lambda *args: None)

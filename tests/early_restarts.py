@@ -1,12 +1,12 @@
-"""Makes even a tiny search restart, and so branch on weighted sums."""
+"""Makes even a tiny search sample its tree and restart, and so branch on weighted sums."""
 
-from bnp_dist.engines.item.branching.sums.study import study
-from bnp_dist.search import restarts, schedule
+from bnp_dist.search import forecast, restarts, schedule
 
 
 def restart_early(monkeypatch):
-    monkeypatch.setattr(restarts, "RESTART_AT", (2, 30, 100, 300))
-    monkeypatch.setattr(restarts, "LEAST_DOUBLINGS", 0.0)
-    monkeypatch.setattr(restarts, "LEAST_OPEN", 0.0)
+    for name, value in {"FIRST_RESTART": 2, "SPACING": 6, "SAMPLE": 2.0, "CATCH_UP": 0.0}.items():
+        monkeypatch.setattr(restarts, name, value)
+    monkeypatch.setattr(restarts.Restarts, "_pays", lambda self, *_: self._tree.state.nodes < 600)
     monkeypatch.setattr(schedule, "FIRST_SLICE", 1e-4)
-    monkeypatch.setattr(study, "SAMPLE", 2.0)
+    monkeypatch.setattr(forecast, "FIRST_SAMPLE", 1e-3)
+    monkeypatch.setattr(forecast, "SHARE", 0.5)

@@ -4,6 +4,7 @@ import heapq
 import itertools
 import math
 import random
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from bnp_dist.search.driver import Driver
 from bnp_dist.search.lease import Node, Report
 from bnp_dist.search.protocols import Lost
 from bnp_dist.search.state import fresh_start
+from bnp_dist.search.tasks import perform
 from bnp_dist.search.tree import Tree
 
 NODE_EFFORT = 0.002
@@ -41,8 +43,10 @@ class Toy:
             path = bytes(random.Random(lease.id).choices((0, 1), k=self.depth))
             better = self.leaves.get(path, math.inf) < lease.objective
             return Report(lease_id=lease.id, plan=plan_of(path) if better else None, effort=lease.effort)
-        if lease.may_restart and lease.id % 4:
-            return Report(lease_id=lease.id, nodes=lease.nodes, context=bytes([lease.id % 256]), restart=True)
+        if lease.task == "study":
+            return Report(lease_id=lease.id, lesson=b"lesson" * bool(lease.id % 4), effort=NODE_EFFORT)
+        if lease.task == "restart":
+            return Report(lease_id=lease.id, context=b"%d" % lease.id)
         nodes, objective, plan, closed, solved = list(lease.nodes), lease.objective, None, math.inf, 0
         while nodes and solved < min(lease.node_limit, lease.effort / NODE_EFFORT):
             nodes.sort(key=(lambda node: node.depth) if len(nodes) >= lease.max_open else (lambda node: -node.bound))
@@ -65,6 +69,7 @@ class Toy:
             effort=solved * NODE_EFFORT,
             root_bound=self.cost[b""] if lease.nodes[0].depth == 0 else None,
             statistics=np.array([float(solved)]),
+            can_study=True,
         )
 
     def assert_whole(self, snapshot):
@@ -100,13 +105,15 @@ class SimulatedWorkers:
         assert self.idle > 0
         self._busy.add(lease.id)
         self.leases.append(lease)
-        delay = lease.effort * self._rng.uniform(0.5, 3.0)
+        delay = min(lease.effort, 0.02 if lease.task in ("study", "restart") else math.inf) * self._rng.uniform(
+            0.5, 3.0
+        )
         try:
-            report = self._work(lease)
+            report = perform(SimpleNamespace(work=lambda lease, _: self._work(lease)), lease, lambda: False)
         except MemoryError as error:
             return self._post(delay, Lost(lease.id, str(error), suspect=True))
         fault = self._rng.choice(FAULTS) if self._rng.random() < self._trouble else None
-        self.troubles += [fault] if fault else []
+        self.troubles += [(fault, lease.task)] if fault else []
         if fault in ("die", "vanish", "late"):
             self._post(delay, Lost(lease.id, fault, suspect=fault == "die"))
         if fault in (None, "twice"):

@@ -4,6 +4,7 @@ import contextlib
 import pickle
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import ray
@@ -13,6 +14,7 @@ from bnp_dist.distributed.session import ray_session
 from bnp_dist.model.columns import Columns
 from bnp_dist.search.lease import Lease, Report
 from bnp_dist.search.protocols import Engine, Lost
+from bnp_dist.search.wire import Receiver, Sender
 
 _COLUMN_DONORS = 4  # more would add little to a warm start, and much to the time that stopping takes
 _COLUMN_SECONDS = 0.5
@@ -30,9 +32,10 @@ class RayWorkers:
     ) -> None:
         self._idle: list[Member] = []  # the last to be freed is on top: its engine is the warmest
         self._leases: dict[Member, int] = {}
+        self._senders: dict[Member, Sender] = {}
         self._turn = 0
         self._news: list[Report | Lost] = []
-        recipe = ray.cloudpickle.dumps((prepare, build_engine))
+        recipe = ray.cloudpickle.dumps((prepare, partial(Receiver, build_engine)))
         with contextlib.ExitStack() as stack:
             stack.enter_context(ray_session(address, count))
             self._pool = stack.enter_context(
@@ -58,7 +61,8 @@ class RayWorkers:
         member = self._idle.pop()
         self._leases[member] = lease.id
         self._turn += 1
-        self._pool.expect(member, member.handle.work.remote(self._turn, pickle.dumps(lease)), self._accept)
+        message = pickle.dumps(self._senders[member].pack(lease))
+        self._pool.expect(member, member.handle.work.remote(self._turn, message), self._accept)
 
     def poll(self, timeout: float) -> list[Report | Lost]:
         """Also returns early, perhaps with nothing, when a worker has turned idle."""
@@ -72,7 +76,7 @@ class RayWorkers:
 
     def abandon(self, lease_id: int) -> None:
         for member in [member for member, held in self._leases.items() if held == lease_id]:
-            del self._leases[member]
+            del self._leases[member], self._senders[member]
             self._pool.dismiss(member)
 
     def interrupt(self) -> None:
@@ -95,13 +99,15 @@ class RayWorkers:
 
     def _add_worker(self, member: Member) -> None:
         self._idle.insert(0, member)
+        self._senders[member] = Sender()
 
     def _accept(self, member: Member, report: bytes) -> None:
         del self._leases[member]
         self._idle.append(member)
-        self._news.append(pickle.loads(report))
+        self._news.append(self._senders[member].unpack(pickle.loads(report)))
 
     def _handle_lost_worker(self, member: Member, cause: str, suspect: bool) -> None:
+        del self._senders[member]
         if member in self._leases:
             self._news.append(Lost(self._leases.pop(member), cause, suspect))
         else:

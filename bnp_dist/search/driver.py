@@ -4,17 +4,15 @@ import logging
 import math
 import time
 from collections.abc import Callable
-from itertools import count
+from dataclasses import replace
 from typing import NamedTuple
 
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.result import Progress, StopReason
 from bnp_dist.model.settings import Settings
-from bnp_dist.model.tolerances import relative_gap
-from bnp_dist.search.lease import Lease, Node, Report
+from bnp_dist.search.dispatch import Dispatcher
+from bnp_dist.search.lease import NO_LIMIT, Lease, Report
 from bnp_dist.search.protocols import Lost, Workers
-from bnp_dist.search.restarts import Restarts
-from bnp_dist.search.schedule import Schedule
 from bnp_dist.search.tree import Tree
 
 log = logging.getLogger(__name__)
@@ -40,12 +38,11 @@ class Driver:
         self.most_workers = max(1, workers.size)
         self._workers = workers
         self._root_only = settings.root_only
-        self._last_node = tree.state.nodes + (settings.node_limit or 2**62)
+        self._last_node = tree.state.nodes + (settings.node_limit or NO_LIMIT)
         self._shares_nodes = settings.node_limit is not None
-        self._schedule = Schedule(improve=settings.strategy == "auto" and not settings.root_only)
-        self._restarts = Restarts(tree.state)
+        self._dispatcher = Dispatcher(tree, settings)
         self._running: dict[int, _Running] = {}
-        self._ids = count()
+        self._next_id = 0
         self._clock = clock
         self._start = clock()
 
@@ -53,8 +50,8 @@ class Driver:
         """Searches until a reason to stop. After a SolverError the tree is still whole, and its bound valid."""
         try:
             while (reason := self._stop_reason(should_stop)) is None:
-                self._hand_out()
-                self._collect(min(POLL_SECONDS, self.time_limit - self.seconds))
+                has_more = self._hand_out()
+                self._collect(0.0 if has_more else min(POLL_SECONDS, self.time_limit - self.seconds))
                 self._recall_overdue()
                 watch(self)
             self._wind_down()
@@ -71,7 +68,8 @@ class Driver:
         # Between two leases a worker counts as busy, if there is work for it.
         busy = min(self._workers.size, len(self._running) + self.tree.waiting)
         objective, bound = state.shown_objective, state.shown_bound
-        return Progress(self.seconds, state.nodes, self.tree.open_nodes, objective, bound, busy, self._workers.size)
+        workers, left = self._workers.size, self._dispatcher.forecast.cpu_seconds_left
+        return Progress(self.seconds, state.nodes, self.tree.open_nodes, objective, bound, busy, workers, left)
 
     def _stop_reason(self, should_stop: Callable[[], bool]) -> StopReason | None:
         if self.tree.finished:
@@ -84,54 +82,46 @@ class Driver:
             return "time_limit"
         return "node_limit" if self.tree.state.nodes >= self._last_node else None
 
-    def _hand_out(self) -> None:
-        for _ in range(self._workers.idle):
-            if not self._start_lease():
-                break
+    def _hand_out(self) -> bool:
+        """Spare workers are served one at a time, so that no report waits for them. True if more may be."""
+        while self._workers.idle:
+            if not self._start_lease(spare_work=False):
+                return self._start_lease(spare_work=True) and self._workers.idle > 0
+        return False
 
-    def _start_lease(self) -> bool:
-        """Gives an idle worker its next slice, if there is any use for it."""
-        schedule, state, lease_id = self._schedule, self.tree.state, next(self._ids)
-        waiting, workers = self.tree.waiting, self._workers.size
-        effort = schedule.effort(waiting=waiting, workers=workers, busy=len(self._running))
-        max_open = schedule.max_open(workers=workers, room=self.tree.pool.room)
-        improving = len(self._running) - self.tree.leases
-        nodes: list[Node]
-        if schedule.wants_improving(waiting=waiting, workers=workers, improving=improving):
-            nodes, strikes, node_limit = [], 0, 2**62
-        elif waiting and (node_limit := self._node_share()):
-            size = schedule.batch(waiting=waiting, workers=workers, effort=effort, max_open=max_open)
-            nodes, _, strikes = self.tree.lend(lease_id, size)
-        else:
-            return False
-        now, patience = self.seconds, PATIENCE_SECONDS * 2**strikes
-        lease = Lease(
-            id=lease_id,
-            task="search" if nodes else "improve",
-            nodes=nodes,
+    def _start_lease(self, *, spare_work: bool) -> bool:
+        """Gives an idle worker its next lease, if there is any use for it."""
+        state, workers, now = self.tree.state, self._workers.size, self.seconds
+        blank = Lease(
+            id=self._next_id,
+            task="search",
+            nodes=[],
             incumbent=state.incumbent,
             objective=state.objective,
-            effort=effort,
-            # A lone worker's slice ends by effort alone, so that its tree repeats.
-            seconds=max(0.0, min(self.time_limit - now, patience / 4 if workers > 1 else math.inf)),
-            node_limit=node_limit,
-            max_open=max_open,
+            node_limit=self._node_share(),
             statistics=state.statistics,
             context=state.context,
             nodes_in_tree=state.nodes - state.restarted_at,
             nodes_given_up=state.restarted_at,
-            may_restart=bool(nodes and nodes[0].depth) and self._restarts.ask(self.tree.open_nodes),
+            workers=workers,
         )
-        self._running[lease_id] = _Running(lease, now, now + patience)
-        schedule.note_lease(lease)
+        seconds_left = max(0.0, self.time_limit - now)
+        lease = self._dispatcher.next_lease(blank, seconds_left=seconds_left, spare_work=spare_work)
+        if lease is None:
+            return False
+        patience = PATIENCE_SECONDS * 2 ** self.tree.strikes(lease.id)
+        # A lone worker's slice ends by effort alone, so that its tree repeats.
+        lease = replace(lease, seconds=min(seconds_left, patience / 4 if workers > 1 else math.inf))
+        self._next_id += 1
+        self._running[lease.id] = _Running(lease, now, now + patience)
         self._workers.submit(lease)
         return True
 
     def _node_share(self) -> int:
         """An idle worker's part of the nodes that the node limit still allows."""
         if not self._shares_nodes:
-            return 2**62
-        promised = sum(run.lease.node_limit for run in self._running.values() if run.lease.nodes)
+            return NO_LIMIT
+        promised = sum(run.lease.node_limit for run in self._running.values() if run.lease.task == "search")
         return -(-max(0, self._last_node - self.tree.state.nodes - promised) // self._workers.size)
 
     def _collect(self, timeout: float) -> None:
@@ -153,20 +143,18 @@ class Driver:
             self._lose(Lost(report.lease_id, "it gave a bound that is not a number", suspect=True))
         elif running := self._running.pop(report.lease_id, None):
             self.tree.learn(report, running.since)
-            if running.lease.nodes:
+            if running.lease.task == "search":
                 self.tree.settle(report)
-                gap = None if state.incumbent is None else relative_gap(state.objective, state.bound)
-                self._schedule.note_search(running.lease, report, gap=gap, has_root=state.root_bound is not None)
-            else:
-                self._schedule.note_improve(running.lease, report, gained=state.objective < objective)
+            elif running.lease.task == "restart" and report.context:
+                self.tree.restart(report.context)
+            self._dispatcher.note_report(running.lease, report, gained=state.objective < objective)
 
     def _lose(self, lost: Lost) -> None:
         if (running := self._running.pop(lost.lease_id, None)) is None:
             return
         log.warning("A worker failed, and its work goes back to the pool: %s", lost.cause)
-        if not running.lease.nodes:
-            self._schedule.note_failed_improve()
-        elif self.tree.take_back(lost.lease_id, suspect=lost.suspect) >= MAX_STRIKES:
+        self._dispatcher.note_lost(running.lease)
+        if running.lease.task == "search" and self.tree.take_back(lost.lease_id, suspect=lost.suspect) >= MAX_STRIKES:
             depth = running.lease.nodes[0].depth
             raise SolverError(f"a node at depth {depth} made {MAX_STRIKES} workers fail in a row: {lost.cause}")
 

@@ -9,6 +9,7 @@ from bnp_dist.model.columns import Columns
 from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.search.lease import Lease, Report
 from bnp_dist.search.protocols import Engine, Lost
+from bnp_dist.search.tasks import perform
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +41,7 @@ class InProcessWorker:
                 start = time.monotonic()
                 self._engine = self._build_engine()
                 lease = replace(lease, seconds=max(0.0, lease.seconds - (time.monotonic() - start)))
-            return [self._engine.work(lease, self._should_stop)]
+            return [perform(self._engine, lease, self._should_stop)]
         except (InputError, SolverError):
             raise
         except Exception as error:

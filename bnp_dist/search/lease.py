@@ -20,31 +20,42 @@ class Node(NamedTuple):
 ROOT = Node(bound=0.0, depth=0, decisions=b"")
 
 
+# search: below the nodes. Only this task takes its nodes out of the pool; the others get copies, or none.
+# improve: look for a better plan.
+# estimate: the effort that is left below the nodes, each of which stands for as many as its weight.
+# study: learn from the nodes how a new tree could branch better.
+# restart: make that tree's context from the studies' lessons.
+Task = Literal["search", "improve", "estimate", "study", "restart"]
+NO_LIMIT = 2**62  # of nodes
+
+
 @dataclass(frozen=True, kw_only=True)
 class Lease:
-    """A slice of work: search below some nodes, or improve the incumbent (then there are no nodes)."""
+    """A slice of work."""
 
     id: int
-    task: Literal["search", "improve"]
+    task: Task
     nodes: list[Node]
     incumbent: Plan | None = None
     objective: float = math.inf  # the incumbent's cost
     # The slice, in nominal seconds. Engines count operations, not the clock, so that a seeded run repeats exactly.
     effort: float = 1.0
     seconds: float = math.inf  # wall-clock time after which the engine must return, whatever effort is left
-    node_limit: int = 2**62  # the most nodes to solve
+    node_limit: int = NO_LIMIT  # the most nodes to solve
     # With this many nodes open the engine turns depth first, so a report exceeds it by one path's nodes at most.
     max_open: int = 10_000
     statistics: Floats | None = None  # the sum of all accepted reports' statistics
     context: bytes = b""  # the one that the root's report gave, or else the last restart's
     nodes_in_tree: int = 0  # solved since the last restart
     nodes_given_up: int = 0  # solved before it
-    may_restart: bool = False  # the engine may study the nodes instead of searching, and ask for a new tree
+    workers: int = 1  # in the whole search
+    weights: tuple[float, ...] = ()
+    lessons: tuple[bytes, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """The answer to a lease. Its open nodes and its closed ones together cover the leased nodes."""
+    """The answer to a lease. A search's open nodes and its closed ones together cover the leased nodes."""
 
     lease_id: int
     nodes: list[Node] = field(default_factory=list)  # still open; an unfinished node comes back, perhaps tighter
@@ -55,5 +66,8 @@ class Report:
     root_bound: float | None = None  # the plain relaxation's value, from the report that completes it
     root_seconds: float | None = None  # how far into this lease that was
     statistics: Floats | None = None  # this lease's additions to the branching statistics; one shape per instance
-    context: bytes = b""  # what the root learnt for the whole tree, such as cuts; given once
-    restart: bool = False  # asks for a new tree, with this report's context
+    context: bytes = b""  # what the root learnt for the whole tree, such as cuts, or a restart's new one
+    can_study: bool = False  # the engine takes the tasks `study` and `restart`
+    lesson: bytes = b""  # of a study
+    effort_left: float | None = None  # an estimate's, if its slice was enough
+    cpu_seconds: float = 0.0  # for the user's information; the search never goes by it

@@ -2,13 +2,15 @@
 
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from operator import itemgetter
 
 from bnp_dist.search.lease import Node
 
 # A Node as a plain tuple. The garbage collector stops tracking those, so millions of them cause no pauses.
 Row = tuple[float, int, bytes, bytes]
+
+Enough = Callable[[float], bool]  # is told the bound of each node taken, and says when to stop
 
 # What CPython spends on a row beside its two strings' contents: tuple, float, string headers, rounding, list slot.
 ROW_OVERHEAD = 210
@@ -36,7 +38,7 @@ class NodePool:
         self._cap = cap  # bytes
         self._depth_first = depth_first
         self._heap: list[Row] = []
-        self._stack: list[Row] = []  # deepest last, and at one depth in the order given
+        self._stack: list[Row] = []  # report by report, so that a lease gets a whole path; each with its deepest last
         self._stack_bound: float | None = None
         self.memory = 0  # bytes
 
@@ -58,8 +60,7 @@ class NodePool:
     def add(self, nodes: Iterable[Row]) -> None:
         rows = _plain(nodes)
         if self._depth_first or self.memory >= self._cap:
-            self._stack += rows
-            self._stack.sort(key=_depth)
+            self._stack += sorted(rows, key=_depth)
             self._stack_bound = None
         else:
             for row in rows:
@@ -74,13 +75,15 @@ class NodePool:
             self._heap, self.memory = list(rows), _memory(rows)
             heapq.heapify(self._heap)
 
-    def take(self, count: int) -> list[Node]:
-        if self._stack:
-            rows = self._stack[-count:]
-            del self._stack[-count:]
+    def take(self, count: int, is_enough: Enough | None = None) -> list[Node]:
+        source, rows = self._stack or self._heap, []
+        while source and len(rows) < count:
+            rows.append(source.pop() if source is self._stack else heapq.heappop(source))
+            if is_enough and is_enough(rows[-1][0]):
+                break
+        if source is self._stack:
+            rows.reverse()
             self._stack_bound = None
-        else:
-            rows = [heapq.heappop(self._heap) for _ in range(min(count, len(self._heap)))]
         self.memory -= _memory(rows)
         return list(map(Node._make, rows))
 

@@ -23,7 +23,7 @@ class SearchState:
     root_bound: float | None = None
     root_seconds: float | None = None
     nodes: int = 0
-    restarted_at: int = 0  # `nodes` when the present tree began
+    restarted_at: int = 0  # those of `nodes` that were in earlier trees
     statistics: Floats | None = None
     context: bytes = b""
 

@@ -7,14 +7,19 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
+from bnp_dist.model.errors import SolverError
+from bnp_dist.model.numbers import amount
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import closes_gap, cutoff
 from bnp_dist.search.lease import ROOT, Node, Report
-from bnp_dist.search.pool import NodePool, pool_cap
+from bnp_dist.search.pool import Enough, NodePool, Row, pool_cap
 from bnp_dist.search.state import Snapshot
 
 Judge = Callable[[Plan], float | None]  # a plan's cost, or None if it is not feasible
+
+# By this share of a plan's cost, and this much more, a bound must pass it to be wrong and not just rounded.
+CONTRADICTION, LEAST_CONTRADICTION = 1e-5, 1e-9
 
 
 class Batch(NamedTuple):
@@ -30,12 +35,15 @@ def _batch(nodes: list[Node], strikes: int = 0) -> Batch:
 
 
 class Tree:
-    def __init__(self, start: Snapshot, settings: Settings, judge: Judge) -> None:
+    def __init__(
+        self, start: Snapshot, settings: Settings, judge: Judge, is_exact: Callable[[Plan], bool] = lambda plan: True
+    ) -> None:
+        """Bounds hold only for plans that are exact: that pass the check without its tolerance."""
         self.state = replace(start.state)
         self.pool = NodePool(pool_cap(settings.memory_limit), depth_first=settings.strategy != "auto")
         self.pool.restore(start.open_nodes)
         self._gap = settings.gap
-        self._judge = judge
+        self._judge, self._is_exact = judge, is_exact
         self._leased: dict[int, Batch] = {}
         self._suspects: deque[Batch] = deque()  # from leases that cost a worker; each is leased on its own
         self._prune()
@@ -45,10 +53,6 @@ class Tree:
     def waiting(self) -> int:
         """Open nodes that can be leased."""
         return len(self.pool) + sum(len(batch.nodes) for batch in self._suspects)
-
-    @property
-    def leases(self) -> int:
-        return len(self._leased)
 
     @property
     def open_nodes(self) -> int:
@@ -64,14 +68,29 @@ class Tree:
         return self.proved or not (self._leased or self.waiting)
 
     def update_bound(self) -> None:
+        """The incumbent lies in some part of the tree, so a bound above its cost shows that the bounds are wrong."""
         state = self.state
         held = [batch.bound for batch in chain(self._leased.values(), self._suspects)]
-        state.bound = min(state.objective, max(state.bound, min(state.closed_bound, self.pool.bound, *held)))
+        bound = max(state.bound, min(state.closed_bound, self.pool.bound, *held))
+        contradicted = bound > state.objective * (1.0 + CONTRADICTION) + LEAST_CONTRADICTION
+        if contradicted and state.incumbent is not None and self._is_exact(state.incumbent):
+            state.bound = ROOT.bound
+            claim = f"that none costs less than {amount(bound)}" if bound < math.inf else "that there is none"
+            raise SolverError(
+                f"a checked plan costs {amount(state.objective)}, but the search has proved {claim}, so its bounds are "
+                "wrong. A decomposition's pricing must allow exactly the problem's plans"
+            )
+        state.bound = min(state.objective, bound)
 
-    def lend(self, lease_id: int, count: int) -> Batch:
+    def lend(self, lease_id: int, count: int, is_enough: Enough | None = None) -> Batch:
         """Takes up to `count` nodes from the pool, or else suspects, and keeps them until the lease is settled."""
-        self._leased[lease_id] = self._suspects.popleft() if self._suspects else _batch(self.pool.take(count))
+        self._leased[lease_id] = (
+            self._suspects.popleft() if self._suspects else _batch(self.pool.take(count, is_enough))
+        )
         return self._leased[lease_id]
+
+    def strikes(self, lease_id: int) -> int:
+        return self._leased[lease_id].strikes if lease_id in self._leased else 0
 
     def take_back(self, lease_id: int, *, suspect: bool) -> int:
         """Reopens a lost lease's nodes, and gives their strikes. Suspects are halved until one is left to blame."""
@@ -99,9 +118,7 @@ class Tree:
         state = self.state
         state.nodes += report.solved
         if not self._leased.pop(report.lease_id).nodes:  # a lease from before a restart
-            return
-        if report.restart:
-            self._restart(report.context)
+            state.restarted_at += report.solved
             return
         limit = cutoff(state.objective, self._gap)
         pruned = [node.bound for node in report.nodes if node.bound >= limit]
@@ -121,12 +138,16 @@ class Tree:
             state.statistics = report.statistics + (state.statistics if same_shape else 0.0)  # type: ignore[operator]
 
     def snapshot(self) -> Snapshot:
+        return Snapshot(replace(self.state), self.open_rows())
+
+    def open_rows(self) -> list[Row]:
+        """Pooled and leased alike."""
         rows = self.pool.rows()
         for batch in chain(self._suspects, self._leased.values()):
             rows += batch.nodes
-        return Snapshot(replace(self.state), rows)
+        return rows
 
-    def _restart(self, context: bytes) -> None:
+    def restart(self, context: bytes) -> None:
         """Makes the root the only open node. The bound proved so far stays, and running leases no longer count."""
         self.state.restart(context)
         self._leased = dict.fromkeys(self._leased, Batch([], math.inf, 0))

@@ -1,3 +1,4 @@
+import heapq
 import math
 from dataclasses import replace
 from functools import partial
@@ -5,11 +6,15 @@ from functools import partial
 import pytest
 
 from bnp_dist.model.errors import SolverError
+from bnp_dist.model.settings import Settings
 from bnp_dist.search.driver import MAX_STRIKES, PATIENCE_SECONDS
+from bnp_dist.search.improving import HIGH_SHARE, LOW_SHARE, SHARE_WITH_PLAN
 from bnp_dist.search.in_process import InProcessWorker
 from bnp_dist.search.lease import ROOT, Lease, Node, Report
-from bnp_dist.search.pool import ROW_OVERHEAD
-from bnp_dist.search.schedule import HIGH_SHARE, LOW_SHARE, SHARE_WITH_PLAN
+from bnp_dist.search.pool import ROW_OVERHEAD, pool_cap
+from bnp_dist.search.schedule import MOST_TO_FILL
+from bnp_dist.search.state import fresh_start
+from bnp_dist.search.tree import Tree
 from tests.toy_search import SimulatedWorkers, Toy, plan_of, toy_driver
 
 
@@ -128,7 +133,7 @@ def test_a_finished_proof_does_not_wait_for_the_improvers():
     toy = Toy(10)
     workers = SimulatedWorkers(toy.work, 12)
     post = workers._post
-    workers._post = lambda delay, event: post(delay if workers.leases[-1].nodes else 20.0, event)
+    workers._post = lambda delay, event: post(delay if workers.leases[-1].task != "improve" else 20.0, event)
     assert run(toy_driver(toy, workers)) == "finished"
     assert workers.idle < workers.size
     assert workers.now < 20.0
@@ -152,3 +157,54 @@ def test_an_engine_that_raises_in_process_is_replaced():
     assert answers[0] == (0, "MemoryError: poison", True)
     assert [type(answer) for answer in answers[1:]] == [Report, Report]
     assert len(built) == 2
+
+
+@pytest.mark.parametrize("claim", [1e9, math.inf])
+@pytest.mark.parametrize("plan_first", [False, True])
+def test_a_plan_below_the_proven_bound_is_an_error_and_never_an_optimum(claim, plan_first):
+    toy = Toy(12, feasible=1.0)
+    tree = Tree(fresh_start(), Settings(), toy.judge)
+    tree.lend(0, 1)
+    steps = [partial(tree.settle, Report(lease_id=0, closed_bound=claim)), partial(tree.offer, plan_of(bytes(7)))]
+    with pytest.raises(SolverError, match="bounds are wrong"):
+        for step in steps[:: -1 if plan_first else 1]:
+            step()
+            tree.update_bound()
+    assert not tree.proved
+
+
+def endless_tree(lease):
+    """A search of a binary tree in which nothing closes before depth 40, with nodes that differ in bound."""
+    if lease.task != "search":
+        return Report(lease_id=lease.id, effort=lease.effort)
+    heap, stack, solved = sorted(lease.nodes), [], 0
+    if len(heap) >= lease.max_open:
+        heap, stack = [], sorted(heap, key=lambda node: node.depth)
+    while (heap or stack) and solved < min(lease.node_limit, lease.effort / 2e-3):
+        node, solved = stack.pop() if stack else heapq.heappop(heap), solved + 2
+        for rise in (1.0, 1.3) if node.depth < 40 else ():
+            child = Node(node.bound + rise, node.depth + 1, b"x", bytes(1000))
+            stack.append(child) if len(heap) + len(stack) >= lease.max_open else heapq.heappush(heap, child)
+    return Report(lease_id=lease.id, nodes=heap + stack, solved=solved, effort=solved * 2e-3, root_bound=0.0)
+
+
+@pytest.mark.parametrize("size", [1, 16])
+def test_at_the_memory_cap_the_pace_the_pool_and_the_traffic_stay_level(size):
+    workers, memory = SimulatedWorkers(endless_tree, size), []
+    driver = toy_driver(Toy(0, depth=1), workers, memory_limit=10, node_limit=150_000)
+    run(driver, lambda driver: memory.append(driver.tree.pool.memory))
+    searches = [lease for lease in workers.leases if lease.task == "search"]
+    late = searches[len(searches) // 2 : -2 * size]
+    largest_report = (MOST_TO_FILL + 40) * (1001 + ROW_OVERHEAD)  # a batch and a path
+    assert max(memory) <= pool_cap(10) + (size + 1) * largest_report
+    assert {lease.max_open for lease in late} == {1}
+    assert max(len(lease.nodes) for lease in late) <= MOST_TO_FILL
+    assert sum(endless_tree(lease).effort for lease in late) >= sum(lease.effort for lease in late) / 2
+
+
+def test_a_young_tree_gets_only_some_of_the_workers():
+    workers, searching = SimulatedWorkers(lambda lease: endless_tree(replace(lease, max_open=100)), 64), []
+    driver = toy_driver(Toy(0, depth=1), workers, strategy="up-first", node_limit=100_000)
+    run(driver, lambda driver: searching.append((driver.tree.state.nodes, workers.size - workers.idle)))
+    assert max(busy for nodes, busy in searching if nodes < 100) <= 16
+    assert max(busy for _, busy in searching) >= 60

@@ -1,10 +1,13 @@
 """The real driver, against workers that fail, stall, lie and answer twice."""
 
+import itertools
 import math
 import random
 from collections import Counter
+from typing import get_args
 
 from bnp_dist.model.errors import SolverError
+from bnp_dist.search.lease import Task
 from bnp_dist.search.state import reopened_for
 from tests.early_restarts import restart_early
 from tests.toy_search import FAULTS, SimulatedWorkers, Toy, toy_driver
@@ -46,5 +49,6 @@ def test_no_schedule_loses_a_node_or_reports_an_invalid_bound(monkeypatch):
         seen["restarted"] += bool(tree.state.context)
         assert math.isclose(tree.state.objective, toy.optimum, rel_tol=1e-6), seed
         assert tree.state.statistics[0] == tree.state.nodes, seed  # no report counted twice
-    assert set(seen) == {*FAULTS, "finished", "interrupted", "time_limit", "node_limit", "failed", "restarted"}
+    troubles = itertools.product(FAULTS, get_args(Task))
+    assert set(seen) == {*troubles, "finished", "interrupted", "time_limit", "node_limit", "failed", "restarted"}
     assert min(seen.values()) >= 5

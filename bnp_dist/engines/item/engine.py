@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.context import root_warm_start
 from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
-from bnp_dist.engines.item.branching.sums.study import can_study, study
+from bnp_dist.engines.item.branching.sums.study import can_study, renew_sums, study
 from bnp_dist.engines.item.branching.tree_search import TreeSearch
+from bnp_dist.engines.item.heuristics.explorer import Explorer, should_explore
 from bnp_dist.engines.item.heuristics.improve import Improver
 from bnp_dist.engines.item.root_columns import columns_of
 from bnp_dist.engines.jit.cache import compile_once
@@ -29,6 +31,7 @@ class ItemEngine:
         self._instance, self._settings, self._warm_start = instance, settings, warm_start
         self._net = net_problem(instance)
         self._context = b""
+        self._improver: Improver | Explorer | None = None
 
     def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
         deadline = time.monotonic() + lease.seconds
@@ -38,12 +41,17 @@ class ItemEngine:
             return 0.0 if should_stop() else max(deadline - time.monotonic(), 0.0)
 
         if lease.task == "improve":
+            if self._improver is None:
+                explores = should_explore(self._net, lease)
+                self._improver = Explorer(self._instance, self._new_improver) if explores else self._new_improver()
             return self._improver.work(lease, root_warm_start(self._context), seconds_left)
-        if lease.may_restart and can_study(self._net):
+        if lease.task == "study":
             return study(self._net, lease, self._settings.seed, seconds_left)
+        if lease.task == "restart":
+            return renew_sums(self._net, lease)
         report = self._tree_search.work(lease, seconds_left)
         self._context = self._context or report.context
-        return report
+        return replace(report, can_study=can_study(self._net))
 
     def columns(self) -> Columns:
         return columns_of(self._net, root_warm_start(self._context))
@@ -52,8 +60,7 @@ class ItemEngine:
     def _tree_search(self) -> TreeSearch:
         return TreeSearch(self._instance, self._net, self._settings)
 
-    @cached_property
-    def _improver(self) -> Improver:
+    def _new_improver(self) -> Improver:
         return Improver(self._instance, self._net, self._settings.seed, self._warm_start)
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from bnp_dist.engines.item.branching import tree_search
-from bnp_dist.search.schedule import Schedule
+from bnp_dist.search.improving import Improving
 from tests.early_restarts import restart_early
 
 
@@ -9,7 +9,7 @@ from tests.early_restarts import restart_early
 def either_search(request, monkeypatch):
     """A heuristic that finds the optimum would hide a tree that cuts it off."""
     if request.param != "with heuristics":
-        monkeypatch.setattr(Schedule, "wants_improving", lambda *args, **options: False)
+        monkeypatch.setattr(Improving, "is_wanted", lambda *args, **options: False)
     if request.param == "tree with restarts":
         restart_early(monkeypatch)
 

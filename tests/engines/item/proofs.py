@@ -5,7 +5,7 @@ import pytest
 from bnp_dist import check, solve
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.subtree import Subtree
-from bnp_dist.search.schedule import Schedule
+from bnp_dist.search.improving import Improving
 
 
 def assert_proves(instance, expected, **options):
@@ -34,4 +34,4 @@ def give_up_on_nodes(monkeypatch, healthy_calls):
         return node_loop.STUCK
 
     monkeypatch.setattr(Subtree, "search", failing)
-    monkeypatch.setattr(Schedule, "wants_improving", lambda *args, **options: False)
+    monkeypatch.setattr(Improving, "is_wanted", lambda *args, **options: False)

@@ -12,14 +12,12 @@ from bnp_dist.engines.item.branching.nodes import Restrictions, Row, decode, enc
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.branching.sums import covariance
 from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
-from bnp_dist.engines.item.engine import ItemEngine
 from bnp_dist.engines.item.network.decisions import MAX_COUNT_ROWS
 from bnp_dist.formats.stored.checkpoint import read_checkpoint
 from bnp_dist.model.instance import MAX_CELLS
 from bnp_dist.model.net import net_problem
-from bnp_dist.model.settings import Settings
-from bnp_dist.search.lease import ROOT, Lease, Node
-from bnp_dist.search.schedule import Schedule
+from bnp_dist.search.improving import Improving
+from bnp_dist.search.lease import Node
 from tests.early_restarts import restart_early
 from tests.oracle import optimum
 
@@ -82,7 +80,7 @@ def test_a_search_on_weighted_sums_resumes_to_the_optimum(seed, tmp_path, monkey
 
 def test_sums_over_items_past_the_first_4096(monkeypatch):
     restart_early(monkeypatch)
-    monkeypatch.setattr(Schedule, "wants_improving", lambda *args, **options: False)
+    monkeypatch.setattr(Improving, "is_wanted", lambda *args, **options: False)
     small = generate(items=14, periods=4, capacity_use=0.9, time_between_orders=2, seed=12)
     names = ("demand", "setup_cost", "holding_cost", "unit_time", "setup_time")
     fields = {name: np.pad(getattr(small, name), ((4096, 0), (0, 0)), "mean") for name in names}
@@ -95,13 +93,3 @@ def test_a_term_holds_the_last_setup_of_the_largest_instance():
     nothing = np.zeros((100_000, MAX_CELLS // 100_000), bool)
     rows = tuple(Row(-1, 0, 0, 1, False, ((99_999, nothing.shape[1] - 1, 7),)) for _ in range(MAX_COUNT_ROWS + 1))
     assert decode(encode(Restrictions(nothing, nothing, rows)), *nothing.shape).rows == rows
-
-
-@pytest.mark.parametrize("seconds", [0.0, 60.0])
-def test_a_study_even_of_the_bare_root_restarts_unless_it_is_cut_short(seconds):
-    instance = generate(items=6, periods=9, capacity_use=0.95, time_between_orders=2)
-    known = {"context": solved_root(instance).current_node().warm, "objective": 1e9, "nodes_in_tree": 100}
-    lease = Lease(id=0, task="search", nodes=[ROOT], seconds=seconds, may_restart=True, **known)
-    report = ItemEngine(instance, Settings()).work(lease, lambda: False)
-    assert report.nodes == [ROOT]
-    assert report.restart == (len(sums_in(report.context, 6, 9)) > 0) == (seconds > 0)

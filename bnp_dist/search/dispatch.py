@@ -1,0 +1,86 @@
+"""What an idle worker does next: help with a restart, sample the tree, search it, or improve the plan."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+from bnp_dist.model.settings import Settings
+from bnp_dist.model.tolerances import relative_gap
+from bnp_dist.search.forecast import Forecast
+from bnp_dist.search.improving import Improving, spare_slice
+from bnp_dist.search.lease import Lease, Report, Task
+from bnp_dist.search.restarts import Restarts
+from bnp_dist.search.schedule import Load, Schedule
+from bnp_dist.search.tree import Tree
+
+
+class Dispatcher:
+    """Must hear of the end of every lease that it gives, exactly once."""
+
+    def __init__(self, tree: Tree, settings: Settings) -> None:
+        ours = settings.strategy == "auto" and not settings.root_only  # the paper's searches do nothing but search
+        self._tree = tree
+        self._schedule = Schedule(tree)
+        self._improving = Improving(allowed=ours)
+        self._restarts = Restarts(tree)
+        self.forecast = Forecast(tree, self._schedule, enabled=ours)
+        self._running: Counter[Task] = Counter()
+
+    def next_lease(self, blank: Lease, *, seconds_left: float, spare_work: bool) -> Lease | None:
+        """Fills in the blank lease, whose `node_limit` is the most that a search may solve.
+
+        Without `spare_work`, a worker that the proof has no use for gets nothing.
+        """
+        restarts, left, workers = self._restarts, self.forecast.effort_left, blank.workers
+        restarts.consider(workers=workers, done=self._schedule.in_tree, left=left, seconds_left=seconds_left)
+        lease = restarts.next_lease(blank) if restarts.under_way else self.forecast.next_lease(blank)
+        load = Load(workers, self._tree.waiting, self._tree.pool.room // workers)
+        lease = lease or self._slice(blank, load, spare_work)
+        if lease:
+            self._running[lease.task] += 1
+        return lease
+
+    def note_report(self, lease: Lease, report: Report, *, gained: bool) -> None:
+        """After the tree has taken the report. `gained` says that its plan is the new incumbent."""
+        self._note_end(lease, report)
+        state = self._tree.state
+        if lease.task == "search":
+            gap = None if state.incumbent is None else relative_gap(state.objective, state.bound)
+            spent = self._schedule.note_report(lease, report)
+            self._improving.note_search(spent, gap=gap, has_root=state.root_bound is not None)
+        elif lease.task == "improve":
+            self._improving.note_report(lease, report, gained=gained)
+        elif lease.task == "restart" and report.context:
+            self._schedule.note_restart()
+
+    def note_lost(self, lease: Lease) -> None:
+        self._note_end(lease, Report(lease_id=lease.id))
+        self._schedule.note_lost(lease)
+        if lease.task == "improve":
+            self._improving.note_failure()
+
+    def _note_end(self, lease: Lease, report: Report) -> None:
+        self._running[lease.task] -= 1
+        self._restarts.note(lease, report)
+        self.forecast.note(lease, report)
+
+    def _slice(self, blank: Lease, load: Load, spare_work: bool) -> Lease | None:
+        schedule = self._schedule
+        horizon = min(self._restarts.nodes_to_go * schedule.node_effort, self.forecast.effort_left or math.inf)
+        effort = schedule.effort(load, improved=self._improving.effort, horizon=horizon)
+        spare = not (load.waiting and blank.node_limit and schedule.admits_search(effort)) or self._restarts.under_way
+        if self._improving.is_wanted(spare=spare, workers=load.workers, improving=self._running["improve"]):
+            if spare and not spare_work:
+                return None
+            lease = replace(
+                blank, task="improve", effort=max(effort, spare_slice(self._running["improve"])) if spare else effort
+            )
+            self._improving.note_lease(lease)
+            return lease
+        if spare:
+            return None
+        nodes = self._tree.lend(blank.id, *schedule.batch(load, effort)).nodes
+        max_open = schedule.max_open(load, effort, len(nodes))
+        lease = replace(blank, nodes=nodes, effort=schedule.stretched(load, effort, nodes), max_open=max_open)
+        schedule.note_lease(lease, effort)
+        return lease

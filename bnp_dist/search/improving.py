@@ -1,0 +1,75 @@
+"""How much of the effort goes to improving the incumbent, rather than to the tree."""
+
+from bnp_dist.search.lease import Lease, Report
+
+HIGH_SHARE = 0.5
+LOW_SHARE = 0.05
+# With a plan in hand the share is at most this, since a small tree is quicker searched than helped.
+SHARE_WITH_PLAN = 0.15, 0.35  # at first, and after SETTLED effort
+SETTLED = 0.3
+# While the gap is wide no proof is near, and a better plan narrows it more than the tree does.
+WIDE_GAP = 0.02  # from here on, the share stays at its most
+ROOT_SHARE = 0.25  # the most, until the root's bound is known
+LEAST_PATIENCE = 0.02  # fruitless effort that halves the share; later, as much as the incumbent took to find
+LEAST_CHARGE = 0.25  # of its slice, for a lease that came back early
+# Workers that improve only because the tree has no use for them. They too cost the driver time, so their number
+# falls as they stay fruitless.
+SPARE_IMPROVERS, LEAST_SPARE, SPARE_PATIENCE = 32, 2, 1.0
+SPARE_SLICE = 0.02  # the least for those, and at least this much for each of them, to spare the driver:
+SPARE_SLICE_EACH = 0.0015
+
+
+def spare_slice(improving: int) -> float:
+    return max(SPARE_SLICE, SPARE_SLICE_EACH * improving)
+
+
+class Improving:
+    """The search earns credit, which improving spends. Spare workers may run up a debt."""
+
+    def __init__(self, *, allowed: bool) -> None:
+        self._allowed = allowed
+        self.effort = 0.0
+        self._searched = 0.0
+        self._effort_at_last_gain = 0.0
+        self._credit = 0.0
+        self._gap = WIDE_GAP
+        self._failures = 0  # in a row
+
+    def is_wanted(self, *, spare: bool, workers: int, improving: int) -> bool:
+        """Whether an idle worker should improve. It is `spare` if it could not search now."""
+        if not self._allowed or self._searched == 0.0 or self._failures > workers + 2:
+            return False
+        if spare:
+            return improving < max(LEAST_SPARE, SPARE_IMPROVERS * self._promise(SPARE_PATIENCE))
+        return self._credit > 0.0 and improving < HIGH_SHARE * workers
+
+    def note_lease(self, lease: Lease) -> None:
+        self._credit -= lease.effort
+
+    def note_search(self, spent: float, *, gap: float | None, has_root: bool) -> None:
+        """`gap` is None while there is no plan."""
+        self._searched += spent
+        self._gap = WIDE_GAP if gap is None else gap
+        share = min(HIGH_SHARE if gap is None else self._share(), HIGH_SHARE if has_root else ROOT_SHARE)
+        self._credit += spent * share / (1.0 - share)
+
+    def note_report(self, lease: Lease, report: Report, *, gained: bool) -> None:
+        spent = max(report.effort, LEAST_CHARGE * lease.effort)
+        self.effort += spent
+        self._credit -= max(0.0, spent - lease.effort)  # a large instance's smallest step may overrun its slice
+        self._failures = 0
+        if gained:
+            self._effort_at_last_gain = self.effort
+
+    def note_failure(self) -> None:
+        self._failures += 1
+
+    def _share(self) -> float:
+        first, later = SHARE_WITH_PLAN
+        most = first + (later - first) * min(1.0, self._searched / SETTLED)
+        return max(LOW_SHARE, most * self._promise(LEAST_PATIENCE))
+
+    def _promise(self, least_patience: float) -> float:
+        """From 1, while plans keep coming or the gap is wide, down to 0."""
+        fruitless = self.effort - self._effort_at_last_gain
+        return max(0.5 ** (fruitless / max(least_patience, self._effort_at_last_gain)), min(1.0, self._gap / WIDE_GAP))
