@@ -5,43 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bnp_dist import Instance, check, generate, solve
-from bnp_dist.engines.item.branching import node_loop, tree_search
-from bnp_dist.engines.item.branching.subtree import Subtree
-from bnp_dist.search.improving import Improving
-from tests.early_restarts import restart_early
+from bnp_dist import Instance, generate, solve
 from tests.engines.item.proofs import assert_proves, give_up_on_nodes
 from tests.oracle import optimum
 from tests.random_instances import random_instance
-
-
-@pytest.fixture(params=["with heuristics", "tree alone", "tree with restarts"])
-def either_search(request, monkeypatch):
-    """A heuristic that finds the optimum would hide a tree that cuts it off."""
-    if request.param != "with heuristics":
-        monkeypatch.setattr(Improving, "is_wanted", lambda *args, **options: False)
-    if request.param == "tree with restarts":
-        restart_early(monkeypatch)
-
-
-@pytest.fixture
-def no_fallback(monkeypatch):
-    def refuse(*args):
-        pytest.fail("the compiled master gave up on an ordinary node")
-
-    monkeypatch.setattr(tree_search.TreeSearch, "_fall_back", refuse)
-
-
-def assert_proves(instance, expected, **options):
-    result = solve(instance, workers=1, **options)
-    if expected is None:
-        assert (result.status, result.objective) == ("infeasible", None)
-    else:
-        assert result.status == "optimal"
-        assert result.objective == pytest.approx(expected, rel=1e-6, abs=0.0)
-        assert result.bound <= expected * (1 + 1e-9)
-        assert check(instance, result.production, result.setups).feasible
-    return result
 
 
 @pytest.mark.parametrize("first", range(0, 400, 100))
@@ -124,20 +91,6 @@ def test_the_bound_is_valid_at_any_gap(gap, either_search):
 @pytest.mark.parametrize("healthy_calls", [0, 2])
 def test_nodes_that_the_master_gives_up_on_go_to_highs(healthy_calls, monkeypatch):
     give_up_on_nodes(monkeypatch, healthy_calls)
-    search, calls = Subtree.search, []
-
-    def failing(subtree, until):
-        calls.append(until)
-        size, queue = subtree.state.queue.size, subtree.state.queue
-        if len(calls) % (healthy_calls + 1) or size["heap"] + size["stack"] == 0:
-            return search(subtree, until)
-        if size["stack"] == 0:
-            size["heap"] -= 1
-            queue.stack[0], size["stack"] = queue.heap[size["heap"]], 1
-        return node_loop.STUCK
-
-    monkeypatch.setattr(Subtree, "search", failing)
-    monkeypatch.setattr(Improving, "is_wanted", lambda *args, **options: False)
     for seed in range(15):
         instance = random_instance(seed, items=3, periods=5)
         assert_proves(instance, optimum(instance))
