@@ -94,10 +94,25 @@ def _template() -> "Instance":
         items=["Product A", "Product B", "Product C"],
         periods=["W1", "W2", "W3", "W4"],
         demand=[[40, 0, 55, 30], [20, 35, 0, 60], [0, 25, 25, 10]],
-        capacity=[120, 120, 80, 120],
         setup_cost=[90, 150, 60],
         holding_cost=[1, 2, 0.5],
-        unit_time=[1, 1.5, 0.5],
-        setup_time=[8, 12, 5],
         initial_stock=[10, 0, 0],
+        backlog_cost={"Product B": 6},
+        lost_sale_cost={"Product C": 25},
+        resources=[
+            {"name": "Line 1", "capacity": [80, 80, 40, 80], "overtime_cost": 30, "overtime_limit": 8},
+            {"name": "Line 2", "capacity": 60},
+            {"name": "Crew", "capacity": 100},
+        ],
+        routes={
+            "Product A": [
+                {"name": "fast", "uses": {"Line 1": {"unit_time": 0.5, "setup_time": 8}, "Crew": {"unit_time": 0.25}}},
+                {"name": "slow", "setup_cost": 70, "uses": {"Line 2": {"unit_time": 0.9, "setup_time": 4}}},
+            ],
+            "Product B": [{"name": "made", "uses": {"Line 1": {"unit_time": 1.5, "setup_time": 12}}}],
+            "Product C": [
+                {"name": "made", "uses": {"Line 2": {"unit_time": 0.5, "setup_time": 5}}},
+                {"name": "bought", "setup_cost": 20, "unit_cost": 7, "uses": {}},
+            ],
+        },
     )

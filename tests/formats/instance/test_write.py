@@ -31,15 +31,46 @@ def test_the_whole_model(suffix):
         assert round_trip(instance, suffix) == instance
 
 
-def test_plants():
+@every_format
+def test_plants(suffix):
     for seed in range(40):
-        assert round_trip(instance := random_plant(seed), ".json") == instance
+        assert round_trip(instance := random_plant(seed), suffix) == instance
 
 
 @every_format
 def test_awkward_names_all_at_once(suffix):
     instance = random_instance(1, items=len(AWKWARD), periods=len(AWKWARD)).replace(items=AWKWARD, periods=AWKWARD)
     assert round_trip(instance, suffix) == instance
+
+
+@every_format
+def test_awkward_names_in_a_plant(suffix):
+    names = [
+        *AWKWARD,
+        "Line 1",
+        "line 1",
+        "Line 1 hours",
+        "Crew",
+        "Warehouse",
+        "Bought",
+        "M2",
+        "Days",
+        "Line 1 (h)",
+        "-",
+    ]
+    names.remove("")
+    routes = [[{"name": x, "unit_time": 2, "uses": {x: {}, names[k - 1]: {}}}] for k, x in enumerate(names)]
+    plant = random_instance(1, items=len(names), periods=3).replace(items=names)
+    plant = plant.replace(resources=[{"name": name, "capacity": 5} for name in names], routes=routes)
+    assert round_trip(plant, suffix) == plant
+
+
+@every_format
+def test_routes_or_shortages_with_one_nameless_resource(suffix):
+    plain = random_instance(3, items=2, periods=3)
+    routes = [None, [{"uses": {"capacity": {}}}, {"unit_cost": [4, 5, 6], "uses": {}}]]
+    for changes in ({"routes": routes}, {"backlog_cost": [None, [1, 2, 3]]}, {"lost_sale_cost": [0, None]}):
+        assert round_trip(instance := plain.replace(**changes), suffix) == instance
 
 
 names = st.lists(

@@ -107,5 +107,5 @@ def _routes_changed(instance: Instance, change: Change) -> Instance:
         raise change.error(f"no route with a {change.parameter} fits all of these")
     values = getattr(routing, change.parameter)
     where = np.ones(values.shape, bool) & rows[:, None] & chosen.get("period", True)
-    routing = routing._replace(**{change.parameter: change.applied_to(values, where)})
-    return instance.replace(routes=explicit_routes(routing))
+    changed: dict[str, Any] = {change.parameter: change.applied_to(values, where)}
+    return instance.replace(routes=explicit_routes(routing._replace(**changed)))

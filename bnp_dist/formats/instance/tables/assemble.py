@@ -9,9 +9,10 @@ from bnp_dist.formats.instance.tables.block import Block, Names, listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.horizon import Horizon
 from bnp_dist.formats.instance.tables.roster import Roster
+from bnp_dist.formats.instance.tables.vocabulary import ITEM_PARAMETERS, OPTIONAL_PRICES
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import DEFAULTS, ITEM_PARAMETERS, PERIOD_PARAMETERS
+from bnp_dist.model.instance import DEFAULTS, PERIOD_PARAMETERS
 
 _STOCKS = ("initial_stock", "safety_stock")
 
@@ -60,6 +61,8 @@ class Assembler:
         if placed[0].block.is_long and placed[0].block.is_aside and name not in (*PERIOD_PARAMETERS, "safety_stock"):
             low, high = np.fmin.reduce(array, axis=1, keepdims=True), np.fmax.reduce(array, axis=1, keepdims=True)
             array = np.where(np.isnan(array) & (low == high), low, array)  # order lines repeat their item's value
+        if name in OPTIONAL_PRICES:
+            array[np.isnan(array).all(axis=1)] = np.inf
         if np.isnan(array).any():
             array = self._with_default(placed[-1], array)
         if name in PERIOD_PARAMETERS:
@@ -135,7 +138,8 @@ class Assembler:
         name = placed.block.parameter
         is_open = np.isnan(array)
         if name not in _STOCKS:
-            self._check_has_all(placed, "add it there, or delete it here")
+            if name not in OPTIONAL_PRICES:
+                self._check_has_all(placed, "add it there, or delete it here")
             needed = is_open & ~is_open.all(axis=1, keepdims=True) if DEFAULTS.get(name) == 0.0 else is_open
             if needed.any():
                 raise self._missing(placed, *np.argwhere(needed)[0])

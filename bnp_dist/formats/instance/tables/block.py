@@ -51,6 +51,7 @@ class Block:
     is_aside: bool = False  # whether the lines are there for another column, and so may skip periods
     table: str = ""  # what --sheet calls the table
     leave_out: str = ""  # the option that leaves this block out
+    is_rate: bool = False  # whether the cells hold the inverse of the parameter
 
     @property
     def full_name(self) -> str:

@@ -8,8 +8,8 @@ from bnp_dist.formats.instance.tables.grid import Cell
 from bnp_dist.formats.instance.tables.keys import Keyed, columns_of
 from bnp_dist.formats.instance.tables.period_columns import find_period_columns
 from bnp_dist.formats.instance.tables.table import Table
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
-from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
+from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary
+from bnp_dist.model.instance import PERIOD_PARAMETERS
 
 
 @dataclass

@@ -7,59 +7,90 @@ from typing import Any
 from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.formats.instance.read_options import ReadOptions
 from bnp_dist.formats.instance.tables.assemble import Assembler
-from bnp_dist.formats.instance.tables.block import Block
+from bnp_dist.formats.instance.tables.block import Block, listed
+from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.grid import Grid
 from bnp_dist.formats.instance.tables.horizon import Gaps, Horizon
 from bnp_dist.formats.instance.tables.periods import parse_periods, says_weeks
+from bnp_dist.formats.instance.tables.plant.build import RouteBuilder, resources_of
+from bnp_dist.formats.instance.tables.plant.find import Plant
 from bnp_dist.formats.instance.tables.roster import Roster
 from bnp_dist.formats.instance.tables.select import select_blocks
-from bnp_dist.formats.instance.tables.units import unit_factors
+from bnp_dist.formats.instance.tables.units import check_units_are_known, unit_factors
 from bnp_dist.formats.instance.tables.values import decimal_marks, read_values
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
+from bnp_dist.formats.instance.tables.vocabulary import ITEM_PARAMETERS, OPTIONAL_PRICES, Vocabulary
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import ITEM_PARAMETERS, PERIOD_PARAMETERS, check_size
+from bnp_dist.model.instance import PERIOD_PARAMETERS, check_size
 
 
 def parse_tables(path: Path, grids: Sequence[Grid], options: ReadOptions, notes: list[str]) -> Draft:
     vocabulary = Vocabulary(options.sheets, options.columns)
-    found = sorted(select_blocks(grids, vocabulary, options.given, notes), key=lambda block: -block.detail)
+    found, plant = select_blocks(grids, vocabulary, options.given, notes)
+    found.sort(key=lambda block: -block.detail)
     demand = next((block for block in found if block.parameter == "demand" and block.periods), None)
     if demand is None:
         cause = "no demand by period found; name its sheet or file with --sheet NAME=demand, and the columns of order "
         cause += "lines with --column NAME=item, NAME=period and NAME=demand"
         raise InputError("\n  ".join([f"{path}: {cause}", *notes]))
     blocks = [demand, *(block for block in found if block.parameter not in ("demand", *options.given))]
-    roster, horizon = _roster(blocks, notes), _horizon(blocks, options, notes)
+    of_resources = [block for block in plant.of_resources if block.parameter not in options.given]
+    of_routes = [numbers.block for numbers in plant.numbers if numbers.block.parameter not in options.given]
+    roster, horizon = _roster(blocks, notes), _horizon(blocks + of_resources, of_routes, options, notes)
     try:
         check_size(len(roster.names), len(horizon.names))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
-    marks = decimal_marks(found)
-    factors = unit_factors(blocks, horizon.length, vocabulary, notes)
-    layers = [
-        (block, factor * read_values(block, options.mark or marks[block.grid.source], options.mark is not None))
-        for block, factor in zip(blocks, factors, strict=True)
-    ]
+    used = blocks + of_resources + of_routes
+    marks = decimal_marks(found + of_resources + of_routes)
+    factors = unit_factors(used, horizon.length, vocabulary, notes)
+    if plant.resources and "capacity" not in options.given:
+        check_units_are_known(used, vocabulary)
+    values = {
+        block: factor
+        * read_values(block, options.mark or marks[block.grid.source], options.mark is not None, block in of_routes)
+        for block, factor in zip(used, factors, strict=True)
+    }
     assembler = Assembler(roster, horizon, notes)
     arguments: dict[str, Any] = {"items": roster.names, "periods": horizon.names}
-    arguments["demand"] = assembler.demand(*layers[0])
+    arguments["demand"] = assembler.demand(demand, values[demand])
     for name in dict.fromkeys(block.parameter for block in blocks[1:]):
-        arguments[name] = assembler.parameter([layer for layer in layers if layer[0].parameter == name])
+        arguments[name] = assembler.parameter([(block, values[block]) for block in blocks if block.parameter == name])
+    if plant.sources or "bought_cost" in arguments:
+        builder = RouteBuilder(plant, roster, horizon, arguments, options.given)
+        arguments["routes"] = builder.routes(values, assembler, vocabulary, notes)
+        arguments.pop("bought_cost", None)
+    if plant.resources:
+        _check_nameless_capacity(blocks, plant)
+        shared = {name: arguments.pop(name) for name in PERIOD_PARAMETERS if name in arguments}
+        arguments["resources"] = resources_of(plant, values, assembler, shared)
     return Draft(arguments, notes)
+
+
+def _check_nameless_capacity(blocks: list[Block], plant: Plant) -> None:
+    """It may be the capacity of the one resource that has none. Of several, it may be each one's or their sum."""
+    lacking = [name for name, x in plant.resources.items() if all(b.parameter != "capacity" for b in x.blocks)]
+    for block in blocks:
+        if block.parameter == "capacity" and len(lacking) != 1:
+            doubt = (
+                f"this capacity does not say which of {listed(plant.resources)} it is for; give each a row or a column"
+            )
+            raise ask(block.heading, doubt, {} if lacking else {block.leave_out: "leave it out"})
 
 
 def _roster(blocks: list[Block], notes: list[str]) -> Roster:
     """The table of items leads, and without one the demand. A list of stocks may leave items out."""
     by_item = [block for block in blocks if block.items and block.parameter not in PERIOD_PARAMETERS]
-    tables = [b for b in by_item if not b.periods and b.parameter not in ("initial_stock", "safety_stock")]
-    return Roster(next(iter(tables + by_item), None), notes)
+    tables = [
+        b for b in by_item if not b.periods and b.parameter not in ("initial_stock", "safety_stock", *OPTIONAL_PRICES)
+    ]
+    return Roster(next(iter(tables + by_item), None), blocks[0].heading, notes)
 
 
-def _horizon(blocks: list[Block], options: ReadOptions, notes: list[str]) -> Horizon:
+def _horizon(blocks: list[Block], of_routes: list[Block], options: ReadOptions, notes: list[str]) -> Horizon:
     """The demand leads, unless it is order lines, which need not mention every period."""
     by_period = [block for block in blocks if block.periods and block.parameter not in ITEM_PARAMETERS]
-    labels = [label for block in by_period if block.periods for label in block.periods.labels]
+    labels = [label for block in by_period + of_routes if block.periods for label in block.periods.labels]
     leader = min(by_period, key=lambda b: (b.is_long, b.parameter != "demand", b.parameter != "capacity"))
     if leader.is_long:  # a table of periods beside the items, or lines that all have a capacity
         leader = max(by_period, key=lambda block: len(block.periods.labels) if block.periods else 0)

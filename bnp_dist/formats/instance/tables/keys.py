@@ -10,8 +10,8 @@ from bnp_dist.formats.instance.tables.grid import Cell, fold, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.periods import looks_like_period, period_readings
 from bnp_dist.formats.instance.tables.table import Table
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total, names_a_parameter
-from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
+from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, mentions_total, names_a_parameter
+from bnp_dist.model.instance import PERIOD_PARAMETERS
 
 _KEYS_SEARCHED = 20
 
@@ -42,13 +42,12 @@ def find_keys(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
 
 def _oriented(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
     item = item_column(table, known, vocabulary)
-    period = _period_column(table, item, known, vocabulary)
+    period = period_column(table, item, known, vocabulary)
     first = table.columns[0]
     if _lists_costs(table, vocabulary):
-        return Keyed(_turned(table, first, vocabulary), table.header)
+        return Keyed(turned(table, first, vocabulary), table.header)
     if _items_run_across(table, item, period, known, vocabulary):
-        turned = _turned(table, first if period is None else period, vocabulary)
-        return Keyed(turned, table.header)
+        return Keyed(turned(table, first if period is None else period, vocabulary), table.header)
     if period is None and item is None and _corner_is_title(table, known, vocabulary):
         holds = table.holds if table.holds.role in PARAMETERS else vocabulary.header(table.corner.cell)
         return Keyed(replace(table, holds=holds, name=table.name if holds == table.holds else table.corner.name), first)
@@ -59,7 +58,7 @@ def _oriented(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
     if period is not None or _parameters_run_down(table, vocabulary):
         key = first if period is None else period
         has_header = not _is_headerless(table, key, vocabulary)
-        return Keyed(_turned(table, key, vocabulary), table.header if has_header else None)
+        return Keyed(turned(table, key, vocabulary), table.header if has_header else None)
     return Keyed(table, _first_label_column(table, vocabulary) if item is None else item)
 
 
@@ -88,7 +87,7 @@ def _match(cells: Iterable[Cell], known: Set[str]) -> tuple[float, int]:
     return count / max(1, count + len(strangers)), count
 
 
-def _strength(cells: list[Cell]) -> int:
+def period_strength(cells: list[Cell]) -> int:
     """2 if most of the cells are of the calendar, 1 if they are periods like P1, 0 if numbers, and -1 otherwise."""
     cells = [cell for cell in cells if cell != "" and not mentions_total(cell)]
     periods = [cell for cell in cells if looks_like_period(cell)]
@@ -105,18 +104,18 @@ def _free_headings(table: Table, vocabulary: Vocabulary) -> list[Cell]:
     return [cell for cell in cells if cell != "" and not vocabulary.header(cell).role]
 
 
-def _period_column(table: Table, item: int | None, known: Set[str], vocabulary: Vocabulary) -> int | None:
-    across = _strength(_free_headings(table, vocabulary))
+def period_column(table: Table, item: int | None, known: Set[str], vocabulary: Vocabulary) -> int | None:
+    across = period_strength(_free_headings(table, vocabulary))
     named = columns_of(table, "period", vocabulary) or columns_of(table, "year", vocabulary)
     # "Month" in the corner may be the label of the row to its right.
-    strengths = {c: _strength(table.sample(c)) for c in named if c != item and table.sample(c)}
+    strengths = {c: period_strength(table.sample(c)) for c in named if c != item and table.sample(c)}
     named = [c for c, strength in strengths.items() if strength == max(across, *strengths.values())]
     if len(named) > 1 and item is not None and _is_long(table, item, vocabulary):
         raise doubt_between_labels([table.heading(c) for c in named], "period")
     if named:
         return named[0]
     for c in table.columns[:_KEYS_SEARCHED]:
-        heading, strength = table.heading(c).cell, _strength(table.sample(c))
+        heading, strength = table.heading(c).cell, period_strength(table.sample(c))
         if c != item and not vocabulary.header(heading).role and strength > max(across, 0):
             return c
     return None
@@ -145,7 +144,12 @@ def _corner_is_title(table: Table, known: Set[str], vocabulary: Vocabulary) -> b
     first = table.columns[0]
     has_labels = not table.is_numeric(first) or _match(table.sample(first), known)[0] > 0.5
     is_parameter = vocabulary.header(table.corner.cell).role in PARAMETERS
-    return is_parameter and has_labels and len(table.columns) > 2 and _strength(_free_headings(table, vocabulary)) >= 0
+    return (
+        is_parameter
+        and has_labels
+        and len(table.columns) > 2
+        and period_strength(_free_headings(table, vocabulary)) >= 0
+    )
 
 
 def _lists_costs(table: Table, vocabulary: Vocabulary) -> bool:
@@ -175,7 +179,7 @@ def _parameters_run_down(table: Table, vocabulary: Vocabulary) -> bool:
     headings = [table.heading(c).cell for c in table.columns[1:]]
     if _is_headerless(table, first, vocabulary):
         return True
-    if _has_parameters(headings, vocabulary) or _strength(headings) >= 0:
+    if _has_parameters(headings, vocabulary) or period_strength(headings) >= 0:
         return False
     roles = [vocabulary.header(cell).role for cell in table.sample(first)]
     is_list = len(headings) == 1 or bool(columns_of(table, "value", vocabulary))
@@ -202,7 +206,7 @@ def _first_label_column(table: Table, vocabulary: Vocabulary) -> int | None:
     return table.columns[0] if table.columns[0] in free and table.holds.role not in PERIOD_PARAMETERS else None
 
 
-def _turned(table: Table, key: int, vocabulary: Vocabulary) -> Table:
+def turned(table: Table, key: int, vocabulary: Vocabulary) -> Table:
     """The table with this column as its header."""
     years = [c for c in columns_of(table, "year", vocabulary) if c != key]
     return replace(

@@ -5,9 +5,9 @@ from collections.abc import Set
 from dataclasses import replace
 
 from bnp_dist.formats.instance.options import column_option, sheet_option
-from bnp_dist.formats.instance.tables.block import Block, Names, names_along
+from bnp_dist.formats.instance.tables.block import Block, Names, listed, names_along
 from bnp_dist.formats.instance.tables.column_roles import classify
-from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
+from bnp_dist.formats.instance.tables.doubts.ask import ask, doubt_between_labels
 from bnp_dist.formats.instance.tables.doubts.item_key import check_item_key
 from bnp_dist.formats.instance.tables.doubts.odd_items import check_items, doubt_about_items
 from bnp_dist.formats.instance.tables.doubts.odd_periods import check_periods
@@ -18,8 +18,8 @@ from bnp_dist.formats.instance.tables.keys import Keyed
 from bnp_dist.formats.instance.tables.numbers import has_digits
 from bnp_dist.formats.instance.tables.period_columns import with_year
 from bnp_dist.formats.instance.tables.rows import Rows
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
-from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
+from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary
+from bnp_dist.model.instance import PERIOD_PARAMETERS
 
 
 class Layout:
@@ -41,7 +41,13 @@ class Layout:
             elif block.rows and (block.parameter == "demand" or set(block.cells()) != {""}):
                 self.blocks.append(block)
         self.blocks = [
-            replace(block, table=self.table.name, leave_out=self._option_without(block)) for block in self.blocks
+            replace(
+                block,
+                table=self.table.name,
+                leave_out=self._option_without(block),
+                is_rate=vocabulary.means_rate(block.heading.name),
+            )
+            for block in self.blocks
         ]
 
     def account(self, is_confirmed: bool) -> None:
@@ -157,8 +163,10 @@ class Layout:
             self.unread += labels
         elif len(rows) > 1:
             if labels[0].cell == "":
-                raise labels[1].error(f"a second {parameter}, and there is one resource; delete all but one")
-            raise doubt_between_labels(labels, parameter)
+                raise labels[1].error(f"a second {parameter}; delete it, or name each row's machine")
+            answers = {column_option(x.name, parameter): f"take only {x.name!r}" for x in labels}
+            answers[sheet_option(self.table.name, "resources")] = "take each as a machine"
+            raise ask(labels[1], f"each of {listed(x.name for x in labels)} could be the {parameter}", answers)
         elif rows:
             self._rows.of_parameters[parameter] = rows
 

@@ -52,6 +52,11 @@ def has_digits(cell: Cell) -> bool:
     return is_number(cell) and cell not in _DASHES
 
 
+def is_blank(cell: Cell) -> bool:
+    """Whether the cell says "none", where that is not the same as zero."""
+    return isinstance(cell, str) and cell.casefold() in ("", *_DASHES, "n/a", "na", "none")
+
+
 def rough(cell: Cell) -> float:
     """Good enough to recognise a sum or a pattern: 1,200 counts as the larger of its readings, and text as nothing."""
     if isinstance(cell, str):

@@ -13,8 +13,8 @@ from bnp_dist.formats.instance.tables.periods import (
     says_weeks,
 )
 from bnp_dist.formats.instance.tables.table import Table
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total
-from bnp_dist.model.instance import PARAMETERS, PERIOD_PARAMETERS
+from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, mentions_total
+from bnp_dist.model.instance import PERIOD_PARAMETERS
 
 _PLANNED = Topic(
     "forecast fcst fc f demand est estimate estimated e proj projected prov provisional prev prevision qty"

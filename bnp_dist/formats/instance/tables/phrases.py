@@ -58,6 +58,17 @@ HEADERS = {
     "safety_stock": "safety stock, safety inventory, minimum stock, min stock, minimum inventory, buffer stock, "
     "stock seguridad, inventario seguridad, stock minimo, stock securite, stock minimum, estoque seguranca, "
     "stock seguranca, estoque minimo",
+    "backlog_cost": "backlog cost, backlogging cost, backorder cost, backordering cost, backlog penalty, "
+    "backorder penalty, late cost, lateness cost, late penalty, late delivery cost, late delivery penalty, delay cost, "
+    "costo retraso, coste retraso, costo atraso, cout retard, custo atraso; shortage cost, shortage penalty, "
+    "stockout cost, stockout penalty, penalty cost, costo faltante, costo escasez, coste rotura, coste ruptura, "
+    "cout rupture, cout penurie, custo falta, custo ruptura",
+    "lost_sale_cost": "lost sale cost, lost sales cost, lost sale penalty, lost sales penalty, lost demand cost, "
+    "cost of lost sale, cost per lost sale, costo venta perdida, coste venta perdida, cout vente perdue, "
+    "custo venda perdida",
+    "bought_cost": "bought cost, bought in cost, bought in price, buy in cost, buy in price, subcontract cost, "
+    "subcontract price, subcontracting cost, outsourcing cost, costo subcontratacion, coste subcontratacion, "
+    "cout sous traitance, custo subcontratacao",
     "overtime_cost": "overtime cost, overtime rate, overtime price, cost of overtime, costo hora extra, "
     "coste hora extra, costo horas extra, coste horas extra, cout heures supplementaires, cout heure supplementaire, "
     "cout heures sup, custo hora extra, custo horas extra",

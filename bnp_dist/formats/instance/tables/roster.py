@@ -15,14 +15,17 @@ from bnp_dist.model.arrays import Ints
 
 
 class Roster:
-    """One block, the leader, states the items. Names in the others may differ from them in case and spacing."""
+    """One block, the leader, states the items. Names in the others may differ from them in case and spacing.
 
-    def __init__(self, leader: Block | None, notes: list[str]) -> None:
+    Without a leader there is one item, and messages about it point to `corner`.
+    """
+
+    def __init__(self, leader: Block | None, corner: Label, notes: list[str]) -> None:
         self._leader, self._notes = leader, notes
         labels: dict[str, Label] = {}
         for label in leader.items.labels if leader and leader.items else ():
             labels.setdefault(label.name, label)
-        self.labels = list(labels.values())
+        self.labels = list(labels.values()) or [corner._replace(cell="1")]
         self.names = list(labels) or ["1"]
         self._by_name = {name: i for i, name in enumerate(self.names)}
         self._by_fold: dict[str, list[int]] = defaultdict(list)
@@ -32,9 +35,9 @@ class Roster:
     def positions(self, block: Block) -> Ints:
         """The item of each of the block's rows."""
         assert block.items is not None
-        return np.array([self._position(label) for label in block.items.labels])[block.items.which]
+        return np.array([self.position(label) for label in block.items.labels])[block.items.which]
 
-    def _position(self, label: Label) -> int:
+    def position(self, label: Label) -> int:
         if label.name in self._by_name:
             return self._by_name[label.name]
         bare = re.sub(r"^(demand|forecast|sales)[ _:-]+|[ _:-]+(demand|forecast|sales)$", "", fold(label.name))
@@ -42,7 +45,8 @@ class Roster:
             self._notes.append(f"{label.name!r} taken for the item {self.names[alike[0]]!r}")
             self._by_name[label.name] = alike[0]
             return alike[0]
-        assert self._leader is not None
+        if self._leader is None:
+            raise label.error(f"the demand names no item, so none is {label.name!r}; add a column of items to it")
         doubt = f"the item {label.name!r} is missing from {self._leader.grid.source}; add it there, or correct it here"
         raise ask(
             label, doubt + _suggestion(label.name, self.names), {column_option(label.name, "ignore"): "leave it out"}

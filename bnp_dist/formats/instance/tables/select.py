@@ -1,6 +1,6 @@
 """Choosing, among all the tables of the input, those that make the instance."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, listed
@@ -8,38 +8,47 @@ from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.rivals import check_rivals, doubt_about_room, doubt_between, is_room
 from bnp_dist.formats.instance.tables.doubts.status import without_ignored_lines
 from bnp_dist.formats.instance.tables.doubts.topics import MONEY, Topic
+from bnp_dist.formats.instance.tables.doubts.unread import check_shortage, check_unread
 from bnp_dist.formats.instance.tables.grid import Grid, fold, name_of
 from bnp_dist.formats.instance.tables.keys import columns_of, find_keys, item_column
 from bnp_dist.formats.instance.tables.layout import Layout
 from bnp_dist.formats.instance.tables.numbers import is_number
+from bnp_dist.formats.instance.tables.plant.find import Plant, find_plant
 from bnp_dist.formats.instance.tables.ragged import check_long_rows, check_short_rows
 from bnp_dist.formats.instance.tables.table import Table, find_tables
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, nearly_named, without_units, words
+from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, without_units, words
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import PARAMETERS, REQUIRED
+from bnp_dist.model.instance import REQUIRED
 
 _MOST_OFFERED = 6
+_MOST_SPELLED = 100
 
 
 def select_blocks(
     grids: Sequence[Grid], vocabulary: Vocabulary, given: Collection[str], notes: list[str]
-) -> list[Block]:
-    """Tables whose names say what they hold come first. The others, and hidden sheets, only fill what is missing.
+) -> tuple[list[Block], Plant]:
+    """The blocks of the items and of a single resource, and the rest of the plant if it has more.
 
-    `given` are the parameters that the user has set.
+    Tables whose names say what they hold come first. The others, and hidden sheets, only fill what is missing. `given`
+    are the parameters that the user has set.
     """
-    tables = []
+    every = []
     for grid in grids:
         for table in find_tables(grid, vocabulary):
             kept, left_out = without_ignored_lines(table, vocabulary)
-            tables.append(kept)
+            every.append(kept)
             notes += left_out
-    known = _known_items(tables, vocabulary)
+    known = _known_items(every, vocabulary)
+    plant, tables = find_plant(every, known, vocabulary, notes)
+    of_plant = [*plant.of_resources, *(numbers.block for numbers in plant.numbers)]
+    if plant.sources:
+        known = _known_items(tables, vocabulary)
     chosen: list[Layout] = []
     spare: list[Layout] = []
     rooms: list[Block] = []
     for standing in sorted({_standing(table) for table in tables}):
         found = {(block.parameter, block.detail) for layout in chosen for block in layout.blocks}
+        found |= {("capacity", 2) for block in of_plant if block.parameter == "capacity" and standing > 1}
         peers = [table for table in tables if _standing(table) == standing]
         for layout in [layout for table in peers if (layout := _layout(table, known, vocabulary, found))]:
             rooms += [block for block in layout.blocks if is_room(block, vocabulary)]
@@ -50,20 +59,25 @@ def select_blocks(
     notes += [
         f"warning: {block.heading.place}: room for storage is no limit in this model, and is ignored" for block in rooms
     ]
-    if "capacity" not in given:
+    if "capacity" not in given and not plant.resources:
         _check_capacity(blocks, spare, rooms, vocabulary)
     for layout in chosen:
         notes += _describe(layout)
-    used = {layout.table.grid.source for layout in chosen}
+    used = {layout.table.grid.source for layout in chosen} | plant.sources
     for grid in grids:
         if grid.source not in used:
-            headers = [t.heading(c).name for t in tables if t.grid is grid and t.rows for c in t.columns]
+            headers = [t.heading(c).name for t in every if t.grid is grid and t.rows for c in t.columns]
             notes.append(f"{grid.name!r}: ignored" + (f"; its headers are {listed(headers, 12)}" if headers else ""))
     check_rivals([block for block in blocks if block.parameter == "demand" or block.parameter not in given])
+    is_confirmed = any(block.parameter == "capacity" and block.periods for block in blocks + of_plant)
+    stated = {*given, *(block.parameter for block in blocks + of_plant)}
     for layout in chosen:
-        layout.account(is_confirmed=any(block.parameter == "capacity" and block.periods for block in blocks))
-    _check_spelling(chosen, given, vocabulary)
-    return blocks
+        layout.account(is_confirmed)
+        check_unread(layout.unread[:_MOST_SPELLED], stated, vocabulary)
+    for block in blocks:
+        if block.parameter not in given:
+            check_shortage(block, vocabulary)
+    return blocks, plant
 
 
 def _is_waived(block: Block, vocabulary: Vocabulary) -> bool:
@@ -116,6 +130,8 @@ def _layout(table: Table, known: set[str], vocabulary: Vocabulary, found: set[tu
         answers = {column_option(name, role): f"take {name!r}" for name in unread}
         doubt = f"no {role} found under the headers {listed(names)}; name the columns with --column NAME=item, "
         doubt += f"NAME=period and NAME={role}"
+        if role == "capacity":
+            answers[sheet_option(table.name, "resources")] = "take each as a machine"
         if role not in REQUIRED:
             answers[sheet_option(table.name, "ignore")] = "leave the table out"
         raise ask(table.corner, doubt, answers)
@@ -164,15 +180,3 @@ def _describe(layout: Layout) -> list[str]:
     text = f"{layout.table.grid.name!r}: {', '.join(parts)}"
     ignored = dict.fromkeys(x.name or f"unnamed at {x.grid.address(x.row, x.column)}" for x in layout.ignored)
     return [text + (f"; ignored {listed(ignored, 20)}" if ignored else ""), *layout.warnings]
-
-
-def _check_spelling(layouts: list[Layout], given: Iterable[str], vocabulary: Vocabulary) -> None:
-    """A mistyped header would otherwise leave its parameter at the default."""
-    found = {*given, *(block.parameter for layout in layouts for block in layout.blocks)}
-    for layout in layouts:
-        for heading in layout.unread[:100]:
-            parameter = None if vocabulary.header(heading.cell).role else nearly_named(heading.name)
-            if parameter and parameter not in found:
-                effects = {parameter: "take it as that", "ignore": "leave it out"}
-                answers = {column_option(heading.name, role): effect for role, effect in effects.items()}
-                raise ask(heading, f"is {heading.name!r} the {parameter}?", answers)

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from bnp_dist.formats.instance.tables.grid import Cell, Grid, Label, name_of
+from bnp_dist.formats.instance.tables.grid import Cell, Grid, Label, fold, name_of
 from bnp_dist.formats.instance.tables.numbers import has_digits, is_number
 from bnp_dist.formats.instance.tables.periods import looks_like_period
-from bnp_dist.formats.instance.tables.vocabulary import Meaning, Vocabulary
-from bnp_dist.model.instance import PARAMETERS
+from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, RESOURCE_WORDS, Meaning, Vocabulary
 
 _ROWS_SEARCHED = 60
 _SAMPLE = 200
@@ -21,6 +20,7 @@ class Table:
     rows: list[int]
     columns: list[int]  # those that are not empty
     above: int | None = None  # a row that may give the periods' years
+    captions: tuple[str, ...] = ()  # the name of its sheet, and its titles
     below: int | None = None  # a row that gives the columns' units
 
     def heading(self, column: int) -> Label:
@@ -71,9 +71,16 @@ def _header_words(row: list[Cell], vocabulary: Vocabulary) -> int:
     """How many of the row's cells read like a header's. A line of data may hold a date or two, but also a number."""
     cells = _filled(row)[:_SAMPLE]
     roles = [role for cell in cells if (role := vocabulary.header(cell).role)]
+    roles += ["item"] * (fold(name_of(cells[0])).removesuffix("s") in RESOURCE_WORDS.split() if cells else 0)
     if _has_numbers(row) and not {"item", "period"} & set(roles):
         return 0
     return len(roles) + sum(looks_like_period(cell) for cell in cells)
+
+
+def _heads_a_matrix(row: list[Cell], vocabulary: Vocabulary) -> bool:
+    """Whether the row is like "Item, Press, Oven"."""
+    cells = _filled(row)
+    return len(cells) > 2 and vocabulary.header(cells[0]) == Meaning("item", 1) and not _has_numbers(row)
 
 
 def _sections(grid: Grid, vocabulary: Vocabulary) -> list[list[int]]:
@@ -89,7 +96,7 @@ def _sections(grid: Grid, vocabulary: Vocabulary) -> list[list[int]]:
             continue
         if (
             after_gap
-            and _header_words(row, vocabulary) >= 2
+            and (_header_words(row, vocabulary) >= 2 or _heads_a_matrix(row, vocabulary))
             and _is_new_table(grid, sections[-1], [*titles, r], vocabulary)
         ):
             sections[-1] += titles[:-1]
@@ -147,7 +154,9 @@ def _table(grid: Grid, rows: list[int], vocabulary: Vocabulary, alone: bool) -> 
     columns = [c for c, cell in enumerate(header) if cell != "" or any(grid.rows[r][c] != "" for r in body)]
     has_units = body and grid.rows[body[0]][columns[0]] == "" and _are_units(grid.rows[body[0]])
     below = body.pop(0) if has_units else None
-    return Table(grid, name, holds, rows[k], body, columns, above=rows[k - 1] if k else None, below=below)
+    return Table(
+        grid, name, holds, rows[k], body, columns, above=rows[k - 1] if k else None, below=below, captions=tuple(names)
+    )
 
 
 def _are_units(row: list[Cell]) -> bool:

@@ -46,8 +46,24 @@ def unit_factors(blocks: Sequence[Block], period_unit: str, vocabulary: Vocabula
             )
         ratio = _SECONDS[unit] / _SECONDS[common]
         factors[block] = 1 / ratio if block.parameter == "overtime_cost" else ratio
-        notes.append(f"{block.parameter} converted from {unit} to {common}, the capacity's unit")
+        note = f"{block.parameter} converted from {unit} to {common}, the capacity's unit"
+        notes += [note] * (note not in notes)
     return [factors[block] for block in blocks]
+
+
+def check_units_are_known(blocks: Sequence[Block], vocabulary: Vocabulary) -> None:
+    """Machines are mostly planned in hours, so times in minutes need a capacity that says what it is in."""
+    if any(block.parameter == "capacity" and _time_unit(block) for block in blocks):
+        return
+    for block in blocks:
+        name, unit = block.heading.name, _time_unit(block)
+        if unit not in (None, "hours") and not vocabulary.is_mapped(name) and not vocabulary.is_named(block.table):
+            role = "rate" if block.is_rate else block.parameter
+            option = sheet_option(block.table, role) if name == block.table else column_option(name, role)
+            doubt = (
+                f"{name!r} is in {unit}, and the capacity states no unit; put it in a header, as in 'Machine (hours)'"
+            )
+            raise ask(block.heading, doubt, {option: f"take the capacity to be in {unit} too"})
 
 
 def _parts(block: Block) -> tuple[list[str], list[str]]:
@@ -59,6 +75,8 @@ def _parts(block: Block) -> tuple[list[str], list[str]]:
 
 def _time_unit(block: Block) -> str | None:
     before, after = _parts(block)
+    if block.is_rate:
+        return next(iter(after), "hours" if re.search(r"\b(uph|pph|hourly)\b", block.heading.name.casefold()) else None)
     if block.parameter in _TIMES:
         units = before + [unit for unit in after if unit in _SECONDS]  # "time per unit (min)"
         return next((unit for unit in units if unit in (*_SECONDS, "day", "shift")), None)
@@ -70,6 +88,8 @@ def _check(block: Block, period_unit: str) -> None:
     spans = [unit for unit in _parts(block)[1] if unit in ("day", "week", "month", "year")]
     if _SCALED.search(name):
         cause = "is scaled or a percentage"
+    elif block.is_rate:
+        return
     elif block.parameter == "unit_time" and re.search(r"(units?|pcs|pieces|kg|l) ?(/|per) ?(h|min|s)[a-z]*\b", name):
         cause = "is a speed, not a time per unit"
     elif block.parameter == "safety_stock" and any(u in ("day", "week", "month") for u in _parts(block)[0]):
@@ -80,4 +100,5 @@ def _check(block: Block, period_unit: str) -> None:
         return
     doubt = f"{block.heading.name!r} {cause}; convert the numbers and the header"
     option = (sheet_option if block.heading.name == block.table else column_option)(block.heading.name, block.parameter)
-    raise ask(block.heading, doubt, {option: "take the numbers as they are"})
+    answers = {option.replace("=unit_time", "=rate"): "take its inverse"} if "speed" in cause else {}
+    raise ask(block.heading, doubt, answers | {option: "take the numbers as they are"})

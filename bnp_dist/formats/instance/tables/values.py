@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from bnp_dist.formats.instance.tables.block import Block
-from bnp_dist.formats.instance.tables.numbers import decimal_mark, marks_shown, parse_number, readings
+from bnp_dist.formats.instance.tables.numbers import decimal_mark, is_blank, marks_shown, parse_number, readings
+from bnp_dist.formats.instance.tables.vocabulary import OPTIONAL_PRICES
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.instance import MAX_VALUE, number_fault
 
@@ -26,17 +27,26 @@ def decimal_marks(blocks: Sequence[Block]) -> dict[str, str | None]:
     return marks
 
 
-def read_values(block: Block, mark: str | None, is_given: bool) -> Floats:
-    """The block's numbers, with NaN for an empty cell. `is_given` says that the user chose the decimal mark."""
+def read_values(block: Block, mark: str | None, is_given: bool, of_routes: bool = False) -> Floats:
+    """The block's numbers, with NaN for an empty cell. `is_given` says that the user chose the decimal mark.
+
+    A dash is zero, but for a route or an optional price it is no number at all.
+    """
     cells = block.cells()
     numbers = dict.fromkeys(cells, np.nan)
     for cell in numbers:
-        if cell == "":
+        if cell == "" or ((of_routes or block.parameter in OPTIONAL_PRICES) and is_blank(cell)):
             continue
         try:
             numbers[cell] = number = parse_number(cell, mark)
             if not 0.0 <= number <= MAX_VALUE:
                 raise ValueError(f"{number_fault(number)}; correct it")
+            if block.is_rate:
+                if number == 0.0:
+                    raise ValueError(
+                        "comes from a rate of 0; correct it, or delete it if the item cannot be made there"
+                    )
+                numbers[cell] = 1.0 / number
             if is_given and isinstance(cell, str) and mark not in readings(cell):
                 raise ValueError(f"is {cell!r}, which does not fit --decimal; correct the one or the other")
         except ValueError as fault:

@@ -10,12 +10,22 @@ from typing import NamedTuple
 
 from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of, tidy
 from bnp_dist.formats.instance.tables.phrases import HEADERS
+from bnp_dist.model import instance
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import PARAMETERS
 from bnp_dist.model.parameters import unknown
 
-COLUMN_ROLES = (*PARAMETERS, "item", "period", "year", "parameter", "value", "keep", "ignore")
-SHEET_ROLES = (*PARAMETERS, "items", "ignore")
+# An item without one of these may not be late, lost or bought. A bought_cost is short for a route without a resource.
+OPTIONAL_PRICES = (*instance.SHORTAGE_PARAMETERS, "bought_cost")
+PARAMETERS = instance.PARAMETERS + OPTIONAL_PRICES
+ITEM_PARAMETERS = (*instance.ITEM_PARAMETERS, "lost_sale_cost")
+_SHARING = ("together", "either")
+_KEYS = ("item", "period", "year", "resource", "route", "parameter")
+COLUMN_ROLES = (*PARAMETERS, "rate", *_KEYS, "value", *_SHARING, "keep", "ignore")
+SHEET_ROLES = (*PARAMETERS, "rate", "items", "resources", "routes", "ignore")
+RESOURCE_WORDS = (
+    "resource machine line workcenter workcentre center centre workstation station equipment asset maschine linie "
+    "maquina linea recurso ligne ressource linha"
+)
 ANY_VALUE = "*"
 
 _SUFFIXES = {"item": "number no nr code id name", "period": "number no nr name start starting"}
@@ -69,7 +79,7 @@ class Vocabulary:
     def header(self, cell: Cell) -> Meaning:
         """What a column's header or a row's label stands for; the role is empty if nothing."""
         if role := self._mapped("--column", name_of(cell)):
-            return _NOTHING if role == "keep" else Meaning(role)
+            return _NOTHING if role in ("keep", *_SHARING) else _as_meaning(role)
         return _built_in(cell) if isinstance(cell, str) and not is_literal(cell) else _NOTHING
 
     def is_mapped(self, cell: Cell) -> bool:
@@ -78,6 +88,14 @@ class Vocabulary:
     def is_named(self, table: str) -> bool:
         """Whether the user has said what this table holds."""
         return self._mapped("--sheet", table) is not None
+
+    def means_rate(self, name: str) -> bool:
+        """Whether the user has said that this column or table holds the inverse of the unit time."""
+        return "rate" in (self._mapped("--column", name), self._mapped("--sheet", name))
+
+    def sharing(self, resource: str) -> str | None:
+        """Whether the user has said that the resource is used "together" with others, or is one of "either"."""
+        return role if (role := self._mapped("--column", resource)) in _SHARING else None
 
     def is_kept(self, cell: Cell) -> bool:
         """Whether the user has said that this label is an item or a period like those beside it."""
@@ -96,7 +114,7 @@ class Vocabulary:
     def table(self, name: str) -> Meaning:
         """What a table of this name holds. Rank 2 is a name that only mentions it, as "Demand 2027" does."""
         if role := self._mapped("--sheet", name):
-            return Meaning(role)
+            return _as_meaning(role)
         parts = [word for word in words(name) if not word.isdigit() and word not in _LINKS]
         if (role := _built_in(" ".join(parts)).role) in PARAMETERS:
             return Meaning(role, 1)
@@ -119,6 +137,10 @@ class Vocabulary:
                     self._unused.discard((option, name))
                     return given[name]
         return None
+
+
+def _as_meaning(role: str) -> Meaning:
+    return Meaning("unit_time" if role == "rate" else role)
 
 
 def without_units(text: str) -> str:

@@ -126,10 +126,10 @@ FAULTS = {
     ),
     "two demands": ({"forecast": DEMAND}, "forecast", "A1", "--sheet 'forecast=ignore'"),
     "two resources": (
-        {"capacity": "Line,Nov 2026,Dec 2026,Jan 2027\nL1,1,2,3\nL2,4,5,6"},
+        {"capacity": ",Nov 2026,Dec 2026,Jan 2027\nEast,1,2,3\nWest,4,5,6"},
         "capacity",
         "A3",
-        "--column 'L1=capacity'",
+        "--column 'East=capacity'",
     ),
     "two period columns": (
         {"demand": "item,Month,Week,qty\nwhite,Nov 2026,W45,1\n007,Dec 2026,W50,1"},

@@ -76,6 +76,8 @@ def _claim(table: Table, column: int, vocabulary: Vocabulary) -> _Claim:
         return _Claim.ASIDE if role or is_aside(header) else _Claim.UNKNOWN
     if rank == 0:
         return _Claim.MAPPED
+    if Topic("hour hr minute").is_in(header):
+        return _Claim.ASIDE
     if MONEY.is_in(header) or has_unit_sign(header) or Topic("m3 cbm").is_in(header):
         return _Claim.AMOUNT
     if role == "value":

@@ -77,7 +77,7 @@ def _doubtful(header: Cell, values: list[Cell], is_long: bool) -> list[Cell]:
         return marked
     if is_long and _DUE_FLAGS.is_all_of(header) and len(marked) == 1:
         return [value for value in values if value not in marked]
-    texts = [value for value in values if not isinstance(value, date) and value != ""]
+    texts: list[Cell] = [value for value in values if not isinstance(value, date) and value != ""]
     if is_long and _STATUS.is_in(header) and len(texts) <= _MOST_STATUSES:
         known = [value for value in texts if _NOT_DUE.is_in(value)]
         doubtful = [value for value in texts if not _DUE.is_all_of(value)]
