@@ -72,7 +72,9 @@ def _list_candidates(state: Search, wanted: int) -> int:
         control.refresh_at = control.branched + 1 + min(control.branched // 4, 500)
     add_up(state.problem, candidates)
     state.scratch.tally.work += len(candidates.term_setup)
-    return shortlist(state.ranking, candidates, wanted, open_families(state.problem, state.master))
+    families = open_families(state.problem, state.master)
+    listed = shortlist(state.ranking, candidates, wanted, families & ~control.deferred)
+    return listed if listed or not control.deferred else shortlist(state.ranking, candidates, wanted, families)
 
 
 @inlined

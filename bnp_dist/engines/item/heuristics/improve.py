@@ -23,6 +23,8 @@ class Improver:
         self._instance, self._stated, self._seed = instance, net, seed
         self._net = with_ties_broken(with_lost_routes(net))
         self._relaxation = Subtree(self._net)
+        self._relaxation.control["top_rounds"] = 0  # it has the root's cuts, if the tree has found them yet
+        self._is_cold = False  # whether the relaxation was begun before the tree had solved the root
         # The relaxations still to solve for a start: the root's, then those of an earlier solve's setups.
         self._pending = [ROOT.decisions, *(warm_decisions(net, warm_start) if warm_start else [])]
         self._starts: list[Start] = []
@@ -58,6 +60,9 @@ class Improver:
 
     def _find_starts(self, root_warm_start: bytes, go_on: Callable[[], bool]) -> bool:
         """Whether the search for starts is over, and found one."""
+        if self._is_cold and root_warm_start and not self._net.is_plain:  # with many rows, it is far from its end
+            self._relaxation.control["wants_root"] = False
+        self._is_cold = not root_warm_start
         while self._pending:
             reason = self._relaxation.relax(Node(0.0, 0, self._pending[0], root_warm_start), go_on)
             if reason == node_loop.OUT_OF_WORK:

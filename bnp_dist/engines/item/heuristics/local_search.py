@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from bnp_dist.engines.item.heuristics.annealing import Annealing
 from bnp_dist.engines.item.heuristics.neighbourhoods import FIRST_SIZES, Guide, Neighbourhoods
 from bnp_dist.engines.item.heuristics.overload import overloaded, priced_cost
 from bnp_dist.engines.item.heuristics.regions import REGION_CELLS, WHOLE_CELLS, choose_region, region_problem
@@ -25,6 +26,8 @@ SAFE_PRICE = 50.0  # at which it then improves that plan
 PATIENCE_OVERLOADED = 2
 PATIENCE_FEASIBLE = 12
 ROUNDS_AWAY = 4  # of low prices, before the search goes back to the best plan
+POLISH = 0.7  # the effort that neighbourhoods get, for each unit that the annealing has had
+PROMISING = 0.003  # an annealed plan that costs this much more than the best is not polished
 REGION_STEPS = 2
 REGION_EFFORT = 1e-3, 1.5e-8  # of the work in Python: fixed, and per item and period of the whole plan
 
@@ -38,10 +41,15 @@ class LocalSearch:
         self._whole = Neighbourhoods(net, self._guide, random, self._sizes) if small else None
         self._prices = FIRST_PRICE * self._start.capacity_value
         self._stalled = self._rounds = 0
-        self.effort = 0.0
+        self._annealing = None if net.is_plain else Annealing(net, self._start.capacity_value, random)
+        self._effort = 0.0  # of the neighbourhoods
         self.best, self.best_cost = self._start.production, math.inf  # the best feasible plan, if the cost is finite
         for start in sorted(starts, key=lambda start: -priced_cost(net, start.production, self._prices)):
             self._move_to(start.production)
+
+    @property
+    def effort(self) -> float:
+        return self._effort + (self._annealing.effort if self._annealing else 0.0)
 
     def adopt(self, production: Floats, cost: float) -> None:
         """Takes note of a feasible plan found elsewhere, and moves there unless the search is on its way to better."""
@@ -60,6 +68,10 @@ class LocalSearch:
         self.best_cost = math.inf
 
     def step(self) -> None:
+        annealing = self._annealing
+        if annealing and (annealing.is_running or self._effort >= POLISH * annealing.effort):
+            self._anneal(annealing)
+            return
         better = self._search_whole(self._whole) if self._whole else self._search_region()
         if better is not None:
             self._move_to(better)
@@ -68,6 +80,15 @@ class LocalSearch:
         covering = max(1, self._net.setup_cost.size // REGION_CELLS)
         if self._stalled >= (PATIENCE_FEASIBLE * covering if self._fits else PATIENCE_OVERLOADED):
             self._change_prices()
+
+    def _anneal(self, annealing: Annealing) -> None:
+        if not annealing.is_running:
+            annealing.begin(self._production)
+        annealing.step()
+        if not annealing.is_running:
+            self._prices[:] = SAFE_PRICE * self._start.capacity_value
+            cost = priced_cost(self._net, annealing.production, self._prices)
+            self._move_to(annealing.production if cost <= self.best_cost * (1.0 + PROMISING) else self.best)
 
     def _move_to(self, production: Floats) -> None:
         self._production, self._stalled = production, 0
@@ -91,7 +112,7 @@ class LocalSearch:
 
     def _search_whole(self, whole: Neighbourhoods) -> Floats | None:
         better = whole.step(self._production, self._prices)
-        self.effort = whole.subtree.effort
+        self._effort = whole.subtree.effort
         return better
 
     def _search_region(self) -> Floats | None:
@@ -104,7 +125,7 @@ class LocalSearch:
         for _ in range(REGION_STEPS):
             if (better := neighbourhoods.step(lots, region.rows(self._net, self._prices))) is not None:
                 lots = better
-        self.effort += neighbourhoods.subtree.effort + REGION_EFFORT[0] + REGION_EFFORT[1] * self._production.size
+        self._effort += neighbourhoods.subtree.effort + REGION_EFFORT[0] + REGION_EFFORT[1] * self._production.size
         if lots is first:
             return None
         production = self._production.copy()

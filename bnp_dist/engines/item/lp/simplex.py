@@ -13,7 +13,7 @@ from bnp_dist.engines.item.lp.basis import (
     rest_excess,
     solve_column,
 )
-from bnp_dist.engines.item.lp.effort import PIVOT_PER_TERM, flip_effort, pivot_effort
+from bnp_dist.engines.item.lp.effort import PIVOT_PER_CUT, PIVOT_PER_TERM, flip_effort, pivot_effort
 from bnp_dist.engines.item.lp.leaving import FEASIBILITY, NO_SLOT, leaving_slot
 from bnp_dist.engines.item.lp.path_trees import SIDE_BY_SIDE, build_column, flow_form, passes, set_tree_arc
 from bnp_dist.engines.item.lp.rates import rate_trees, spread_to_routes
@@ -66,7 +66,7 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
         _move_prices(problem, master, scratch, step)
         tally.pivots += 1
         tally.work += pivot_effort(problem, rows)
-        tally.work += PIVOT_PER_TERM * decisions.terms.size.used
+        tally.work += PIVOT_PER_TERM * decisions.terms.size.used + PIVOT_PER_CUT * decisions.cuts.size.used
         if status.objective >= cutoff:
             return CUT_OFF
         progress = status.objective - before > 1e-14 * abs(before) + LEAST_PROGRESS * problem.cost_scale

@@ -141,6 +141,12 @@ def wait_in_block(problem: Problem, cost: Lanes, size: Lanes, block: int, t: int
 
 
 @inlined
+def stock_cost(stock: float, holding_cost: float, backlog_cost: float) -> float:
+    """At a period's end. Below zero, stock is backlog, or else only rounding error."""
+    return -stock * backlog_cost if stock < 0.0 and backlog_cost < np.inf else stock * holding_cost
+
+
+@inlined
 def opening_cost(setup_price: Lanes, fixed: Lanes) -> Lanes:
     """What a lot pays for its setup. A setup that is forced, or has a negative price, is paid in any case."""
     zero = splat(0.0)

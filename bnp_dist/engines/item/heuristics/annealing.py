@@ -1,0 +1,73 @@
+"""Rounds of simulated annealing, for problems that are not plain.
+
+With several machines, much of a plan's cost is in how its lots are packed. The relaxation hardly sees that, so a
+neighbourhood's tree is a slow way to a good packing, and millions of cheap shifts are a quick one.
+"""
+
+import numpy as np
+
+from bnp_dist.engines.item.heuristics.moves import MOST_SHIFTS, anneal
+from bnp_dist.engines.item.heuristics.overload import loads, overloaded, supply
+from bnp_dist.engines.item.heuristics.shifts import WALK_STATUS, Walk
+from bnp_dist.engines.item.network.problem import load_units, new_problem
+from bnp_dist.engines.jit.arrays import new_record
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.net import NetProblem, net_problem
+
+STAGES = 40  # of a round: each is a little colder, and has dearer overload
+FIRST_MOVES, MOST_MOVES, GROWTH = 1.5, 200.0, 2.0  # in a stage, for each item and period; each round has more
+# The first round starts at the first values of these ranges, and the others anywhere in them.
+FIRST_TEMPERATURES = 0.04, 0.2  # in units of the cost scale
+FIRST_PRICES = 3.0, 30.0  # of overload, in units of what capacity is usually worth
+LAST_TEMPERATURE = 0.002
+PRICE_RISE = 30.0  # over a round
+STUBBORN, EASED = 1.5, 0.9  # of a row's own price, after a stage that leaves it overloaded and after one that does not
+MOVE_EFFORT, STAGE_EFFORT = 1.2e-7, 1.5e-4
+
+
+class Annealing:
+    """A round ends with `production`, which meets demand and usually fits."""
+
+    def __init__(self, net: NetProblem, capacity_value: Floats, random: np.random.Generator) -> None:
+        self._net, self._capacity_value, self._random = net, capacity_value, random
+        self._problem, self._units = new_problem(net, len(net.capacity)), load_units(net)
+        self._rounds, self._stage, self._moves = 0, STAGES, FIRST_MOVES
+        self.effort = 0.0
+
+    @property
+    def is_running(self) -> bool:
+        return self._stage < STAGES
+
+    def begin(self, production: Floats) -> None:
+        low, high = np.transpose([FIRST_TEMPERATURES, FIRST_PRICES])
+        self._hot, self._price = low * (high / low) ** (self._random.random(2) * (self._rounds > 0))
+        self._moves = min(GROWTH * self._moves, MOST_MOVES) if self._rounds else FIRST_MOVES
+        self.production, self._surcharge = production, np.ones(len(self._units))
+        self._rounds, self._stage = self._rounds + 1, 0
+
+    def step(self) -> None:
+        net, problem, progress = self._net, self._problem, self._stage / (STAGES - 1)
+        temperature = self._hot * (LAST_TEMPERATURE / self._hot) ** progress * problem.cost_scale
+        prices = self._price * PRICE_RISE**progress * self._surcharge * self._capacity_value
+        problem.excess_cost[:] = prices * self._units
+        walk, moves = self._walk(), int(self._moves * net.demand.size)
+        anneal(problem, walk, moves, temperature)
+        self._surcharge = np.maximum(self._surcharge * np.where(overloaded(net, walk.made), STUBBORN, EASED), 1.0)
+        self.production, self._stage = walk.made, self._stage + 1
+        self.effort += STAGE_EFFORT + MOVE_EFFORT * moves
+
+    def _walk(self) -> Walk:
+        """Its stocks and loads are worked out anew, so that their rounding errors do not add up."""
+        net, made, status = self._net, self.production.copy(), new_record(WALK_STATUS)
+        status["random"] = self._random.integers(2**63)
+        stock, load = np.cumsum(supply(net, made) - net.demand, axis=1), loads(net, made) / self._units
+        return Walk(status, made, stock, load, np.zeros((MOST_SHIFTS, 4), np.int64), np.zeros(MOST_SHIFTS))
+
+
+def exercise_annealing(instance: Instance) -> None:
+    """Calls its kernel, so that it is compiled or loaded. The instance must be plain."""
+    net = net_problem(instance)
+    annealing = Annealing(net, np.ones(len(net.capacity)), np.random.default_rng(0))
+    annealing.begin(net.demand)
+    annealing.step()
