@@ -4,7 +4,14 @@ import math
 
 import numpy as np
 
-from bnp_dist.engines.item.branching.candidates import add_up, candidate_of, group_of, limit_candidate, open_families
+from bnp_dist.engines.item.branching.candidates import (
+    ONE_SETUP,
+    add_up,
+    candidate_of,
+    group_of,
+    limit_candidate,
+    open_families,
+)
 from bnp_dist.engines.item.branching.fixing import fix_by_prices
 from bnp_dist.engines.item.branching.pseudo_costs import (
     DOWN,
@@ -60,7 +67,7 @@ def branch(state: Search, node: int) -> bool:
             break
     control.branched += 1
     control.solved = min(control.solved + 2, control.node_limit)
-    _queue_children(state, down, up, proved)
+    _queue_children(state, node, down, up, proved)
     return True
 
 
@@ -73,8 +80,11 @@ def _list_candidates(state: Search, wanted: int) -> int:
     add_up(state.problem, candidates)
     state.scratch.tally.work += len(candidates.term_setup)
     families = open_families(state.problem, state.master)
-    listed = shortlist(state.ranking, candidates, wanted, families & ~control.deferred)
-    return listed if listed or not control.deferred else shortlist(state.ranking, candidates, wanted, families)
+    if state.problem.has_twins:  # a single setup's fraction would mostly move to a twin, at no cost
+        listed = shortlist(state.ranking, candidates, wanted, families & ~(1 << ONE_SETUP))
+        if listed:
+            return listed
+    return shortlist(state.ranking, candidates, wanted, families)
 
 
 @inlined
@@ -131,7 +141,7 @@ def _bound_of(queue: Queue, child: int) -> float:
 
 
 @inlined
-def _queue_children(state: Search, down: int, up: int, proved: float) -> None:
+def _queue_children(state: Search, node: int, down: int, up: int, proved: float) -> None:
     control, queue = state.control, state.queue
     better, worse = (up, down) if _bound_of(queue, up) <= _bound_of(queue, down) else (down, up)
     depth_first = queue.size.heap + queue.size.stack >= control.max_open
@@ -140,4 +150,6 @@ def _queue_children(state: Search, down: int, up: int, proved: float) -> None:
         push(queue, worse, depth_first)
     if better != NO_NODE:
         queue.bound[better] = max(queue.bound[better], proved)
-        push(queue, better, depth_first or control.dives != 0)
+        # Packing lots on machines takes many branchings that cost nothing, and only the last of them gives a plan.
+        is_level = not state.problem.plain and queue.bound[better] <= queue.bound[node] * (1.0 + PRECISION)
+        push(queue, better, depth_first or is_level or control.dives != 0)

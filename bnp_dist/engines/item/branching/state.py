@@ -30,7 +30,6 @@ CONTROL = np.dtype(
         ("top_rounds", "i8"),  # of cuts, at a node of depth 0
         ("node_rounds", "i8"),  # at any other
         ("rounds", "i8"),  # that the node on top of the stack has had
-        ("deferred", "i8"),  # a bit for each family that is branched on only if no other can be
         ("closed_bound", "f8"),  # the least bound of all that was dropped
         ("solved", "i8"),
         ("branched", "i8"),

@@ -24,7 +24,6 @@ from bnp_dist.search.lease import Node
 
 QUEUE_BYTES = 128 * 2**20  # when the queue is this large, the lease ends early
 SPARE_NODES = 256
-DEFERRED = 0
 TOP_ROUNDS, NODE_ROUNDS = 30, 1  # of cuts
 BURST = 0.03  # the effort between two looks at the clock, since compiled code sees neither time nor signals
 
@@ -37,7 +36,6 @@ class Subtree:
         self.state = new_search(self._net)
         self.control = self.state.control
         self.control["top_rounds"], self.control["node_rounds"] = TOP_ROUNDS, NODE_ROUNDS
-        self.control["deferred"] = DEFERRED
 
     @property
     def effort(self) -> float:

@@ -18,7 +18,6 @@ import numpy as np
 
 from bnp_dist.engines.item.network.problem import (
     DEMAND,
-    FIRST_ROUTE,
     ITEM_LOT_LIMIT,
     ITEM_OF,
     LOT_LIMIT,
@@ -26,6 +25,7 @@ from bnp_dist.engines.item.network.problem import (
     PER_UNIT,
     TWIN,
     Problem,
+    route_counts,
     routes_of,
 )
 from bnp_dist.engines.jit.arrays import Record, aligned_zeros, new_record, padded
@@ -199,7 +199,7 @@ def most_cuts(net: NetProblem) -> int:
 
 
 def new_cuts(problem: Problem, room: int) -> Cuts:
-    most_routes, size = np.diff(problem.links[FIRST_ROUTE, : problem.items + 1]).max(), new_record(CUTS_SIZE)
+    most_routes, size = route_counts(problem).max(), new_record(CUTS_SIZE)
     names, table = np.zeros((2 * room + 1, 3), np.int64), np.zeros((room + 1, 4), np.int64)
     factors = aligned_zeros(room + 1, 2, most_routes, padded(problem.periods))
     return Cuts(size, names, table, factors, np.full(problem.items, NO_CUT), np.zeros((2, WINDOW)))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.engines.item.network.groups import group_numbers, groups_of
-from bnp_dist.engines.item.network.twins import machines_of
+from bnp_dist.engines.item.network.twins import Machines, machines_of
 from bnp_dist.engines.jit.arrays import aligned_zeros, padded
 from bnp_dist.engines.jit.lanes import LANES
 from bnp_dist.engines.jit.linking import inlined
@@ -30,6 +30,7 @@ class Problem(NamedTuple):
     groups_end: int
     plain: bool  # item, route and use are one number, and so are capacity row and period
     has_backlog: bool
+    has_twins: bool
     constant: float
     cost_scale: float  # a typical cost per item and period
     by_block: Floats  # [field, block, period, lane]
@@ -70,6 +71,11 @@ def line_count(problem: Problem) -> int:
 def routes_of(problem: Problem, item: int) -> tuple[int, int]:
     """The first, and the one after the last."""
     return problem.links[FIRST_ROUTE, item], problem.links[FIRST_ROUTE, item + 1]
+
+
+def route_counts(problem: Problem) -> Ints:
+    """By item."""
+    return np.diff(problem.links[FIRST_ROUTE, : problem.items + 1])
 
 
 def typical_loads(net: NetProblem) -> Floats:
@@ -120,12 +126,13 @@ def new_problem(net: NetProblem, rows: int) -> Problem:
     by_row[:3, : len(unit)] = net.capacity / unit, net.overtime_cost * unit, net.overtime_limit / unit
     by_row[3] = np.inf
     sizes = items, routes, periods, len(unit), first_hub, *group_numbers(items, routes, net.resources)
-    numbers = plain, has_backlog, net.constant, cost_scale(net)
-    return Problem(*sizes, *numbers, by_block, by_line, loads, *_links_and_groups(net), *by_row)
+    machines = machines_of(net)
+    numbers = plain, has_backlog, bool((machines.twin < np.arange(routes)).any()), net.constant, cost_scale(net)
+    return Problem(*sizes, *numbers, by_block, by_line, loads, *_links_and_groups(net, machines), *by_row)
 
 
-def _links_and_groups(net: NetProblem) -> tuple[Ints, Floats]:
-    (items, periods), routes, machines = net.demand.shape, len(net.route_item), machines_of(net)
+def _links_and_groups(net: NetProblem, machines: Machines) -> tuple[Ints, Floats]:
+    (items, periods), routes = net.demand.shape, len(net.route_item)
     first_route = np.searchsorted(net.route_item, np.arange(items + 1))
     first_use = np.searchsorted(net.use_route, np.arange(routes + 1))
     parts = first_route, net.route_item, first_use, net.use_resource * periods, *machines

@@ -29,9 +29,11 @@ def machines_of(net: NetProblem) -> Machines:
     first_user = np.searchsorted(net.use_resource[by_resource], np.arange(net.resources + 1))
     user = net.use_route[by_resource]
     users = np.split(user, first_user[1:-1])
-    sets = _identical_resources(net, users)
+    sets = _identical_resources(net, users) if net.resources > 1 else []
     # A route on the machines of two sets would have twins of two kinds. Such sets are left as they are.
-    claims = np.bincount(net.use_route, np.isin(net.use_resource, [r for same in sets for r in same]), routes)
+    in_sets = np.zeros(net.resources)
+    in_sets[[resource for same in sets for resource in same]] = 1.0
+    claims = np.bincount(net.use_route, in_sets[net.use_resource], routes)
     for same in sets:
         if all((claims[users[resource]] == 1).all() for resource in same):
             for resource in same:

@@ -10,8 +10,20 @@ import numpy as np
 
 from bnp_dist.engines.item.branching.nodes import Row
 from bnp_dist.engines.item.branching.state import Search
+from bnp_dist.engines.item.network.cuts import BEGIN, CUT_ITEM, END
 from bnp_dist.engines.item.network.lots import cover, loads_of
-from bnp_dist.engines.item.network.problem import DEMAND, HOLDING_COST
+from bnp_dist.engines.item.network.problem import (
+    DEMAND,
+    FIRST_ROUTE,
+    FIRST_ROW,
+    FIRST_USE,
+    HOLDING_COST,
+    ITEM_OF,
+    PER_SETUP,
+    PER_UNIT,
+    Problem,
+    route_counts,
+)
 from bnp_dist.model.arrays import Floats, Ints
 
 # In a unit between the cost scale and the node's gap: a path that costs this much more is less likely by a factor of
@@ -23,11 +35,21 @@ SLACK_COST = 0.04  # in that unit, of the slack that a priced row is still allow
 LEAST_ROW_VARIANCE = 1e-4
 UNLIKELY = 60.0  # an arc that is less likely by e to this power is left out
 
-SETUP, LOAD = range(2)
+MOST_ENTRIES = 5_000_000  # in one of its arrays
+
+SETUP, FIRST_LOAD = range(2)  # an arc's effects: its setup, its load on each resource, and for cuts its units
+
+
+def has_covariance(problem: Problem) -> bool:
+    """Its paths know no backlog, and its arrays grow with the resources."""
+    effects, routes = FIRST_LOAD + problem.capacity_rows // problem.periods + 1, route_counts(problem).max()
+    return (
+        not problem.has_backlog and problem.items * effects * max(effects, routes) * problem.periods**2 <= MOST_ENTRIES
+    )
 
 
 class Covariance:
-    """Of the node that the master has just solved. Setups are numbered as in a flattened [item, period]."""
+    """Of the node that the master has just solved. Setups are summed and numbered as in a flattened [item, period]."""
 
     def __init__(self, state: Search, rows: tuple[Row, ...], gap: float) -> None:
         items, periods, scale = state.problem.items, state.problem.periods, state.problem.cost_scale
@@ -36,14 +58,13 @@ class Covariance:
         draws = [_joint(reduced_cost / (unit * temperature), effects) for temperature in TEMPERATURES]
         joint = np.tensordot(MIX, draws, 1)
 
-        factors: Floats = np.zeros((periods + len(rows), items, 2, periods))
-        factors[np.arange(periods), :, LOAD, np.arange(periods)] = 1.0
-        for index, row in enumerate(rows):
-            factors[periods + index, :, SETUP] = row.factors(state.problem.groups[:, :items], periods)
-        price = state.master.basis.price[: len(factors)] / unit
+        price = state.master.basis.price[: state.master.basis.status["rows"]] / unit
         priced = np.flatnonzero(price > 1e-9)
-        factors = factors[priced].reshape(len(priced), items, 2 * periods)
-        with_rows = joint @ factors.transpose(1, 2, 0)  # [item, (SETUP or LOAD, period), row]
+        factors = np.zeros((len(priced), items, effects.shape[1], periods))
+        for row, own in zip(priced, factors, strict=True):
+            _write_factors(state, rows, row, own)
+        factors = factors.reshape(len(priced), items, len(joint[0]))
+        with_rows = joint @ factors.transpose(1, 2, 0)  # [item, (effect, period), row]
         slack = LEAST_ROW_VARIANCE + (SLACK_COST / price[priced]) ** 2
         self._own = joint[:, :periods, :periods]
         self._with_rows = with_rows[:, :periods].reshape(items * periods, len(priced))
@@ -61,48 +82,76 @@ class Covariance:
         return own - with_rows @ np.linalg.solve(self._among_rows, with_rows.T)
 
 
+def _write_factors(state: Search, counts: tuple[Row, ...], row: int, factors: Floats) -> None:
+    """A row's, [item, effect, period]. Where an item's routes differ in a cut or a count, its first stands for all."""
+    problem, cuts = state.problem, state.master.decisions.cuts
+    cut = row - problem.capacity_rows
+    if cut < 0:
+        factors[:, FIRST_LOAD + row // problem.periods, row % problem.periods] = 1.0
+    elif cut < cuts.size["used"]:
+        item, window = cuts.table[cut, CUT_ITEM], slice(cuts.table[cut, BEGIN], cuts.table[cut, END])
+        factors[item, [SETUP, -1], window] = cuts.factors[cut, [PER_SETUP, PER_UNIT], 0, window]
+    else:
+        by_route = counts[cut - cuts.size["used"]].factors(problem.groups[:, : problem.routes], problem.periods)
+        factors[:, SETUP] = by_route[problem.links[FIRST_ROUTE, : problem.items]]
+
+
 def _arcs(state: Search) -> tuple[Floats, Floats]:
-    """Reduced costs, [item, start, last period covered], and effects, [item, SETUP or LOAD, start, last]."""
-    items, periods = state.problem.items, state.problem.periods
+    """Reduced costs, [item, route, start, last period covered], and effects, [item, effect, route, start, last]."""
+    problem, pricing = state.problem, state.pricing
+    routes, periods, links = problem.routes, problem.periods, problem.links
 
-    def by_item(table: Floats) -> Floats:
-        return table.transpose(0, 2, 1).reshape(-1, table.shape[1])[:items]
+    def by_route(table: Floats) -> Floats:
+        return table.transpose(0, 2, 1).reshape(-1, table.shape[1])[:routes]
 
-    data, pricing = state.problem.by_line[:, :, :periods], state.pricing
-    setup_price, to_go = by_item(pricing.prices.setup)[:, :, None], by_item(pricing.to_go)
-    fixed = by_item(state.master.decisions.fixed)[:, :, None]
-    lot, cost = np.zeros((2, items, periods, periods))
-    size, so_far, unit = np.zeros((items, periods)), np.zeros((items, periods)), by_item(pricing.prices.unit).copy()
+    data, item = problem.by_line[:, :routes, :periods], links[ITEM_OF, :routes]
+    setup_price, to_go = by_route(pricing.prices.setup)[:, :, None], by_route(pricing.to_go)
+    fixed, rank = by_route(state.master.decisions.fixed)[:, :, None], np.arange(routes) - links[FIRST_ROUTE, item]
+    lot, cost = np.zeros((2, routes, periods, periods))
+    size, so_far, unit = np.zeros((routes, periods)), np.zeros((routes, periods)), by_route(pricing.prices.unit).copy()
     for t in range(periods):
         begun, demand = np.s_[:, : t + 1], data[DEMAND, :, t, None]
         so_far[begun], unit[begun] = cover(so_far[begun], unit[begun], demand, data[HOLDING_COST, :, t, None])
         size[begun] += demand
         lot[:, :, t], cost[:, :, t] = size, so_far
     pays = (lot > 0.0) & (fixed == 0.0) & (setup_price >= 0.0)
-    exists = np.where(lot > 0.0, fixed >= 0.0, np.eye(periods, dtype=bool))
+    exists = np.where(lot > 0.0, fixed >= 0.0, np.eye(periods, dtype=bool) & (rank == 0)[:, None, None])
     exists &= np.isfinite(to_go[:, None, 1:]) & np.isfinite(to_go[:, :-1, None])
     to_go = np.where(np.isfinite(to_go), to_go, 0.0)
     cost += pays * setup_price + to_go[:, None, 1:] - to_go[:, :-1, None]
-    load = sum(loads_of(state.problem.loads[:, :, :periods, None], slice(None), slice(None), pays, lot))
-    return np.where(exists, np.maximum(cost, 0.0), np.inf), np.stack([pays, load], axis=1)
+    reduced_cost = np.full((problem.items, rank.max() + 1, periods, periods), np.inf)
+    reduced_cost[item, rank] = np.where(exists, np.maximum(cost, 0.0), np.inf)
+
+    has_cuts = state.master.decisions.cuts.size["used"] > 0
+    effects = np.zeros(
+        (problem.items, FIRST_LOAD + problem.capacity_rows // periods + has_cuts, *reduced_cost.shape[1:])
+    )
+    effects[item, SETUP, rank] = pays
+    if has_cuts:
+        effects[item, -1, rank] = lot
+    user = np.repeat(np.arange(routes), np.diff(links[FIRST_USE, : routes + 1]))
+    load = sum(loads_of(problem.loads[:, :, :periods, None], slice(None), slice(None), pays[user], lot[user]))
+    effects[item[user], FIRST_LOAD + links[FIRST_ROW, : len(user)] // periods, rank[user]] = load
+    return reduced_cost, effects
 
 
 def _joint(surprise: Floats, effects: Floats) -> Floats:
-    """The covariance of each item's setups and loads, [item, (SETUP or LOAD, period), (the same)]."""
-    items, periods, _ = surprise.shape
+    """The covariance of each item's effects, [item, (effect, period), (the same)]."""
+    items, _, periods, _ = surprise.shape
     weight = np.exp(-np.minimum(surprise, UNLIKELY)) * (surprise < UNLIKELY)
-    onward = np.ones((items, periods + 1))  # the weight of all paths from a period on
+    onward, on_any_route = np.ones((items, periods + 1)), weight.sum(axis=1)  # the weight of all paths from a period on
     for t in reversed(range(periods)):
-        onward[:, t] = (weight[:, t] * onward[:, 1:]).sum(axis=1) + 1e-30
-    chance = weight * onward[:, None, 1:] / onward[:, :-1, None]  # of an arc, once at its start
+        onward[:, t] = (on_any_route[:, t] * onward[:, 1:]).sum(axis=1) + 1e-30
+    chance = weight * onward[:, None, None, 1:] / onward[:, None, :-1, None]  # of an arc, once at its start
     step = np.zeros((items, periods, periods))
-    step[:, :, 1:] = chance[:, :, :-1]
+    step[:, :, 1:] = chance.sum(axis=1)[:, :, :-1]
     reaches = np.linalg.inv(np.eye(periods) - step)  # the chance to get from one period to another
-    taken = reaches[:, 0, None, :, None] * chance[:, None] * effects
-    mean, once_there = taken.sum(axis=3), (chance[:, None] * effects).sum(axis=3)
+    by_route = reaches[:, 0, None, None, :, None] * chance[:, None] * effects
+    taken = by_route.sum(axis=2)
+    mean, once_there = taken.sum(axis=3), (chance[:, None] * effects).sum(axis=2).sum(axis=3)
     # The expected products of a period's effects with a later one's, and then with its own.
     later = (taken[..., :-1] @ reaches[:, None, 1:])[:, :, :, None] * once_there[:, None, None]
     moments = later + later.transpose(0, 3, 4, 1, 2)
-    moments[:, :, np.arange(periods), :, np.arange(periods)] = np.einsum("iatk,ibtk->tiab", taken, effects)
+    moments[:, :, np.arange(periods), :, np.arange(periods)] = np.einsum("iartk,ibrtk->tiab", by_route, effects)
     mean = mean.reshape(items, -1)
-    return moments.reshape(items, 2 * periods, -1) - mean[:, :, None] * mean[:, None, :]
+    return moments.reshape(items, len(mean[0]), -1) - mean[:, :, None] * mean[:, None, :]

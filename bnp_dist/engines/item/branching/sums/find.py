@@ -11,8 +11,9 @@ import numpy as np
 from bnp_dist.engines.item.branching.candidates import MAX_SUM_TERMS
 from bnp_dist.engines.item.branching.nodes import decode
 from bnp_dist.engines.item.branching.subtree import Subtree
-from bnp_dist.engines.item.branching.sums.covariance import Covariance
+from bnp_dist.engines.item.branching.sums.covariance import Covariance, has_covariance
 from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
+from bnp_dist.engines.item.network.problem import route_counts
 from bnp_dist.engines.item.network.terms import MAX_FACTOR
 from bnp_dist.engines.jit.arrays import padded
 from bnp_dist.engines.jit.lanes import LANES
@@ -27,19 +28,24 @@ EFFORT, REDUCTION_EFFORT, ARC_EFFORT = 2e-3, 1e-7, 2.5e-7  # of a node: fixed, p
 
 def best_sums(solved: Subtree, objective: float, random: np.random.Generator) -> Ints:
     """For the node that has just been solved: factors, [sum, item, period], the best first."""
-    if not solved.state.problem.plain:
-        return np.zeros((0, solved.state.problem.items, solved.state.problem.periods), np.int64)
-    node, relaxed = solved.current_node(), solved.setups()
-    items, periods = relaxed.shape
-    covariance = Covariance(solved.state, decode(node.decisions, items, periods).rows, objective - node.bound)
+    problem = solved.state.problem
+    items, periods, routes = problem.items, problem.periods, route_counts(problem)
+    if not has_covariance(problem):
+        return np.zeros((0, items, periods), np.int64)
+    node, relaxed = solved.current_node(), np.add.reduceat(solved.setups(), np.cumsum(routes) - routes)
+    covariance = Covariance(solved.state, decode(node.decisions, problem.routes, periods).rows, objective - node.bound)
     claim = covariance.own_variance * np.exp(-FADING * np.abs(np.arange(periods) - random.integers(periods)))
     setups = np.argsort(claim, axis=None, kind="stable")[-DIMENSIONS:]
     factors, variance = _short_vectors(covariance.among(setups) + TERM_VARIANCE * np.eye(len(setups)))
-    solved.charge(EFFORT + REDUCTION_EFFORT * len(setups) ** 2 + ARC_EFFORT * items * periods**2)
+    solved.charge(EFFORT + REDUCTION_EFFORT * len(setups) ** 2 + ARC_EFFORT * problem.routes * periods**2)
 
-    fraction, terms = factors @ relaxed.ravel()[setups] % 1.0, np.count_nonzero(factors, axis=1)
+    fraction, terms = factors @ relaxed.ravel()[setups] % 1.0, (factors != 0.0) @ routes[setups // periods]
     spread = fraction * (1.0 - fraction)
-    fits = (terms >= 2) & (terms <= MAX_SUM_TERMS) & (np.abs(factors).max(axis=1) <= MAX_FACTOR)
+    fits = (
+        (np.count_nonzero(factors, axis=1) >= 2)
+        & (terms <= MAX_SUM_TERMS)
+        & (np.abs(factors).max(axis=1) <= MAX_FACTOR)
+    )
     usable = np.flatnonzero(fits & (spread > 1e-3))
     best = usable[np.argsort(-spread[usable] / variance[usable] ** 0.75, kind="stable")[:PER_NODE]]
     sums = np.zeros((len(best), relaxed.size), np.int64)
