@@ -23,7 +23,8 @@ FIRST_PRICES = 3.0, 30.0  # of overload, in units of what capacity is usually wo
 LAST_TEMPERATURE = 0.002
 PRICE_RISE = 30.0  # over a round
 STUBBORN, EASED = 1.5, 0.9  # of a row's own price, after a stage that leaves it overloaded and after one that does not
-MOVE_EFFORT, STAGE_EFFORT = 1.2e-7, 1.5e-4
+MOVES_AT_ONCE = 200_000  # between two looks at the clock
+MOVE_EFFORT, STEP_EFFORT = 1.4e-7, 2.5e-4
 
 
 class Annealing:
@@ -32,7 +33,7 @@ class Annealing:
     def __init__(self, net: NetProblem, capacity_value: Floats, random: np.random.Generator) -> None:
         self._net, self._capacity_value, self._random = net, capacity_value, random
         self._problem, self._units = new_problem(net, len(net.capacity)), load_units(net)
-        self._rounds, self._stage, self._moves = 0, STAGES, FIRST_MOVES
+        self._rounds, self._stage, self._moves, self._moves_left = 0, STAGES, FIRST_MOVES, 0
         self.effort = 0.0
 
     @property
@@ -48,16 +49,20 @@ class Annealing:
 
     def step(self) -> None:
         net, problem, progress = self._net, self._problem, self._stage / (STAGES - 1)
-        temperature = self._hot * (LAST_TEMPERATURE / self._hot) ** progress * problem.cost_scale
-        prices = self._price * PRICE_RISE**progress * self._surcharge * self._capacity_value
-        problem.excess_cost[:] = prices * self._units
-        walk, moves = self._walk(), int(self._moves * net.demand.size)
-        anneal(problem, walk, moves, temperature)
-        self._surcharge = np.maximum(self._surcharge * np.where(overloaded(net, walk.made), STUBBORN, EASED), 1.0)
-        self.production, self._stage = walk.made, self._stage + 1
-        self.effort += STAGE_EFFORT + MOVE_EFFORT * moves
+        if self._moves_left == 0:
+            prices = self._price * PRICE_RISE**progress * self._surcharge * self._capacity_value
+            problem.excess_cost[:] = prices * self._units
+            self._walk, self._moves_left = self._new_walk(), int(self._moves * net.demand.size)
+        moves = min(self._moves_left, MOVES_AT_ONCE)
+        anneal(problem, self._walk, moves, self._hot * (LAST_TEMPERATURE / self._hot) ** progress * problem.cost_scale)
+        self._moves_left -= moves
+        self.effort += STEP_EFFORT + MOVE_EFFORT * moves
+        if self._moves_left == 0:
+            self.production, self._stage = self._walk.made, self._stage + 1
+            change = np.where(overloaded(net, self.production), STUBBORN, EASED)
+            self._surcharge = np.maximum(self._surcharge * change, 1.0)
 
-    def _walk(self) -> Walk:
+    def _new_walk(self) -> Walk:
         """Its stocks and loads are worked out anew, so that their rounding errors do not add up."""
         net, made, status = self._net, self.production.copy(), new_record(WALK_STATUS)
         status["random"] = self._random.integers(2**63)

@@ -18,7 +18,6 @@ PERIODS, ITEMS, DISAGREEMENT = range(3)  # the kinds of neighbourhood
 FIRST_SIZES = (0.4, 0.4, 0.4)  # the share of the setups that each kind of neighbourhood frees
 GROWTH = 1.05
 RELIABLE = 2
-CUT_ROUNDS = 0, 0
 LEAST_GAIN = 1e-7  # relative
 PYTHON_EFFORT = 1.5e-4  # of one neighbourhood, and of each plan found in it
 MOST_NODE_EFFORT = 5e-4
@@ -38,7 +37,8 @@ class Neighbourhoods:
         self.subtree = Subtree(net)
         self.subtree.control["dives"] = self.subtree.control["has_plan"] = True
         self.subtree.control["reliable"] = RELIABLE
-        self.subtree.control["top_rounds"], self.subtree.control["node_rounds"] = CUT_ROUNDS
+        # Cuts would forbid the overloads that are on offer here.
+        self.subtree.control["top_rounds"] = self.subtree.control["node_rounds"] = 0
 
     def step(self, production: Floats, prices: Floats) -> Floats | None:
         """A plan from a random neighbourhood that is cheaper at these prices of overload, or None."""
