@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
 from bnp_dist.formats.instance.tables.doubts.item_key import item_column_of_lines, likely_item_columns, with_whole_key
+from bnp_dist.formats.instance.tables.doubts.topics import is_index_header
 from bnp_dist.formats.instance.tables.grid import Cell, fold, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.periods import looks_like_period, period_readings
@@ -53,6 +54,8 @@ def _oriented(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
         return Keyed(replace(table, holds=holds, name=table.name if holds == table.holds else table.corner.name), first)
     if period is not None and item is None and table.holds.role not in PERIOD_PARAMETERS:
         item = item_column_of_lines(table, period, vocabulary)
+    if period is not None and item is not None and _is_series(table, item, period, known, vocabulary):
+        item = None
     if period is not None and item is not None:
         return Keyed(table, item, period if _is_long(table, item, vocabulary) else None)
     if period is not None or _parameters_run_down(table, vocabulary):
@@ -167,6 +170,15 @@ def _of_periods_only(table: Table, vocabulary: Vocabulary) -> bool:
     return all(vocabulary.header(cell).role in PERIOD_PARAMETERS for cell in table.sample(table.columns[0]))
 
 
+def _is_series(table: Table, item: int, period: int, known: Set[str], vocabulary: Vocabulary) -> bool:
+    """Whether a column headed "ID" or "Part" is one more of numbers, in a table with a row for each period."""
+    periods, meanings = table.sample(period), [vocabulary.header(table.heading(c).cell) for c in table.columns]
+    if any(x.role in (*PARAMETERS, "value") or x == ("item", 0) for x in meanings) or len(set(periods)) < len(periods):
+        return False
+    is_known = _match(table.sample(item), known)[0] > 0.5
+    return table.subject == "demand" and table.is_numeric(item) and not is_known and len(table.columns) > 2
+
+
 def _is_long(table: Table, item: int, vocabulary: Vocabulary) -> bool:
     """A table of items may have a date column too, such as that of the last review."""
     items = table.sample(item)
@@ -203,7 +215,19 @@ def _first_label_column(table: Table, vocabulary: Vocabulary) -> int | None:
     ]
     if texts := likely_item_columns(table, free):
         return texts[0]
-    return table.columns[0] if table.columns[0] in free and table.holds.role not in PERIOD_PARAMETERS else None
+    first, *others = table.columns
+    if (
+        table.corner.name
+        and is_index_header(table.corner.cell)
+        and others[:1] == free[1:2] != []
+        and _has_periods(table)
+    ):
+        return others[0]
+    return first if first in free and table.holds.role not in PERIOD_PARAMETERS else None
+
+
+def _has_periods(table: Table) -> bool:
+    return any(looks_like_period(table.heading(c).cell) for c in table.columns)
 
 
 def turned(table: Table, key: int, vocabulary: Vocabulary) -> Table:

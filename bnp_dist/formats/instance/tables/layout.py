@@ -8,7 +8,8 @@ from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, Names, listed, names_along
 from bnp_dist.formats.instance.tables.column_roles import classify
 from bnp_dist.formats.instance.tables.doubts.ask import ask, doubt_between_labels
-from bnp_dist.formats.instance.tables.doubts.item_key import check_item_key
+from bnp_dist.formats.instance.tables.doubts.due_date import check_due_date
+from bnp_dist.formats.instance.tables.doubts.item_key import check_index, check_item_key
 from bnp_dist.formats.instance.tables.doubts.odd_items import check_items, doubt_about_items
 from bnp_dist.formats.instance.tables.doubts.odd_periods import check_periods
 from bnp_dist.formats.instance.tables.doubts.quantity import check_quantity
@@ -70,12 +71,32 @@ class Layout:
             return
         if columns.quantity is not None:
             check_quantity(table, columns.quantity, columns.ignored, vocabulary)
+        self._check_each_item_has_demand(demand)
+        if self._period is not None:
+            check_due_date(table, self._period, columns.ignored, vocabulary)
+        elif demand.periods and not self._known:
+            check_index(table, self._item, [label.cell for label in demand.periods.labels], vocabulary)
         if not table.grid.flipped:
             check_statuses(table, demand.rows, columns.ignored, demand.is_long, vocabulary)
             if not (self._known and demand.is_long):
                 check_item_key(table, demand.rows, self._item, self._period, columns.ignored, vocabulary)
         if not (demand.is_long or columns.of_items):
             check_items([self._rows.label(row) for row in demand.rows], demand.columns, self._known, vocabulary)
+
+    def _check_each_item_has_demand(self, demand: Block) -> None:
+        """Rows of unknown key figures are ignored, but not if that leaves out their item."""
+        stated = {label.cell for label in demand.items.labels} if demand.items else set()
+        for row in self._rows.of_items if self._columns.row_parameter is not None else ():
+            item, figure = self._rows.label(row), self._heading(row)
+            if (
+                item.cell not in stated
+                and item.cell != ""
+                and figure.name
+                and not self._vocabulary.header(figure.cell).role
+            ):
+                effects = {"demand": "take it as demand", "ignore": "leave it out"}
+                answers = {column_option(figure.name, role): effect for role, effect in effects.items()}
+                raise ask(figure, f"{item.name!r} has no demand, unless {figure.name!r} is that", answers)
 
     def leave_out(self, blocks: list[Block]) -> None:
         self.blocks = [block for block in self.blocks if block not in blocks]

@@ -59,7 +59,10 @@ def find_period_columns(
         by_name = [c for c in by_name if c not in main]
     if by_name:
         groups[""] = groups.get("", {}) | {c: table.heading(c).cell for c in by_name}
-    return {name: _with_years(table, _without_summaries(dict(sorted(group.items())))) for name, group in groups.items()}
+    return {
+        name: _with_years(table, _without_summaries(dict(sorted(group.items())), vocabulary))
+        for name, group in groups.items()
+    }
 
 
 def _is_no_period(header: Cell) -> bool:
@@ -103,7 +106,7 @@ def _with_years(table: Table, periods: dict[int, Cell]) -> dict[int, Cell]:
     return {c: with_year(cell, year := years.get(c, year), table.corner.cell) for c, cell in periods.items()}
 
 
-def _without_summaries(periods: dict[int, Cell]) -> dict[int, Cell]:
+def _without_summaries(periods: dict[int, Cell], vocabulary: Vocabulary) -> dict[int, Cell]:
     """Leaves out a year beside periods of the calendar, and a quarter beside its own months."""
     meanings = {c: list(period_readings(cell).values())[-1] for c, cell in periods.items() if looks_like_period(cell)}
     months = [view for period in meanings.values() for view in period.views() if view.unit == "month"]
@@ -115,4 +118,4 @@ def _without_summaries(periods: dict[int, Cell]) -> dict[int, Cell]:
         if (period.unit == "quarter" and (period.dated, period.number) in quarters)
         or (period.unit == "number" and has_calendar and 2000 <= period.number < 2100)
     }
-    return {c: cell for c, cell in periods.items() if c not in summaries}
+    return {c: cell for c, cell in periods.items() if c not in summaries or vocabulary.is_kept(cell)}

@@ -81,7 +81,10 @@ def looks_like_period(cell: Cell) -> bool:
 def period_within(header: Cell) -> tuple[str, str]:
     """The longest period at either end of a header such as "May forecast", and the rest; nothing if there is none."""
     text = name_of(header)[:60]
-    cuts = [(text[: gap.start()], text[gap.end() :]) for gap in re.finditer(r"[\s_:]+|(?<=\d)(?=[A-Za-z]+$)", text)]
+    cuts = [
+        (text[: gap.start()], text[gap.end() :])
+        for gap in re.finditer(r"[\s_:]+|(?<=[a-z])[-–/](?=[A-Za-z])|(?<=\d)(?=[A-Za-z]+$)", text)
+    ]
     splits = [pair for cut in cuts for pair in (cut, cut[::-1]) if looks_like_period(pair[0])]
     return max(splits, key=lambda pair: len(pair[0]), default=("", ""))
 

@@ -5,17 +5,19 @@ Those after a semicolon give way to those before it when a table has both.
 
 HEADERS = {
     "item": "item, sku, product, article, material, part, artikel, produkt, produit, producto, produto, prodotto, "
-    "articulo, articolo, artigo, codigo producto, codigo articulo, codigo produto, code article, code produit; "
+    "articulo, articolo, artigo, codigo producto, codigo articulo, codigo produto, code article, code produit, "
+    "demand item, forecast item, sales item, forecast sku, forecast product; "
     "code, id, name, reference, ref, items, products, skus, codigo, referencia, nombre, nome, nom, productos, "
     "produits, produtos; description",
     "period": "period, month, week, quarter, bucket, time bucket, planning period, year month, calendar week, wk, cw, "
     "periode, periodo, monat, mois, mes, mese, maand, woche, kw, semaine, semana, settimana, periods, months, weeks, "
     "trimestre, forecast month, forecast week, forecast period, demand month, demand week, demand period, sales month, "
     "sales week, sales period, requirement month, requirement week, requirement period; "
+    "fiscal month, fiscal week, fiscal period, plan month, plan week, planning month, planning week, calendar month, "
     "due date, due, delivery date, required date, need date, ship date, due month, delivery month, delivery week, "
     "due week, requested date, requested delivery date, promised date, requirement date, demand date, fecha entrega, "
-    "date livraison, data entrega, echeance; date, day, datum, fecha, data, forecast date; "
-    "order date, t, fecha pedido, date commande, data pedido",
+    "date livraison, data entrega, echeance; date, day, datum, fecha, data, forecast date, forecast day; "
+    "order date, order month, order week, t, fecha pedido, date commande, data pedido",
     "year": "year, yr, jahr, annee, ano, anno, jaar, forecast year, fiscal year",
     "parameter": "parameter, key figure, measure, parametro, parametre",
     "value": "quantity, qty, order quantity, order qty, ordered quantity, quantity ordered, qty ordered, ordered qty, "

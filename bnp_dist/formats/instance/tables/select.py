@@ -7,7 +7,7 @@ from bnp_dist.formats.instance.tables.block import Block, listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.rivals import check_rivals, doubt_about_room, doubt_between, is_room
 from bnp_dist.formats.instance.tables.doubts.status import without_ignored_lines
-from bnp_dist.formats.instance.tables.doubts.topics import MONEY, Topic
+from bnp_dist.formats.instance.tables.doubts.topics import CIRCUMSTANCES, MEASURES, MONEY, Topic
 from bnp_dist.formats.instance.tables.doubts.unread import check_shortage, check_unread
 from bnp_dist.formats.instance.tables.grid import Grid, fold, name_of
 from bnp_dist.formats.instance.tables.keys import columns_of, find_keys, item_column
@@ -53,6 +53,8 @@ def select_blocks(
         for layout in [layout for table in peers if (layout := _layout(table, known, vocabulary, found))]:
             rooms += [block for block in layout.blocks if is_room(block, vocabulary)]
             layout.leave_out([block for block in layout.blocks if block in rooms or _is_waived(block, vocabulary)])
+            if ("demand", 3) in found:
+                layout.leave_out([block for block in layout.blocks if _names_no_item(block)])
             (chosen if any(_is_new(block, found) for block in layout.blocks) else spare).append(layout)
     vocabulary.check_used()
     blocks = [block for layout in chosen for block in layout.blocks]
@@ -86,6 +88,12 @@ def _is_waived(block: Block, vocabulary: Vocabulary) -> bool:
         return True
     is_bare = block.parameter == "demand" and block.heading.name == block.table and not vocabulary.is_named(block.table)
     return is_bare and Topic(MONEY, "sales list selling").is_all_of(block.table) and MONEY.is_in(block.table)
+
+
+def _names_no_item(block: Block) -> bool:
+    """Whether what would be demand is only the other columns of a table, such as "Warehouse capacity"."""
+    labels = block.items.labels if block.parameter == "demand" and block.items else []
+    return bool(labels) and all(MEASURES.is_in(x.cell) or CIRCUMSTANCES.is_all_of(x.cell) for x in labels)
 
 
 def _check_capacity(blocks: list[Block], spare: list[Layout], rooms: list[Block], vocabulary: Vocabulary) -> None:

@@ -131,6 +131,11 @@ def _header(grid: Grid, rows: list[int], vocabulary: Vocabulary) -> int:
         _header_words(row, vocabulary) * (widths[k] > 1 or max(widths) == 1) for k, row in enumerate(cells[: last + 2])
     ]
 
+    for k, count in enumerate(words):  # an item may be called "T" or "Code", and its line hold a period
+        if count > 1 and not numeric[k] and widths[k] == max(widths):
+            words[k + 1 :] = [count * (not numeric[j]) for j, count in enumerate(words) if j > k]
+            break
+
     def weight(k: int) -> float:
         empty_corner = k + 1 < len(cells) and starts[k] > starts[k + 1]
         is_title = k + 1 < len(cells) and words[k + 1] > 1 and not numeric[k + 1] and starts[k + 1] <= starts[k]

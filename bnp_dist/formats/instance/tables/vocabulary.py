@@ -39,6 +39,7 @@ UNIT_WORDS = (
     " level levels balance target available required produced unidad unidades unite unites unidade unitario unitaire "
     "mes mois semana semaine periodo periode hora horas heure heures minutos disponible disponibles disponivel"
 )
+_PAST = frozenset(("history", "historical", "actual", "actuals", "previous", "old", "historico", "historique"))
 _LINKS = frozenset(
     ["de", "del", "d", "du", "des", "da", "do", "la", "l", "por", "par", "en", "em"]
 )  # as in "coût de stockage"
@@ -121,6 +122,8 @@ class Vocabulary:
         phrases = ["".join(parts[k : k + n]) for n in (2, 1) for k in range(len(parts))]
         for phrase in phrases:
             meaning = _phrase(phrase)
+            if meaning.role == "demand" and not _PAST.isdisjoint(parts):
+                return _NOTHING  # "Sales history" has no better claim than a nameless table
             if meaning.role in PARAMETERS and (meaning.rank == 1 or meaning.role == "demand"):
                 return Meaning(meaning.role, 2)
         return Meaning("items", 2) if set(parts) & set(_ITEM_TABLES.split()) else _NOTHING
@@ -193,9 +196,9 @@ def _built_in(text: str) -> Meaning:
             return Meaning("setup_cost", 1)
     if parts[-1:] == ["a"]:  # "Demand A" is an item
         return _NOTHING
-    # "Demand/month" is no month, as "Demand month" is.
-    if re.search(r"(/|\b(par|por) )\s*(month|week|period|mois|mes|semaine|semana)", text.casefold()):
-        parts[-1:] = ["per"] if _phrase("".join(parts)).role == "period" and len(parts) > 1 else parts[-1:]
+    is_per = re.search(r"/|\b(par|por)\b", without_units(text).casefold()) and len(parts) > 1
+    if is_per and _phrase("".join(parts)).role in ("period", "item") and _phrase(parts[0]).role == "demand":
+        return _phrase(parts[0])  # "Demand/month" is no month, as "Demand month" is
     parts = [word for k, word in enumerate(parts) if word not in _LINKS or k in (0, len(parts) - 1)]
     for length in range(len(parts), 0, -1):
         meaning = _phrase("".join(parts[:length]))

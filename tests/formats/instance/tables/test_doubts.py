@@ -69,6 +69,14 @@ READ = {
     "all closed": book("Status", "Closed", []),
     "all due": lines("Item,Week,Qty,Status", "{i},{p},{q},Confirmed", "\nJam,W2,0,Planned"),
     "index": down(",Week,Jam,Honey", "{k},{p},{0},{1}"),
+    "an id before the periods": down("id,Month,Jam,Honey", "{n},{p},{0},{1}", MONTHS),
+    "an item called Part": down("Week,Part,Honey"),
+    "an item called T": lines("Product,Depot,Week,Qty", "{i},7,{p},{q}", names=("T", "U")),
+    "index before codes": across(header="Unnamed: 0,Matnr", names=("0,4711", "1,4712")),
+    "sizes of a pivot table": across(header="Product,Size", names=("Jar,S", ",L")),
+    "forecast item": lines("Forecast Item,Fiscal Week,Forecast Qty", "{i},{p},{q}", periods="1234"),
+    "a status of something else": lines("Item,Week,Qty,Payment status,Account balance", "{i},{p},{q},P{n},{x}"),
+    "two limits": {"Demand": across(), "Limits": down("Week,Warehouse capacity,Machine hours", "{p},900,160")},
     "index twice": down("Unnamed: 0.1,Unnamed: 0,Week,Jam,Honey", "{k},{x},{p},{0},{1}"),
     "reset index": down("index,Month,Jam,Honey", "{x},{p},{0},{1}", MONTHS),
     "numbered rows": down("No.,Month,Jam,Honey", "{n},{p},{0},{1}", MONTHS),
@@ -120,6 +128,17 @@ ASKED = {
     "a slip": (across(("Jan", "Feb", "Mar", "Aprl")), "Aprl"),
     "forecast alone": (across(("Jan", "Feb", "Mar", "Forecast")), "Forecast"),
     "unknown numbers after the periods": (across(after=(",Trays", ",20", ",30")), "Trays"),
+    "a span of months": (across(("Jan", "Feb", "Mar", "Apr-Jun")), "Apr-Jun"),
+    "the rest of a quarter": (across(MONTHS, after=(",Q2", ",70", ",90")), "Q2"),
+    "a key figure of one item": (across(header="Item,Measure", names=("Jam,Forecast", "Honey,Fcst")), "Fcst"),
+    "placed or due": (
+        lines("Item,Order date,Required by,Qty", "{i},2026-12-01,{p},{q}", periods=MONTHS),
+        "Required by",
+    ),
+    "a sum by another name": ("Week,Jam,Honey,All\nW1,12,25,37\nW2,0,44,44\nW3,31,0,31\nW4,18,37,55", "All"),
+    "nothing but an index": (down("Unnamed: 0,Jam,Honey", "{k},{0},{1}"), "=period"),
+    "lines by weight": (lines("Product,Weight,Week,Qty", "{i},{p},{q}", names=("Jar,1 kg", "Jar,2 kg")), "Weight"),
+    "history beside a plan": ({"Sales history": PRICES, "Plan": across()}, "Sales history"),
     "a soup": (across(names=("Stock", "Honey")), "Stock"),
     "an item called Soma": (across(names=("Soma", "Honey")), "Soma"),
     "an item called Orders": (down("Week,Orders,Honey"), "Orders"),
@@ -143,7 +162,7 @@ ASKED = {
     "a cancelled row": (across(after=(",Status", ",Open", ",Open"), more="\nTea,1,2,3,4,Cancelled"), "Cancelled"),
     **{
         f"{name} beside items": (down(f"Week,Jam,Honey,{name}", "{p},{0},{1},{x}"), name)
-        for name in ("Avg temp", "Rain (mm)", "Working days", "Promo", "Fill (%)", "Oil price", "Ad spend")
+        for name in ("Avg temp", "Rain (mm)", "Working days", "Promo", "Fill (%)", "Oil price", "Trading days")
     },
     "unknown fractions": (down("Week,Jam,Honey,Brent", "{p},{0},{1},{x}.4"), "Brent"),
     "unknown flags": (down("Week,Jam,Honey,Xmas", "{p},{0},{1},{x}", extra=(0, 0, 1, 0)), "Xmas"),

@@ -187,6 +187,7 @@ ONE_LINE = {"Machines": None, "Routing": None, "Capacity": "Week,Capacity\nW1,80
         plant(Routing="Item,Machine,Rate,Unit cost\nJam,Line 1,4,\nHoney,Line 2,5,\nHoney,Bought in,-,7"),
         plant(Routing="Item,Machine,Rate,Purchase price\nJam,Line 1,4,\nHoney,Line 2,5,\nHoney,Supplier X,,7"),
         plant(Subcontracting="Item,Supplier,Price\nHoney,Acme,7"),
+        plant(Subcontracting="Item,Supplier,Setup cost,Unit cost\nHoney,Acme,15,7"),
         plant(**ONE_LINE, Subcontracting="Item,Unit cost\nHoney,7"),
         plant(**ONE_LINE, Items="Item,Setup cost,Holding cost,Bought-in price\nJam,50,1,-\nHoney,60,2,7"),
     ],

@@ -2,11 +2,20 @@
 
 from collections.abc import Sequence, Set
 from dataclasses import replace
+from itertools import pairwise
 
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.block import listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.doubts.topics import MEASURES, OUTLETS, REMARKS, VARIANTS, Topic, is_aside
+from bnp_dist.formats.instance.tables.doubts.topics import (
+    MEASURES,
+    OUTLETS,
+    REMARKS,
+    VARIANTS,
+    Topic,
+    counts_up,
+    is_index_header,
+)
 from bnp_dist.formats.instance.tables.grid import Cell, fold, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.periods import looks_like_period
@@ -14,6 +23,7 @@ from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.vocabulary import Meaning, Vocabulary, mentions_total
 
 _NO_ITEMS = Topic(OUTLETS, REMARKS, MEASURES, "status statut estado type date season weather event holiday unit")
+_REFERENCES = Topic("id no nr num number ref reference batch lot time")
 _KEYS_SEARCHED = 20
 
 
@@ -45,8 +55,9 @@ def item_column_of_lines(table: Table, period: int, vocabulary: Vocabulary) -> i
 def with_whole_key(table: Table, item: int, known: Set[str], vocabulary: Vocabulary) -> Table:
     """The table with each further column that is part of the items' names joined to the first."""
     for c in table.columns[:_KEYS_SEARCHED]:
-        if c != item and _is_part_of_key(table, item, c, known, vocabulary):
-            rows = list(table.grid.rows)
+        filled = _filled_down(table, item, c) if c > item and VARIANTS.is_all_of(table.heading(c).cell) else table
+        if c != item and _is_part_of_key(filled, item, c, known, vocabulary):
+            rows = list(filled.grid.rows)
             for row in table.rows:
                 if rows[row][item] != "" and rows[row][c] != "":
                     rows[row] = [*rows[row][:item], _joined(rows[row], item, c), *rows[row][item + 1 :]]
@@ -73,7 +84,7 @@ def check_item_key(
         elif period is None:
             is_doubt = distinct < _distinct(table, rows, item, c) and not table.is_numeric(c)
         else:
-            is_known = meaning.role not in ("", "item") or _NO_ITEMS.is_in(other.cell) or is_aside(other.cell)
+            is_known = meaning.role not in ("", "item") or _NO_ITEMS.is_in(other.cell) or _REFERENCES.is_in(other.cell)
             is_name = not (is_known or table.is_numeric(c) or any(map(looks_like_period, table.sample(c)[:1])))
             is_doubt = is_name and distinct < len(rows) == _distinct(table, rows, *keys, c) > _distinct(table, rows, c)
         if is_doubt:
@@ -84,6 +95,24 @@ def check_item_key(
                 f"plan by {other.name!r} alone"
             )
             raise ask(other, f"{other.name!r} tells apart rows of the same item", answers)
+
+
+def _filled_down(table: Table, item: int, variant: int) -> Table:
+    """A pivot table names a product only beside its first size."""
+    rows = list(table.grid.rows)
+    for above, row in pairwise(table.rows):
+        if rows[row][item] == "" and rows[row][variant] != "" and not mentions_total(rows[row][variant]):
+            rows[row] = [*rows[row][:item], rows[above][item], *rows[row][item + 1 :]]
+    return replace(table, grid=replace(table.grid, rows=rows))
+
+
+def check_index(table: Table, item: int, periods: Sequence[Cell], vocabulary: Vocabulary) -> None:
+    """A data frame's index numbers its rows, and under names that are no periods those may be periods or items."""
+    heading = table.heading(item)
+    is_index = heading.name and is_index_header(heading.cell) and counts_up(table.sample(item))
+    if is_index and not vocabulary.is_mapped(heading.cell) and not any(map(looks_like_period, periods)):
+        answers = {column_option(heading.name, role): f"take each row as one {role}" for role in ("period", "item")}
+        raise ask(heading, "the rows are only numbered, and may be periods or items", answers)
 
 
 def _is_part_of_key(table: Table, item: int, column: int, known: Set[str], vocabulary: Vocabulary) -> bool:

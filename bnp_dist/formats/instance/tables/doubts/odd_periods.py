@@ -35,7 +35,9 @@ def check_periods(
         heading = table.heading(c)
         if vocabulary.is_mapped(heading.cell) or not table.is_numeric(c):
             continue
-        if _names_another_period(heading.cell, periods):
+        if _names_another_period(heading.cell, periods) or (
+            c == beside[1] and _is_rest_of_quarter(table, rows, c, periods)
+        ):
             is_doubt = True
         elif mentions_total(heading.cell) or vocabulary.header(heading.cell).role not in ("", "demand", "value"):
             is_doubt = False
@@ -67,6 +69,19 @@ def _names_another_period(header: Cell, periods: Mapping[int, Cell]) -> bool:
     if not period or not rest or MEASURES.is_in(rest) or Topic("stock inventory").is_in(rest):
         return False
     return not period.isdigit() and are_more_periods([period], periods.values())
+
+
+def _is_rest_of_quarter(table: Table, rows: list[int], column: int, periods: Mapping[int, Cell]) -> bool:
+    """Q2 after April holds more than April's numbers, and so those of May and June."""
+    if not any(period.unit == "quarter" for period in period_readings(table.heading(column).cell).values()):
+        return False
+    months = [
+        x for period in period_readings(periods[max(periods)]).values() for x in period.views() if x.unit == "month"
+    ]
+    stated = months[-1].number % 3 if months else 0
+    lines = [table.grid.rows[row] for row in rows[:_ROWS_COMPARED]]
+    own = sorted(periods)[-stated:]
+    return stated > 0 and all(rough(x[column]) > sum(rough(x[c]) for c in own) for x in lines if rough(x[column]))
 
 
 def _has_like_numbers(table: Table, rows: list[int], column: int, periods: list[int]) -> bool:

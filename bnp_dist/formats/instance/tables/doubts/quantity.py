@@ -12,13 +12,16 @@ from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
 
 _COUNTED = Topic("qty quantity unit piece pc menge cantidad quantite quantidade qte qtd qtde unidade unite")
-_PACKED = Topic(_COUNTED, "case box boxes carton bottle can bag kg kilo tonne ton litre liter caja caixa stuck")
+_PACKED = Topic(
+    _COUNTED, "case box boxes carton bottle can bag kg kilo tonne ton litre liter caja caixa stuck stk anzahl"
+)
 _LEFT = Topic("open outstanding remaining balance unshipped undelivered pendiente pendente restante reste saldo offen")
 _SETTLED = Topic(
     "delivered shipped dispatched invoiced fulfilled cancelled canceled returned entregado entregada entregue livre "
     "livree geliefert"
 )
 _QUANTITIES = Topic(_PACKED, _LEFT, "ordered order sold requested demand forecast fcst pedida commandee vendida")
+_PROGRESS = Topic(_QUANTITIES, _SETTLED, "to be deliver ship date already so far")
 _OUR_WORD = Topic("demand demanda demande")
 
 
@@ -53,7 +56,7 @@ def check_quantity(table: Table, chosen: int, unread: Sequence[int], vocabulary:
         return
     rivals = [c for c in others if _is_rival(table, chosen, claim, c, vocabulary)]
     names = [table.heading(c).name for c in (chosen, *rivals)]
-    if settled := [name for name in names[1:] if _SETTLED.is_in(name)]:
+    if claim < _Claim.ORDERS and (settled := [name for name in names[1:] if _SETTLED.is_in(name)]):
         due = [name for name in names if name not in settled]
         doubt = f"{settled[0]!r} may be a part of {heading.name!r} that is no longer due; if so, subtract it"
         raise ask(heading, doubt, {column_option(name, "demand"): f"plan all of {name!r}" for name in reversed(due)})
@@ -93,7 +96,7 @@ def _is_rival(table: Table, chosen: int, claim: _Claim, other: int, vocabulary: 
     if not any(numbers) or numbers == [rough(cell) for cell in table.column(chosen)]:
         return False
     is_demand = _OUR_WORD.is_in(table.heading(chosen).cell)
-    if (_LEFT.is_in(header) or _SETTLED.is_in(header)) and not MONEY.is_in(header):
+    if (_LEFT.is_in(header) or _SETTLED.is_in(header)) and _PROGRESS.is_all_of(header):
         is_flag = set(numbers) <= {0.0, 1.0}  # a status, which has its own question
         is_net = is_demand or _LEFT.is_in(table.heading(chosen).cell)
         return not is_flag and not is_net and all(map(is_number, table.sample(other)))

@@ -32,6 +32,7 @@ _DUE = Topic(
     "abierto abierta pendiente confirmado confirmada aberto aberta em pendente aperto"
 )
 _STATUS = Topic("status stat sts statut etat estado estatus situacao situacion stato stage scenario version")
+_OF_OTHERS = Topic("payment pago paiement pagamento account marital")
 _DUE_FLAGS = Topic("open active valid")
 _NO = ("", "0", "n", "no", "false", "nein", "non", "nao")
 _MOST_STATUSES = 12
@@ -71,6 +72,8 @@ def check_statuses(table: Table, rows: list[int], unread: Sequence[int], is_long
 
 
 def _doubtful(header: Cell, values: list[Cell], is_long: bool) -> list[Cell]:
+    if _OF_OTHERS.is_in(header):
+        return []
     marked = [value for value in values if " ".join(words(name_of(value))) not in _NO]
     is_flag = len(marked) == 1 or not any(map(is_number, marked))
     if (_DROPPED.is_in(header) or _NOT_DUE.is_all_of(header)) and is_flag and len(marked) < len(values):

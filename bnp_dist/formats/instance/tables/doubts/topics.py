@@ -44,7 +44,7 @@ MEASURES = Topic(
     MONEY,
     "temperature temperatur temperatura temp rainfall precipitation humidity inflation unemployment gdp cpi percent "
     "pct capacity capacidad capacite capacidade utilisation utilization headcount workday footfall visitor seasonality "
-    "downtime overtime cumulative ytd",
+    "downtime overtime cumulative ytd tourist attendance population occupancy",
 )
 # A product may be called by one of these, as "Rain jacket" is, but not by these alone.
 CIRCUMSTANCES = Topic(
@@ -60,7 +60,7 @@ OUTLETS = Topic(
     "country pais pays land state city ciudad ville cidade store shop tienda magasin loja outlet branch dealer "
     "distributor retailer warehouse depot dc location site plant destination segment rep salesperson seller vendedor "
     "agent planner owner user by order pedido commande auftrag po so invoice document doc contract project line "
-    "position pos priority carrier route source origin currency terms payment incoterm"
+    "contact via mode method position pos priority carrier route source origin currency terms payment incoterm"
 )
 REMARKS = Topic(
     "note remark comment comentario commentaire observacion observaciones observacao obs bemerkung text info "
@@ -70,21 +70,21 @@ REMARKS = Topic(
 # What tells one item from another of the same name.
 VARIANTS = Topic(
     "size talla taille tamano tamanho groesse grosse colour color couleur cor farbe shade variant variante flavour "
-    "flavor sabor saveur parfum scent pack packaging format formato grade finish width length diameter thickness gauge "
-    "voltage strength style model modelo modele"
+    "flavor sabor saveur parfum scent pack packaging format formato grade finish width length diameter thickness "
+    "gauge voltage strength style model modelo modele"
 )
 _ATTRIBUTES = Topic(
-    "weight peso poids gewicht height depth density m2 m3 cbm pallet per lead leadtime life moq lot batch multiple min "
-    "max minimum maximum reorder rop eoq stock inventory hand cover level service rank score rating rate speed time "
-    "hours days id no nr num number code ean upc gtin barcode zip index row unnamed year yr annual yearly fy ly py "
-    "share growth factor yield scrap age version revision count lines"
+    "weight peso poids gewicht height depth density m2 m3 cbm pallet per lead leadtime life moq lot batch multiple "
+    "min max minimum maximum reorder rop eoq stock inventory hand cover level service rank score rating rate speed "
+    "time hours days id no nr num number code ean upc gtin barcode zip index row unnamed year yr annual yearly fy ly "
+    "py share growth factor yield scrap age version revision count lines"
 )
 _ASIDES = Topic(MEASURES, OUTLETS, REMARKS, VARIANTS, _ATTRIBUTES)
 NUMBERING = Topic("no nr n num number row line seq sequence id x week month period day")
 ROOM = Topic(
-    "storage store warehouse warehousing wh stock inventory shelf rack racking space room pallet slot bin silo freezer "
-    "depot m2 m3 cbm sqm lager lagerkapazitat almacen almacenamiento almacenaje bodega stockage entrepot armazem "
-    "armazenagem armazenamento estoque magazzino palet palette palete"
+    "storage store warehouse warehousing wh stock inventory shelf rack racking space room pallet slot bin silo "
+    "freezer yard tank cellar fridge cold buffer depot m2 m3 cbm sqm lager lagerkapazitat almacen almacenamiento "
+    "almacenaje bodega stockage entrepot armazem armazenagem armazenamento estoque magazzino palet palette palete"
 )
 _UNIT_SIGN = re.compile(r"(?<![\d\s])\s*[%°€$£](?!\s*\d)|^[%°€$£](?!\s*\d)")  # not the one of "Dark 70%"
 _INDEX = re.compile(

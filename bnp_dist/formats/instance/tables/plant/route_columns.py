@@ -159,6 +159,8 @@ class RouteColumns:
                 return Measure(CREW_SIZE), True
             if SHARED.is_in(name) and (found := measure(self._without_crew(name), self._vocabulary)):
                 return found, True
+        if self.role(column) == "setup_cost":
+            return Measure("setup_cost"), False
         is_price = MONEY.is_in(name) and Topic(MONEY, BOUGHT).is_all_of(name) and (self.is_bought or BOUGHT.is_in(name))
         if is_price and not self._vocabulary.is_mapped(name) and (self.is_bought or self.role(column) != "bought_cost"):
             return (Measure("unit_cost"), False) if has_bought else None

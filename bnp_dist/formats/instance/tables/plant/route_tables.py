@@ -27,6 +27,7 @@ from bnp_dist.model.errors import InputError
 
 _YES = ("x", "y", "yes", "true", "ok", "1", "✓", "✔", "si", "sí", "oui", "sim", "ja")
 _NO = ("n", "no", "false", "0", "non", "não", "nein")
+_COSTS = {"unit_cost": "the cost of one unit", "setup_cost": "the cost of a setup or an order"}
 _READINGS = {"rate": "units made per unit of time", "unit_time": "the time for one unit"}
 
 
@@ -201,11 +202,7 @@ class RouteTable:
 
     def _doubt_about_matrix(self, column: int, rest: str) -> InputError:
         table, heading = self.table, self.table.heading(column)
-        readings = _READINGS | {
-            "setup_time": "the time for a setup",
-            "setup_cost": "the cost of a setup",
-            "unit_cost": "the cost of one unit",
-        }
+        readings = _READINGS | {"setup_time": "the time for a setup"} | _COSTS
         is_whole_table = not rest and all(
             self._columns.role(c) not in PARAMETERS for c in table.columns if c not in self._columns.by_resource
         )
@@ -280,11 +277,7 @@ class RouteTable:
             if not (is_known or is_index_header(heading.cell) or NUMBERING.is_in(heading.cell)):
                 has_time = any(x.block.parameter == "unit_time" for x in self.numbers)
                 readings = (
-                    {"unit_cost": "the cost of one unit"}
-                    if MONEY.is_in(heading.cell)
-                    else {}
-                    if has_time
-                    else _READINGS
+                    _COSTS if MONEY.is_in(heading.cell) or self._columns.is_bought else {} if has_time else _READINGS
                 )
                 effects = {role: f"read it as {x}" for role, x in readings.items()} | {"ignore": "leave it out"}
                 answers = {column_option(heading.name, role): effect for role, effect in effects.items()}
