@@ -10,7 +10,7 @@ from bnp_dist.search.forecast import Forecast
 from bnp_dist.search.improving import Improving, spare_slice
 from bnp_dist.search.lease import Lease, Report, Task
 from bnp_dist.search.restarts import Restarts
-from bnp_dist.search.schedule import Load, Schedule
+from bnp_dist.search.schedule import LEARNING_NODES, LEARNING_PART, Load, Schedule
 from bnp_dist.search.tree import Tree
 
 
@@ -82,5 +82,8 @@ class Dispatcher:
         nodes = self._tree.lend(blank.id, *schedule.batch(load, effort)).nodes
         max_open = schedule.max_open(load, effort, len(nodes))
         lease = replace(blank, nodes=nodes, effort=schedule.stretched(load, effort, nodes), max_open=max_open)
+        if load.workers > 1 and self._tree.state.nodes < LEARNING_NODES and load.room > LEARNING_PART:
+            part = max(LEARNING_PART, 2 * (max_open - len(nodes)))
+            lease = replace(lease, node_limit=min(lease.node_limit, part), max_open=len(nodes) + part)
         schedule.note_lease(lease, effort)
         return lease

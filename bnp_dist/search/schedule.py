@@ -38,6 +38,9 @@ TRAFFIC_ALONE = 16_000
 NODE_SECONDS = 5e-5  # what a node costs the driver, there and back, with some to spare
 LEAST_TRAFFIC = 16
 YOUNG, YOUNG_TRAFFIC = 1.5, 48  # until a tree has had this effort, its top is being made, and best first is worth more
+# What the first trees learn steers the last one, and depth-first search teaches badly. So for this many nodes, a lease
+# stays best first, and ends when it has solved its part.
+LEARNING_NODES, LEARNING_PART = 20_000, 260
 
 
 class Load(NamedTuple):
