@@ -11,6 +11,7 @@ from bnp_dist.model.errors import SolverError
 from bnp_dist.model.result import Progress, StopReason
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.dispatch import Dispatcher
+from bnp_dist.search.experience import Experience
 from bnp_dist.search.lease import NO_LIMIT, Lease, Report
 from bnp_dist.search.protocols import Lost, Workers
 from bnp_dist.search.tree import Tree
@@ -41,6 +42,7 @@ class Driver:
         self._last_node = tree.state.nodes + (settings.node_limit or NO_LIMIT)
         self._shares_nodes = settings.node_limit is not None
         self._dispatcher = Dispatcher(tree, settings)
+        self._experience = Experience(tree.state)
         self._running: dict[int, _Running] = {}
         self._next_id = 0
         self._clock = clock
@@ -143,6 +145,7 @@ class Driver:
             self._lose(Lost(report.lease_id, "it gave a bound that is not a number", suspect=True))
         elif running := self._running.pop(report.lease_id, None):
             self.tree.learn(report, running.since)
+            self._experience.add(running.lease, report)
             if running.lease.task == "search":
                 self.tree.settle(report)
             elif running.lease.task == "restart" and report.context:

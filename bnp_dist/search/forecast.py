@@ -83,7 +83,7 @@ class Forecast:
         self._cpu_seconds += report.cpu_seconds
         if lease.task != "estimate":
             return
-        wait = self._asked_at
+        wait = self._asked_at if report.plan is None else 0.0
         if report.effort_left is not None:
             left, last = report.effort_left, self._estimate
             if last and last.context is lease.context and last.objective == lease.objective:

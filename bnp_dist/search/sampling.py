@@ -55,21 +55,24 @@ def sample_of(rows: list[Row], objective: float, count: int, seed: int) -> tuple
 
 
 def estimate(lease: Lease, search: Callable[[Lease], Report], should_stop: Callable[[], bool]) -> Report:
-    """Answers an `estimate` lease, whose `node_limit` is the number of strata."""
+    """Answers an `estimate` lease, whose `node_limit` is the number of strata. A better plan ends it."""
     least, deadline = min(node.bound for node in lease.nodes), time.monotonic() + lease.seconds
     strata = Strata(least, lease.objective, lease.node_limit, np.random.default_rng(lease.id))
     for node, weight in zip(lease.nodes, lease.weights, strict=True):
         strata.add(node, weight)
     spent = left = 0.0
-    while strata.kept:
+    plan = None
+    while strata.kept and plan is None:
         seconds = deadline - time.monotonic()
         if spent > OVERRUN * lease.effort or seconds <= 0.0 or should_stop():
             return Report(lease_id=lease.id, effort=spent)
         node, weight = strata.pop_lowest()
         report = search(replace(lease, task="search", nodes=[node], node_limit=2, seconds=seconds))
+        plan = report.plan
         spent += max(report.effort, LEAST_STEP)
         left += weight * report.effort
         for child in report.nodes:
             if child.bound < lease.objective:
                 strata.add(child, weight)
-    return Report(lease_id=lease.id, effort=spent, effort_left=left if math.isfinite(left) else None)
+    is_known = plan is None and math.isfinite(left)
+    return Report(lease_id=lease.id, plan=plan, effort=spent, effort_left=left if is_known else None)

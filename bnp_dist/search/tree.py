@@ -126,16 +126,12 @@ class Tree:
         state.closed_bound = min(state.closed_bound, report.closed_bound, *pruned)
 
     def learn(self, report: Report, seconds_at_start: float) -> None:
-        """Takes what a report knows beside its nodes."""
+        """Takes what a report knows of the root."""
         state = self.state
         state.context = state.context or report.context
         if state.root_bound is None and report.root_bound is not None and math.isfinite(report.root_bound):
             state.root_bound = float(report.root_bound)
             state.root_seconds = seconds_at_start + (report.root_seconds or 0.0)
-        if report.statistics is not None:
-            # Never in place: leases and snapshots hold the old array. Another shape is another release's hints.
-            same_shape = state.statistics is not None and state.statistics.shape == report.statistics.shape
-            state.statistics = report.statistics + (state.statistics if same_shape else 0.0)  # type: ignore[operator]
 
     def snapshot(self) -> Snapshot:
         return Snapshot(replace(self.state), self.open_rows())

@@ -7,6 +7,7 @@ from collections import Counter
 from typing import get_args
 
 from bnp_dist.model.errors import SolverError
+from bnp_dist.search import experience
 from bnp_dist.search.lease import Task
 from bnp_dist.search.state import reopened_for
 from tests.early_restarts import restart_early
@@ -42,6 +43,7 @@ def run_schedule(seed, seen):
 
 def test_no_schedule_loses_a_node_or_reports_an_invalid_bound(monkeypatch):
     restart_early(monkeypatch)
+    monkeypatch.setattr(experience, "FORGETTING", 0.0)  # so that the statistics count the nodes
     seen = Counter()
     for seed in range(400):
         toy, tree = run_schedule(seed, seen)

@@ -12,6 +12,7 @@ from bnp_dist.engines.item.branching.context import root_warm_start
 from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
 from bnp_dist.engines.item.branching.sums.study import can_study, renew_sums, study
 from bnp_dist.engines.item.branching.tree_search import TreeSearch
+from bnp_dist.engines.item.heuristics.annealing import exercise_annealing
 from bnp_dist.engines.item.heuristics.explorer import Explorer, should_explore
 from bnp_dist.engines.item.heuristics.improve import Improver
 from bnp_dist.engines.item.root_columns import columns_of
@@ -69,6 +70,7 @@ def load_kernels(notify: Callable[[str], None]) -> None:
         instance = Instance(demand=[[1.0]], capacity=1.0, setup_cost=1.0, holding_cost=1.0)
         ItemEngine(instance, Settings()).work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
         reduce_basis(np.eye(LANES), np.eye(LANES))
+        exercise_annealing(instance)
 
     if not node_loop.search.signatures:  # type: ignore[attr-defined]
         compile_once(node_loop.__file__, exercise, notify)

@@ -40,7 +40,7 @@ def renew_sums(net: NetProblem, lease: Lease) -> Report:
 
     The others keep their places, since the pseudo-costs go by them. The report's statistics wipe those of the rest.
     """
-    subtree, shape = Subtree(net), net.setup_cost.shape
+    subtree, shape = Subtree(net), net.demand.shape
     before = subtree.adopt(lease.context, lease.statistics)
     sums = list(sums_in(lease.context, *shape))
     found = {new.tobytes(): new for lesson in lease.lessons for new in sums_in(lesson, *shape)}
