@@ -68,6 +68,8 @@ class Forecast:
         # The top of a new tree is branched with far more care than the rest, which would mislead a sample.
         if searched < self._due or state.incumbent is None or blank.nodes_in_tree < SPACING * blank.nodes_given_up:
             return None
+        if not self._tree.open_nodes:
+            return None
         effort = min(max(SLICE_SHARE * searched, SHORTEST_SLICE), LONGEST_SLICE)
         nodes_effort = NODES_PER_STRATUM * self._schedule.node_effort
         effort = max(effort, LEAST_STRATA * nodes_effort)

@@ -145,6 +145,9 @@ class Tree:
 
     def restart(self, context: bytes) -> None:
         """Makes the root the only open node. The bound proved so far stays, and running leases no longer count."""
+        self.update_bound()
+        if self.proved:
+            return
         self.state.restart(context)
         self._leased = dict.fromkeys(self._leased, Batch([], math.inf, 0))
         self._suspects.clear()

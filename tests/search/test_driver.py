@@ -208,3 +208,15 @@ def test_a_young_tree_gets_only_some_of_the_workers():
     run(driver, lambda driver: searching.append((driver.tree.state.nodes, workers.size - workers.idle)))
     assert max(busy for nodes, busy in searching if nodes < 100) <= 16
     assert max(busy for _, busy in searching) >= 60
+
+
+@pytest.mark.parametrize(("share", "proved"), [(0.5, False), (1.0, True)])
+def test_a_restart_keeps_what_the_last_reports_proved(share, proved):
+    toy = Toy(13, feasible=1.0)
+    tree = Tree(fresh_start(), Settings(), toy.judge)
+    tree.offer(plan_of(bytes(7)))
+    tree.lend(0, 1)
+    tree.settle(Report(lease_id=0, closed_bound=share * tree.state.objective))
+    tree.restart(b"new")
+    tree.update_bound()
+    assert (tree.state.bound, tree.proved, tree.waiting) == (share * tree.state.objective, proved, not proved)
