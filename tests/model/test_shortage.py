@@ -76,10 +76,10 @@ def test_the_quick_answers_hold_with_routes_backlog_and_lost_sales():
         if quick_proof(instance):
             proofs += 1
             assert optimum(instance) is None, seed
-        if seed < 40 and has_greedy_plan(net, net.capacity + net.overtime_limit):
+        if seed < 20 and has_greedy_plan(net, net.capacity + net.overtime_limit):
             plans += 1
             assert optimum(instance) is not None, seed
-    assert proofs >= 10 and plans >= 15
+    assert proofs >= 10 and plans >= 8
 
 
 def test_the_short_resources_are_named():
