@@ -93,7 +93,7 @@ def run(args: argparse.Namespace) -> int:
         except SearchFailed as failure:
             _deliver(instance, failure.result, folder, signals, as_json=args.json)
             raise
-        if result.status == "infeasible" and result.kept_through is None and not signals():
+        if result.status == "infeasible" and not signals():
             result = _explained(instance, settings, result, folder)
         _deliver(instance, result, folder, signals, as_json=args.json)
     return _exit_code(result, settings)
@@ -118,7 +118,9 @@ def _read(args: argparse.Namespace) -> tuple["Instance", "Floats | None", list[s
 def _explained(instance: "Instance", settings: Settings, result: "Result", folder: "OutFolder | None") -> "Result":
     from bnp_dist.report.infeasible import explain
 
-    result = replace(result, message=explain(instance, settings))
+    # Extra capacity is worked out for a free horizon, and would mislead where lots are kept.
+    message = explain(instance, settings) if result.kept_through is None else f"There is no plan: {result.message}."
+    result = replace(result, message=message)
     if folder:
         folder.store(instance, settings, result, None)
     return result

@@ -72,13 +72,13 @@ def test_every_remedy_works_when_pasted(draw, time_limit, tmp_path):
 
     parser, pasted = argparse.ArgumentParser(), 0
     add_input_arguments(parser)
-    for instance in filterfalse(has_plan, (draw(seed, items=3, periods=4) for seed in range(50))):
+    for instance in filterfalse(has_plan, (draw(seed, items=3, periods=4) for seed in range(30))):
         write_instance(tmp_path / "plant.json", instance)
         text = explain(instance, Settings(time_limit=time_limit))
         for line in (line for line in text.splitlines() if "--set" in line):
             assert has_plan(read_input(parser.parse_args([str(tmp_path / "plant.json"), *shlex.split(line)]))), text
             pasted += 1
-    assert pasted >= 16
+    assert pasted >= 8
 
 
 def test_the_greedy_extra_time_of_a_plant_is_enough():

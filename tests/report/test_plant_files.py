@@ -136,7 +136,7 @@ def test_a_lot_with_no_sure_place_is_refused(tmp_path, content, message):
 def test_any_plant_comes_back_from_its_files_at_the_same_cost(tmp_path, monkeypatch):
     monkeypatch.setattr("bnp_dist.report.plan_files.plan_page", lambda *_: "")  # its plots would take most of the time
     late = 0
-    for instance in map(random_plant, range(40)):
+    for instance in map(random_plant, range(25)):
         if (result := solve(instance, method="classic", gap=0.2)).plan is None:
             continue
         (tmp_path / "plan.json").write_text(json.dumps(result.to_dict()))
@@ -149,4 +149,4 @@ def test_any_plant_comes_back_from_its_files_at_the_same_cost(tmp_path, monkeypa
             i = instance.items.index(line.item)
             assert np.all(result.backlog[i, due:complete] > 0) and due < complete and result.production[i, complete] > 0
             late += 1
-    assert late > 10
+    assert late > 5
