@@ -22,9 +22,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["finished", "time_limit", "node_limit", "root_only", "interrupted"]
 
 
-class Progress(NamedTuple):
-    """The search at one moment."""
-
+class _Counts(NamedTuple):
     seconds: float
     nodes: int
     open_nodes: int
@@ -32,6 +30,11 @@ class Progress(NamedTuple):
     bound: float | None
     busy_workers: int
     workers: int
+
+
+class Progress(_Counts):
+    """The search at one moment. It unpacks into the seven counts alone, which callers may rely on."""
+
     cpu_seconds_left: tuple[float, float] | None = None  # a low and a high estimate of what a proof still needs
 
 

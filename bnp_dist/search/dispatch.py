@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import relative_gap
+from bnp_dist.search.batches import Batches
 from bnp_dist.search.forecast import Forecast
 from bnp_dist.search.improving import Improving, spare_slice
 from bnp_dist.search.lease import Lease, Report, Task
 from bnp_dist.search.restarts import Restarts
-from bnp_dist.search.schedule import LEARNING_NODES, LEARNING_PART, Load, Schedule
+from bnp_dist.search.schedule import Load, Schedule
 from bnp_dist.search.tree import Tree
 
 
@@ -21,6 +22,7 @@ class Dispatcher:
         ours = settings.strategy == "auto" and not settings.root_only  # the paper's searches do nothing but search
         self._tree = tree
         self._schedule = Schedule(tree)
+        self._batches = Batches(tree, self._schedule)
         self._improving = Improving(allowed=ours)
         self._restarts = Restarts(tree)
         self.forecast = Forecast(tree, self._schedule, enabled=ours)
@@ -34,8 +36,7 @@ class Dispatcher:
         restarts, left, workers = self._restarts, self.forecast.effort_left, blank.workers
         restarts.consider(workers=workers, done=self._schedule.in_tree, left=left, seconds_left=seconds_left)
         lease = restarts.next_lease(blank) if restarts.under_way else self.forecast.next_lease(blank)
-        load = Load(workers, self._tree.waiting, self._tree.pool.room // workers)
-        lease = lease or self._slice(blank, load, spare_work)
+        lease = lease or self._slice(blank, Load(workers, self._tree.waiting), spare_work)
         if lease:
             self._running[lease.task] += 1
         return lease
@@ -47,6 +48,7 @@ class Dispatcher:
         if lease.task == "search":
             gap = None if state.incumbent is None else relative_gap(state.objective, state.bound)
             spent = self._schedule.note_report(lease, report)
+            self._batches.note_report(lease, report, spent)
             self._improving.note_search(spent, gap=gap, has_root=state.root_bound is not None)
         elif lease.task == "improve":
             self._improving.note_report(lease, report, gained=gained)
@@ -69,21 +71,15 @@ class Dispatcher:
         horizon = min(self._restarts.nodes_to_go * schedule.node_effort, self.forecast.effort_left or math.inf)
         effort = schedule.effort(load, improved=self._improving.effort, horizon=horizon)
         spare = not (load.waiting and blank.node_limit and schedule.admits_search(effort)) or self._restarts.under_way
-        if self._improving.is_wanted(spare=spare, workers=load.workers, improving=self._running["improve"]):
+        improving = self._running["improve"]
+        if self._improving.is_wanted(spare=spare, workers=load.workers, improving=improving):
             if spare and not spare_work:
                 return None
-            lease = replace(
-                blank, task="improve", effort=max(effort, spare_slice(self._running["improve"])) if spare else effort
-            )
+            lease = replace(blank, task="improve", effort=max(effort, spare_slice(improving)) if spare else effort)
             self._improving.note_lease(lease)
             return lease
         if spare:
             return None
-        nodes = self._tree.lend(blank.id, *schedule.batch(load, effort)).nodes
-        max_open = schedule.max_open(load, effort, len(nodes))
-        lease = replace(blank, nodes=nodes, effort=schedule.stretched(load, effort, nodes), max_open=max_open)
-        if load.workers > 1 and self._tree.state.nodes < LEARNING_NODES and load.room > LEARNING_PART:
-            part = max(LEARNING_PART, 2 * (max_open - len(nodes)))
-            lease = replace(lease, node_limit=min(lease.node_limit, part), max_open=len(nodes) + part)
+        lease = self._batches.lend(blank, load, effort)
         schedule.note_lease(lease, effort)
         return lease

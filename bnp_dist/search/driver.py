@@ -70,8 +70,9 @@ class Driver:
         # Between two leases a worker counts as busy, if there is work for it.
         busy = min(self._workers.size, len(self._running) + self.tree.waiting)
         objective, bound = state.shown_objective, state.shown_bound
-        workers, left = self._workers.size, self._dispatcher.forecast.cpu_seconds_left
-        return Progress(self.seconds, state.nodes, self.tree.open_nodes, objective, bound, busy, workers, left)
+        progress = Progress(self.seconds, state.nodes, self.tree.open_nodes, objective, bound, busy, self._workers.size)
+        progress.cpu_seconds_left = self._dispatcher.forecast.cpu_seconds_left
+        return progress
 
     def _stop_reason(self, should_stop: Callable[[], bool]) -> StopReason | None:
         if self.tree.finished:

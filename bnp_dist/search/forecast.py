@@ -56,10 +56,8 @@ class Forecast:
         if self._estimate is None or self._tree.finished:
             return None
         searched = self._schedule.searched
-        left, so_far = (
-            self._estimate.left_at(searched),
-            max(searched, self._tree.state.nodes * self._schedule.node_effort),
-        )
+        left = self._estimate.left_at(searched)
+        so_far = max(searched, self._tree.state.nodes * self._schedule.node_effort)  # with a resumed search's past
         low, high = (min(left, so_far * (left / so_far) ** power) * self._cpu_seconds / searched for power in POWERS)
         return low / NOISE, high * NOISE
 

@@ -24,7 +24,7 @@ def spare_slice(improving: int) -> float:
 
 
 class Improving:
-    """The search earns credit, which improving spends. Spare workers may run up a debt."""
+    """The search earns credit, which improving spends. Once the gap is narrow, spare workers run up a debt."""
 
     def __init__(self, *, allowed: bool) -> None:
         self._allowed = allowed
@@ -44,7 +44,8 @@ class Improving:
         return self._credit > 0.0 and improving < HIGH_SHARE * workers
 
     def note_lease(self, lease: Lease) -> None:
-        self._credit -= lease.effort
+        if self._credit > 0.0 or self._gap < WIDE_GAP:
+            self._credit -= lease.effort
 
     def note_search(self, spent: float, *, gap: float | None, has_root: bool) -> None:
         """`gap` is None while there is no plan."""

@@ -107,7 +107,9 @@ def test_the_page_names_its_input_and_changes_also_when_written_again(capfd, tmp
 def test_a_run_with_no_limit_says_that_ctrl_c_keeps_its_plan(capfd):
     for has_limit in (False, True):
         with showing_progress(has_limit=has_limit) as show:
-            show(Progress(1.0, 5, 2, 100.0, 90.0, 1, 1, (300.0, 1200.0)))
+            progress = Progress(1.0, 5, 2, 100.0, 90.0, 1, 1)
+            progress.cpu_seconds_left = 300.0, 1200.0
+            show(progress)
         log = capfd.readouterr().err
         assert ("Ctrl-C stops the search and keeps" in log) != has_limit and log.endswith(" 5 to 20 min\n")
 
