@@ -69,6 +69,6 @@ def write_plan_file(path: Path, instance: Instance, result: Result) -> None:
         write_plan_workbook(path, instance, plan, savings, PlanTexts(in_words(result), (), about_savings(savings)))
 
 
-def _savings(instance: Instance, result: Result, plan: Breakdown, seconds: Callable[[], float]) -> Floats:
+def _savings(instance: Instance, result: Result, plan: Breakdown, seconds: Callable[[], float]) -> Floats | None:
     kept_periods = 0 if result.kept_through is None else instance.periods.index(result.kept_through) + 1
     return savings_of_an_hour(instance, plan, kept_periods, seconds)

@@ -46,16 +46,16 @@ def proof_needs(cpu_seconds: tuple[float, float]) -> str:
 
 def about_savings(savings: Floats | None) -> list[str]:
     """How to read the worth of one more hour."""
-    if savings is None or not savings.any():
+    if savings is None:
+        return ["This is not worked out for a plan of this size, or with numbers of such different sizes."]
+    if not savings.any():
         return ["With this plan's setups, one more hour would save nothing in any period. Other setups might use it."]
     sentences = [
         "What the plan would save with one more hour, or whatever your unit of time is, in that period alone.",
         "This holds for the plan's setups: lots grow and shrink, but no setup is added, moved or dropped.",
         "Other setups may save more, and several hours need not save the sum. To price a shift, solve again with it.",
     ]
-    unknown = (
-        "Some figures were not worked out in the time allowed; running bnp-dist report on this folder allows more."
-    )
+    unknown = "Some figures were not worked out. Running bnp-dist report on this folder allows more time for them."
     return sentences + [unknown] * bool(np.isnan(savings).any())
 
 

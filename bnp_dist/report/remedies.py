@@ -6,6 +6,7 @@ from bnp_dist.formats.instance.changes.change import set_option
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.limits import MAX_VALUE
+from bnp_dist.model.shortage import first_shortage
 from bnp_dist.report.extra_capacity import extra_capacity
 
 _DEARER = 10.0  # an example price of lateness, in holding costs
@@ -26,10 +27,15 @@ def _waiting(instance: Instance, lateness: float, seconds: float) -> list[str]:
     """Demand must be met by the last period, so backlog alone is offered only where a plan shows that it will do."""
     lacks_backlog = instance.backlog_cost is None or np.isinf(instance.backlog_cost).any()
     backlog = [set_option("backlog_cost", _round(lateness))] * bool(lacks_backlog)
-    if backlog and not extra_capacity(instance.replace(backlog_cost=0.0), seconds).time.any():
+    if backlog and _has_plan(instance.replace(backlog_cost=0.0), seconds):
         return ["  with demand met late:", f"    {backlog[0]}"]
     loss = set_option("lost_sale_cost", _round(lateness * len(instance.periods) + instance.routing.unit_cost.max()))
     return ["  with demand met late, and lost where even that is too late:", "    " + " ".join([*backlog, loss])]
+
+
+def _has_plan(instance: Instance, seconds: float) -> bool:
+    """False proves nothing."""
+    return first_shortage(instance) is None and not extra_capacity(instance, seconds).time.any()
 
 
 def _overtime(instance: Instance, extra: Floats, price: float) -> list[str]:

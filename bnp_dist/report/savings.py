@@ -15,18 +15,32 @@ from bnp_dist.engines.compact.mip import Mip, MipBuilder
 from bnp_dist.engines.compact.units import Scaled, rescale
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.breakdown import Breakdown
+from bnp_dist.model.errors import SolverError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import net_problem
 
 _NOISE = 1e-11  # the share of the program's cost by which two solves of it may differ
 _TOLERANCE = 1e-9
+_MOST_CELLS = 300_000  # items x periods; the program has a row for each
 
 
-def savings_of_an_hour(instance: Instance, plan: Breakdown, kept_periods: int, allowed: Callable[[], float]) -> Floats:
-    """[resource, period]. The lots of the first `kept_periods` stand.
+def savings_of_an_hour(
+    instance: Instance, plan: Breakdown, kept_periods: int, allowed: Callable[[], float]
+) -> Floats | None:
+    """[resource, period], or None for a program that is too large or that HiGHS refuses.
 
-    `allowed` gives the seconds that may be spent in all, and may lower them on the way. NaN is what they left undone.
+    The lots of the first `kept_periods` stand. `allowed` gives the seconds that may be spent in all, and may lower
+    them on the way. NaN is what they left undone.
     """
+    if instance.demand.size > _MOST_CELLS:
+        return None
+    try:
+        return _savings(instance, plan, kept_periods, allowed)
+    except SolverError:  # these figures are not worth the loss of the plan's files
+        return None
+
+
+def _savings(instance: Instance, plan: Breakdown, kept_periods: int, allowed: Callable[[], float]) -> Floats:
     start = time.monotonic()
     capacity, used = instance.routing.capacity, plan.verdict.resource_load
     scaled = rescale(net_problem(instance))

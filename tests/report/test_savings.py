@@ -3,6 +3,7 @@ import pytest
 
 from bnp_dist import Instance, solve
 from bnp_dist.model.breakdown import break_down
+from bnp_dist.report.plan_files import write_plan_files
 from bnp_dist.report.savings import savings_of_an_hour
 from tests.oracle import optimum
 from tests.random_instances import random_plant
@@ -34,6 +35,19 @@ def test_kept_lots_do_not_shrink():
 
 def test_without_time_nothing_is_claimed():
     assert np.isnan(savings(line([10, 60], [100, 50]), [[20, 50]], seconds=0)[0, 1])
+
+
+def test_a_plan_that_makes_nothing_gains_nothing():
+    assert savings(line([0, 0], 0), [[0, 0]]).tolist() == [[0, 0]]
+
+
+def test_numbers_that_highs_refuses_cost_only_these_figures(tmp_path):
+    instance = Instance(
+        demand=[[1e15, 1e-9]], capacity=[1e15, 1e-9], unit_time=[[1e-3, 1]], setup_cost=1, holding_cost=1
+    )
+    assert savings(instance, instance.demand) is None
+    page = write_plan_files(tmp_path, instance, result_of(instance, instance.demand))[-1].read_text()
+    assert "not worked out" in page and "save nothing" not in page
 
 
 def test_it_is_what_solving_again_with_the_same_setups_saves():
