@@ -23,6 +23,9 @@ NEWEST_WEIGHT = 0.55  # of a sample, beside the earlier ones of the same tree an
 # A sample foresees neither better plans nor restarts, and the longer the way, the more of both there will be. So the
 # ends of the range are powers of (effort left ÷ effort so far), and then widened for the sample's own noise.
 POWERS, NOISE = (0.6, 0.9), 2.0
+# After a better plan, the logarithm of the tree's size falls with this power of the gap above the root's bound. Once
+# that gap is down to OUTDATED of the sampled one, the sample says nothing, and another is drawn at once.
+GAP_POWER, OUTDATED = 1.5, 0.6
 
 
 class Estimate(NamedTuple):
@@ -53,18 +56,21 @@ class Forecast:
     @property
     def cpu_seconds_left(self) -> tuple[float, float] | None:
         """For all kinds of lease together, at the pace so far."""
-        if self._estimate is None or self._tree.finished:
+        if self._estimate is None or self._tree.finished or self._gap_left() < OUTDATED:
             return None
         searched = self._schedule.searched
         left = self._estimate.left_at(searched)
         so_far = max(searched, self._tree.state.nodes * self._schedule.node_effort)  # with a resumed search's past
+        node = self._schedule.node_effort
+        left = max(node * ((so_far + left) / node) ** self._gap_left() ** GAP_POWER - so_far, min(left, so_far))
         low, high = (min(left, so_far * (left / so_far) ** power) * self._cpu_seconds / searched for power in POWERS)
         return low / NOISE, high * NOISE
 
     def next_lease(self, blank: Lease) -> Lease | None:
         searched, state = self._schedule.searched, self._tree.state
         # The top of a new tree is branched with far more care than the rest, which would mislead a sample.
-        if searched < self._due or state.incumbent is None or blank.nodes_in_tree < SPACING * blank.nodes_given_up:
+        is_due = searched >= self._due or (self._due < math.inf and self._gap_left() < OUTDATED)
+        if not is_due or state.incumbent is None or blank.nodes_in_tree < SPACING * blank.nodes_given_up:
             return None
         if not self._tree.open_nodes:
             return None
@@ -74,6 +80,8 @@ class Forecast:
         if effort > max(SHARE * searched, SHORTEST_SLICE):  # nodes are too dear, for now
             self._due = effort / SHARE
             return None
+        if self._gap_left() < OUTDATED:
+            self._estimate = None
         self._due, self._asked_at, strata = math.inf, searched, int(effort / nodes_effort)
         nodes, weights = sample_of(self._tree.open_rows(), state.objective, strata, blank.id)
         return replace(blank, task="estimate", nodes=nodes, weights=weights, effort=effort, node_limit=strata)
@@ -91,3 +99,10 @@ class Forecast:
             self._estimate = Estimate(left, self._asked_at, lease.context, lease.objective)
             wait = min(SPACING * self._asked_at, left / 2.0)
         self._due = self._asked_at + max(wait, lease.effort / SHARE, report.effort / SHARE)
+
+    def _gap_left(self) -> float:
+        """As a share of the gap when the tree was last sampled."""
+        state = self._tree.state
+        if self._estimate is None or state.root_bound is None or self._estimate.objective <= state.root_bound:
+            return 1.0
+        return max(state.objective - state.root_bound, 0.0) / (self._estimate.objective - state.root_bound)

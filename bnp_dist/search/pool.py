@@ -76,7 +76,8 @@ class NodePool:
             heapq.heapify(self._heap)
 
     def take(self, count: int, is_enough: Enough | None = None) -> list[Node]:
-        source, rows = self._stack or self._heap, []
+        source = self._stack or self._heap
+        rows: list[Row] = []
         while source and len(rows) < count:
             rows.append(source.pop() if source is self._stack else heapq.heappop(source))
             if is_enough and is_enough(rows[-1][0]):
