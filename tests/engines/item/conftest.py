@@ -1,6 +1,7 @@
 import pytest
 
 from bnp_dist.engines.item.branching import tree_search
+from bnp_dist.search import in_process
 from bnp_dist.search.improving import Improving
 from tests.early_restarts import restart_early
 
@@ -20,3 +21,13 @@ def no_fallback(monkeypatch):
         pytest.fail("the compiled master gave up on an ordinary node")
 
     monkeypatch.setattr(tree_search.TreeSearch, "_fall_back", refuse)
+
+
+@pytest.fixture(autouse=True)
+def no_failures(monkeypatch):
+    """The driver would outlive an error in the engine, and hide it."""
+
+    def fail(*args, **options):
+        raise
+
+    monkeypatch.setattr(in_process.log, "debug", fail)

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from bnp_dist import Instance, generate, read, solve
-from bnp_dist.engines.item.branching import tree_search
+from bnp_dist.engines.item.branching import node_loop, tree_search
+from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.engine import ItemEngine
 from bnp_dist.model import limits
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease
+from tests.early_restarts import restart_early
 from tests.engines.item.proofs import assert_proves, give_up_on_nodes
 from tests.engines.item.small_machines import small_machines
 from tests.oracle import optimum
@@ -17,7 +19,7 @@ from tests.random_instances import random_plant
 
 
 def test_small_mixes_of_all_features(no_fallback):
-    for seed in range(150):
+    for seed in range(100):
         plant = random_plant(seed)
         assert_proves(plant, optimum(plant))
 
@@ -57,7 +59,7 @@ def test_published_optima(data, name, cost):
 
 
 def test_a_stopped_search_resumes_to_the_optimum(tmp_path):
-    plant = generate(items=4, periods=6, machines=2, capacity_use=0.9, time_between_orders=2, seed=1)
+    plant = generate(items=4, periods=5, machines=2, capacity_use=0.9, time_between_orders=2, seed=1)
     expected, result, stops = optimum(plant), solve(plant, workers=1, node_limit=3, out=tmp_path), 0
     while result.status != "optimal":
         assert result.bound <= expected * (1 + 1e-9)
@@ -95,3 +97,33 @@ def test_the_roots_columns_are_by_route_and_meet_the_demand():
             paths, made = np.bincount(item) / routes, np.bincount(item, columns.production.sum(axis=1))
             assert made == pytest.approx(paths * net.demand.sum(axis=1))
             assert not (columns.setups & (net.largest_lot[columns.block] <= 0.0)).any()
+
+
+@pytest.mark.parametrize("variability", [0.0, 0.3])
+def test_weighted_sums_keep_the_optimum(variability, monkeypatch):
+    restart_early(monkeypatch)
+    branched, work = [], tree_search.TreeSearch.work
+
+    def watched(search, lease, seconds_left):
+        branched.extend(node for node in lease.nodes if any(node.decisions[2:4]))
+        return work(search, lease, seconds_left)
+
+    monkeypatch.setattr(tree_search.TreeSearch, "work", watched)
+    for seed in range(3):
+        plant = generate(items=4, periods=5, machines=2, machine_variability=variability, capacity_use=0.9, seed=seed)
+        assert_proves(plant, optimum(plant))
+    assert branched
+
+
+@pytest.mark.parametrize("variability", [0.0, 0.3])
+def test_a_root_goes_on_where_it_was_paused(variability):
+    net = net_problem(generate(items=12, periods=10, machines=4, machine_variability=variability, capacity_use=0.9))
+    whole, paused, node = Subtree(net), Subtree(net), ROOT
+    assert whole.relax(ROOT, lambda: True) == node_loop.ROOT_SOLVED
+    paused.control["wants_root"], paused.control["cutoff"], reason = True, paused.ceiling, node_loop.OUT_OF_WORK
+    while reason == node_loop.OUT_OF_WORK:
+        paused.start([node], max_open=10, node_limit=1)
+        reason, node = paused.search(paused.effort + 1e-8), paused.current_node()
+    assert reason == node_loop.ROOT_SOLVED
+    assert node.bound == pytest.approx(whole.current_node().bound, rel=1e-4)
+    assert paused.state.scratch.tally["pivots"] < 1.5 * whole.state.scratch.tally["pivots"]

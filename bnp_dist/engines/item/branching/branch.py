@@ -108,6 +108,7 @@ def _solve_child(state: Search, node: int, candidate: int, side: int, restore: b
     limit_candidate(candidates, master, limited, limit, side == UP)
     excess = candidates.value[limited] - limit
     border_basis(problem, master, scratch.direction, -excess if side == UP else excess)
+    scratch.tally.stalled = 0
     run_simplex(problem, master, scratch, control.cutoff * (1.0 + PRECISION), control.pause_at + OVERRUN)
 
     bound = max(queue.bound[node], prove_bound(state))
@@ -145,11 +146,9 @@ def _queue_children(state: Search, node: int, down: int, up: int, proved: float)
     control, queue = state.control, state.queue
     better, worse = (up, down) if _bound_of(queue, up) <= _bound_of(queue, down) else (down, up)
     depth_first = queue.size.heap + queue.size.stack >= control.max_open
-    if worse != NO_NODE:
-        queue.bound[worse] = max(queue.bound[worse], proved)
-        push(queue, worse, depth_first)
-    if better != NO_NODE:
-        queue.bound[better] = max(queue.bound[better], proved)
-        # Packing lots on machines takes many branchings that cost nothing, and only the last of them gives a plan.
-        is_level = not state.problem.plain and queue.bound[better] <= queue.bound[node] * (1.0 + PRECISION)
-        push(queue, better, depth_first or is_level or control.dives != 0)
+    for child in (worse, better):
+        if child != NO_NODE:
+            queue.bound[child] = max(queue.bound[child], proved)
+            # Packing lots on machines takes many branchings that cost nothing, and only the last of them gives a plan.
+            is_level = not state.problem.plain and queue.bound[child] <= queue.bound[node] * (1.0 + PRECISION)
+            push(queue, child, depth_first or is_level or (child == better and control.dives != 0))

@@ -82,7 +82,7 @@ def pop(queue: Queue) -> int:
 def new_queue(problem: Problem, cut_room: int, nodes: int) -> Queue:
     rows = problem.capacity_rows + cut_room + MAX_COUNT_ROWS + 1
     width = 3 + 2 * problem.routes * words_per_set(problem.periods) + 3 * (MAX_COUNT_ROWS + 1) + MAX_TERMS + 4 * rows
-    if not problem.plain:
-        width += 2 + 2 * cut_room + 2 * tree_pairs(problem)
+    if not problem.plain:  # a search for plans whose tie-breaking has undone the twins still reads the root's trees
+        width += 2 + 2 * cut_room + 2 * tree_pairs(problem, True)
     records = np.empty((nodes, width), np.uint32)
     return Queue(new_record(QUEUE_SIZE), records, np.empty(nodes), *np.empty((4, nodes), np.int64))

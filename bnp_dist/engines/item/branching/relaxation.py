@@ -23,14 +23,17 @@ def solve_node(state: Search, node: int) -> int:
     """
     control, problem, master, _, pricing, scratch, _, _, queue = state
     record, status, tally = queue.records[node], master.basis.status, scratch.tally
-    for attempt in range(ATTEMPTS):
+    paused = control.paused_attempt
+    control.paused_attempt = 0
+    for attempt in range(max(paused - 1, 0), ATTEMPTS):
         if queue.bound[node] >= control.cutoff:
             return CUT_OFF
-        status.objective = prove_bound(state) if load_decisions(problem, master, record) else np.inf
-        queue.bound[node] = max(queue.bound[node], status.objective)
-        if queue.bound[node] >= control.cutoff:
-            return CUT_OFF
-        crash_basis(problem, master, pricing, scratch, record)
+        if attempt + 1 != paused:
+            status.objective = prove_bound(state) if load_decisions(problem, master, record) else np.inf
+            queue.bound[node] = max(queue.bound[node], status.objective)
+            if queue.bound[node] >= control.cutoff:
+                return CUT_OFF
+            crash_basis(problem, master, pricing, scratch, record)
         if attempt > 0:
             for item in range(problem.items):
                 scratch.longest[LOTS, item] = scratch.longest[ENTRIES, item] = problem.periods
@@ -41,6 +44,8 @@ def solve_node(state: Search, node: int) -> int:
         if queue.bound[node] >= control.cutoff:
             return CUT_OFF
         confirmed = tally.bound >= status.objective - PRECISION * abs(status.objective)
+        if outcome == PAUSED and not problem.plain:  # with many rows, a new basis costs more than a burst of pivots
+            control.paused_attempt = attempt + 1
         if outcome == PAUSED or (outcome == SOLVED and confirmed):
             return outcome
         save_node(problem, master, record)

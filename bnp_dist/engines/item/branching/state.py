@@ -30,6 +30,7 @@ CONTROL = np.dtype(
         ("top_rounds", "i8"),  # of cuts, at a node of depth 0
         ("node_rounds", "i8"),  # at any other
         ("rounds", "i8"),  # that the node on top of the stack has had
+        ("paused_attempt", "i8"),  # from 1 up if the master still holds that node, half solved, and else 0
         ("closed_bound", "f8"),  # the least bound of all that was dropped
         ("solved", "i8"),
         ("branched", "i8"),

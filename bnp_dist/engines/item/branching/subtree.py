@@ -42,11 +42,18 @@ class Subtree:
         """Nominal seconds spent since this subtree was made."""
         return float(self.state.scratch.tally["work"]) / NANOSECONDS
 
+    @property
+    def is_stalling(self) -> bool:
+        """Whether it has paused among pivots that gain nothing. If its lease ended now, a cycle would go unnoticed."""
+        return bool(self.control["paused_attempt"] and self.state.scratch.tally["stalled"])
+
     def charge(self, effort: float) -> None:
         self.state.scratch.tally["work"] += effort * NANOSECONDS
 
     def start(self, nodes: list[Node], *, max_open: int, node_limit: int) -> None:
         nodes = [node if node.decisions else node._replace(decisions=codec.root_decisions(self._net)) for node in nodes]
+        if self.control["paused_attempt"] and not (len(nodes) == 1 and self._holds_only(nodes[0])):
+            self.control["paused_attempt"] = 0
         queue = self.state.queue
         capacity = SPARE_NODES + max(len(nodes), min(max_open, QUEUE_BYTES // queue.records.strides[0]))
         if capacity > len(queue.bound):
@@ -108,6 +115,7 @@ class Subtree:
 
     def drop_current_node(self) -> None:
         self.state.queue.size["stack"] -= 1
+        self.control["paused_attempt"] = 0
 
     def open_nodes(self) -> list[Node]:
         queue = self.state.queue
@@ -131,6 +139,9 @@ class Subtree:
     def plan(self) -> Plan:
         """Of a node whose setups are whole. It has not been checked."""
         return stated_plan(self._stated, self.production(), self.setups() > 0.5)
+
+    def _holds_only(self, node: Node) -> bool:
+        return [(held.decisions, held.warm) for held in self.open_nodes()] == [(node.decisions, node.warm)]
 
     def _read(self, indices: np.ndarray) -> list[Node]:
         return codec.read(self.state.queue, indices, self.state.master.decisions.sets.size)

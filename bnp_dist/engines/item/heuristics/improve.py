@@ -10,12 +10,16 @@ from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.heuristics.local_search import FIRST_PRICE, LocalSearch
 from bnp_dist.engines.item.heuristics.overload import priced_cost
-from bnp_dist.engines.item.heuristics.start import Start, start_from, warm_decisions, with_ties_broken
+from bnp_dist.engines.item.heuristics.start import Start, lot_for_lot, start_from, warm_decisions, with_ties_broken
 from bnp_dist.engines.item.network.lost import by_route, stated_plan, with_lost_routes
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import ROOT, Lease, Node, Report
+
+# Unless the problem is plain, a root that needs more effort than this is left to the tree. The search begins without
+# it, and again when it has been solved.
+ROOT_EFFORT = 0.03
 
 
 class Improver:
@@ -24,7 +28,7 @@ class Improver:
         self._net = with_ties_broken(with_lost_routes(net))
         self._relaxation = Subtree(self._net)
         self._relaxation.control["top_rounds"] = 0  # it has the root's cuts, if the tree has found them yet
-        self._is_cold = False  # whether the relaxation was begun before the tree had solved the root
+        self._waits_for_root = False
         # The relaxations still to solve for a start: the root's, then those of an earlier solve's setups.
         self._pending = [ROOT.decisions, *(warm_decisions(net, warm_start) if warm_start else [])]
         self._starts: list[Start] = []
@@ -40,9 +44,10 @@ class Improver:
         def go_on() -> bool:
             return self._effort < first_effort + lease.effort and seconds_left() > 0.0
 
-        if self._local_search is None and self._find_starts(root_warm_start, go_on):
+        if self._pending and (starts := self._find_starts(root_warm_start, go_on)):
             random = np.random.default_rng([self._seed, lease.id])  # so that workers search differently
-            self._local_search = LocalSearch(self._net, self._starts, random)
+            self._relaxation.charge(self._local_search.effort if self._local_search else 0.0)
+            self._local_search = LocalSearch(self._net, starts, random)
         if search := self._local_search:
             search.learn_branching(lease.context, lease.statistics)
             known = math.inf
@@ -58,17 +63,25 @@ class Improver:
                     search.disown_best()
         return Report(lease_id=lease.id, plan=best.plan, effort=self._effort - first_effort)
 
-    def _find_starts(self, root_warm_start: bytes, go_on: Callable[[], bool]) -> bool:
-        """Whether the search for starts is over, and found one."""
-        if self._is_cold and root_warm_start and not self._net.is_plain:  # with many rows, it is far from its end
-            self._relaxation.control["wants_root"] = False
-        self._is_cold = not root_warm_start
+    def _find_starts(self, root_warm_start: bytes, go_on: Callable[[], bool]) -> list[Start]:
+        """Those from which a new search should begin now, if any."""
+        if self._waits_for_root and not root_warm_start:
+            return []
+        self._waits_for_root, may_give_up = False, not (self._net.is_plain or root_warm_start)
+
+        def gives_up() -> bool:
+            return may_give_up and not self._starts and self._relaxation.effort >= ROOT_EFFORT
+
         while self._pending:
-            reason = self._relaxation.relax(Node(0.0, 0, self._pending[0], root_warm_start), go_on)
+            node = Node(0.0, 0, self._pending[0], root_warm_start)
+            reason = self._relaxation.relax(node, lambda: go_on() and not gives_up())
+            if reason == node_loop.OUT_OF_WORK and gives_up():
+                self._waits_for_root, self._relaxation.control["wants_root"] = True, False
+                return [lot_for_lot(self._net)]
             if reason == node_loop.OUT_OF_WORK:
-                return False
+                return []
             del self._pending[0]
             if reason == node_loop.ROOT_SOLVED:
                 self._starts.append(start_from(self._net, self._relaxation))
                 self._relaxation.price_overload(FIRST_PRICE * self._starts[0].capacity_value)
-        return bool(self._starts)
+        return self._starts

@@ -8,7 +8,7 @@ from bnp_dist.engines.item.branching.nodes import Restrictions, encode
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.heuristics.overload import without_noise
 from bnp_dist.engines.item.network.lost import by_route, free_setups, with_lost_routes
-from bnp_dist.engines.item.network.problem import typical_loads
+from bnp_dist.engines.item.network.problem import cost_scale, typical_loads
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.net import NetProblem
@@ -41,8 +41,22 @@ def with_ties_broken(net: NetProblem) -> NetProblem:
 
 def start_from(net: NetProblem, solved: Subtree) -> Start:
     price = np.repeat(solved.prices().reshape(net.resources, -1).mean(axis=1), net.demand.shape[1])
-    value = np.maximum(price, 0.25 * solved.state.problem.cost_scale / typical_loads(net))
+    value = np.maximum(price, _least_capacity_value(net))
     return Start(without_noise(solved.production(), solved.setups()), solved.setups(), value)
+
+
+def lot_for_lot(net: NetProblem) -> Start:
+    """For want of a relaxation: each demand is made when it is due, on the route that is cheapest for it."""
+    demand = net.demand[net.route_item]
+    cost = np.where(net.largest_lot > 0.0, net.setup_cost + net.unit_cost * demand, np.inf)
+    ranked = np.lexsort((cost, np.broadcast_to(net.route_item[:, None], cost.shape)), axis=0)
+    production = np.zeros_like(demand)
+    np.put_along_axis(production, ranked[np.searchsorted(net.route_item, np.arange(len(net.demand)))], net.demand, 0)
+    return Start(production, 1.0 * (production > 0.0), _least_capacity_value(net))
+
+
+def _least_capacity_value(net: NetProblem) -> Floats:
+    return 0.25 * cost_scale(net) / typical_loads(net)
 
 
 def warm_decisions(stated: NetProblem, warm_start: WarmStart) -> list[bytes]:

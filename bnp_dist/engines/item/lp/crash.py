@@ -54,6 +54,7 @@ def crash_basis(problem: Problem, master: Master, pricing: Pricing, scratch: Scr
         if is_tied(problem, master, pricing, arc):
             _replace_artificial(problem, master, scratch, item, arc)
     _compute_values(problem, master, scratch)
+    scratch.tally.stalled = 0
     scratch.tally.work += crash_effort(problem, rows, (end - variables_at) // 2)
 
 

@@ -50,7 +50,9 @@ def _plant_hub(problem: Problem, master: Master, pricing: Pricing, scratch: Scra
     hub, (first, last) = hub_of(problem, item), routes_of(problem, item)
     for t in range(problem.periods):
         best, arc = np.inf, Arc(hub, t, hub, t + 1)
-        for route in range(first, last):
+        route = first + item % (last - first)  # so that ties spread the items over identical machines
+        for _ in range(first, last):
+            route = route + 1 if route + 1 < last else first
             to_go = pricing.entries[ENTRY_TO_GO, block_of(route), t, lane_of(route)]
             if to_go < best:
                 stop = int(pricing.entries[ENTRY_STOP, block_of(route), t, lane_of(route)])

@@ -55,7 +55,6 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
     decisions, trees, basis = master
     status, tally, rows = basis.status, scratch.tally, basis.status.rows
     spread_to_routes(problem, decisions, rows, basis.price, 1.0, scratch.grid, SETUP_PRICE)
-    stalled = 0
     while True:
         slot = leaving_slot(problem, trees, basis, scratch)
         if slot == NO_SLOT:
@@ -70,10 +69,11 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
         if status.objective >= cutoff:
             return CUT_OFF
         progress = status.objective - before > 1e-14 * abs(before) + LEAST_PROGRESS * problem.cost_scale
-        stalled = 0 if progress else stalled + 1
-        if not _pivot(problem, master, scratch, slot, bound, item, row) or stalled > 100 + 10 * rows:
+        tally.stalled = 0 if progress else tally.stalled + 1
+        if not _pivot(problem, master, scratch, slot, bound, item, row) or tally.stalled > 100 + 10 * rows:
             return FAILED
-        if stalled == 0 and tally.work >= pause_at:
+        # A plain node is rebuilt after a pause, and would lose what its stalled pivots have done.
+        if tally.work >= pause_at and (progress or not problem.plain):
             return PAUSED
 
 

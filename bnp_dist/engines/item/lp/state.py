@@ -74,6 +74,7 @@ TALLY = np.dtype(
     [
         ("work", "f8"),  # nominal nanoseconds, counted from operations
         ("pivots", "i8"),
+        ("stalled", "i8"),  # pivots in a row that have gained nothing
         ("bound", "f8"),  # the Lagrangian bound that goes with the tables in `Pricing`
     ]
 )

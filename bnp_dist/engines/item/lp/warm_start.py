@@ -26,7 +26,8 @@ from bnp_dist.engines.jit.arrays import Words
 from bnp_dist.engines.jit.lanes import float_bits, float_from_bits
 from bnp_dist.engines.jit.linking import inlined
 
-MOST_TREE_CELLS = 20_000  # lines × periods
+# The most lines × periods for which the trees are kept: in general, and with identical machines.
+MOST_TREE_CELLS, MOST_TIED_CELLS = 20_000, 500_000
 TIGHT = 1e-100  # the least price of a row that is not slack
 
 
@@ -36,9 +37,9 @@ def word(record: Words, at: int) -> int:
 
 
 @inlined
-def tree_pairs(problem: Problem) -> int:
+def tree_pairs(problem: Problem, has_twins: bool) -> int:
     cells = line_count(problem) * problem.periods
-    return (cells + 1) // 2 if has_hubs(problem) and cells <= MOST_TREE_CELLS else 0
+    return (cells + 1) // 2 if has_hubs(problem) and cells <= (MOST_TIED_CELLS if has_twins else MOST_TREE_CELLS) else 0
 
 
 @inlined
@@ -57,7 +58,7 @@ def save_warm_start(problem: Problem, master: Master, record: Words, header: int
     first_pair = at
     if not problem.plain:
         at = _save_cuts(problem, master, record, at + 2)
-        _save_pair(record, first_pair, (at - first_pair) // 2 - 1, tree_pairs(problem))
+        _save_pair(record, first_pair, (at - first_pair) // 2 - 1, tree_pairs(problem, problem.has_twins))
         at = _save_trees(problem, master, record, at)
     for slot in range(rows):
         item = basis.holder[slot, ITEM]
@@ -88,9 +89,9 @@ def _save_cuts(problem: Problem, master: Master, record: Words, at: int) -> int:
 
 @inlined
 def _save_trees(problem: Problem, master: Master, record: Words, at: int) -> int:
-    if tree_pairs(problem) == 0:
+    if tree_pairs(problem, problem.has_twins) == 0:
         return at
-    trees, end = master.trees, at + 2 * tree_pairs(problem)
+    trees, end = master.trees, at + 2 * tree_pairs(problem, problem.has_twins)
     record[end - 1] = 0
     for line in range(line_count(problem)):
         for t in range(problem.periods):
