@@ -8,7 +8,7 @@ import numpy as np
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.branching.subtree import Subtree
-from bnp_dist.engines.item.heuristics.local_search import FIRST_PRICE, LocalSearch
+from bnp_dist.engines.item.heuristics.local_search import FIRST_PRICE, LOST_PRICE, LocalSearch
 from bnp_dist.engines.item.heuristics.overload import priced_cost
 from bnp_dist.engines.item.heuristics.start import Start, lot_for_lot, start_from, warm_decisions, with_ties_broken
 from bnp_dist.engines.item.network.lost import by_route, stated_plan, with_lost_routes
@@ -83,5 +83,7 @@ class Improver:
             del self._pending[0]
             if reason == node_loop.ROOT_SOLVED:
                 self._starts.append(start_from(self._net, self._relaxation))
-                self._relaxation.price_overload(FIRST_PRICE * self._starts[0].capacity_value)
+                # Annealing would melt an earlier plan that is a little overloaded, rather than mend it.
+                price = FIRST_PRICE if self._net.is_plain else LOST_PRICE
+                self._relaxation.price_overload(price * self._starts[0].capacity_value)
         return self._starts

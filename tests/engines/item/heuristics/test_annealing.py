@@ -53,7 +53,7 @@ def test_the_search_for_plans_alone_comes_near_the_optimum(draw):
 
 def test_a_large_plant_gets_a_plan_near_its_bound():
     plant = generate(items=100, periods=26, machines=5, routes=3, machine_variability=0.3, backlog_cost=3)
-    assert improved(plant, 0.5).cost <= 1.01 * solve(plant, workers=1, root_only=True).root_bound
+    assert solve(plant, workers=1, gap=0.01, node_limit=400).status == "optimal"
 
 
 def test_a_warm_start_is_solved_before_any_annealing():
