@@ -31,7 +31,9 @@ class Experience:
         if lease.task == "restart":  # it takes some away, which may have faded meanwhile
             state.statistics = np.maximum(known + added, 0.0)
             return
-        if lease.workers > 1:
+        if lease.workers == 1:
+            self._objective = state.objective
+        else:
             added = added * self._weight(lease.objective)
             if (weight := self._weight(self._objective)) < 1.0:
                 known, self._objective = weight * known, state.objective

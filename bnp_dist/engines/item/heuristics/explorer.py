@@ -46,4 +46,5 @@ class Explorer:
 
     def _start_again(self) -> None:
         self._improver, self._best = self._new_improver(), BestPlan(self._instance, math.inf)
-        self._effort = self._effort_at_best = 0.0
+        self._effort: float = 0.0
+        self._effort_at_best: float = 0.0
