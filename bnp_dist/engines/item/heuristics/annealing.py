@@ -11,7 +11,7 @@ from bnp_dist.engines.item.heuristics.overload import loads, overloaded, supply
 from bnp_dist.engines.item.heuristics.shifts import WALK_STATUS, Walk
 from bnp_dist.engines.item.network.problem import load_units, new_problem
 from bnp_dist.engines.jit.arrays import new_record
-from bnp_dist.model.arrays import Floats
+from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem, net_problem
 
@@ -23,6 +23,8 @@ FIRST_PRICES = 3.0, 30.0  # of overload, in units of what capacity is usually wo
 LAST_TEMPERATURE = 0.002
 PRICE_RISE = 30.0  # over a round
 STUBBORN, EASED = 1.5, 0.9  # of a row's own price, after a stage that leaves it overloaded and after one that does not
+# A factor on all prices, since overload can hop between machines. It rises after a round that ends overloaded.
+STRICTER, LAXER, STRICTEST = 4.0, 0.5, 1e4
 MOVES_AT_ONCE = 200_000  # between two looks at the clock
 MOVE_EFFORT, STEP_EFFORT = 1.4e-7, 2.5e-4
 
@@ -34,7 +36,7 @@ class Annealing:
         self._net, self._capacity_value, self._random = net, capacity_value, random
         self._problem, self._units = new_problem(net, len(net.capacity)), load_units(net)
         self._rounds, self._stage, self._moves, self._moves_left = 0, STAGES, FIRST_MOVES, 0
-        self.effort = 0.0
+        self.effort, self.strictness = 0.0, 1.0
 
     @property
     def is_running(self) -> bool:
@@ -50,7 +52,7 @@ class Annealing:
     def step(self) -> None:
         net, problem, progress = self._net, self._problem, self._stage / (STAGES - 1)
         if self._moves_left == 0:
-            prices = self._price * PRICE_RISE**progress * self._surcharge * self._capacity_value
+            prices = self.strictness * self._price * PRICE_RISE**progress * self._surcharge * self._capacity_value
             problem.excess_cost[:] = prices * self._units
             self._walk, self._moves_left = self._new_walk(), int(self._moves * net.demand.size)
         moves = min(self._moves_left, MOVES_AT_ONCE)
@@ -59,8 +61,12 @@ class Annealing:
         self.effort += STEP_EFFORT + MOVE_EFFORT * moves
         if self._moves_left == 0:
             self.production, self._stage = self._walk.made, self._stage + 1
-            change = np.where(overloaded(net, self.production), STUBBORN, EASED)
-            self._surcharge = np.maximum(self._surcharge * change, 1.0)
+            self._change_prices(overloaded(net, self.production))
+
+    def _change_prices(self, is_overloaded: Flags) -> None:
+        self._surcharge = np.maximum(self._surcharge * np.where(is_overloaded, STUBBORN, EASED), 1.0)
+        if not self.is_running:
+            self.strictness = min(max(self.strictness * (STRICTER if is_overloaded.any() else LAXER), 1.0), STRICTEST)
 
     def _new_walk(self) -> Walk:
         """Its stocks and loads are worked out anew, so that their rounding errors do not add up."""

@@ -86,8 +86,7 @@ class LocalSearch:
             annealing.begin(self._production)
         annealing.step()
         if not annealing.is_running:
-            risen = self._prices * (self.best_cost == math.inf)  # until a plan fits, they must go on rising
-            self._prices[:] = np.maximum(risen, SAFE_PRICE * self._start.capacity_value)
+            self._prices[:] = SAFE_PRICE * annealing.strictness * self._start.capacity_value
             cost = priced_cost(self._net, annealing.production, self._prices)
             self._move_to(annealing.production if cost <= self.best_cost * (1.0 + PROMISING) else self.best)
 

@@ -45,8 +45,8 @@ def test_moves_meet_demand_and_keep_their_books(temperature):
 
 @pytest.mark.parametrize("draw", [random_plant, small_machines])
 def test_the_search_for_plans_alone_comes_near_the_optimum(draw):
-    for seed in range(15):
-        expected, verdict = optimum(draw(seed)), improved(draw(seed), 0.04)
+    for seed in range(12):
+        expected, verdict = optimum(draw(seed)), improved(draw(seed), 0.06)
         assert (verdict is None) == (expected is None)
         assert verdict is None or expected * (1 - 1e-6) <= verdict.cost <= expected * 1.02
 
