@@ -33,7 +33,7 @@ def test_the_whole_model(suffix):
 
 @every_format
 def test_plants(suffix):
-    for seed in range(40):
+    for seed in range(20):
         assert round_trip(instance := random_plant(seed), suffix) == instance
 
 

@@ -78,7 +78,7 @@ def tidy(text: str) -> str:
 
 
 def fold(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def is_literal(cell: Cell) -> bool:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from bnp_dist.formats.instance.draft import Draft
+from bnp_dist.formats.instance.options import sheet_option
 from bnp_dist.formats.instance.read_options import ReadOptions
 from bnp_dist.formats.instance.tables.assemble import Assembler
 from bnp_dist.formats.instance.tables.block import Block, listed
@@ -75,7 +76,13 @@ def _check_nameless_capacity(blocks: list[Block], plant: Plant) -> None:
             doubt = (
                 f"this capacity does not say which of {listed(plant.resources)} it is for; give each a row or a column"
             )
-            raise ask(block.heading, doubt, {} if lacking else {block.leave_out: "leave it out"})
+            routes = {numbers.block.table for numbers in plant.numbers}
+            answers = {block.leave_out: "leave it out"}
+            if lacking:
+                without = " ".join(sheet_option(name, "ignore") for name in sorted(routes))
+                is_apart = routes and routes.isdisjoint(x.table for x in blocks)
+                answers = {without: "plan one resource, without the routes"} if is_apart else {}
+            raise ask(block.heading, doubt, answers)
 
 
 def _roster(blocks: list[Block], notes: list[str]) -> Roster:

@@ -65,16 +65,14 @@ class Rows:
         """Whether a column of a table whose periods run down only numbers them, as the index of a data frame does."""
         if not self._table.grid.flipped:
             return False
-        label, values = self.label(row).cell, [self.cell(row, c) for c in self._values]
-        if not all(map(is_number, values)):
+        label = self.label(row).cell
+        is_index = is_index_header(label)
+        if not (is_index or self._role(label) in ("period", "item") or NUMBERING.is_all_of(label) or label == "#"):
             return False
-        if fold(name_of(label)) in self._known or self._vocabulary.is_mapped(label):
+        values = [self.cell(row, c) for c in self._values]
+        if fold(name_of(label)) in self._known or self._vocabulary.is_mapped(label) or not all(map(is_number, values)):
             return False
-        if is_index_header(label):
-            return row < self._table.header or counts_up(values)
-        return (self._role(label) in ("period", "item") or NUMBERING.is_all_of(label) or label == "#") and counts_up(
-            values
-        )
+        return (is_index and row < self._table.header) or counts_up(values)
 
     def _settle_rows_named_like_ours(self) -> None:
         """ "Demand S" beside "Demand M" is an item. "Sales" beside items may be their sum, and "Stock" a soup."""

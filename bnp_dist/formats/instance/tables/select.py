@@ -8,7 +8,7 @@ from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.rivals import check_rivals, doubt_about_room, doubt_between, is_room
 from bnp_dist.formats.instance.tables.doubts.status import without_ignored_lines
 from bnp_dist.formats.instance.tables.doubts.topics import CIRCUMSTANCES, MEASURES, MONEY, Topic
-from bnp_dist.formats.instance.tables.doubts.unread import check_shortage, check_unread
+from bnp_dist.formats.instance.tables.doubts.unread import check_shortage, check_unread, names_a_rate
 from bnp_dist.formats.instance.tables.grid import Grid, fold, name_of
 from bnp_dist.formats.instance.tables.keys import columns_of, find_keys, item_column
 from bnp_dist.formats.instance.tables.layout import Layout
@@ -76,6 +76,8 @@ def select_blocks(
     for layout in chosen:
         layout.account(is_confirmed)
         check_unread(layout.unread[:_MOST_SPELLED], stated, vocabulary)
+    visible = [x for layout in spare if not layout.table.grid.hidden for x in layout.unread[:_MOST_SPELLED]]
+    check_unread([heading for heading in visible if names_a_rate(heading, vocabulary)], stated, vocabulary)
     for block in blocks:
         if block.parameter not in given:
             check_shortage(block, vocabulary)
@@ -130,7 +132,8 @@ def _layout(table: Table, known: set[str], vocabulary: Vocabulary, found: set[tu
         return None  # notes or side calculations, which need not be a proper table
     if set(REQUIRED) <= dict(found).keys() and any(b.parameter == "demand" and b.items for b in layout.blocks):
         return None  # a budget, or an earlier plan
-    if not table.holds.role and not any(is_number(cell) for block in layout.blocks for cell in block.cells()):
+    has_numbers = any(is_number(cell) for block in layout.blocks for cell in block.cells())
+    if not table.holds.role and layout.blocks and not has_numbers:
         return None  # a legend
     if not layout.blocks and table.holds.role in PARAMETERS and table.holds.rank < 2 and _has_body(table):
         role, names = table.holds.role, [table.heading(c).name for c in table.columns]

@@ -1,14 +1,16 @@
 """Finding the tables in a grid, below titles and between empty rows."""
 
+import re
 from dataclasses import dataclass
 
-from bnp_dist.formats.instance.tables.grid import Cell, Grid, Label, fold, name_of
+from bnp_dist.formats.instance.tables.grid import Cell, Grid, Label, name_of
 from bnp_dist.formats.instance.tables.numbers import has_digits, is_number
 from bnp_dist.formats.instance.tables.periods import looks_like_period
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, RESOURCE_WORDS, Meaning, Vocabulary
 
 _ROWS_SEARCHED = 60
 _SAMPLE = 200
+_RESOURCE_HEADER = re.compile(rf"(work ?)?({RESOURCE_WORDS.replace(' ', '|')}|crew)s?( \(.*\))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,8 @@ def _header_words(row: list[Cell], vocabulary: Vocabulary) -> int:
     """How many of the row's cells read like a header's. A line of data may hold a date or two, but also a number."""
     cells = _filled(row)[:_SAMPLE]
     roles = [role for cell in cells if (role := vocabulary.header(cell).role)]
-    roles += ["item"] * (fold(name_of(cells[0])).removesuffix("s") in RESOURCE_WORDS.split() if cells else 0)
+    if any(isinstance(cell, str) and _RESOURCE_HEADER.fullmatch(cell) for cell in cells):
+        roles.append("item")  # resources head their rows as items do
     if _has_numbers(row) and not {"item", "period"} & set(roles):
         return 0
     return len(roles) + sum(looks_like_period(cell) for cell in cells)

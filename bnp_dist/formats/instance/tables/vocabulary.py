@@ -152,7 +152,9 @@ def without_units(text: str) -> str:
 
 def words(text: str) -> list[str]:
     """The words in lower case, without accents."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    plain = text.casefold()
+    if not plain.isascii():
+        plain = "".join(c for c in unicodedata.normalize("NFKD", plain) if not unicodedata.combining(c))
     return re.findall(r"[^\W_]+", plain)
 
 

@@ -152,11 +152,14 @@ def test_other_files(tmp_path, content, words):
 
 def test_mangled_tables_are_read_or_refused_but_never_crash(tmp_path):
     from tests.formats.instance.tables.test_layouts import LAYOUTS
+    from tests.formats.instance.tables.test_plants import ALIKE, OTHERS
 
     rng, refused = random.Random(0), 0
+    samples = [*LAYOUTS.values(), *ALIKE.values(), *(texts for texts, _ in OTHERS.values())]
     junk = ["", "", "Total", "capacity", "item", "period", "1", "W1", "2026", "x", "demand", "\n", ",", "Jan", "year"]
+    junk += ["Machine", "Line 1", "Crew", "Route", "Bought", "Rate", "Size", "Status", "Closed", "-"]
     for k in range(300):
-        texts = dict(rng.choice(list(LAYOUTS.values())))
+        texts = dict(rng.choice(samples))
         name = rng.choice(list(texts))
         rows = [line.split(",") for line in texts[name].split("\n")]
         for _ in range(rng.randint(1, 4)):

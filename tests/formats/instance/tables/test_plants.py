@@ -73,6 +73,11 @@ ALIKE = {
         Machines=None, **{"Line 1": "Week,Hours\nW1,80\nW2,70", "Line 2": "Week,Hours\nW1,40\nW2,40"}
     ),
     "stacked": {"Plan": f"{ITEMS}\n\nDemand\n{DEMAND}\n\nMachines\n{MACHINES}\n\nRates\n{MATRIX}"},
+    "stacked, the other way round": {
+        "Plan": "\n".join(
+            ",".join(row.split(",")[::-1]) for row in f"{ITEMS}\n\n{DEMAND}\n\n{MACHINES}\n\n{RATES}".split("\n")
+        )
+    },
     "nameless sheets": dict(zip("abcd", plant().values(), strict=True)),
     "Spanish": plant(
         Machines=None,
@@ -217,8 +222,14 @@ def test_the_cost_of_a_crew_comes_on_top(tmp_path):
     ]
 
 
-def test_machines_that_only_the_routes_name_take_a_set_capacity(tmp_path):
-    instance = read(tmp_path, as_folder, plant(Machines=None), "--set capacity=9 --set 'capacity[Line 2]+=1'")
+@pytest.mark.parametrize("rates", [RATES, MATRIX])
+def test_machines_that_only_the_routes_name_take_a_set_capacity(tmp_path, rates):
+    instance = read(
+        tmp_path,
+        as_folder,
+        plant(Machines=None, Routing=None, Rates=rates),
+        "--set capacity=9 --set 'capacity[Line 2]+=1'",
+    )
     assert (routes(instance), instance.capacity[:, 0].tolist()) == (RIGHT, [9, 10])
 
 
@@ -271,6 +282,25 @@ ASKED = {
     ),
     "minutes of what": (plant(Routing=RATES.replace("units/h", "units/min")), "states no unit", RIGHT),
     "efficiency": (plant(Machines="Machine,OEE,W1,W2\nLine 1,0.8,80,70\nLine 2,0.9,40,40"), "OEE", RIGHT),
+    "maintenance": (plant(Machines=MACHINES + "\nMaintenance,4,0"), "Maintenance", RIGHT),
+    "routes beside one capacity": (
+        plant(**ONE_LINE | {"Routing": RATES}),
+        "'Routing=ignore'",
+        [("Jam", {"capacity": 1}), ("Honey", {"capacity": 1})],
+    ),
+    "a sheet of rates with one machine": (
+        plant(**ONE_LINE, Rates="Item,Units per hour\nJam,4\nHoney,5"),
+        "=rate",
+        [("Jam", {"capacity": 0.25}), ("Honey", {"capacity": 0.2})],
+    ),
+    "a line out of use": (
+        plant(
+            Routing=RATES.replace("\n", ",Active\n").replace("),Active", "),Status")
+            + ",Active\nHoney,Line 1,9,Obsolete"
+        ),
+        "Obsolete",
+        RIGHT,
+    ),
     "a store": (plant(Routing=None, Machines=MACHINES + "\nWarehouse,900,900"), "storage", ANYWHERE),
     "unknown machine": (plant(Routing=RATES + "\nHoney,Line 3,1"), "did you mean", RIGHT),
     "stages": (STAGES, "steps", [("Jam", {"Mixing": 0.25, "Packing": 0.5}), ("Honey", {"Packing": 0.2})]),

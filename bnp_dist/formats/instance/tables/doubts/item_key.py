@@ -121,15 +121,16 @@ def _is_part_of_key(table: Table, item: int, column: int, known: Set[str], vocab
         return vocabulary.header(header).role == "item"
     if vocabulary.header(header).role not in ("", "item") or looks_like_period(header):
         return False
-    lines = [row for row in table.rows if (name := table.grid.rows[row][item]) != "" and not mentions_total(name)]
-    first = [table.grid.rows[row] for row in lines[:_KEYS_SEARCHED]]
+    first = [table.grid.rows[row] for row in table.rows[:_KEYS_SEARCHED]]
     if any(fold(name_of(cells[item])) in known for cells in first):
         return False
     if any(fold(_joined(cells, item, column)) in known for cells in first):
         return True
     if not VARIANTS.is_all_of(header):
         return False
-    lines = [row for row in lines if table.grid.rows[row][column] != ""]
+    cells = table.grid.rows
+    lines = [row for row in table.rows if "" not in (cells[row][item], cells[row][column])]
+    lines = [row for row in lines if not mentions_total(cells[row][column])]
     return _distinct(table, lines, item, column) > _distinct(table, lines, item)
 
 

@@ -33,7 +33,8 @@ _DUE = Topic(
 )
 _STATUS = Topic("status stat sts statut etat estado estatus situacao situacion stato stage scenario version")
 _OF_OTHERS = Topic("payment pago paiement pagamento account marital")
-_DUE_FLAGS = Topic("open active valid")
+_DUE_FLAGS = Topic("open active valid approved allowed qualified eligible enabled")
+_TELLING = Topic(_STATUS, _NOT_DUE, _DUE_FLAGS)
 _NO = ("", "0", "n", "no", "false", "nein", "non", "nao")
 _MOST_STATUSES = 12
 
@@ -72,7 +73,8 @@ def check_statuses(table: Table, rows: list[int], unread: Sequence[int], is_long
 
 
 def _doubtful(header: Cell, values: list[Cell], is_long: bool) -> list[Cell]:
-    if _OF_OTHERS.is_in(header):
+    is_telling = _TELLING.is_in(header) or any(map(_NOT_DUE.has, set(words(" ".join(map(name_of, values))))))
+    if not is_telling or _OF_OTHERS.is_in(header):
         return []
     marked = [value for value in values if " ".join(words(name_of(value))) not in _NO]
     is_flag = len(marked) == 1 or not any(map(is_number, marked))

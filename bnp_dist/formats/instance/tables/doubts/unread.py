@@ -22,17 +22,21 @@ def check_unread(headings: Sequence[Label], found: Collection[str], vocabulary: 
     """`headings` stand over numbers that are not read, and `found` are the parameters that the instance has."""
     for heading in headings:
         meaning, name = vocabulary.header(heading.cell), heading.name
-        is_rate = measure(name, vocabulary) == Measure("unit_time", is_rate=True) and words(name) != ["rate"]
         if meaning == _SHORTAGE and "lost_sale_cost" not in found:
             role, what = "lost_sale_cost", "the lost_sale_cost"
         elif not meaning.role and (nearest := nearly_named(name)) and nearest not in found:
             role, what = nearest, f"the {nearest}"
-        elif meaning.role in ("", "value") and is_rate and "unit_time" not in found:
+        elif meaning.role in ("", "value") and names_a_rate(heading, vocabulary) and "unit_time" not in found:
             role, what = "rate", "the number of units made in a unit of the capacity's time"
         else:
             continue
         answers = {column_option(name, role): "take it as that", column_option(name, "ignore"): "leave it out"}
         raise ask(heading, f"is {name!r} {what}?", answers)
+
+
+def names_a_rate(heading: Label, vocabulary: Vocabulary) -> bool:
+    """With one machine, a bare "Rate" is as likely to be a price."""
+    return measure(heading.name, vocabulary) == Measure("unit_time", is_rate=True) and words(heading.name) != ["rate"]
 
 
 def check_shortage(block: Block, vocabulary: Vocabulary) -> None:

@@ -14,7 +14,7 @@ from bnp_dist.formats.instance.tables.plant.resource_columns import ResourceColu
 from bnp_dist.formats.instance.tables.plant.resource_tables import Resource, ResourceTable
 from bnp_dist.formats.instance.tables.plant.route_columns import RouteColumns
 from bnp_dist.formats.instance.tables.plant.route_tables import Line, Numbers, RouteTable
-from bnp_dist.formats.instance.tables.plant.terms import MACHINE, RESOURCE, SHARED, is_headed
+from bnp_dist.formats.instance.tables.plant.terms import MACHINE, RESOURCE, SHARED, is_headed, measure, resource_name
 from bnp_dist.formats.instance.tables.ragged import check_long_rows, check_short_rows
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
@@ -47,11 +47,12 @@ def find_plant(
     others = [table for table in tables if not any(found.source is table for found in of_resources)]
     blocks = [block for found in of_resources for resource in found.resources for block in resource.blocks]
     periods = {fold(label.name) for block in blocks if block.periods for label in block.periods.labels}
+    resources = names or _machines_in_headers(others, vocabulary)
     candidates = [
-        RouteTable(table, RouteColumns(table, items, names, periods, vocabulary), vocabulary) for table in others
+        RouteTable(table, RouteColumns(table, items, resources, periods, vocabulary), vocabulary) for table in others
     ]
     has_demand = any(table.holds.role == "demand" for table in others)
-    plans = [x for x in candidates if has_demand and x.is_by_period and x.source.holds.role != "demand"]
+    plans = [x for x in candidates if has_demand and x.may_be_a_plan and x.source.holds.role != "demand"]
     of_routes = [found for found in candidates if (found.lines or found.numbers) and found not in plans]
     has_capacities = any(block.parameter == "capacity" for block in blocks)
     has_own_capacity = any(table.holds == ("capacity", 1) for table in others)
@@ -91,8 +92,7 @@ def _add_resources(plant: Plant, found: ResourceTable, notes: list[str]) -> None
 
 def _add_routes(plant: Plant, found: RouteTable, notes: list[str]) -> None:
     check_long_rows(found.source)
-    if found.doubts:
-        raise found.doubts[0]
+    found.account()
     plant.lines += found.lines
     plant.numbers += found.numbers
     blocks = [numbers.block for numbers in found.numbers]
@@ -130,6 +130,17 @@ def _item_names(tables: Sequence[Table], vocabulary: Vocabulary) -> set[str]:
                 if not looks_like_period(cell) and not vocabulary.header(cell).role
             }
     return names - {""}
+
+
+def _machines_in_headers(tables: Sequence[Table], vocabulary: Vocabulary) -> set[str]:
+    """Without a table of resources, only a matrix that says what its numbers are shows that there are several."""
+    names = set()
+    for table in tables:
+        if any(measure(caption, vocabulary) for caption in table.captions):
+            headers = [table.heading(c).cell for c in table.columns[1:]]
+            is_matrix = len(headers) > 1 and all(MACHINE.is_in(x) and not vocabulary.header(x).role for x in headers)
+            names |= {fold(resource_name(header)) for header in headers if is_matrix}
+    return names
 
 
 def _mentioned(tables: Sequence[Table], items: Set[str], vocabulary: Vocabulary) -> set[str]:

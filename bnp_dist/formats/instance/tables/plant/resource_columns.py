@@ -22,6 +22,8 @@ from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import PERIOD_PARAMETERS
 
+_SURELY = Topic("machine resource")  # a "Line" may be one of products
+
 
 class ResourceColumns:
     """`table` is turned so that resources run down. `mentioned` are the folded names that tables of items hold."""
@@ -55,7 +57,7 @@ class ResourceColumns:
         )
         if table.holds.rank > 0 and ROOM.is_in(table.name) and not HOURS.is_in(table.name):
             return False
-        if not is_told and (table.holds.role or not Topic("machine resource").is_all_of(table.corner.cell)):
+        if not is_told and (table.holds.role or not any(_SURELY.is_all_of(x.cell) for x in headers)):
             return False
         across = [x for x in headers[1:] if x.cell != "" and not self._vocabulary.header(x.cell).role]
         lists_items = bool(across) and all(fold(x.name) in items for x in across)

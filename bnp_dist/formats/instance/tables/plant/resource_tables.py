@@ -8,6 +8,7 @@ from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, Names, names_along
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.odd_periods import check_periods
+from bnp_dist.formats.instance.tables.doubts.status import check_statuses
 from bnp_dist.formats.instance.tables.doubts.topics import CIRCUMSTANCES, ROOM, Topic, is_index_header
 from bnp_dist.formats.instance.tables.grid import Cell, Label, is_literal
 from bnp_dist.formats.instance.tables.numbers import has_digits, is_blank
@@ -19,6 +20,7 @@ from bnp_dist.formats.instance.tables.plant.terms import (
     MACHINE,
     NUMBERING,
     SHARED,
+    Measure,
     is_headed,
     resource_name,
 )
@@ -49,49 +51,52 @@ class ResourceTable:
         self.resources: list[Resource] = []
         self.ignored: list[Label] = []
         self.for_all: list[Block] = []  # overtime
+        self._unclear: list[Label] = []  # among the resources, but named like something else
         if columns.are_of_resources:
             self.ignored += map(self.table.heading, columns.unread)
             self._read_rows()
 
     def account(self) -> None:
         """Asks about the numbers that are not read. Here even an unknown one may matter, such as an efficiency."""
-        table = self.table
-        if self._columns.doubts:
-            raise self._columns.doubts[0]
-        if self._columns.periods:
-            check_periods(table, self._columns.periods, table.rows, self._columns.unread, False, self._vocabulary)
-        for heading in (table.heading(c) for c in self._columns.unread if table.is_numeric(c)):
-            if not (
-                self._vocabulary.is_mapped(heading.cell) or mentions_total(heading.cell) or _is_numbering(heading.cell)
-            ):
+        table, columns = self.table, self._columns
+        if columns.doubts:
+            raise columns.doubts[0]
+        if columns.periods:
+            check_periods(table, columns.periods, table.rows, columns.unread, False, self._vocabulary)
+        texts = [c for c in columns.unread if not table.is_numeric(c)]
+        check_statuses(table, table.rows, texts, True, self._vocabulary)
+        for heading in (table.heading(c) for c in columns.unread if c not in texts):
+            is_known = mentions_total(heading.cell) or _is_numbering(heading.cell)
+            if not is_known and not self._vocabulary.is_mapped(heading.cell):
                 doubt = f"{heading.name!r} is not understood; if it bears on the capacity, work it in"
                 raise ask(heading, doubt, {column_option(heading.name, "ignore"): "leave it out"})
-        for label in (resource.label for resource in self.resources):
-            if (
-                ROOM.is_all_of(label.cell)
-                and label.name.casefold() not in ("m2", "m3")
-                and not self._is_vouched_for(label)
-            ):
-                effects = {"ignore": "leave it out", "keep": "take it as a resource"}
-                answers = {column_option(label.name, role): effect for role, effect in effects.items()}
-                raise ask(label, f"{label.name!r} looks like room for storage, and not time for making things", answers)
+        doubts = dict.fromkeys(self._unclear, "may not be a resource")
+        for label in (resource.label for resource in self.resources if not self._is_vouched_for(resource.label)):
+            if ROOM.is_all_of(label.cell) and label.name.casefold() not in ("m2", "m3"):
+                doubts[label] = "looks like room for storage, and not time for making things"
+        for label, doubt in doubts.items():
+            effects = {"ignore": "leave it out", "keep": "take it as a resource"}
+            answers = {column_option(label.name, role): effect for role, effect in effects.items()}
+            raise ask(label, f"{label.name!r} {doubt}", answers)
 
-    def _read_rows(self) -> None:
-        table = self.table
-        columns = [*self._columns.periods, *self._columns.values.values(), *self._columns.of_routes]
+    def _rows_by_name(self) -> dict[Cell, list[int]]:
+        """A resource with several rows may be named only in the first."""
+        columns = self._columns
+        values = [*columns.periods, *columns.values.values(), *columns.of_routes]
+        has_several = columns.period is not None or columns.parameter is not None
         rows: dict[Cell, list[int]] = defaultdict(list)
         name: Cell = ""
-        for row in table.rows:
-            cells = table.grid.rows[row]
-            name = (
-                cells[self._columns.key]
-                if cells[self._columns.key] != "" or self._columns.period is self._columns.parameter is None
-                else name
-            )
-            has_numbers = any(has_digits(cells[c]) or str(cells[c]).startswith("#") for c in columns)
-            is_total = self._columns.period is not None and mentions_total(cells[self._columns.period])
-            if (has_numbers or self._columns.is_mentioned(name)) and not is_total:
+        for row in self.table.rows:
+            cells = self.table.grid.rows[row]
+            name = name if has_several and cells[columns.key] == "" else cells[columns.key]
+            has_numbers = any(has_digits(cells[c]) or str(cells[c]).startswith("#") for c in values)
+            is_total = columns.period is not None and mentions_total(cells[columns.period])
+            if (has_numbers or columns.is_mentioned(name)) and not is_total:
                 rows[name].append(row)
+        return rows
+
+    def _read_rows(self) -> None:
+        table, rows = self.table, self._rows_by_name()
         labels = [Label(name, table.grid, own[0], self._columns.key) for name, own in rows.items()]
         roles = {label: self._vocabulary.header(label.cell).role for label in labels}
         own = [x for x in labels if self._is_resource(x, roles[x])]
@@ -106,6 +111,8 @@ class ResourceTable:
                     self.for_all += self._blocks(roles[label], label, rows[label.cell])
                 else:
                     self.ignored.append(label)
+                    is_known = roles[label] or mentions_total(label.cell) or not label.name
+                    self._unclear += [label] * (self._columns.is_headed and not is_known)
         elif len(sole := [x for x in labels if roles[x] == "capacity" or AVAILABLE.is_all_of(x.cell)] or labels) == 1:
             self._name_after_table(sole[0], labels, rows)
 
@@ -143,89 +150,55 @@ class ResourceTable:
         kinds = [label.cell, table.heading(self._columns.key).cell, *table.captions]
         is_shared = SHARED.is_in(label.cell) or any(is_headed(kind, SHARED) for kind in kinds)
         resource = Resource(label, is_shared, list(self._blocks(self._columns.subject, label, rows)))
-        crews = [
-            row for row in rows if self._columns.crew is not None and table.grid.rows[row][self._columns.crew] != ""
-        ]
-        if crews and self._columns.crew is not None:
-            resource.crew = Label(
-                table.grid.rows[crews[0]][self._columns.crew], table.grid, crews[0], self._columns.crew
-            )
+        if (c := self._columns.crew) is not None:
+            crews = (Label(table.grid.rows[row][c], table.grid, row, c) for row in rows)
+            resource.crew = next((crew for crew in crews if not is_blank(crew.cell)), None)
         return resource
 
     def _blocks(self, subject: str, label: Label, rows: list[int]) -> Iterator[Block]:
-        table, grid = self.table, self.table.grid
-        for row in rows if self._columns.periods else ():
-            told = (
-                None
-                if self._columns.parameter is None
-                else Label(grid.rows[row][self._columns.parameter], grid, row, self._columns.parameter)
-            )
-            role = (
-                subject if told is None or AVAILABLE.is_all_of(told.cell) else self._vocabulary.header(told.cell).role
-            )
-            if told is not None and role not in PERIOD_PARAMETERS:
+        table, columns = self.table, self._columns
+        for row in rows if columns.periods else ():
+            if block := self._row_block(subject, label, row):
+                yield replace(block, table=table.name, leave_out=sheet_option(table.name, "ignore"))
+        measures = {c: Measure(name) for name, c in columns.values.items()} | columns.of_routes
+        for c, found in measures.items():
+            if block := self._column_block(found, c, rows):
+                yield replace(block, table=table.name, leave_out=column_option(block.heading.name, "ignore"))
+
+    def _row_block(self, parameter: str, label: Label, row: int) -> Block | None:
+        table, grid, periods = self.table, self.table.grid, self._columns.periods
+        labels = [label, table.corner]
+        if (c := self._columns.parameter) is not None:
+            labels.insert(0, told := Label(grid.rows[row][c], grid, row, c))
+            parameter = parameter if AVAILABLE.is_all_of(told.cell) else self._vocabulary.header(told.cell).role
+            if parameter not in PERIOD_PARAMETERS:
                 self.ignored.append(told)
-                continue
-            # The unit may stand in the row's label, the corner or the title.
-            texts = [x.name for x in (told, label, table.corner) if x] + list(table.captions)
-            heading = (told or label)._replace(cell=next((x for x in texts if HOURS.is_in(x)), table.name))
-            names = names_along(
-                grid,
-                list(self._columns.periods.values()),
-                list(self._columns.periods),
-                table.header,
-                True,
-                table.corner.cell,
-            )
-            yield self._named(Block(role, grid, [row], list(self._columns.periods), None, names, heading))
-        columns = [(name, False, c) for name, c in self._columns.values.items()] + [
-            (*x, c) for c, x in self._columns.of_routes.items()
-        ]
-        for parameter, is_rate, c in columns:
-            is_waived = self._vocabulary.header(f"{table.name}!{table.heading(c).name}").role == "ignore"
-            if not is_waived and (
-                filled := [
-                    row
-                    for row in rows
-                    if not is_blank(grid.rows[row][c]) or (parameter == "capacity" and grid.rows[row][c] != "")
-                ]
-            ):
-                periods = None if self._columns.period is None else self._period_names(filled, self._columns.period)
-                yield self._named(
-                    Block(
-                        parameter,
-                        grid,
-                        filled,
-                        [c],
-                        None,
-                        periods,
-                        table.heading(c),
-                        periods is None or parameter not in PERIOD_PARAMETERS,
-                        is_rate=is_rate,
-                    )
-                )
+                return None
+        # The unit may stand in the row's labels, the corner or the title.
+        texts = [*(x.name for x in labels), *table.captions]
+        heading = labels[0]._replace(cell=next(filter(HOURS.is_in, texts), table.name))
+        names = names_along(grid, list(periods.values()), list(periods), table.header, True, table.corner.cell)
+        return Block(parameter, grid, [row], list(periods), None, names, heading)
+
+    def _column_block(self, found: Measure, column: int, rows: list[int]) -> Block | None:
+        grid, heading = self.table.grid, self.table.heading(column)
+        if found.parameter == "capacity":  # a dash is a capacity of zero
+            rows = [row for row in rows if grid.rows[row][column] != ""]
+        else:
+            rows = [row for row in rows if not is_blank(grid.rows[row][column])]
+        if not rows or self._vocabulary.header(f"{self.table.name}!{heading.name}").role == "ignore":
+            return None
+        periods = None if self._columns.period is None else self._period_names(rows, self._columns.period)
+        may_repeat = periods is None or found.parameter not in PERIOD_PARAMETERS
+        return Block(found.parameter, grid, rows, [column], None, periods, heading, may_repeat, is_rate=found.is_rate)
 
     def _period_names(self, rows: list[int], column: int) -> Names:
-        grid, title = self.table.grid, self.table.heading(column).cell
-        cells = [
-            with_year(
-                grid.rows[row][column], "" if self._columns.year is None else grid.rows[row][self._columns.year], title
-            )
-            for row in rows
-        ]
+        grid, title, year = self.table.grid, self.table.heading(column).cell, self._columns.year
+        cells = [with_year(grid.rows[row][column], "" if year is None else grid.rows[row][year], title) for row in rows]
         if "" in cells:
-            self._columns.doubts.append(
-                grid.error(rows[cells.index("")], column, "this line has no period; type it here")
-            )
+            row = rows[cells.index("")]
+            self._columns.doubts.append(grid.error(row, column, "this line has no period; type it here"))
         return names_along(grid, cells, rows, column, title=title)
-
-    def _named(self, block: Block) -> Block:
-        block = replace(block, table=self.table.name)
-        is_header = block.columns[0] not in self._columns.periods
-        return replace(
-            block,
-            leave_out=column_option(block.heading.name, "ignore") if is_header else sheet_option(block.table, "ignore"),
-        )
 
 
 def _is_numbering(header: Cell) -> bool:

@@ -64,8 +64,12 @@ class RouteColumns:
         return self._vocabulary.header(self.table.heading(column).cell).role
 
     def _holds_resources(self, table: Table, column: int) -> bool:
-        cells = table.sample(column)
-        return not table.is_numeric(column) and 2 * sum(bool(self.machines_in(cell)) for cell in cells) > len(cells)
+        cells = table.sample(column) if self._resources else []
+        return (
+            bool(cells)
+            and not table.is_numeric(column)
+            and 2 * sum(bool(self.machines_in(cell)) for cell in cells) > len(cells)
+        )
 
     def machines_in(self, cell: Cell) -> list[Cell]:
         """The known resources that a cell names, as "Line 1; Line 2" names two."""

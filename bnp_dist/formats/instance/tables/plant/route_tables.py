@@ -9,9 +9,10 @@ from typing import NamedTuple
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, names_along
 from bnp_dist.formats.instance.tables.doubts.ask import ask
+from bnp_dist.formats.instance.tables.doubts.status import check_statuses
 from bnp_dist.formats.instance.tables.doubts.topics import MONEY, is_index_header
 from bnp_dist.formats.instance.tables.grid import Cell, Label, fold, is_literal, name_of
-from bnp_dist.formats.instance.tables.numbers import is_blank
+from bnp_dist.formats.instance.tables.numbers import is_blank, is_number, rough
 from bnp_dist.formats.instance.tables.plant.route_columns import RouteColumns
 from bnp_dist.formats.instance.tables.plant.terms import (
     BOUGHT,
@@ -62,13 +63,20 @@ class RouteTable:
         self.numbers: list[Numbers] = []
         self.ignored: list[Label] = []
         self.doubts: list[InputError] = []
+        self._unread: list[int] = []
         self.rest: Table | None = table
         self.is_explicit = False  # whether it can only be a table of routes
-        self.is_by_period = columns.is_demand() and not any(
-            columns.role(c) == "holding_cost" for c in self.table.columns
-        )
+        has_costs = any(columns.role(c) == "holding_cost" for c in self.table.columns)
+        self.may_be_a_plan = columns.is_demand() and not has_costs  # quantities by item, machine and period
         if columns.are_of_routes:
             self._read()
+
+    def account(self) -> None:
+        """Asks about what could be read in two ways, and about lines that may be out of use."""
+        if self.doubts:
+            raise self.doubts[0]
+        if self.rest is None:
+            check_statuses(self.table, list(self._rows()), self._unread, True, self._vocabulary)
 
     def _read(self) -> None:
         table, columns, rows = self.table, self._columns, self._rows()
@@ -91,7 +99,7 @@ class RouteTable:
         has_choice = len(pairs) > len({item for item, _ in pairs}) and not columns.is_demand()
         is_routed = has_choice or columns.is_bought or None not in (columns.route, columns.machine)
         is_titled = any(is_headed(caption, ROUTE) for caption in table.captions) and columns.route is not None
-        self.is_explicit = table.holds.role == "routes" or (is_routed and (bool(measures) or is_titled))
+        self.is_explicit = table.holds.role == "routes" or (is_routed and (bool(self.numbers) or is_titled))
         self._keep_rest([c for c in others if c not in measures], rows)
 
     def _without_rivals(self, measures: dict[int, tuple[Measure, bool]], rows: Collection[int]) -> list[int]:
@@ -155,130 +163,104 @@ class RouteTable:
                 lines.append(line._replace(supplier=machine.name))
             elif self._vocabulary.header(machine.cell).role != "ignore":
                 lines += [line._replace(machine=machine._replace(cell=cell)) for cell in known or [machine.cell]]
-        return (
-            [line._replace(supplier=line.route)]
-            if self._columns.route is not None and label(self._columns.machine) is None
-            else lines
-        )
+        if self._columns.route is not None and label(self._columns.machine) is None:
+            return [line._replace(supplier=line.route)]
+        return lines
 
     def _read_column_of(self, resource: Label, rest: str, c: int, by_row: dict[int, list[Line]], is_crew: bool) -> None:
         """A column of a matrix, or a column such as "Labour hours per unit" beside the machines."""
-        table, heading = self.table, self.table.heading(c)
-        cells = {row: table.grid.rows[row][c] for row in by_row}
-        mapped = [
-            name
-            for name in (self._full_name(c), heading.name)
-            if self._vocabulary.header(name).rank == 0 and self._vocabulary.header(name).role
-        ]
-        found = measure(next(iter(mapped), rest), self._vocabulary)
-        heading = heading._replace(cell=mapped[0]) if mapped else heading
+        grid, heading = self.table.grid, self.table.heading(c)
+        names = (self._full_name(c), heading.name)
+        mapped = next((x for x in names if self._vocabulary.is_mapped(x) and self._vocabulary.header(x).role), None)
+        found, text = measure(mapped or rest, self._vocabulary), mapped or heading.name
         if mapped and found is None:
             self.ignored.append(heading)
             return
         if found is None and not re.search(r"\w", rest):
             found, text = self._columns.measure_of_table()
-            heading = heading._replace(cell=text) if found else heading
-        marks = {
-            fold(name_of(table.grid.rows[row][k]))
-            for row in by_row
-            for k in self._columns.by_resource
-            if not is_blank(table.grid.rows[row][k])
-        }
+        cells = {grid.rows[row][k] for row in by_row for k in self._columns.by_resource}
+        marks = {fold(name_of(cell)) for cell in cells if not is_blank(cell)}
         is_ticked = marks <= {*_YES, *_NO} and (found is None or not marks <= {"0", "1"})
         if found is None and not is_ticked:
             self.doubts.append(self._doubt_about_matrix(c, rest))
         allows = found is None or is_ticked or found.parameter == "unit_time"
-        filled = [
-            row
-            for row, cell in cells.items()
-            if not is_blank(cell) and not (allows and fold(name_of(cell)) in (*_NO, "0.0", "0,0", "0.00", "0,00"))
-        ]
+        filled = [row for row in by_row if not (_says_no if allows else is_blank)(grid.rows[row][c])]
         if is_crew:
             by_row = {row: [x._replace(crew=resource) for x in by_row[row] if x.machine] for row in filled}
         if allows:
             self.lines += [line for row in filled for line in by_row[row]]
         if found and not is_ticked:
-            self._add_numbers(c, found, heading, {row: by_row[row] for row in filled}, is_crew)
+            self._add_numbers(c, found, heading._replace(cell=text), {row: by_row[row] for row in filled}, is_crew)
 
     def _doubt_about_matrix(self, column: int, rest: str) -> InputError:
-        table, heading = self.table, self.table.heading(column)
+        table, columns, heading = self.table, self._columns, self.table.heading(column)
         readings = _READINGS | {"setup_time": "the time for a setup"} | _COSTS
-        is_whole_table = not rest and all(
-            self._columns.role(c) not in PARAMETERS for c in table.columns if c not in self._columns.by_resource
-        )
-        names = (
-            [heading.name] if rest else [self._full_name(c) for c, (_, x) in self._columns.by_resource.items() if not x]
-        )
-        answers = {
-            sheet_option(table.name, role)
-            if is_whole_table
-            else " ".join(column_option(name, role) for name in names): effect
-            for role, effect in {
-                **{role: f"read them as {x}" for role, x in readings.items()},
-                "ignore": "leave them out",
-            }.items()
-        }
-        return ask(
-            heading, f"nothing says whether the numbers under {heading.name!r} are rates, times or costs", answers
-        )
+        effects = {role: f"read them as {x}" for role, x in readings.items()} | {"ignore": "leave them out"}
+        if not rest and all(columns.role(c) not in PARAMETERS for c in table.columns if c not in columns.by_resource):
+            answers = {sheet_option(table.name, role): effect for role, effect in effects.items()}
+        else:
+            bare = [self._full_name(c) for c, (_, more) in columns.by_resource.items() if not more]
+            names = [heading.name] if rest else bare
+            answers = {" ".join(column_option(x, role) for x in names): effect for role, effect in effects.items()}
+        doubt = f"nothing says whether the numbers under {heading.name!r} are rates, times or costs"
+        return ask(heading, doubt, answers)
 
     def _add_numbers(
         self, c: int, found: Measure, heading: Label, by_row: dict[int, list[Line]], of_crew: bool
     ) -> None:
-        grid = self.table.grid
-        pairs = [(row, line) for row, lines in by_row.items() for line in lines]
-        dated = [pair for pair in pairs if self._text(pair[0], self._columns.period) and not self._columns.is_demand()]
-        for group in (dated, [pair for pair in pairs if not dated or not self._text(pair[0], self._columns.period)]):
-            if rows := [row for row, _ in group]:
-                periods = None
-                if group is dated and self._columns.period is not None:
-                    periods = names_along(
-                        grid, [grid.rows[row][self._columns.period] for row in rows], rows, self._columns.period
-                    )
-                block = Block(
-                    found.parameter,
-                    grid,
-                    rows,
-                    [c],
-                    None,
-                    periods,
-                    heading,
-                    table=self.table.name,
-                    is_rate=found.is_rate,
-                )
-                self.numbers.append(Numbers(block, [line for _, line in group], of_crew))
+        """A line without a period holds for all."""
+        grid, period = self.table.grid, None if self._columns.is_demand() else self._columns.period
+        groups: dict[int | None, list[tuple[int, Line]]] = defaultdict(list)
+        for row, lines in by_row.items():
+            groups[period if self._text(row, period) else None] += [(row, line) for line in lines]
+        for at, pairs in groups.items():
+            rows = [row for row, _ in pairs]
+            periods = None if at is None else names_along(grid, [grid.rows[row][at] for row in rows], rows, at)
+            block = Block(found.parameter, grid, rows, [c], None, periods, heading, is_rate=found.is_rate)
+            if rows:
+                self.numbers.append(Numbers(replace(block, table=self.table.name), [x for _, x in pairs], of_crew))
 
-    def _keep_rest(self, columns: list[int], rows: dict[int, Label]) -> None:
-        """Hands on the items' own columns with a row for each item, or asks about the numbers that are left."""
-        table = self.table
-        others = [c for c in columns if c not in (self._columns.item, self._columns.period)]
-        if self._columns.is_demand():
-            self.rest = replace(table, columns=columns)
-        elif any(self._columns.role(c) in PARAMETERS for c in others):
-            seen: dict[Cell, list[Cell]] = {}
-            kept = []
-            for row in table.rows:
-                cells = table.grid.rows[row]
-                first = seen.setdefault(rows[row].cell, cells) if row in rows else cells
-                if first is cells or any(
-                    self._columns.role(c) in PARAMETERS and cells[c] not in ("", first[c]) for c in others
-                ):
-                    kept.append(row)
-            self.rest = replace(table, columns=columns, rows=kept)
-            if len(kept) == len(table.rows):
-                return
-        else:
-            self.rest = None
+    def _keep_rest(self, kept: list[int], rows: dict[int, Label]) -> None:
+        """Hands on the items' own columns, with a row for each item. Other numbers may be of the routes."""
+        table, columns = self.table, self._columns
+        others = [c for c in kept if c not in (columns.item, columns.period)]
+        own = [c for c in others if columns.role(c) in PARAMETERS]
+        if columns.is_demand():
+            self.rest = replace(table, columns=kept)
+            return
+        self.rest = replace(table, columns=kept, rows=self._without_repeats(rows, own)) if own else None
+        if self.rest is None:
+            self._unread = others
             self.ignored += map(table.heading, others)
-        for heading in (table.heading(c) for c in others if table.is_numeric(c) and not self._columns.is_demand()):
-            is_known = self._vocabulary.header(heading.cell).role in ("ignore", "item", *PARAMETERS) or says_total(
-                heading.cell
-            )
-            if not (is_known or is_index_header(heading.cell) or NUMBERING.is_in(heading.cell)):
-                has_time = any(x.block.parameter == "unit_time" for x in self.numbers)
-                readings = (
-                    _COSTS if MONEY.is_in(heading.cell) or self._columns.is_bought else {} if has_time else _READINGS
-                )
-                effects = {role: f"read it as {x}" for role, x in readings.items()} | {"ignore": "leave it out"}
-                answers = {column_option(heading.name, role): effect for role, effect in effects.items()}
-                self.doubts.append(ask(heading, f"it is not clear what {heading.name!r} holds", answers))
+        if self.rest is None or len(self.rest.rows) < len(table.rows):
+            self.doubts += [self._doubt_about_column(c) for c in others if self._is_unclear(c)]
+
+    def _without_repeats(self, rows: dict[int, Label], own: list[int]) -> list[int]:
+        seen: dict[Cell, list[Cell]] = {}
+        kept = []
+        for row in self.table.rows:
+            cells = self.table.grid.rows[row]
+            first = seen.setdefault(rows[row].cell, cells) if row in rows else cells
+            if first is cells or any(cells[c] not in ("", first[c]) for c in own):
+                kept.append(row)
+        return kept
+
+    def _is_unclear(self, column: int) -> bool:
+        header = self.table.heading(column).cell
+        is_known = says_total(header) or is_index_header(header) or NUMBERING.is_in(header)
+        is_ours = self._columns.role(column) in ("ignore", "item", *PARAMETERS)
+        return self.table.is_numeric(column) and not (is_known or is_ours)
+
+    def _doubt_about_column(self, column: int) -> InputError:
+        heading = self.table.heading(column)
+        if MONEY.is_in(heading.cell) or self._columns.is_bought:
+            readings = _COSTS
+        else:
+            readings = {} if any(x.block.parameter == "unit_time" for x in self.numbers) else _READINGS
+        effects = {role: f"read it as {x}" for role, x in readings.items()} | {"ignore": "leave it out"}
+        answers = {column_option(heading.name, role): effect for role, effect in effects.items()}
+        return ask(heading, f"it is not clear what {heading.name!r} holds", answers)
+
+
+def _says_no(cell: Cell) -> bool:
+    return is_blank(cell) or fold(name_of(cell)) in _NO or (is_number(cell) and rough(cell) == 0.0)
