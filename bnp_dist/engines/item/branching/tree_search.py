@@ -38,11 +38,14 @@ class TreeSearch:
         dive_until = first_effort + DIVING_SHARE * lease.effort * (lease.nodes_given_up > 0)
         set_aside: list[Node] = []
 
-        while subtree.effort < end and control["solved"] < lease.node_limit and seconds_left() > 0.0:
+        while control["solved"] < lease.node_limit and seconds_left() > 0.0:
+            until = math.inf if subtree.is_stalling else end  # such a node must get as far as the fallback
+            if subtree.effort >= until:
+                break
             control["cutoff"] = self._cutoff(best)
             control["has_plan"] = best.objective < math.inf
             control["dives"] = best.objective == math.inf or subtree.effort < dive_until
-            reason = subtree.search(min(end, subtree.effort + BURST))
+            reason = subtree.search(min(until, subtree.effort + BURST))
             if reason == node_loop.STUCK or (reason == node_loop.INTEGRAL and not self._close_by_plan(best)):
                 stuck = subtree.current_node()
                 set_aside += self._fall_back(stuck, best, seconds_left)
