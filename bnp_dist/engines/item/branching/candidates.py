@@ -121,5 +121,6 @@ def new_candidates(problem: Problem, sums: Ints) -> Candidates:
     first_sum = first_prefix + padded(periods)
     sums = sums[:, problem.links[ITEM_OF, : problem.routes]]
     index, route, t = np.nonzero(sums)
-    terms = np.searchsorted(index, np.arange(len(sums) + 1)), t * stride + route + 1, 1.0 * sums[index, route, t]
+    sum_start, factor = np.searchsorted(index, np.arange(len(sums) + 1)), sums[index, route, t].astype(np.float64)
+    terms = sum_start, t * stride + route + 1, factor
     return Candidates(stride, first_prefix, first_sum, aligned_zeros(first_sum + MAX_SUMS), *terms)

@@ -4,7 +4,7 @@ import numpy as np
 
 from bnp_dist.engines.item.network.decisions import Decisions, fix_setup
 from bnp_dist.engines.item.network.lots import cover_in_block, opening_cost, wait_in_block
-from bnp_dist.engines.item.network.problem import DEMAND, Problem, has_hubs
+from bnp_dist.engines.item.network.problem import DEMAND, Problem, as_plain, has_hubs
 from bnp_dist.engines.item.network.shortest_paths import ROUNDING_MARGIN, Pricing, batch_size, share_least
 from bnp_dist.engines.jit.lanes import (
     LANES,
@@ -29,6 +29,13 @@ SO_FAR, REACHED, AVOIDING, LOT = range(4)  # the uses of the forward tables
 @kernel
 def fix_by_prices(problem: Problem, decisions: Decisions, pricing: Pricing, room: float) -> float:
     """`room` is the cut-off less the bound of the pricing tables. Returns the least rise of the choices ruled out."""
+    if problem.plain:
+        return _fix(as_plain(problem), decisions, pricing, room)
+    return _fix(problem, decisions, pricing, room)
+
+
+@inlined
+def _fix(problem: Problem, decisions: Decisions, pricing: Pricing, room: float) -> float:
     rises, batch = splat(np.inf), batch_size(problem)
     for first in range(0, len(pricing.to_go), batch):
         _forward_pass(problem, decisions, pricing, first)

@@ -52,7 +52,7 @@ def lot_for_lot(net: NetProblem) -> Start:
     ranked = np.lexsort((cost, np.broadcast_to(net.route_item[:, None], cost.shape)), axis=0)
     production = np.zeros_like(demand)
     np.put_along_axis(production, ranked[np.searchsorted(net.route_item, np.arange(len(net.demand)))], net.demand, 0)
-    return Start(production, 1.0 * (production > 0.0), _least_capacity_value(net))
+    return Start(production, np.sign(production), _least_capacity_value(net))
 
 
 def _least_capacity_value(net: NetProblem) -> Floats:
@@ -68,7 +68,7 @@ def warm_decisions(stated: NetProblem, warm_start: WarmStart) -> list[bytes]:
     barred, free = net.largest_lot <= 0.0, free_setups(net)
 
     def allowed(setups: Flags) -> Flags:
-        return ((by_route(stated, 1.0 * setups, None) > 0.0) | free) & ~barred
+        return ((by_route(stated, setups.astype(np.float64), None) > 0.0) | free) & ~barred
 
     choices = []
     used = np.zeros(stated.setup_cost.shape, bool)

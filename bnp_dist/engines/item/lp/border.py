@@ -13,7 +13,7 @@ from bnp_dist.engines.item.network.decisions import (
     in_group,
     span_of,
 )
-from bnp_dist.engines.item.network.problem import FIRST_ROUTE, Problem, has_hubs, line_count
+from bnp_dist.engines.item.network.problem import Problem, first_route, has_hubs, line_count
 from bnp_dist.engines.item.network.terms import last_row_factor
 from bnp_dist.engines.jit.lanes import LANES, load, splat, store, vector_start
 from bnp_dist.engines.jit.linking import inlined, kernel
@@ -36,8 +36,8 @@ def border_basis(problem: Problem, master: Master, entries: Floats, excess: floa
     store(splat(0.0), entries, vector_start(new))
     first, last = span_of(problem, int(master.decisions.counts[COUNT_GROUP, new]))
     for slot in range(new):
-        item, first_route = basis.holder[slot, ITEM], problem.links[FIRST_ROUTE]
-        affected = item >= 0 and first_route[item] < last and first < first_route[item + 1]
+        item = basis.holder[slot, ITEM]
+        affected = item >= 0 and first_route(problem, item) < last and first < first_route(problem, item + 1)
         entries[slot] = _rise_on_cycle(problem, master, new, held_arc(basis, slot)) if affected else 0.0
     for row in range(new):
         border = dot(basis.inverse, row, entries, new)

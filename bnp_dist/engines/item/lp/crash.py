@@ -25,7 +25,7 @@ from bnp_dist.engines.item.lp.state import (
 from bnp_dist.engines.item.lp.warm_start import hinted_parts, hinted_variable
 from bnp_dist.engines.item.network.arcs import Arc, head_of, hub_of, is_setup
 from bnp_dist.engines.item.network.decisions import fixed_at
-from bnp_dist.engines.item.network.problem import Problem, routes_of
+from bnp_dist.engines.item.network.problem import Problem, as_plain, routes_of
 from bnp_dist.engines.item.network.shortest_paths import Pricing
 from bnp_dist.engines.jit.arrays import Words
 from bnp_dist.engines.jit.lanes import LANES, load, splat, store, vector_start
@@ -35,6 +35,14 @@ from bnp_dist.engines.jit.linking import inlined, kernel
 @kernel
 def crash_basis(problem: Problem, master: Master, pricing: Pricing, scratch: Scratch, record: Words) -> None:
     """Needs the node's decisions loaded, and `pricing` filled at its prices."""
+    if problem.plain:
+        _crash(as_plain(problem), master, pricing, scratch, record)
+    else:
+        _crash(problem, master, pricing, scratch, record)
+
+
+@inlined
+def _crash(problem: Problem, master: Master, pricing: Pricing, scratch: Scratch, record: Words) -> None:
     basis, rows = master.basis, master.basis.status.rows
     _, trees_at, variables_at, end = hinted_parts(problem, record, warm_start_at(master, record))
     plant_trees(problem, master, pricing, scratch)

@@ -14,7 +14,7 @@ from bnp_dist.engines.item.network.decisions import (
 )
 from bnp_dist.engines.item.network.groups import ALL_ROUTES
 from bnp_dist.engines.item.network.lots import charge_routes, setup_charge, unit_charge
-from bnp_dist.engines.item.network.problem import FIRST_ROUTE, SETUP_COST, UNIT_COST, Problem, has_hubs, routes_of
+from bnp_dist.engines.item.network.problem import SETUP_COST, UNIT_COST, Problem, first_route, has_hubs, routes_of
 from bnp_dist.engines.item.network.terms import FACTOR, PERIOD, ROW, TERM_ROUTE
 from bnp_dist.engines.jit.lanes import LANES, Lanes, lane_numbers, load, splat, store, vector_start, where
 from bnp_dist.engines.jit.linking import inlined
@@ -81,7 +81,7 @@ def unit_rates(problem: Problem, scratch: Scratch, route: int, t: int) -> Lanes:
 def rate_trees(problem: Problem, trees: Trees, scratch: Scratch, first: int, last: int, until: int) -> None:
     """How fast the cost along these items' trees changes with the step, from each period before `until`."""
     grid, zero = scratch.grid, splat(0.0)
-    for route in range(problem.links[FIRST_ROUTE, first], problem.links[FIRST_ROUTE, last]):
+    for route in range(first_route(problem, first), first_route(problem, last)):
         for t in range(0, until, LANES):
             lot = load(trees.lot, route, t)
             pays = (load(trees.mode, route, t) > zero) & (lot > zero)

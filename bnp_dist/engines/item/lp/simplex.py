@@ -36,7 +36,7 @@ from bnp_dist.engines.item.lp.state import (
     look_past,
 )
 from bnp_dist.engines.item.network.arcs import hub_of, is_setup, tail_of
-from bnp_dist.engines.item.network.problem import Problem, has_hubs, line_count, routes_of
+from bnp_dist.engines.item.network.problem import Problem, as_plain, has_hubs, line_count, routes_of
 from bnp_dist.engines.jit.lanes import LANES, load, splat, store, total, vector_start
 from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.model.arrays import Floats
@@ -52,6 +52,13 @@ NO_ITEM = -1
 @kernel
 def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: float, pause_at: float) -> int:
     """Pivots until the basis is feasible, or the objective passes the cut-off, or the work is used up."""
+    if problem.plain:
+        return _run(as_plain(problem), master, scratch, cutoff, pause_at)
+    return _run(problem, master, scratch, cutoff, pause_at)
+
+
+@inlined
+def _run(problem: Problem, master: Master, scratch: Scratch, cutoff: float, pause_at: float) -> int:
     decisions, trees, basis = master
     status, tally, rows = basis.status, scratch.tally, basis.status.rows
     spread_to_routes(problem, decisions, rows, basis.price, 1.0, scratch.grid, SETUP_PRICE)

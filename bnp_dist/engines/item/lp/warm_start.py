@@ -19,7 +19,7 @@ import numpy as np
 from bnp_dist.engines.item.lp.path_trees import tree_arc
 from bnp_dist.engines.item.lp.state import ITEM, SLACK, Master, held_arc
 from bnp_dist.engines.item.network.arcs import Arc, arc_at, leaves_hub, line_at, place_of, tail_of
-from bnp_dist.engines.item.network.cuts import BITS, FIRST_PERIOD, ROUTE, Cuts, clear_cuts, cut_room, push_cut
+from bnp_dist.engines.item.network.cuts import BITS, FIRST_PERIOD, ROUTE, clear_cuts, cut_room, push_cut
 from bnp_dist.engines.item.network.decisions import COUNT_SIGN, first_count_row
 from bnp_dist.engines.item.network.problem import ITEM_OF, Problem, has_hubs, line_count
 from bnp_dist.engines.jit.arrays import Words
@@ -128,8 +128,7 @@ def hinted_price(record: Words, header: int, index: int) -> float:
 
 @inlined
 def load_cuts(problem: Problem, master: Master, record: Words, header: int) -> None:
-    decisions = master.decisions
-    cuts: Cuts = decisions.cuts
+    decisions, cuts = master.decisions, master.decisions.cuts
     first, end, _, _ = hinted_parts(problem, record, header)
     clear_cuts(cuts)
     for at in range(first, min(end, first + 2 * cut_room(cuts)), 2):

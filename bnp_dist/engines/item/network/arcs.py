@@ -12,7 +12,7 @@ If no item has a choice of routes or may be late, each item's route is its hub t
 
 from typing import NamedTuple
 
-from bnp_dist.engines.item.network.problem import DEMAND, FIRST_ROUTE, Problem, has_hubs
+from bnp_dist.engines.item.network.problem import DEMAND, Problem, first_route, has_hubs
 from bnp_dist.engines.jit.linking import inlined
 
 Node = tuple[int, int]  # a line and a period
@@ -85,12 +85,12 @@ def comes_before(node: Node, other: Node) -> bool:
 @inlined
 def place_of(problem: Problem, item: int, line: int) -> int:
     """A small number for one of the item's lines: 0 for its hub, and then its routes."""
-    return 0 if line == hub_of(problem, item) else line - problem.links[FIRST_ROUTE, item] + 1
+    return 0 if line == hub_of(problem, item) else line - first_route(problem, item) + 1
 
 
 @inlined
 def line_at(problem: Problem, item: int, place: int) -> int:
-    return hub_of(problem, item) if place == 0 else problem.links[FIRST_ROUTE, item] + place - 1
+    return hub_of(problem, item) if place == 0 else first_route(problem, item) + place - 1
 
 
 @inlined

@@ -65,7 +65,7 @@ def fix_setup(decisions: Decisions, route: int, t: int, on: bool) -> bool:
 
 @inlined
 def first_count_row(problem: Problem, decisions: Decisions) -> int:
-    return problem.capacity_rows + decisions.cuts.size.used
+    return problem.capacity_rows + (0 if problem.plain else decisions.cuts.size.used)
 
 
 @inlined

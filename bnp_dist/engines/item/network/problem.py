@@ -58,6 +58,45 @@ _ROUNDING = 1e-13  # of a resource's hours, by which a lot's limit errs on the l
 
 
 @inlined
+def as_plain(problem: Problem) -> Problem:
+    """The same plain problem, with constants for what all of them share.
+
+    A hot kernel inlines its body once with this and once without, so that the compiler drops from the first copy every
+    test for an extension. Without that, plain problems take a tenth longer.
+    """
+    return _with_shape(problem, problem.items, problem.periods, 0, True, False)
+
+
+@inlined
+def _with_shape(problem: Problem, routes: int, rows: int, first_hub: int, plain: bool, extended: bool) -> Problem:
+    """As arguments, the constants have ordinary types, and Numba does not translate every kernel a second time."""
+    return Problem(
+        problem.items,
+        routes,
+        problem.periods,
+        rows,
+        first_hub,
+        problem.first_item_group,
+        problem.first_machine_group,
+        problem.groups_end,
+        plain,
+        extended,
+        extended,
+        problem.constant,
+        problem.cost_scale,
+        problem.by_block,
+        problem.by_line,
+        problem.loads,
+        problem.links,
+        problem.groups,
+        problem.capacity,
+        problem.overtime_cost,
+        problem.overtime_limit,
+        problem.excess_cost,
+    )
+
+
+@inlined
 def has_hubs(problem: Problem) -> bool:
     return problem.first_hub > 0
 
@@ -68,9 +107,14 @@ def line_count(problem: Problem) -> int:
 
 
 @inlined
+def first_route(problem: Problem, item: int) -> int:
+    return problem.links[FIRST_ROUTE, item] if has_hubs(problem) else item
+
+
+@inlined
 def routes_of(problem: Problem, item: int) -> tuple[int, int]:
     """The first, and the one after the last."""
-    return problem.links[FIRST_ROUTE, item], problem.links[FIRST_ROUTE, item + 1]
+    return first_route(problem, item), first_route(problem, item + 1)
 
 
 def route_counts(problem: Problem) -> Ints:
@@ -133,9 +177,9 @@ def new_problem(net: NetProblem, rows: int) -> Problem:
 
 def _links_and_groups(net: NetProblem, machines: Machines) -> tuple[Ints, Floats]:
     (items, periods), routes = net.demand.shape, len(net.route_item)
-    first_route = np.searchsorted(net.route_item, np.arange(items + 1))
+    first_routes = np.searchsorted(net.route_item, np.arange(items + 1))
     first_use = np.searchsorted(net.use_route, np.arange(routes + 1))
-    parts = first_route, net.route_item, first_use, net.use_resource * periods, *machines
+    parts = first_routes, net.route_item, first_use, net.use_resource * periods, *machines
     links = np.zeros((len(parts), max(map(len, parts))), np.int64)
     for link, part in zip(links, parts, strict=True):
         link[: len(part)] = part

@@ -8,7 +8,14 @@ from bnp_dist.engines.item.network.cuts import magnitude
 from bnp_dist.engines.item.network.decisions import Decisions
 from bnp_dist.engines.item.network.lots import cover_in_block, opening_cost, wait_in_block
 from bnp_dist.engines.item.network.prices import Prices, new_prices, price_block, start_prices
-from bnp_dist.engines.item.network.problem import BACKLOG_COST, DEMAND, FIRST_ROUTE, Problem, has_hubs, routes_of
+from bnp_dist.engines.item.network.problem import (
+    BACKLOG_COST,
+    DEMAND,
+    Problem,
+    as_plain,
+    has_hubs,
+    routes_of,
+)
 from bnp_dist.engines.jit.arrays import aligned_zeros
 from bnp_dist.engines.jit.lanes import (
     ALL_LANES,
@@ -131,6 +138,13 @@ def _best_entry(problem: Problem, pricing: Pricing, block: int, start: int, best
 @kernel
 def lagrangian_bound(problem: Problem, decisions: Decisions, price: Floats, rows: int, pricing: Pricing) -> float:
     """Prices every item. The bound holds for any prices, whatever state the simplex method is in."""
+    if problem.plain:
+        return _bound(as_plain(problem), decisions, price, rows, pricing)
+    return _bound(problem, decisions, price, rows, pricing)
+
+
+@inlined
+def _bound(problem: Problem, decisions: Decisions, price: Floats, rows: int, pricing: Pricing) -> float:
     bound, paid, batch = problem.constant, pricing.prices.paid, batch_size(problem)
     size = bound + start_prices(problem, decisions, price, pricing.prices)
     for first in range(0, len(pricing.to_go), batch):
@@ -142,9 +156,9 @@ def lagrangian_bound(problem: Problem, decisions: Decisions, price: Floats, rows
             if has_hubs(problem):
                 share_least(problem, pricing.to_go, t)
     for item in range(problem.items):
-        route = problem.links[FIRST_ROUTE, item]
+        route, last = routes_of(problem, item)
         value = pricing.to_go[block_of(route), 0, lane_of(route)]
-        for other in range(route, problem.links[FIRST_ROUTE, item + 1]):
+        for other in range(route, last):
             value += paid[other]
         bound += value
         size += abs(value)

@@ -60,8 +60,8 @@ class Covariance:
 
         price = state.master.basis.price[: state.master.basis.status["rows"]] / unit
         priced = np.flatnonzero(price > 1e-9)
-        factors = np.zeros((len(priced), items, effects.shape[1], periods))
-        for row, own in zip(priced, factors, strict=True):
+        factors: Floats = np.zeros((len(priced), items, effects.shape[1], periods))
+        for row, own in zip(priced.tolist(), factors, strict=True):
             _write_factors(state, rows, row, own)
         factors = factors.reshape(len(priced), items, len(joint[0]))
         with_rows = joint @ factors.transpose(1, 2, 0)  # [item, (effect, period), row]
