@@ -1,9 +1,13 @@
 """The compiled engine on plants with resources, routes, backlog and lost sales, against HiGHS on the stated model."""
 
+import itertools
+
+import highspy
 import numpy as np
 import pytest
 
 from bnp_dist import Instance, generate, read, solve
+from bnp_dist.engines.compact.highs import Status, run
 from bnp_dist.engines.item.branching import node_loop, tree_search
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.engine import ItemEngine
@@ -127,3 +131,43 @@ def test_a_root_goes_on_where_it_was_paused(variability):
     assert reason == node_loop.ROOT_SOLVED
     assert node.bound == pytest.approx(whole.current_node().bound, rel=1e-4)
     assert paused.state.scratch.tally["pivots"] < 1.5 * whole.state.scratch.tally["pivots"]
+
+
+def relaxation_by_shares(net):
+    """The facility-location LP, with a share of each demand for each route and period. None if it is infeasible."""
+    highs, periods = highspy.Highs(), net.demand.shape[1]
+    highs.silent()
+    setups = [
+        [highs.addVariable(ub=float(net.largest_lot[k, t] > 0), obj=cost) for t, cost in enumerate(row)]
+        for k, row in enumerate(net.setup_cost)
+    ]
+    loads = [
+        [-1.0 * highs.addVariable(ub=limit, obj=cost)]
+        for limit, cost in zip(net.overtime_limit, net.overtime_cost, strict=True)
+    ]
+    for use, t in np.ndindex(net.setup_time.shape):
+        loads[net.use_resource[use] * periods + t].append(float(net.setup_time[use, t]) * setups[net.use_route[use]][t])
+    for i, due in np.argwhere(net.demand):
+        amount = float(net.demand[i, due])
+        shares = [highs.addVariable(obj=amount * net.lost_sale_cost[i])] if net.may_be_lost[i] else []
+        for k, t in itertools.product(
+            np.flatnonzero(net.route_item == i), range(periods if net.may_be_late[i] else due + 1)
+        ):
+            unit = net.unit_cost[k, t] + net.holding_cost[i, t:due].sum() + net.backlog_cost[i, due:t].sum()
+            shares.append(highs.addVariable(obj=amount * unit))
+            highs.addConstr(shares[-1] - setups[k][t] <= 0)
+            for use in np.flatnonzero(net.use_route == k):
+                loads[net.use_resource[use] * periods + t].append(amount * float(net.unit_time[use, t]) * shares[-1])
+        highs.addConstr(highs.qsum(shares) == 1)
+    for load, capacity in zip(loads, net.capacity, strict=True):
+        highs.addConstr(highs.qsum(load) <= capacity)
+    return net.constant + highs.getObjectiveValue() if run(highs) == Status.kOptimal else None
+
+
+@pytest.mark.parametrize("draw", [random_plant, small_machines])
+def test_the_root_bound_is_the_relaxation_before_cuts(draw):
+    for seed in range(25):
+        if (expected := relaxation_by_shares(net_problem(draw(seed)))) is not None:
+            for root_only in (True, False):
+                result = solve(draw(seed), workers=1, root_only=root_only, node_limit=3)
+                assert result.root_bound == pytest.approx(expected, rel=1e-7)

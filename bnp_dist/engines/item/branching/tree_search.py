@@ -7,7 +7,7 @@ from collections.abc import Callable
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.branching.fallback import solve_on_highs
-from bnp_dist.engines.item.branching.subtree import BURST, Subtree
+from bnp_dist.engines.item.branching.subtree import BURST, TOP_ROUNDS, Subtree
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.settings import Settings
@@ -43,6 +43,7 @@ class TreeSearch:
             if subtree.effort >= until:
                 break
             control["cutoff"] = self._cutoff(best)
+            control["top_rounds"] = 0 if control["wants_root"] else TOP_ROUNDS  # the root's bound is that before cuts
             control["has_plan"] = best.objective < math.inf
             control["dives"] = best.objective == math.inf or subtree.effort < dive_until
             reason = subtree.search(min(until, subtree.effort + BURST))

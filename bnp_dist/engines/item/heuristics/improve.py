@@ -27,7 +27,7 @@ class Improver:
         self._instance, self._stated, self._seed = instance, net, seed
         self._net = with_ties_broken(with_lost_routes(net))
         self._relaxation = Subtree(self._net)
-        self._relaxation.control["top_rounds"] = 0  # it has the root's cuts, if the tree has found them yet
+        self._relaxation.control["top_rounds"] = 0  # cuts would take longer than the annealing needs for a first plan
         self._waits_for_root = False
         # The relaxations still to solve for a start: the root's, then those of an earlier solve's setups.
         self._pending = [ROOT.decisions, *(warm_decisions(net, warm_start) if warm_start else [])]

@@ -12,7 +12,7 @@ NO_SETUP = 1e-8
 
 def loads(net: NetProblem, production: Floats) -> Floats:
     """By capacity row."""
-    if net.is_plain:
+    if net.resources == 1 and len(net.use_route) == len(production):
         return (net.unit_time * production + net.setup_time * (production > 0.0)).sum(axis=0)
     lots = production[net.use_route]
     return sum_by(net.use_resource, net.unit_time * lots + net.setup_time * (lots > 0.0), net.resources).ravel()
@@ -33,9 +33,11 @@ def priced_cost(net: NetProblem, production: Floats, prices: Floats | float = 0.
     """A plan's cost if load beyond the overtime limit can be bought at these prices on top of the overtime cost."""
     stock = np.cumsum(supply(net, production) - net.demand, axis=1)
     extra = np.maximum(loads(net, production) - net.capacity, 0.0)
-    is_late = (stock < 0.0) & net.may_be_late[:, None]
+    rate, may_be_late = net.holding_cost, net.may_be_late
+    if may_be_late.any():
+        rate = np.where((stock < 0.0) & may_be_late[:, None], -net.backlog_cost, rate)
     lots = supply(net, net.setup_cost * (production > 0.0) + net.unit_cost * production)
-    items = lots + np.where(is_late, -net.backlog_cost, net.holding_cost) * stock
+    items = lots + rate * stock
     rows = net.overtime_cost * extra + prices * np.maximum(extra - net.overtime_limit, 0.0)
     return net.constant + float(items.sum() + rows.sum())
 
