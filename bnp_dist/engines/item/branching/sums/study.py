@@ -1,8 +1,10 @@
 """Before a restart: looking through some open nodes for weighted sums that the next tree can branch on."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.candidates import MAX_SUMS
@@ -27,9 +29,10 @@ def study(net: NetProblem, lease: Lease, seed: int, seconds_left: Callable[[], f
     """The lesson is a context that holds the sums found."""
     subtree, random = Subtree(net), np.random.default_rng([seed, lease.id])
     found: list[Ints] = []
-    for node in lease.nodes:
-        if subtree.relax(node, lambda: seconds_left() > 0.0) == node_loop.ROOT_SOLVED:
-            found += list(best_sums(subtree, lease.objective, random))
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        for node in lease.nodes:
+            if subtree.relax(node, lambda: seconds_left() > 0.0) == node_loop.ROOT_SOLVED:
+                found += list(best_sums(subtree, lease.objective, random))
     # Cut short, the run is stopping, and its checkpoint should keep the tree.
     lesson = with_sums(NO_WARM_START, np.array(found)) if seconds_left() > 0.0 else b""
     return Report(lease_id=lease.id, effort=subtree.effort, lesson=lesson)
@@ -53,3 +56,9 @@ def renew_sums(net: NetProblem, lease: Lease) -> Report:
         sums[place], observed[:, :, place] = new, 0.0
     context = with_sums(lease.context or NO_WARM_START, np.array(sums + news[:free]))
     return Report(lease_id=lease.id, context=context, statistics=subtree.statistics - before)
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    """On a busy machine, BLAS's threads wait for each other, and a small factorisation takes many times as long."""
+    return ThreadpoolController()
