@@ -46,6 +46,7 @@ class LocalSearch:
         self.best, self.best_cost = self._start.production, math.inf  # the best feasible plan, if the cost is finite
         for start in sorted(starts, key=lambda start: -priced_cost(net, start.production, self._prices)):
             self._move_to(start.production)
+        self._cheapest_start = self._production
 
     @property
     def effort(self) -> float:
@@ -83,7 +84,8 @@ class LocalSearch:
 
     def _anneal(self, annealing: Annealing) -> None:
         if not annealing.is_running:
-            annealing.begin(self._production)
+            # The relaxation anneals to a better plan than one that was found without it, even if it starts dearer.
+            annealing.begin(self._production if annealing.effort else self._cheapest_start)
         annealing.step()
         if not annealing.is_running:
             self._prices[:] = SAFE_PRICE * annealing.strictness * self._start.capacity_value
