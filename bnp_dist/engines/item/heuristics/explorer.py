@@ -27,6 +27,9 @@ def should_explore(net: NetProblem, lease: Lease) -> bool:
 
 
 class Explorer:
+    _effort: float
+    _effort_at_best: float
+
     def __init__(self, instance: Instance, new_improver: Callable[[], Improver]) -> None:
         self._instance, self._new_improver = instance, new_improver
         self._patience = FIRST_PATIENCE
@@ -46,5 +49,4 @@ class Explorer:
 
     def _start_again(self) -> None:
         self._improver, self._best = self._new_improver(), BestPlan(self._instance, math.inf)
-        self._effort: float = 0.0
-        self._effort_at_best: float = 0.0
+        self._effort = self._effort_at_best = 0.0
