@@ -7,7 +7,9 @@ from bnp_dist.engines.jit.cache import compiled_sources
 
 LOADED = """
 import sys
-import bnp_dist.engines.item.branching.node_loop, bnp_dist.engines.item.branching.sums.lattice
+import bnp_dist.engines.item.branching.node_loop
+import bnp_dist.engines.item.branching.sums.lattice
+import bnp_dist.engines.item.heuristics.moves
 
 for name, module in sys.modules.items():
     if name.startswith("bnp_dist.engines.") and not hasattr(module, "__path__"):
