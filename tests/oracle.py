@@ -28,13 +28,16 @@ def optimum(instance, kept=None, setups=None):
     for i in range(items):
         supply = [[] for _ in range(periods)]
         most = float(instance.demand[i].sum() + instance.safety_stock[i].max())
+        batch = 0.0 if instance.batch_size is None else float(instance.batch_size[i])
         for route in _routes(instance, i, resources):
             for t in range(periods):
                 fixed = kept is not None and t < kept.shape[1]
-                low, high = (float(kept[route_number, t]),) * 2 if fixed else (0.0, most)
+                low, high = (float(kept[route_number, t]),) * 2 if fixed else (0.0, most + batch)
                 made = highs.addVariable(lb=low, ub=high, obj=_number("unit_cost", instance, i, t, route) / money)
                 setup = highs.addBinary(obj=_number("setup_cost", instance, i, t, route) / money)
                 highs.addConstr(made - high * setup <= 0)
+                if batch:
+                    highs.addConstr(made - batch * highs.addIntegral(ub=high // batch + 1) == 0)
                 if setups is not None:
                     highs.addConstr(setup == float(setups[route_number, t]))
                 supply[t].append(made)

@@ -90,3 +90,15 @@ def random_plant(seed, items=None, periods=None, cost_scale=1.0):
         backlog_cost=[cost_scale * series(0.3, 10) if rng.random() < late else None for _ in range(items)],
         lost_sale_cost=[cost_scale * series(1, 30, 0.05)[0] if rng.random() < lost else None for _ in range(items)],
     )
+
+
+def with_batches(instance, seed):
+    """Most items get a batch size, from a fraction of a unit to more than their whole demand, and the time to match."""
+    rng = np.random.default_rng([seed, 2])
+    sizes = rng.choice([0, 0.3, 1, 2.5, 7, 12, 20, 33, 50, 120], len(instance.items))
+    sizes[rng.integers(len(sizes))] = rng.choice([1, 5, 10, 24, 60])
+    more = rng.choice([1.0, 1.2, 1.6])
+    if instance.resources is None:
+        return instance.replace(batch_size=sizes, capacity=more * instance.capacity)
+    resources = [resource | {"capacity": more * resource["capacity"]} for resource in instance.resources]
+    return instance.replace(batch_size=sizes, resources=resources)

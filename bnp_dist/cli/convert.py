@@ -99,6 +99,7 @@ def _template() -> "Instance":
         initial_stock=[10, 0, 0],
         backlog_cost={"Product B": 6},
         lost_sale_cost={"Product C": 25},
+        batch_size={"Product A": 5},
         resources=[
             {"name": "Line 1", "capacity": [80, 80, 40, 80], "overtime_cost": 30, "overtime_limit": 8},
             {"name": "Line 2", "capacity": 60},

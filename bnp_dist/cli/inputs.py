@@ -99,6 +99,9 @@ def _extensions(instance: "Instance") -> list[str]:
         if prices is not None:
             allowed = int(np.isfinite(prices).reshape(len(prices), -1)[:, 0].sum())
             lines.append(f"demand may be {what} for {allowed:,} of {_count(len(prices), 'item')}")
+    if instance.batch_size is not None:
+        batched = int(np.count_nonzero(instance.batch_size))
+        lines.append(f"lots are whole batches for {batched:,} of {_count(len(instance.items), 'item')}")
     return lines
 
 

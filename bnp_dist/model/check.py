@@ -13,12 +13,12 @@ from bnp_dist.model.instance import Instance, shortage_prices
 from bnp_dist.model.labels import Axis, aligned
 from bnp_dist.model.losses import cheapest_losses
 from bnp_dist.model.routing import sum_by
-from bnp_dist.model.tolerances import CAPACITY_TOLERANCE, STOCK_TOLERANCE
+from bnp_dist.model.tolerances import BATCH_TOLERANCE, CAPACITY_TOLERANCE, STOCK_TOLERANCE
 
 if TYPE_CHECKING:
     from bnp_dist.model.result import Result
 
-Limit = Literal["production", "setup", "stock", "capacity", "backlog", "lost"]
+Limit = Literal["production", "setup", "stock", "capacity", "backlog", "lost", "batch"]
 Rows = Literal["item", "route", "resource"]
 
 _BROKEN = {
@@ -28,6 +28,7 @@ _BROKEN = {
     "capacity": "load is {:g} above the time available",
     "backlog": "{:g} units are still owed when the horizon ends",
     "lost": "lost demand is {:g} outside what may be lost",
+    "batch": "the lot is {:g} away from a whole number of batches",
 }
 
 
@@ -99,6 +100,7 @@ def check(
     violations = (
         *_broken(instance, "production", "route", lots < 0.0, -lots),
         *_broken(instance, "setup", "route", (lots > 0.0) & ~paid, lots),
+        *_broken_batches(instance, lots),
         *stock_violations,
         *_broken(instance, "capacity", "resource", overloaded, extra - allowed),
     )
@@ -137,6 +139,15 @@ def _places(kind: str, ours: Sequence[Hashable], theirs: Sequence[Hashable]) -> 
     for name in sorted(place.keys() ^ set(ours), key=str):
         raise InputError(f"the result and the instance have different {kind}: only one of them has {name!r}")
     return [place[name] for name in ours]
+
+
+def _broken_batches(instance: Instance, lots: Floats) -> list[Violation]:
+    if instance.batch_size is None:
+        return []
+    size = instance.routing.batch_size[:, None]
+    rest = np.mod(lots, size, out=np.zeros(lots.shape), where=size > 0.0)
+    away = np.minimum(rest, size - rest)
+    return _broken(instance, "batch", "route", away > BATCH_TOLERANCE * size + 1e-14 * np.abs(lots), away)
 
 
 def _stocks(instance: Instance, made: Floats, lost: ArrayLike | None) -> tuple[Floats, Floats, Floats, list[Violation]]:

@@ -16,7 +16,7 @@ from bnp_dist.model.limits import MAX_PERIODS as MAX_PERIODS
 from bnp_dist.model.limits import MAX_VALUE as MAX_VALUE
 from bnp_dist.model.limits import check_size as check_size
 from bnp_dist.model.limits import number_fault as number_fault
-from bnp_dist.model.parameters import named_axis, numbers, optional_price, spread
+from bnp_dist.model.parameters import named_axis, numbers, optional_price, optional_size, spread
 from bnp_dist.model.routing import (
     RESOURCE_PARAMETERS,
     ROUTE_PARAMETERS,
@@ -42,7 +42,9 @@ ITEM_PARAMETERS = ("initial_stock",)
 PERIOD_PARAMETERS = RESOURCE_PARAMETERS
 PARAMETERS = ITEM_PERIOD_PARAMETERS + ITEM_PARAMETERS + PERIOD_PARAMETERS
 SHORTAGE_PARAMETERS = ("backlog_cost", "lost_sale_cost")
-EXTENSIONS = ("resources", "routes", *SHORTAGE_PARAMETERS)
+OPTIONAL_PARAMETERS = (*SHORTAGE_PARAMETERS, "batch_size")  # an item may have none
+ONE_PER_ITEM = (*ITEM_PARAMETERS, "lost_sale_cost", "batch_size")  # the same in all periods
+EXTENSIONS = ("resources", "routes", *OPTIONAL_PARAMETERS)
 REQUIRED = ("demand", "capacity", "setup_cost", "holding_cost")
 DEFAULTS = {"unit_cost": 0.0, "unit_time": 1.0, "setup_time": 0.0, "initial_stock": 0.0, "safety_stock": 0.0}
 
@@ -70,6 +72,9 @@ class Instance:
     With a `backlog_cost` an item's demand may be met late, and with a `lost_sale_cost` not at all. Give None for an
     item that may not, or a mapping from the names of those that may.
 
+    With a `batch_size`, each of an item's lots is a whole multiple of it. It is given as `lost_sale_cost` is, and an
+    item with None or 0 is made in any quantity.
+
     pandas objects are aligned by their labels, which also give the names unless `items` and `periods` do.
 
     The attributes of the same names are read-only arrays of the full shape; a price is infinite for an item that may
@@ -92,6 +97,7 @@ class Instance:
         overtime_limit: ArrayLike | None = None,
         backlog_cost: Prices | None = None,
         lost_sale_cost: Prices | None = None,
+        batch_size: Prices | None = None,
         resources: Sequence[Mapping[str, Any]] | None = None,
         routes: Mapping[str, Routes] | Sequence[Routes | None] | None = None,
         items: Sequence[str] | None = None,
@@ -106,7 +112,7 @@ class Instance:
         of_items = {"demand": demand, "setup_cost": setup_cost, "holding_cost": holding_cost, "unit_cost": unit_cost}
         of_items |= {"unit_time": unit_time, "setup_time": setup_time, "initial_stock": initial_stock}
         others = {"safety_stock": safety_stock, "backlog_cost": backlog_cost, "lost_sale_cost": lost_sale_cost}
-        item, period = _axes(shape, items, periods, of_items | others, time)
+        item, period = _axes(shape, items, periods, of_items | others | {"batch_size": batch_size}, time)
         self.items, self.periods = item.names, period.names
         self.demand = spread("demand", demand, item, period)
         self.setup_cost = spread("setup_cost", 0.0 if setup_cost is None else setup_cost, item, period)
@@ -118,6 +124,7 @@ class Instance:
         self.safety_stock = spread("safety_stock", safety_stock, item, period)
         self.backlog_cost = optional_price("backlog_cost", backlog_cost, item, period)
         self.lost_sale_cost = optional_price("lost_sale_cost", lost_sale_cost, item)
+        self.batch_size = optional_size("batch_size", batch_size, item)
 
         if resources is not None and time:
             raise InputError(f"with resources, {next(iter(time))} belongs in each resource")
@@ -128,6 +135,7 @@ class Instance:
         if setup_cost is None:
             self._require_setup_costs()
         defaults = {name: getattr(self, name) for name in ROUTE_PARAMETERS + USE_PARAMETERS}
+        defaults["batch_size"] = np.zeros(shape[0]) if self.batch_size is None else self.batch_size
         self.routing = flatten(stated, self.routes or {}, item, defaults)
 
         rows = slice(None) if self.resources else 0
@@ -138,7 +146,7 @@ class Instance:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it states no resources, routes, backlog or lost sales."""
+        """Whether it states no resources, routes, backlog, lost sales or batches."""
         return all(getattr(self, name) is None for name in EXTENSIONS)
 
     @property
@@ -193,6 +201,8 @@ def fingerprint(instance: Instance) -> str:
         arrays |= {
             name: getattr(routing, name) for name in (*PERIOD_PARAMETERS, "route_item", "use_route", "use_resource")
         }
+    if instance.batch_size is not None:
+        arrays["batch_size"] = routing.batch_size
     digest = hashlib.sha256(repr(instance.shape).encode())
     for name, values in arrays.items():
         if values is not None:

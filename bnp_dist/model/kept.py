@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.check import check
+from bnp_dist.model.check import Violation, check
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.handover import Handover, hand_over
 from bnp_dist.model.instance import Instance
@@ -17,11 +17,11 @@ from bnp_dist.model.routing import RESOURCE_PARAMETERS, ROUTE_PARAMETERS, USE_PA
 from bnp_dist.model.tolerances import STOCK_TOLERANCE
 
 
-def broken_limits(instance: Instance, kept: Floats) -> list[str]:
+def broken_limits(instance: Instance, kept: Floats) -> list[Violation]:
     """What the kept lots, [route, kept period], break whatever is made later; the earliest first."""
     place = {name: t for t, name in enumerate(instance.periods[: kept.shape[1]])}
     broken = [v for v in check(instance, whole_plan(instance, kept).production).violations if v.period in place]
-    return [str(violation) for violation in sorted(broken, key=lambda violation: place[violation.period])]
+    return sorted(broken, key=lambda violation: place[violation.period])
 
 
 def whole_plan(instance: Instance, kept: Floats, rest: Instance | None = None, plan: Plan | None = None) -> Plan:
@@ -68,12 +68,19 @@ def remainder(instance: Instance, kept: Floats) -> Instance:
         if len(handover.steps):
             _offer_steps(handover, i, lead, arguments)
     try:
-        return Instance(**arguments)
+        rest = Instance(**arguments)
     except InputError as error:
         raise InputError(
             f"the periods after the kept ones cannot be planned: {error}. Keeping adds an item, and a resource for "
             "each item that may be both late and lost and has a kept lot after a shortfall"
         ) from None
+    # Demand is given up in any quantity, so the route that stands for that has no batches.
+    sizes, last_routes = rest.routing.batch_size.copy(), np.cumsum(np.bincount(rest.routing.route_item)) - 1
+    sizes[[last_routes[i] for i, handover in enumerate(handovers) if handover.frees_stock and len(handover.steps)]] = (
+        0.0
+    )
+    rest.routing = rest.routing._replace(batch_size=sizes)
+    return rest
 
 
 def _open_periods(instance: Instance, net: NetProblem, through: int, lead: int) -> dict[str, Any]:
@@ -90,6 +97,7 @@ def _open_periods(instance: Instance, net: NetProblem, through: int, lead: int) 
         "holding_cost": np.pad(later(net.holding_cost), ((0, 1), (0, 0))),
         "backlog_cost": np.pad(backlog, ((0, 1), (0, 0)), constant_values=np.inf),
         "lost_sale_cost": np.append(net.lost_sale_cost, np.inf),
+        "batch_size": None if instance.batch_size is None else np.append(instance.batch_size, 0.0),
     }
     rows = (later(np.minimum(getattr(net, name), MAX_VALUE).reshape(net.resources, -1)) for name in RESOURCE_PARAMETERS)
     times = [

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.model.arrays import Flags, Floats, Ints
+from bnp_dist.model.batches import rounded, rounded_down, rounded_up
 from bnp_dist.model.cleaning import clean_supply, restore_digits
 from bnp_dist.model.instance import Instance, shortage_prices
 from bnp_dist.model.losses import cheapest_losses
@@ -38,6 +39,7 @@ class NetProblem(NamedTuple):
     use_resource: Ints  # [use]
     backlog_cost: Floats  # [item, period]; infinite in all periods for an item that may not be late
     lost_sale_cost: Floats  # [item]; infinite for an item whose demand must be met
+    batch_size: Floats | None = None  # [route]; zero where a lot may have any size, and None if all may
 
     @property
     def resources(self) -> int:
@@ -64,6 +66,7 @@ class NetProblem(NamedTuple):
             "routes": not len(self.demand) == len(self.route_item) == len(self.use_route) and self.resources == 1,
             "backlog": self.may_be_late.any(),
             "lost sales": self.may_be_lost.any(),
+            "batches": self.batch_size is not None,
         }
         return [name for name in has if has[name]]
 
@@ -82,9 +85,15 @@ class NetProblem(NamedTuple):
         return np.where(self.may_be_late[:, None], remaining[:, :1], remaining)
 
     @property
+    def useful_lot(self) -> Floats:
+        """What a lot needs to serve all that it could, [route, period]. In whole batches that may leave a surplus."""
+        servable = self.servable_demand[self.route_item]
+        return servable if self.batch_size is None else rounded_up(servable, self.batch_size[:, None])
+
+    @property
     def whole_load(self) -> Floats:
         """The time that every route would take to make all that it could serve, [row]. No plan needs more."""
-        most = self.unit_time * self.servable_demand[self.route_item[self.use_route]] + self.setup_time
+        most = self.unit_time * self.useful_lot[self.use_route] + self.setup_time
         return sum_by(self.use_resource, most, self.resources).ravel()
 
     @property
@@ -98,13 +107,18 @@ class NetProblem(NamedTuple):
         """The classic model's M, [route, period]."""
         room = np.maximum(self._time_for_uses - self.setup_time, 0.0)
         fits = np.divide(room, self.unit_time, out=np.full(room.shape, np.inf), where=self.unit_time > 0.0)
-        largest = self.servable_demand[self.route_item]
+        largest = self.useful_lot
         np.minimum.at(largest, self.use_route, fits)
+        if self.batch_size is not None:
+            largest = rounded_down(largest, self.batch_size[:, None])
         return np.where(self.can_set_up, largest, 0.0)
 
     @property
     def cost_ceiling(self) -> float:
-        """No plan without needless production costs more, so a bound above this proves infeasibility."""
+        """No plan without needless production costs more, so a bound above this proves infeasibility.
+
+        It leaves out the surplus of whole batches.
+        """
         periods = self.demand.shape[1]
         early = np.maximum.reduceat(self.unit_cost, self.first_routes)
         late = np.where(self.may_be_late[:, None], early, 0.0)
@@ -121,7 +135,18 @@ class NetProblem(NamedTuple):
 
         The result meets demand wherever the setups allow, and loses the demand that is cheapest to lose with its lots.
         `lost` tells a shortfall that is meant from noise. Whether the plan fits the capacity is for `check` to say.
+        A lot with a batch size goes to the nearest whole batches, whatever that leaves.
         """
+        if self.batch_size is not None:
+            size = self.batch_size[:, None]
+            whole = rounded(np.where(setups, np.maximum(production, 0.0), 0.0), size)
+            others = self._replace(batch_size=None).clean_plan(production, setups, lost).production
+            lots = np.where(np.maximum.reduceat(size, self.first_routes)[self.route_item] > 0.0, whole, others)
+            return Plan(
+                lots,
+                lots > 0.0,
+                self._losses(np.add.reduceat(lots, self.first_routes)) if self.may_be_lost.any() else None,
+            )
         if len(production) == len(self.demand) and not self.may_be_lost.any():
             lots = clean_supply(self.demand, production, setups, self.may_be_late)
             return Plan(lots, lots > 0.0)
@@ -197,5 +222,6 @@ def net_problem(instance: Instance) -> NetProblem:
         use_resource=routing.use_resource.copy(),
         backlog_cost=backlog_cost,
         lost_sale_cost=lost_sale_cost,
+        batch_size=None if instance.batch_size is None else routing.batch_size.copy(),
     )
     return net._replace(overtime_limit=np.minimum(net.overtime_limit, net.whole_load))

@@ -94,3 +94,17 @@ def optional_price(name: str, given: Any, *axes: Axis) -> Floats | None:
     for i in np.flatnonzero(barred.any(axis=1) & ~barred.all(axis=1)):
         raise InputError(f"{name} of item {axes[0].names[i]!r} must be given for all periods or for none")
     return None if barred.all() else values
+
+
+def optional_size(name: str, given: Any, items: Axis) -> Floats | None:
+    """A size that only some items have: 0 for the others, and None if no item has one."""
+    if given is None:
+        return None
+    if isinstance(given, Mapping):
+        given = by_item(name, given, items)
+    if isinstance(given, Sequence) and not isinstance(given, str):
+        given = [0.0 if value is None else value for value in given]
+    values = spread(name, given, items)
+    for i in np.flatnonzero((values > 0.0) & (values < 1.0 / MAX_VALUE)):
+        raise InputError(f"{name} of item {items.names[i]!r} is {values[i]:g}, below the limit of {1 / MAX_VALUE:g}")
+    return values if values.any() else None

@@ -37,6 +37,7 @@ class Routing(NamedTuple):
     use_resource: Ints  # [use]; ascending within a route
     unit_time: Floats  # [use, period]
     setup_time: Floats  # [use, period]
+    batch_size: Floats  # [route]; zero where a lot may have any size
 
     @property
     def routes_by_item(self) -> list[list[str]]:
@@ -98,7 +99,7 @@ def stated_routes(given: Any, items: Axis, periods: Axis, resources: Sequence[st
 def flatten(
     resources: Sequence[Stated], routes: Mapping[str, Sequence[Stated]], items: Axis, defaults: Mapping[str, Floats]
 ) -> Routing:
-    """`defaults` has the items' own numbers, [item, period]. An item with no routes gets one for each resource."""
+    """`defaults` has the items' own numbers, a row for each. An item with no routes gets one for each resource."""
     names = tuple(resource["name"] for resource in resources)
     number = {name: r for r, name in enumerate(names)}
     periods = len(resources[0]["capacity"])
@@ -138,6 +139,7 @@ def flatten(
         use_resource=use_resource,
         unit_time=filled("unit_time", route_item[use_route], (use[2] for use in uses)),
         setup_time=filled("setup_time", route_item[use_route], (use[2] for use in uses)),
+        batch_size=defaults["batch_size"][route_item],
     )
     for values in routing:
         if isinstance(values, np.ndarray):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.model.arrays import Floats
+from bnp_dist.model.batches import in_whole_batches
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem, net_problem
 from bnp_dist.model.numbers import amount
@@ -66,23 +67,48 @@ def first_shortage(instance: Instance) -> Shortage | None:
 def quick_proof(instance: Instance) -> str | None:
     """Names the first period by which no plan can keep up, the resources and the shortfall. None proves nothing."""
     if (shortage := first_shortage(instance)) is None:
-        return None
+        return _too_few_batches(instance)
     resources, t, balance = shortage
     making, setting_up, available = (totals[t] for totals in balance)
     split = f" ({amount(making)} to produce, {amount(setting_up)} to set up)" if setting_up else ""
     source = "capacity with overtime" if instance.routing.overtime_limit[list(resources)].any() else "capacity"
     where = f" on {_listed([instance.routing.resources[r] for r in resources])}" if instance.resources else ""
+    demand = "demand" if instance.batch_size is None else "demand in whole batches"
     return (
-        f"by the end of period {instance.periods[t]!r}, demand takes at least {amount(making + setting_up)} "
+        f"by the end of period {instance.periods[t]!r}, {demand} takes at least {amount(making + setting_up)} "
         f"units of time{where}{split}, but {source} adds up to {amount(available)}: "
         f"a shortfall of {amount(balance.shortfall[t])}"
     )
 
 
-def _balance(instance: Instance, net: NetProblem, resources: Sequence[int]) -> TimeBalance:
+def latest_demand(net: NetProblem) -> Floats:
+    """What must be made by each period at the latest, [item, period]: whole batches, and nothing that may be lost."""
     due = net.demand * ~net.may_be_lost[:, None]
     due[net.may_be_late, -1] = due[net.may_be_late].sum(axis=1)
     due[net.may_be_late, :-1] = 0.0
+    if net.batch_size is None:
+        return due
+    return in_whole_batches(due, np.minimum.reduceat(net.batch_size, net.first_routes))
+
+
+def _too_few_batches(instance: Instance) -> str | None:
+    """Names an item whose batches do not fit even if it has all the time to itself."""
+    if instance.batch_size is None:
+        return None
+    net, size = net_problem(instance), instance.batch_size[:, None]
+    needed = np.cumsum(latest_demand(net), axis=1)
+    most = np.cumsum(np.add.reduceat(net.largest_lot, net.first_routes), axis=1)
+    for t, i in np.argwhere(((needed - most > 0.5 * size + CAPACITY_TOLERANCE * needed) & (size > 0.0)).T):
+        return (
+            f"by the end of period {instance.periods[t]!r}, item {instance.items[i]!r} needs {amount(needed[i, t])} "
+            f"units in batches of {amount(size[i, 0])}, but the whole batches that fit beside its setups "
+            f"come to {amount(most[i, t])}"
+        )
+    return None
+
+
+def _balance(instance: Instance, net: NetProblem, resources: Sequence[int]) -> TimeBalance:
+    due = latest_demand(net)
     is_first = (due > 0.0) & (np.cumsum(due > 0.0, axis=1) == 1)
     uses = np.isin(net.use_resource, resources)
 

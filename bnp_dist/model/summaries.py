@@ -21,6 +21,7 @@ def instance_line(instance: "Instance") -> str:
     if instance.resources or instance.routes:
         parts += [_count(len(routing.resources), "resource"), _count(len(routing.routes), "route")]
     parts += [word for word, price in _shortage_prices(instance).items() if price is not None]
+    parts += ["batches"] * (instance.batch_size is not None)
     return f"<Instance of {', '.join(parts)}>"
 
 
@@ -35,6 +36,8 @@ def instance_table(instance: "Instance") -> str:
     for word, price in _shortage_prices(instance).items():
         if price is not None:
             rows[word] = "allowed for " + _count(np.isfinite(price).reshape(len(price), -1)[:, 0].sum(), "item")
+    if instance.batch_size is not None:
+        rows["batches"] = "for " + _count(int(np.count_nonzero(instance.batch_size)), "item")
     return _table("Instance", rows)
 
 

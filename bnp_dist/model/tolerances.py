@@ -9,6 +9,8 @@ SMALLEST_GAP = 1e-9
 CAPACITY_TOLERANCE = 1e-8
 # Stock may fall short by this share of all that the item has needed so far.
 STOCK_TOLERANCE = 1e-9
+# A lot may miss a whole number of batches by this share of a batch, and by its own rounding error.
+BATCH_TOLERANCE = 1e-9
 # A bound may miss the cut-off by this share: engines take the constant cost off the one and add it to the other.
 ROUNDING = 1e-13
 

@@ -1,9 +1,11 @@
-"""Extra time that gives an instance with routes, backlog or lost sales a plan, by building one."""
+"""Extra time that gives an instance with routes, backlog, lost sales or batches a plan, by building one."""
 
 import numpy as np
 
 from bnp_dist.model.arrays import Floats
+from bnp_dist.model.batches import rounded, rounded_down
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.shortage import latest_demand
 
 _ROUNDING = 1e-12  # the share of an item's demand that may be left over by rounding alone
 
@@ -14,10 +16,7 @@ def routed_extra(net: NetProblem, available: Floats) -> Floats:
     The plan fills the periods from the last to the first, items with the fewest routes first, each on its quickest
     routes. What is left over is then made when it is due, on the route that this overloads least.
     """
-    due = np.where(net.may_be_lost[:, None], 0.0, net.demand)
-    late = net.may_be_late
-    due[late, -1], due[late, :-1] = due[late].sum(axis=1), 0.0
-    plan = _Plan(net, available)
+    due, plan = latest_demand(net), _Plan(net, available)
     order = sorted(np.flatnonzero(due.any(axis=1)).tolist(), key=lambda i: len(plan.routes[i]))
     unmade, made = [0.0] * len(due), np.zeros_like(due)
     for t in reversed(range(due.shape[1])):
@@ -52,9 +51,14 @@ class _Plan:
             for use, (resource, setup) in zip(self._uses[route], self._times(route, t, 0.0), strict=True):
                 room, unit_time = self.room[resource, t] - setup, self._net.unit_time[use, t]
                 lot = min(lot, 0.0 if room < 0.0 else room / unit_time if unit_time else np.inf)
+            rest = wanted - lot
+            if self._net.batch_size is not None:
+                size = self._net.batch_size[route]
+                lot = float(rounded_down(np.array(lot), size))
+                rest = float(rounded(np.array(wanted - lot), size))
             if lot > 0.0:
                 self._add(route, t, lot)
-                wanted -= lot
+                wanted = rest
         return wanted
 
     def force(self, item: int, t: int, lot: float) -> None:

@@ -3,6 +3,9 @@
 With the setups fixed, the lots are a linear program. Its duals alone would mislead: where a lot just fills a period,
 the dual may be the price of one hour less, and any dual may hold for less than a whole hour. So each row with a dual
 is solved again with its extra hour. A row with none can save nothing, as the cost is convex in the capacity.
+
+With batches it is an integer program. That has no duals, so every row is solved again, unless an extra hour in all of
+them at once saves nothing.
 """
 
 import time
@@ -13,7 +16,7 @@ import numpy as np
 from bnp_dist.engines.compact.highs import Status, load, require, run, set_option
 from bnp_dist.engines.compact.mip import Mip, MipBuilder
 from bnp_dist.engines.compact.units import Scaled, rescale
-from bnp_dist.model.arrays import Floats
+from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.breakdown import Breakdown
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.instance import Instance
@@ -21,7 +24,10 @@ from bnp_dist.model.net import net_problem
 
 _NOISE = 1e-11  # the share of the program's cost by which two solves of it may differ
 _TOLERANCE = 1e-9
+_MIP_NOISE = 1e-8
+_MIP_OPTIONS = {"mip_rel_gap": 1e-9, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": _TOLERANCE}
 _MOST_CELLS = 300_000  # items x periods; the program has a row for each
+_MOST_CELLS_IN_BATCHES = 1_000
 
 
 def savings_of_an_hour(
@@ -32,7 +38,7 @@ def savings_of_an_hour(
     The lots of the first `kept_periods` stand. `allowed` gives the seconds that may be spent in all, and may lower
     them on the way. NaN is what they left undone.
     """
-    if instance.demand.size > _MOST_CELLS:
+    if instance.demand.size > (_MOST_CELLS if instance.batch_size is None else _MOST_CELLS_IN_BATCHES):
         return None
     try:
         return _savings(instance, plan, kept_periods, allowed)
@@ -46,28 +52,42 @@ def _savings(instance: Instance, plan: Breakdown, kept_periods: int, allowed: Ca
     scaled = rescale(net_problem(instance))
     program = _lots_program(scaled, plan, kept_periods, used - plan.verdict.resource_overtime)
     highs = load(program, primal_feasibility_tolerance=_TOLERANCE, dual_feasibility_tolerance=_TOLERANCE)
+    is_integer = program.integer.any()
 
     def seconds_left() -> float:
         return max(start + allowed() - time.monotonic(), 0.0)
 
     def least_cost() -> float:
-        set_option(highs, "time_limit", highs.getRunTime() + seconds_left())
+        set_option(highs, "time_limit", (0.0 if is_integer else highs.getRunTime()) + seconds_left())
         return highs.getObjectiveValue() if run(highs) == Status.kOptimal else np.nan
 
     def widen(row: int, extra: float) -> None:
         require(highs.changeRowBounds(row, -np.inf, program.right_side[row] + extra), "a change of capacity")
 
-    savings = np.full(capacity.size, np.nan)
+    def saving(rows_widened: Ints) -> float:
+        for n in rows_widened:
+            widen(rows[n], 1.0 / scaled.time[n])
+        saved = cost - least_cost()
+        for n in rows_widened:
+            widen(rows[n], 0.0)
+        return saved
+
+    if is_integer:
+        for name, value in _MIP_OPTIONS.items():
+            set_option(highs, name, value)
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(not seconds_left()))
+    savings, rows = np.full(capacity.size, np.nan), program.rows["capacity"]
     if not np.isnan(cost := least_cost()):
-        rows = program.rows["capacity"]
-        savings[np.array(highs.getSolution().row_dual)[rows] == 0.0] = 0.0
+        noise = (_MIP_NOISE if is_integer else _NOISE) * cost
+        if not is_integer:
+            savings[np.array(highs.getSolution().row_dual)[rows] == 0.0] = 0.0
+        elif saving(np.arange(len(rows))) <= noise:
+            savings[:] = 0.0
         for n in np.flatnonzero(np.isnan(savings)):
             if not seconds_left():
                 break
-            widen(rows[n], 1.0 / scaled.time[n])
-            savings[n] = cost - least_cost()
-            widen(rows[n], 0.0)
-        savings[savings <= _NOISE * cost] = 0.0
+            savings[n] = saving(np.array([n]))
+        savings[savings <= noise] = 0.0
     return savings.reshape(capacity.shape) * scaled.money
 
 
@@ -90,6 +110,12 @@ def _lots_program(scaled: Scaled, plan: Breakdown, kept_periods: int, regular_ti
     builder.add(
         capacity[net.use_resource[use] * periods + when], lot[net.use_route[use], when], net.unit_time[use, when]
     )
+
+    if net.batch_size is not None:
+        size = net.batch_size[route]
+        whole = builder.rows("whole", "=", np.zeros(np.count_nonzero(size)))
+        builder.add(whole, make[size > 0.0], 1.0)
+        builder.add(whole, builder.variables("batches", np.zeros(len(whole)), integer=True), -size[size > 0.0])
 
     stock = builder.variables("stock", net.holding_cost)
     builder.add(balance, stock, -1.0)

@@ -81,7 +81,7 @@ def settled_by_kept_lots(instance: Instance, settings: Settings, kept: Floats) -
     through = instance.periods[kept.shape[1] - 1]
     if broken := broken_limits(instance, kept):
         more = f"; and {len(broken) - _LISTED} more" if len(broken) > _LISTED else ""
-        proof = f"the lots kept through period {through!r} do not work: {'; '.join(broken[:_LISTED])}{more}"
+        proof = f"the lots kept through period {through!r} do not work: {'; '.join(map(str, broken[:_LISTED]))}{more}"
         return replace(proved_infeasible(instance, settings, proof, 0.0), kept_through=through)
     if kept.shape[1] < len(instance.periods):
         return None

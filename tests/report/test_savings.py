@@ -33,6 +33,12 @@ def test_kept_lots_do_not_shrink():
     assert savings(instance, lots, kept_periods=1).tolist() == [[0, 0]]
 
 
+def test_with_batches_an_hour_saves_only_what_a_whole_batch_can():
+    instance, lots = line([10, 60], [100, 58]).replace(batch_size=10), [[20, 50]]
+    assert savings(instance, lots).tolist() == [[0, 0]]
+    assert savings(instance.replace(capacity=[100, 59]), lots)[0] == pytest.approx([0, 30])
+
+
 def test_without_time_nothing_is_claimed():
     assert np.isnan(savings(line([10, 60], [100, 50]), [[20, 50]], seconds=0)[0, 1])
 

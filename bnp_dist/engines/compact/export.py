@@ -44,6 +44,8 @@ def _names(families: dict[str, Ints], net: NetProblem) -> list[str]:
         routes = [f"{items[i]}_{rank + 1}" for i, rank in zip(net.route_item, ranks, strict=True)]
     resources = [f"_{r + 1}" for r in range(net.resources)] if net.resources > 1 else [""]
     owners = dict.fromkeys(("setup", "make", "link"), routes) | dict.fromkeys(("capacity", "overtime"), resources)
+    if net.batch_size is not None:
+        owners |= {name: [routes[k] for k in np.flatnonzero(net.batch_size)] for name in ("batches", "whole")}
     return [
         f"{name}{owner}_{t + 1}"
         for name, family in families.items()

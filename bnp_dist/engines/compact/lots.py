@@ -46,12 +46,19 @@ class LotSizer:
         verdict = check(self._instance, *plan)
         return CheckedPlan(plan, verdict) if verdict.feasible else None
 
-    def cheapest(self, setups: Flags, should_stop: Callable[[], bool]) -> CheckedPlan | None:
-        """The best lots for these setups, by linear programming; None if there are none or it is told to stop."""
+    def cheapest(
+        self, setups: Flags, should_stop: Callable[[], bool], batches: Floats | None = None
+    ) -> CheckedPlan | None:
+        """The best lots for these setups, by linear programming; None if there are none or it is told to stop.
+
+        A problem with batches needs `batches`, the values of the model's variables of that name.
+        """
         model = classic_model(self.scaled.net)
         mip = model.mip
         setup = mip.variables["setup"]
         mip.lower[setup] = mip.upper[setup] = setups & self.scaled.net.can_set_up
+        if batches is not None:
+            mip.lower[mip.variables["batches"]] = mip.upper[mip.variables["batches"]] = np.round(batches)
         highs = load(mip.relaxed(), primal_feasibility_tolerance=1e-9)
         highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
         if run(highs) != Status.kOptimal:

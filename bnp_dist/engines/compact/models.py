@@ -44,7 +44,18 @@ def classic_model(net: NetProblem) -> Model:
     link = builder.rows("link", "<=", np.zeros_like(net.setup_cost))
     builder.add(link, make, 1.0)
     builder.add(link, setup, -net.largest_lot)
+    if net.batch_size is not None:
+        _whole_batches(builder, make, net.batch_size, net.largest_lot)
     return Model(builder.build(net.constant), lambda values: values[make])
+
+
+def _whole_batches(builder: MipBuilder, make: Ints, batch_size: Floats, largest_lot: Floats) -> None:
+    """The variables `batches` count each lot's, with a row for each route that has a batch size."""
+    routes = np.flatnonzero(batch_size)
+    size, zeros = batch_size[routes, None], np.zeros(make[routes].shape)
+    whole = builder.rows("whole", "=", zeros)
+    builder.add(whole, make[routes], 1.0)
+    builder.add(whole, builder.variables("batches", zeros, np.round(largest_lot[routes] / size), integer=True), -size)
 
 
 def facility_location_model(net: NetProblem) -> Model:

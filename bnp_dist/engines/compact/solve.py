@@ -174,7 +174,8 @@ class _CompactSolve:
             def must_stop() -> bool:
                 return self._seconds() > grace_ends and (self._should_stop() or self._seconds_left() <= 0.0)
 
-            plans.insert(0, self._sizer.cheapest(setups, must_stop))
+            batches = self._model.mip.variables.get("batches")
+            plans.insert(0, self._sizer.cheapest(setups, must_stop, None if batches is None else values[batches]))
         self._best = min(filter(None, plans), key=lambda plan: plan.cost, default=None)
         if self._refuted(self._bound):
             self._bound = self._safe_bound

@@ -27,8 +27,12 @@ def widest_span(scaled: NetProblem) -> tuple[float, str]:
         scaled.backlog_cost[scaled.may_be_late, :-1] * order[scaled.may_be_late],
         scaled.lost_sale_cost[scaled.may_be_lost] * order[scaled.may_be_lost, 0],
     )
+    quantities, named = [scaled.demand, scaled.remaining_demand], "one item's demands"
+    if scaled.batch_size is not None:
+        quantities.append(np.maximum.reduceat(scaled.batch_size, scaled.first_routes)[:, None])
+        named += " and batch size"
     return max(
-        (_span(np.hstack([scaled.demand, scaled.remaining_demand])), "one item's demands"),
+        (_span(np.hstack(quantities)), named),
         (max(_span(times[resource == r].T) for r in range(scaled.resources)), "one period's times"),
         (_span(np.concatenate(costs, axis=None)[None]), "the costs"),
     )

@@ -36,10 +36,15 @@ class Scaled(NamedTuple):
         return (cost - self.constant) / self.money
 
 
-def rescale(net: NetProblem) -> Scaled:
-    """Gives each item's quantities, each period's time and all costs a usual size."""
+def rescale(net: NetProblem, units: Floats | None = None) -> Scaled:
+    """Gives each item's quantities, each period's time and all costs a usual size.
+
+    `units` has the unit for each item's quantities, or zero to leave the choice open.
+    """
     orders = np.maximum((net.demand > 0.0).sum(axis=1), 1)
     quantity = _unit(net.demand.sum(axis=1) / orders / USUAL_DEMAND)[:, None]
+    if units is not None:
+        quantity = np.where(units[:, None] > 0.0, units[:, None], quantity)
     lot, whole_load = quantity[net.route_item], net.whole_load
     available = np.where(net.capacity > 0.0, net.capacity, net.overtime_limit)
     time = _unit(np.minimum(available, whole_load) / _USUAL_CAPACITY)
@@ -62,6 +67,7 @@ def rescale(net: NetProblem) -> Scaled:
         capacity=capacity / time,
         overtime_limit=net.overtime_limit / time,
         constant=0.0,
+        batch_size=None if net.batch_size is None else net.batch_size / lot[:, 0],
     )
     prices = {name: price / money for name, price in prices.items()}
     return Scaled(scaled._replace(**prices), quantity, time, money, net.constant)

@@ -10,6 +10,7 @@ import numpy as np
 
 from bnp_dist.formats.atomic import replacing
 from bnp_dist.formats.instance.draft import Draft
+from bnp_dist.formats.version import VERSION, format_version
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import (
@@ -17,6 +18,8 @@ from bnp_dist.model.instance import (
     ITEM_PARAMETERS,
     ITEM_PERIOD_PARAMETERS,
     MAX_VALUE,
+    ONE_PER_ITEM,
+    OPTIONAL_PARAMETERS,
     PERIOD_PARAMETERS,
     SHORTAGE_PARAMETERS,
     Instance,
@@ -26,10 +29,8 @@ from bnp_dist.model.instance import (
 from bnp_dist.model.parameters import unknown
 from bnp_dist.model.routing import ROUTE_PARAMETERS, USE_PARAMETERS, Stated
 
-PLAIN_VERSION = 1
-VERSION = 2  # adds resources, routes, backlog_cost and lost_sale_cost; written only where an instance has any
 _OF_ITEMS = ITEM_PERIOD_PARAMETERS + ITEM_PARAMETERS
-_ITEM_KEYS = ("name", *_OF_ITEMS, *SHORTAGE_PARAMETERS, "routes")
+_ITEM_KEYS = ("name", *_OF_ITEMS, *OPTIONAL_PARAMETERS, "routes")
 _TOP_KEYS = ("version", "name", "periods", "items", "resources", *PERIOD_PARAMETERS)
 _ROUTE_KEYS = ("name", "uses", *ROUTE_PARAMETERS, *USE_PARAMETERS)
 
@@ -49,7 +50,7 @@ def parse_json(path: Path, text: str) -> Draft:
 
 def write_json(path: Path, instance: Instance) -> None:
     """Writes an item a line. A parameter that is the same in all periods becomes one number."""
-    top: dict[str, Any] = {"version": PLAIN_VERSION if instance.is_plain else VERSION, "periods": instance.periods}
+    top: dict[str, Any] = {"version": format_version(instance), "periods": instance.periods}
     if instance.resources is None:
         top |= {name: _plain(values) for name in PERIOD_PARAMETERS if (values := getattr(instance, name)) is not None}
     lines = [f"  {_dump(key)}: {_dump(value)}," for key, value in top.items()]
@@ -66,6 +67,8 @@ def _items(instance: Instance) -> Iterator[dict[str, Any]]:
     for i, item in enumerate(instance.items):
         own = {name: _plain(getattr(instance, name)[i], shorten=name != "demand") for name in stated}
         own |= {name: _plain(values[i]) for name, values in prices.items() if np.isfinite(values[i]).all()}
+        if instance.batch_size is not None and instance.batch_size[i]:
+            own["batch_size"] = _plain(instance.batch_size[i])
         routes = (instance.routes or {}).get(item)
         yield {"name": item} | own | ({"routes": list(map(_written, routes))} if routes else {})
 
@@ -91,7 +94,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _draft(top: Any) -> Draft:
-    if isinstance(top, dict) and top.get("version", "1") not in (str(PLAIN_VERSION), str(VERSION)):
+    if isinstance(top, dict) and top.get("version", "1") not in [str(k + 1) for k in range(VERSION)]:
         raise InputError(f"format version {top['version']} is past {VERSION}, the last this release reads; upgrade it")
     _check_keys(top, _TOP_KEYS, "the top level")
     items = top.get("items")
@@ -105,7 +108,7 @@ def _draft(top: Any) -> Draft:
     for key in _OF_ITEMS:
         if any(key in item for item in items):
             arguments[key] = [_item_value(item, name, key, periods) for item, name in zip(items, names, strict=True)]
-    for key in SHORTAGE_PARAMETERS:
+    for key in OPTIONAL_PARAMETERS:
         if stated := {name: item[key] for item, name in zip(items, names, strict=True) if item.get(key) is not None}:
             arguments[key] = {name: _value(given, key, f"item {name!r}", periods) for name, given in stated.items()}
     if top.get("resources") is not None:
@@ -204,7 +207,7 @@ def _item_value(item: dict[str, Any], name: str, key: str, periods: list[str]) -
 
 def _value(given: Any, key: str, owner: str, periods: list[str]) -> float | Floats:
     place = f"{key} of {owner}"
-    return _number(given, place) if key in (*ITEM_PARAMETERS, "lost_sale_cost") else _series(given, place, periods)
+    return _number(given, place) if key in ONE_PER_ITEM else _series(given, place, periods)
 
 
 def _series(given: Any, place: str, periods: list[str]) -> Floats:

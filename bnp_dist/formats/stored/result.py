@@ -10,16 +10,15 @@ import pyarrow as pa
 
 from bnp_dist.formats.stored.arrow_file import read_table, write_table
 from bnp_dist.formats.stored.provenance import hardware, versions
+from bnp_dist.formats.version import VERSION, format_version
 from bnp_dist.model.arrays import Ints
-from bnp_dist.model.instance import ITEM_PARAMETERS, PARAMETERS, PERIOD_PARAMETERS, SHORTAGE_PARAMETERS, Instance
+from bnp_dist.model.instance import ONE_PER_ITEM, OPTIONAL_PARAMETERS, PARAMETERS, PERIOD_PARAMETERS, Instance
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Milestone, Result, plan_fields
 from bnp_dist.model.settings import Settings
 
 RESULT_FILE = "result.arrow"
-_PLAIN_VERSION, _VERSION = 1, 2  # a plain instance needs nothing of version 2, so earlier releases can read it
 _PLAN = ("production", "setups", "stock", "overtime")
-_OF_ITEMS = (*ITEM_PARAMETERS, "lost_sale_cost")
 _SUMMARY = (
     *("status", "stop_reason", "method", "workers", "objective", "bound"),
     *("root_bound", "root_seconds", "nodes", "seconds", "message", "cpu_seconds_left", "kept_through"),
@@ -41,10 +40,10 @@ def write_result(
     columns = {"item": _texts(instance.items).take(item), "period": _texts(instance.periods).take(period)}
     plan = _PLAN if instance.is_plain else (*_PLAN, "backlog", "lost")
     parameters = [name for name in PARAMETERS if not (instance.resources and name in PERIOD_PARAMETERS)]
-    for source, names in ((result, plan), (instance, (*parameters, *SHORTAGE_PARAMETERS))):
+    for source, names in ((result, plan), (instance, (*parameters, *OPTIONAL_PARAMETERS))):
         for name in names:
             if (values := getattr(source, name)) is not None:
-                values = values[:, None] if name in _OF_ITEMS else values
+                values = values[:, None] if name in ONE_PER_ITEM else values
                 columns[name] = pa.array(np.broadcast_to(values, instance.shape).ravel())
     stated = asdict(settings) if settings else {}
     header = {
@@ -62,11 +61,11 @@ def write_result(
             order, ends = _route_order(instance)
             for name, lots in (("route_production", result.plan.production), ("route_setups", result.plan.setups)):
                 columns[name] = pa.LargeListArray.from_arrays(ends, lots.ravel()[order])
-    write_table(path, pa.table(columns), "result", _PLAIN_VERSION if instance.is_plain else _VERSION, header)
+    write_table(path, pa.table(columns), "result", format_version(instance), header)
 
 
 def read_result(path: Path) -> StoredResult:
-    table, header, _ = read_table(path, "result", _VERSION)
+    table, header, _ = read_table(path, "result", VERSION)
     items, periods = header["shape"]
 
     def stored(names: tuple[str, ...]) -> dict[str, Any]:
@@ -78,7 +77,7 @@ def read_result(path: Path) -> StoredResult:
         periods=table["period"][:periods].to_pylist(),
         resources=header.get("resources"),
         routes=header.get("routes"),
-        **stored(PARAMETERS + SHORTAGE_PARAMETERS),
+        **stored(PARAMETERS + OPTIONAL_PARAMETERS),
     )
     fields = stored((*_PLAN, "backlog", "lost"))
     plan = Plan(fields["production"], fields["setups"]) if fields else None
@@ -114,6 +113,6 @@ def _texts(names: tuple[str, ...]) -> pa.Array:
 
 
 def _own_shape(name: str, matrix: np.ndarray) -> np.ndarray:
-    if name in _OF_ITEMS:
+    if name in ONE_PER_ITEM:
         return matrix[:, 0]
     return matrix[0] if name in (*PERIOD_PARAMETERS, "overtime") else matrix

@@ -85,13 +85,18 @@ def with_items_changed(instance: Instance, changes: Sequence[Change]) -> Instanc
 
 
 def _items_changed(instance: Instance, change: Change) -> Instance:
-    prices = dict(zip(("backlog_cost", "lost_sale_cost"), shortage_prices(instance), strict=True))
-    values = prices[change.parameter] if change.parameter in prices else getattr(instance, change.parameter)
+    optional = dict(zip(("backlog_cost", "lost_sale_cost"), shortage_prices(instance), strict=True))
+    sizes = np.zeros(len(instance.items)) if instance.batch_size is None else instance.batch_size
+    optional["batch_size"] = np.where(sizes > 0.0, sizes, np.inf)  # like a price, so that `+=` passes such items by
+    values = optional[change.parameter] if change.parameter in optional else getattr(instance, change.parameter)
     axes = {"item": instance.items} | ({"period": instance.periods} if values.ndim == 2 else {})
     chosen = masks(change, axes)
     where = np.ones(values.shape[::-1], bool) & chosen.get("item", True)
     where = where.T & chosen.get("period", True) & (np.isfinite(values) | (not change.operator))
-    return instance.replace(**{change.parameter: change.applied_to(values, where)})
+    changed = change.applied_to(values, where)
+    if change.parameter == "batch_size":
+        changed[np.isinf(values) & ~where] = 0.0
+    return instance.replace(**{change.parameter: changed})
 
 
 def _routes_changed(instance: Instance, change: Change) -> Instance:

@@ -8,10 +8,10 @@ import numpy as np
 from bnp_dist.formats.instance.options import option
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import PARAMETERS, SHORTAGE_PARAMETERS, number_fault
+from bnp_dist.model.instance import OPTIONAL_PARAMETERS, PARAMETERS, number_fault
 from bnp_dist.model.parameters import unknown
 
-SETTABLE = PARAMETERS + SHORTAGE_PARAMETERS
+SETTABLE = PARAMETERS + OPTIONAL_PARAMETERS
 _TARGET = re.compile(r"\s*(?P<parameter>[^\[\]]*?)\s*(\[(?P<scope>.+)\])?\s*(?P<operator>[-+*/]?)=?", re.DOTALL)
 _OPERATIONS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 

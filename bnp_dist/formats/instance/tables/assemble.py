@@ -9,10 +9,10 @@ from bnp_dist.formats.instance.tables.block import Block, Names, listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.horizon import Horizon
 from bnp_dist.formats.instance.tables.roster import Roster
-from bnp_dist.formats.instance.tables.vocabulary import ITEM_PARAMETERS, OPTIONAL_PRICES
+from bnp_dist.formats.instance.tables.vocabulary import OPTIONAL
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import DEFAULTS, PERIOD_PARAMETERS
+from bnp_dist.model.instance import DEFAULTS, ONE_PER_ITEM, PERIOD_PARAMETERS
 
 _STOCKS = ("initial_stock", "safety_stock")
 
@@ -61,18 +61,18 @@ class Assembler:
         if placed[0].block.is_long and placed[0].block.is_aside and name not in (*PERIOD_PARAMETERS, "safety_stock"):
             low, high = np.fmin.reduce(array, axis=1, keepdims=True), np.fmax.reduce(array, axis=1, keepdims=True)
             array = np.where(np.isnan(array) & (low == high), low, array)  # order lines repeat their item's value
-        if name in OPTIONAL_PRICES:
-            array[np.isnan(array).all(axis=1)] = np.inf
+        if name in OPTIONAL:
+            array[np.isnan(array).all(axis=1)] = 0.0 if name == "batch_size" else np.inf
         if np.isnan(array).any():
             array = self._with_default(placed[-1], array)
         if name in PERIOD_PARAMETERS:
             return array[0]
-        return array[:, 0] if name in ITEM_PARAMETERS else array
+        return array[:, 0] if name in ONE_PER_ITEM else array
 
     def _shape_of(self, name: str, by_item: bool, by_period: bool) -> tuple[int, int]:
         return (
             self._shape[0] if by_item and name not in PERIOD_PARAMETERS else 1,
-            self._shape[1] if by_period and name not in ITEM_PARAMETERS else 1,
+            self._shape[1] if by_period and name not in ONE_PER_ITEM else 1,
         )
 
     def _place(self, block: Block, values: Floats) -> _Placed:
@@ -80,7 +80,7 @@ class Assembler:
         if block.items is not None and block.parameter not in PERIOD_PARAMETERS:
             items = self._roster.positions(block)[:, None]
             self._check_once(block, block.items, items.ravel(), "item")
-        if block.periods is not None and block.parameter not in ITEM_PARAMETERS:
+        if block.periods is not None and block.parameter not in ONE_PER_ITEM:
             periods = self._horizon.positions(block)
             self._check_once(block, block.periods, periods, "period")
             periods = periods[:, None] if block.is_long else periods[None, :]
@@ -138,7 +138,7 @@ class Assembler:
         name = placed.block.parameter
         is_open = np.isnan(array)
         if name not in _STOCKS:
-            if name not in OPTIONAL_PRICES:
+            if name not in OPTIONAL:
                 self._check_has_all(placed, "add it there, or delete it here")
             needed = is_open & ~is_open.all(axis=1, keepdims=True) if DEFAULTS.get(name) == 0.0 else is_open
             if needed.any():

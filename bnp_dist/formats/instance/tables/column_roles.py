@@ -6,6 +6,7 @@ from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
 from bnp_dist.formats.instance.tables.doubts.quantity import quantity_column
 from bnp_dist.formats.instance.tables.grid import Cell
 from bnp_dist.formats.instance.tables.keys import Keyed, columns_of
+from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.period_columns import find_period_columns
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary
@@ -73,6 +74,12 @@ def classify(keyed: Keyed, vocabulary: Vocabulary) -> Columns:
 
 def _only_column(table: Table, role: str, keys: set[int | None], vocabulary: Vocabulary) -> int | None:
     found = [c for c in columns_of(table, role, vocabulary) if c not in keys and set(table.column(c)) - {""}]
+    if role == "batch_size":  # a "Case size" may be a description, such as "12 x 1 l"
+        found = [
+            c
+            for c in found
+            if vocabulary.header(table.heading(c).cell).rank < 2 or any(map(is_number, table.column(c)))
+        ]
     if len(found) > 1:
         raise doubt_between_labels([table.heading(c) for c in found], role)
     return found[0] if found else None

@@ -17,13 +17,13 @@ from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import (
     ITEM_PARAMETERS,
     ITEM_PERIOD_PARAMETERS,
+    OPTIONAL_PARAMETERS,
     PERIOD_PARAMETERS,
-    SHORTAGE_PARAMETERS,
     Instance,
 )
 from bnp_dist.model.routing import ROUTE_PARAMETERS, SOLE_RESOURCE, USE_PARAMETERS, Stated
 
-Numbers = list[float | None]  # None where an item may not be late or lost
+Numbers = list[float | None]  # None where an item may not be late or lost, or has no batch size
 
 
 def separate_tables(instance: Instance) -> dict[str, list[Row]]:
@@ -69,11 +69,11 @@ def one_table(instance: Instance) -> list[Row]:
 
 def _split(instance: Instance) -> tuple[dict[str, Numbers], dict[str, list[Numbers]]]:
     steady, varying = {}, {}
-    for name in ITEM_PERIOD_PARAMETERS + ITEM_PARAMETERS + SHORTAGE_PARAMETERS:
+    for name in ITEM_PERIOD_PARAMETERS + ITEM_PARAMETERS + OPTIONAL_PARAMETERS:
         if (values := getattr(instance, name)) is not None:
             matrix = values.reshape(len(values), -1)
             cells = matrix.astype(object)
-            cells[np.isinf(matrix)] = None
+            cells[matrix == (0.0 if name == "batch_size" else np.inf)] = None
             if name == "demand" or (matrix != matrix[:, :1]).any():
                 varying[name] = cells.tolist()
             else:

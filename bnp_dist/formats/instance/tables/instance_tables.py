@@ -19,9 +19,9 @@ from bnp_dist.formats.instance.tables.roster import Roster
 from bnp_dist.formats.instance.tables.select import select_blocks
 from bnp_dist.formats.instance.tables.units import check_units_are_known, unit_factors
 from bnp_dist.formats.instance.tables.values import decimal_marks, read_values
-from bnp_dist.formats.instance.tables.vocabulary import ITEM_PARAMETERS, OPTIONAL_PRICES, Vocabulary
+from bnp_dist.formats.instance.tables.vocabulary import OPTIONAL, Vocabulary
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import PERIOD_PARAMETERS, check_size
+from bnp_dist.model.instance import ONE_PER_ITEM, PERIOD_PARAMETERS, check_size
 
 
 def parse_tables(path: Path, grids: Sequence[Grid], options: ReadOptions, notes: list[str]) -> Draft:
@@ -88,15 +88,13 @@ def _check_nameless_capacity(blocks: list[Block], plant: Plant) -> None:
 def _roster(blocks: list[Block], notes: list[str]) -> Roster:
     """The table of items leads, and without one the demand. A list of stocks may leave items out."""
     by_item = [block for block in blocks if block.items and block.parameter not in PERIOD_PARAMETERS]
-    tables = [
-        b for b in by_item if not b.periods and b.parameter not in ("initial_stock", "safety_stock", *OPTIONAL_PRICES)
-    ]
+    tables = [b for b in by_item if not b.periods and b.parameter not in ("initial_stock", "safety_stock", *OPTIONAL)]
     return Roster(next(iter(tables + by_item), None), blocks[0].heading, notes)
 
 
 def _horizon(blocks: list[Block], of_routes: list[Block], options: ReadOptions, notes: list[str]) -> Horizon:
     """The demand leads, unless it is order lines, which need not mention every period."""
-    by_period = [block for block in blocks if block.periods and block.parameter not in ITEM_PARAMETERS]
+    by_period = [block for block in blocks if block.periods and block.parameter not in ONE_PER_ITEM]
     labels = [label for block in by_period + of_routes if block.periods for label in block.periods.labels]
     leader = min(by_period, key=lambda b: (b.is_long, b.parameter != "demand", b.parameter != "capacity"))
     if leader.is_long:  # a table of periods beside the items, or lines that all have a capacity

@@ -68,6 +68,11 @@ HEADERS = {
     "lost_sale_cost": "lost sale cost, lost sales cost, lost sale penalty, lost sales penalty, lost demand cost, "
     "cost of lost sale, cost per lost sale, costo venta perdida, coste venta perdida, cout vente perdue, "
     "custo venda perdida",
+    "batch_size": "batch size, batch quantity, batch qty, batch multiple, lot multiple, lot size multiple, "
+    "order multiple, order quantity multiple, production multiple, lot increment, order increment, rounding value, "
+    "tamano lote, multiplo lote, multiplo pedido, multiplo produccion, taille lot, multiple lot, multiple commande, "
+    "multiple production, tamanho lote, multiplo producao, lote multiplo; case size, case pack, units per case, "
+    "unidades caja, tamano caja, colisage, unites carton, unidades caixa, tamanho caixa",
     "bought_cost": "bought cost, bought in cost, bought in price, buy in cost, buy in price, subcontract cost, "
     "subcontract price, subcontracting cost, outsourcing cost, costo subcontratacion, coste subcontratacion, "
     "cout sous traitance, custo subcontratacao",

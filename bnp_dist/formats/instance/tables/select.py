@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
+from bnp_dist.formats.instance.tables.doubts.lot_rules import lot_rule_warnings
 from bnp_dist.formats.instance.tables.doubts.rivals import check_rivals, doubt_about_room, doubt_between, is_room
 from bnp_dist.formats.instance.tables.doubts.status import without_ignored_lines
 from bnp_dist.formats.instance.tables.doubts.topics import CIRCUMSTANCES, MEASURES, MONEY, Topic
@@ -76,6 +77,7 @@ def select_blocks(
     for layout in chosen:
         layout.account(is_confirmed)
         check_unread(layout.unread[:_MOST_SPELLED], stated, vocabulary)
+        notes += lot_rule_warnings(layout.unread[:_MOST_SPELLED], stated, vocabulary)
     visible = [x for layout in spare if not layout.table.grid.hidden for x in layout.unread[:_MOST_SPELLED]]
     check_unread([heading for heading in visible if names_a_rate(heading, vocabulary)], stated, vocabulary)
     for block in blocks:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.numbers import decimal_mark, is_blank, marks_shown, parse_number, readings
-from bnp_dist.formats.instance.tables.vocabulary import OPTIONAL_PRICES
+from bnp_dist.formats.instance.tables.vocabulary import OPTIONAL
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.instance import MAX_VALUE, number_fault
 
@@ -30,12 +30,12 @@ def decimal_marks(blocks: Sequence[Block]) -> dict[str, str | None]:
 def read_values(block: Block, mark: str | None, is_given: bool, of_routes: bool = False) -> Floats:
     """The block's numbers, with NaN for an empty cell. `is_given` says that the user chose the decimal mark.
 
-    A dash is zero, but for a route or an optional price it is no number at all.
+    A dash is zero, but for a route or an optional parameter it is no number at all.
     """
     cells = block.cells()
     numbers = dict.fromkeys(cells, np.nan)
     for cell in numbers:
-        if cell == "" or ((of_routes or block.parameter in OPTIONAL_PRICES) and is_blank(cell)):
+        if cell == "" or ((of_routes or block.parameter in OPTIONAL) and is_blank(cell)):
             continue
         try:
             numbers[cell] = number = parse_number(cell, mark)

@@ -14,10 +14,9 @@ from bnp_dist.model import instance
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.parameters import unknown
 
-# An item without one of these may not be late, lost or bought. A bought_cost is short for a route without a resource.
-OPTIONAL_PRICES = (*instance.SHORTAGE_PARAMETERS, "bought_cost")
-PARAMETERS = instance.PARAMETERS + OPTIONAL_PRICES
-ITEM_PARAMETERS = (*instance.ITEM_PARAMETERS, "lost_sale_cost")
+# An item may have none of these. A bought_cost is short for a route without a resource.
+OPTIONAL = (*instance.OPTIONAL_PARAMETERS, "bought_cost")
+PARAMETERS = instance.PARAMETERS + OPTIONAL
 _SHARING = ("together", "either")
 _KEYS = ("item", "period", "year", "resource", "route", "parameter")
 COLUMN_ROLES = (*PARAMETERS, "rate", *_KEYS, "value", *_SHARING, "keep", "ignore")
@@ -39,6 +38,8 @@ UNIT_WORDS = (
     " level levels balance target available required produced unidad unidades unite unites unidade unitario unitaire "
     "mes mois semana semaine periodo periode hora horas heure heures minutos disponible disponibles disponivel"
 )
+# After "Batch size", any other unit may not be the demand's, and "min" is a minimum.
+_COUNTING = "in per of each unit units piece pieces pcs pc ea item qty quantity unidad unidades unite unites unidade"
 _PAST = frozenset(("history", "historical", "actual", "actuals", "previous", "old", "historico", "historique"))
 _LINKS = frozenset(
     ["de", "del", "d", "du", "des", "da", "do", "la", "l", "por", "par", "en", "em"]
@@ -204,6 +205,9 @@ def _built_in(text: str) -> Meaning:
     parts = [word for k, word in enumerate(parts) if word not in _LINKS or k in (0, len(parts) - 1)]
     for length in range(len(parts), 0, -1):
         meaning = _phrase("".join(parts[:length]))
+        if meaning.role == "batch_size":
+            others = set(words(text)) - set(parts[:length]) - _LINKS
+            return meaning if others <= set(_COUNTING.split()) else _NOTHING
         if meaning.role and set(parts[length:]) <= set(_SUFFIXES.get(meaning.role, UNIT_WORDS).split()):
             return meaning
     return _NOTHING

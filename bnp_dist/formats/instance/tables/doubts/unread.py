@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
+from bnp_dist.formats.instance.tables.doubts.lot_rules import is_limit_or_pack
 from bnp_dist.formats.instance.tables.doubts.topics import Topic
 from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.plant.terms import Measure, measure
@@ -25,6 +26,8 @@ def check_unread(headings: Sequence[Label], found: Collection[str], vocabulary: 
         if meaning == _SHORTAGE and "lost_sale_cost" not in found:
             role, what = "lost_sale_cost", "the lost_sale_cost"
         elif not meaning.role and (nearest := nearly_named(name)) and nearest not in found:
+            if nearest == "batch_size" and is_limit_or_pack(name):
+                continue
             role, what = nearest, f"the {nearest}"
         elif meaning.role in ("", "value") and names_a_rate(heading, vocabulary) and "unit_time" not in found:
             role, what = "rate", "the number of units made in a unit of the capacity's time"
