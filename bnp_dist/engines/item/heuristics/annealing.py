@@ -73,7 +73,8 @@ class Annealing:
         net, made, status = self._net, self.production.copy(), new_record(WALK_STATUS)
         status["random"] = self._random.integers(2**63)
         stock, load = np.cumsum(supply(net, made) - net.demand, axis=1), loads(net, made) / self._units
-        return Walk(status, made, stock, load, np.zeros((MOST_SHIFTS, 4), np.int64), np.zeros(MOST_SHIFTS))
+        sizes = np.zeros(len(made)) if net.batch_size is None else net.batch_size
+        return Walk(status, made, stock, load, np.zeros((MOST_SHIFTS, 4), np.int64), np.zeros(MOST_SHIFTS), sizes)
 
 
 def exercise_annealing(instance: Instance) -> None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bnp_dist.engines.item.heuristics.shifts import Lot, Walk, room_in, shift, stock_between, undo
+from bnp_dist.engines.item.heuristics.shifts import BATCH_NOISE, Lot, Walk, room_in, shift, stock_between, undo
 from bnp_dist.engines.item.network.problem import (
     BACKLOG_COST,
     FIRST_ROW,
@@ -109,6 +109,8 @@ def _shift_some(problem: Problem, walk: Walk, source: Lot, target: Lot, makes_ro
     if kind < 3:
         lot = source if makes_room or kind == 0 else target
         room = room_in(problem, walk, lot, _draw(walk, 2) == 0)[0] * (-1.0 if lot == source else 1.0)
+        batch = walk.batch_size[source[0]]  # at least one moves, and a source gives up enough of them
+        room = max(room + (lot == source) * batch * (1.0 - 2.0 * BATCH_NOISE), batch)
         amount = min(amount, room) if room > 0.0 else amount
     shift(problem, walk, source, target, amount)
     if is_new and walk.made[target] > 0.0 and target[1] != source[1] and _draw(walk, 4):

@@ -21,6 +21,7 @@ from bnp_dist.model.arrays import Floats, Ints
 
 Lot = tuple[int, int]  # a route and a period
 NOISE = 1e-10  # a share of a lot, or of a typical load
+BATCH_NOISE = 1e-6  # a share of a batch
 
 
 class Walk(NamedTuple):
@@ -32,6 +33,7 @@ class Walk(NamedTuple):
     load: Floats  # [row]
     lots: Ints  # [shift, (source route, period, target route, period)]
     amounts: Floats  # [shift]
+    batch_size: Floats  # [route]; zero where a lot may have any size
 
 
 WALK_STATUS = np.dtype([("random", "u8"), ("shifts", "i8"), ("rise", "f8")])  # rise: of the cost, by those shifts
@@ -39,8 +41,10 @@ WALK_STATUS = np.dtype([("random", "u8"), ("shifts", "i8"), ("rise", "f8")])  # 
 
 @inlined
 def shift(problem: Problem, walk: Walk, source: Lot, target: Lot, amount: float) -> None:
-    """Adds a shift to the move, unless it is too small to be one."""
-    whole, index = walk.made[source], walk.status.shifts
+    """Adds a shift to the move, unless it is too small to be one. It takes whole batches, if there are any."""
+    whole, index, batch = walk.made[source], walk.status.shifts, walk.batch_size[source[0]]
+    if batch > 0.0:
+        amount = batch * np.floor(amount / batch + BATCH_NOISE)
     if amount > NOISE * whole and whole > 0.0 and source != target:
         walk.lots[index, 0], walk.lots[index, 1] = source
         walk.lots[index, 2], walk.lots[index, 3] = target
