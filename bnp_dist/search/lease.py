@@ -60,6 +60,7 @@ class Report:
     lease_id: int
     nodes: list[Node] = field(default_factory=list)  # still open; an unfinished node comes back, perhaps tighter
     closed_bound: float = math.inf  # the least bound of the parts closed; infinite if they hold no plan at all
+    whole_bound: float = 0.0  # for the whole problem, if the engine has one that owes nothing to the tree
     plan: Plan | None = None  # cheaper than the lease's incumbent. The engine has pruned on it only if it passed check
     solved: int = 0  # nodes
     effort: float = 0.0  # spent

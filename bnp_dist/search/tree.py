@@ -128,6 +128,7 @@ class Tree:
     def learn(self, report: Report, seconds_at_start: float) -> None:
         """Takes what a report knows of the root."""
         state = self.state
+        state.bound = max(state.bound, report.whole_bound)
         state.context = state.context or report.context
         if state.root_bound is None and report.root_bound is not None and math.isfinite(report.root_bound):
             state.root_bound = float(report.root_bound)

@@ -7,6 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
+from bnp_dist.engines.item.batches.fixing import exercise_fixing
+from bnp_dist.engines.item.batches.improve import BatchImprover
+from bnp_dist.engines.item.batches.nodes import is_for_highs
+from bnp_dist.engines.item.batches.relaxation import relaxed
+from bnp_dist.engines.item.batches.search import BatchSearch
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.context import root_warm_start
 from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
@@ -30,9 +35,11 @@ class ItemEngine:
 
     def __init__(self, instance: Instance, settings: Settings, warm_start: WarmStart | None = None) -> None:
         self._instance, self._settings, self._warm_start = instance, settings, warm_start
-        self._net = net_problem(instance)
+        self._stated = net_problem(instance)
+        self._has_batches = self._stated.batch_size is not None
+        self._net = relaxed(self._stated) if self._has_batches else self._stated  # the one that the tree searches
         self._context = b""
-        self._improver: Improver | Explorer | None = None
+        self._improver: Improver | BatchImprover | Explorer | None = None
 
     def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
         deadline = time.monotonic() + lease.seconds
@@ -42,12 +49,11 @@ class ItemEngine:
             return 0.0 if should_stop() else max(deadline - time.monotonic(), 0.0)
 
         if lease.task == "improve":
-            if self._improver is None:
-                explores = should_explore(self._net, lease)
-                self._improver = Explorer(self._instance, self._new_improver) if explores else self._new_improver()
+            self._improver = self._improver or self._first_improver(lease)
             return self._improver.work(lease, root_warm_start(self._context), seconds_left)
         if lease.task == "study":
-            return study(self._net, lease, self._settings.seed, seconds_left)
+            nodes = [node for node in lease.nodes if not is_for_highs(node)]
+            return study(self._net, replace(lease, nodes=nodes), self._settings.seed, seconds_left)
         if lease.task == "restart":
             return renew_sums(self._net, lease)
         report = self._tree_search.work(lease, seconds_left)
@@ -58,8 +64,15 @@ class ItemEngine:
         return columns_of(self._net, root_warm_start(self._context))
 
     @cached_property
-    def _tree_search(self) -> TreeSearch:
-        return TreeSearch(self._instance, self._net, self._settings)
+    def _tree_search(self) -> TreeSearch | BatchSearch:
+        return (BatchSearch if self._has_batches else TreeSearch)(self._instance, self._stated, self._settings)
+
+    def _first_improver(self, lease: Lease) -> Improver | BatchImprover | Explorer:
+        if self._has_batches:
+            return BatchImprover(self._instance, self._stated, self._settings.seed, self._warm_start, lease)
+        return (
+            Explorer(self._instance, self._new_improver) if should_explore(self._net, lease) else self._new_improver()
+        )
 
     def _new_improver(self) -> Improver:
         return Improver(self._instance, self._net, self._settings.seed, self._warm_start)
@@ -70,6 +83,7 @@ def load_kernels(notify: Callable[[str], None]) -> None:
         instance = Instance(demand=[[1.0]], capacity=1.0, setup_cost=1.0, holding_cost=1.0)
         ItemEngine(instance, Settings()).work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
         reduce_basis(np.eye(LANES), np.eye(LANES))
+        exercise_fixing(instance)
         exercise_annealing(instance)
 
     if not node_loop.search.signatures:  # type: ignore[attr-defined]

@@ -7,6 +7,7 @@ from bnp_dist.engines.jit.cache import compiled_sources
 
 LOADED = """
 import sys
+import bnp_dist.engines.item.batches.fix_setups
 import bnp_dist.engines.item.branching.node_loop
 import bnp_dist.engines.item.branching.sums.lattice
 import bnp_dist.engines.item.heuristics.moves

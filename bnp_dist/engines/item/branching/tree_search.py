@@ -6,10 +6,11 @@ from collections.abc import Callable
 
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.best_plan import BestPlan
-from bnp_dist.engines.item.branching.fallback import solve_on_highs
+from bnp_dist.engines.item.branching.fallback import Step, solve_on_highs
 from bnp_dist.engines.item.branching.subtree import BURST, TOP_ROUNDS, Subtree
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.plan import Plan
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import cutoff
 from bnp_dist.search.lease import Lease, Node, Report
@@ -49,7 +50,7 @@ class TreeSearch:
             reason = subtree.search(min(until, subtree.effort + BURST))
             if reason == node_loop.STUCK or (reason == node_loop.INTEGRAL and not self._close_by_plan(best)):
                 stuck = subtree.current_node()
-                set_aside += self._fall_back(stuck, best, seconds_left)
+                set_aside += self._fall_back(stuck, reason == node_loop.INTEGRAL, best, seconds_left)
                 if control["wants_root"] and set_aside != [stuck]:
                     root = stuck._replace(bound=min([control["closed_bound"], *(node.bound for node in set_aside)]))
             elif reason == node_loop.ROOT_SOLVED:
@@ -89,18 +90,26 @@ class TreeSearch:
 
     def _close_by_plan(self, best: BestPlan) -> bool:
         """Whether the integral node's plan, checked, is good enough for the kernel to cut the node off."""
-        best.offer(self._subtree.plan())
+        self._offer(self._subtree.plan(), best)
         return self._subtree.current_node().bound >= self._cutoff(best)
 
-    def _fall_back(self, node: Node, best: BestPlan, seconds_left: Callable[[], float]) -> list[Node]:
-
+    def _fall_back(
+        self, node: Node, is_integral: bool, best: BestPlan, seconds_left: Callable[[], float]
+    ) -> list[Node]:
         subtree = self._subtree
-        step = solve_on_highs(self._net, node, seconds_left)
+        step = self._step(node, is_integral, seconds_left)
         subtree.drop_current_node()
         subtree.charge(FALLBACK_EFFORT * self._net.demand.size)
         subtree.control["solved"] += not subtree.control["wants_root"] and step.children != [node]
         if step.plan is not None:
-            best.offer(step.plan)
+            self._offer(step.plan, best)
         if not step.children:
             subtree.control["closed_bound"] = min(subtree.control["closed_bound"], step.bound)
         return step.children
+
+    def _offer(self, plan: Plan, best: BestPlan) -> None:
+        best.offer(plan)
+
+    def _step(self, node: Node, is_integral: bool, seconds_left: Callable[[], float]) -> Step:
+        """For a node that the kernels can neither close nor branch on. With batches this and `_offer` differ."""
+        return solve_on_highs(self._net, node, seconds_left)
