@@ -94,7 +94,7 @@ def run(args: argparse.Namespace) -> int:
             _deliver(instance, failure.result, folder, signals, as_json=args.json)
             raise
         if result.status == "infeasible" and not signals():
-            result = _explained(instance, settings, result, folder)
+            result = _explained(instance, settings, result, kept, folder)
         _deliver(instance, result, folder, signals, as_json=args.json)
     return _exit_code(result, settings)
 
@@ -115,11 +115,14 @@ def _read(args: argparse.Namespace) -> tuple["Instance", "Floats | None", list[s
     return instance, kept, [*notes, note]
 
 
-def _explained(instance: "Instance", settings: Settings, result: "Result", folder: "OutFolder | None") -> "Result":
-    from bnp_dist.report.infeasible import explain
+def _explained(
+    instance: "Instance", settings: Settings, result: "Result", kept: "Floats | None", folder: "OutFolder | None"
+) -> "Result":
+    from bnp_dist.report.infeasible import explain, explain_kept
 
-    # Extra capacity is worked out for a free horizon, and would mislead where lots are kept.
-    message = explain(instance, settings) if result.kept_through is None else f"There is no plan: {result.message}."
+    message = (
+        explain(instance, settings) if kept is None else explain_kept(instance, settings, kept, str(result.message))
+    )
     result = replace(result, message=message)
     if folder:
         folder.store(instance, settings, result, None)

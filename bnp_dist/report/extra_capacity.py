@@ -8,6 +8,7 @@ import numpy as np
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.greedy import has_greedy_plan
 from bnp_dist.model.instance import Instance, shortage_prices
+from bnp_dist.model.kept import broken_limits, remainder
 from bnp_dist.model.limits import MAX_VALUE
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
@@ -24,7 +25,10 @@ class Extra(NamedTuple):
     is_least: bool  # in total, to within a thousandth
 
 
-def extra_capacity(instance: Instance, seconds: float) -> Extra:
+def extra_capacity(instance: Instance, seconds: float, kept: Floats | None = None) -> Extra:
+    """With `kept` lots, which may break no limit but capacity."""
+    if kept is not None:
+        return _extra_with_kept_lots(instance, seconds, kept)
     if instance.is_plain:
         greedy, proved = _greedy_extra(instance)[None], time_balance(instance).shortfall.max()
     else:
@@ -35,6 +39,21 @@ def extra_capacity(instance: Instance, seconds: float) -> Extra:
     if solved is not None and (solved.is_least or solved.time.sum() < greedy.sum()):
         return solved
     return Extra(greedy, is_least=False)
+
+
+def _extra_with_kept_lots(instance: Instance, seconds: float, kept: Floats) -> Extra:
+    time, through = np.zeros(instance.routing.capacity.shape), kept.shape[1]
+    for broken in broken_limits(instance, kept):
+        resource = 0 if broken.resource is None else instance.routing.resources.index(broken.resource)
+        time[resource, instance.periods.index(broken.period)] = broken.amount
+    if through == len(instance.periods):
+        return Extra(time, is_least=True)
+    # Demand that may be lost needs no time. If it may not wait either, the remainder is just the later periods.
+    backlog_cost, lost_sale_cost = shortage_prices(instance)
+    backlog_cost[np.isfinite(lost_sale_cost)] = np.inf
+    later = extra_capacity(remainder(instance.replace(backlog_cost=backlog_cost), kept), seconds)
+    time[:, through:] = later.time
+    return Extra(time, later.is_least)
 
 
 def _available(instance: Instance) -> Floats:

@@ -14,10 +14,10 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.shortage import most_time
-from bnp_dist.report.infeasible import explain
+from bnp_dist.report.infeasible import explain, explain_kept
 from bnp_dist.report.routed_greedy import routed_extra
 from tests.oracle import optimum
-from tests.random_instances import random_instance, random_plant
+from tests.random_instances import random_instance, random_plant, with_batches
 
 SHORT = Instance(
     demand=[[50, 180, 0, 240]], capacity=100, setup_cost=1, holding_cost=1, periods=["Jan", "Feb", "Mar", "Apr"]
@@ -65,7 +65,13 @@ def test_names_the_resource_that_is_short():
     assert shlex.split(lines[-1]) == ["--set", "overtime_cost[resource:Bo's crew, nights]=10"]
 
 
-@pytest.mark.parametrize(("draw", "time_limit"), [(random_instance, 0), (random_plant, 0), (random_plant, None)])
+def batched_plant(seed, **size):
+    return with_batches(random_plant(seed, **size), seed)
+
+
+@pytest.mark.parametrize(
+    ("draw", "time_limit"), [(random_instance, 0), (random_plant, 0), (random_plant, None), (batched_plant, 0)]
+)
 def test_every_remedy_works_when_pasted(draw, time_limit, tmp_path):
     def has_plan(instance):
         return optimum(instance.replace(setup_cost=0, holding_cost=0)) is not None
@@ -79,6 +85,30 @@ def test_every_remedy_works_when_pasted(draw, time_limit, tmp_path):
             assert has_plan(read_input(parser.parse_args([str(tmp_path / "plant.json"), *shlex.split(line)]))), text
             pasted += 1
     assert pasted >= 8
+
+
+def test_every_remedy_works_with_kept_lots(tmp_path):
+    parser, pasted = argparse.ArgumentParser(), []
+    add_input_arguments(parser)
+    for seed in range(24):
+        instance = (random_instance, random_plant, batched_plant)[seed % 3](seed, items=3, periods=4)
+        size = np.where(instance.routing.batch_size > 0, instance.routing.batch_size, 1)[:, None]
+        kept = size * np.ceil((seed % 4) * 0.6 * instance.demand[instance.routing.route_item, : 1 + seed % 2] / size)
+        if optimum(instance, kept) is None:
+            write_instance(tmp_path / "plant.json", instance)
+            text = explain_kept(instance, Settings(), kept, "so it is")
+            for line in (line for line in text.splitlines() if "--set" in line):
+                changed = read_input(parser.parse_args([str(tmp_path / "plant.json"), *shlex.split(line)]))
+                assert optimum(changed, kept) is not None, text
+                pasted.append("overtime" in line)
+    assert 3 <= sum(pasted) <= len(pasted) - 3
+
+
+def test_with_kept_lots_the_extra_capacity_is_in_the_later_periods():
+    instance = SHORT.replace(demand=[[50, 150, 0, 0]])
+    lines = explain_kept(instance, Settings(), np.array([[60.0]]), "so it is").splitlines()
+    assert lines[1:3] == ["With this extra capacity, there is one:", "  period 'Feb': 40 more"]
+    assert "    --set backlog_cost=10" in lines and lines[-1].endswith("with no --keep.")
 
 
 def test_the_greedy_extra_time_of_a_plant_is_enough():
