@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import shlex
 import sys
 from contextlib import ExitStack
 from dataclasses import fields, replace
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 # The most that a solve spends on the worth of one more hour: as a rule, and after Ctrl-C.
 _SAVINGS_SECONDS = 10.0
 _HURRIED_SECONDS = 0.1
+_HURRIED_CELLS = 3000  # routes x periods; after Ctrl-C, a larger plan's workbook and page are left to `report`
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -154,10 +156,18 @@ def _write_plan_files(instance: "Instance", result: "Result", folder: "OutFolder
     def seconds() -> float:
         return _HURRIED_SECONDS if signals() else _SAVINGS_SECONDS
 
-    folder.write("plan.*", lambda _: write_plan_files(folder.path, instance, result, folder.input_notes, seconds))
+    only_csv = signals() and instance.routing.setup_cost.size > _HURRIED_CELLS
+    folder.write(
+        "plan.*",
+        lambda _: write_plan_files(folder.path, instance, result, folder.input_notes, seconds, only_csv=only_csv),
+    )
     if folder.unwritten:
         raise SolverError(f"{folder.path}: could not write {', '.join(sorted(folder.unwritten))}")
-    print(f"Wrote {folder.path}; open {folder.path / 'plan.html'} to see the result.", file=sys.stderr)
+    if only_csv:
+        advice = f"for the workbook and the page, run: bnp-dist report {shlex.quote(str(folder.path))}"
+    else:
+        advice = f"open {folder.path / 'plan.html'} to see the result."
+    print(f"Wrote {folder.path}; {advice}", file=sys.stderr)
 
 
 def _exit_code(result: "Result", settings: Settings) -> int:

@@ -12,8 +12,6 @@ from bnp_dist.model.breakdown import Breakdown, break_down, is_routed
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.result import Result
-from bnp_dist.report.html import write_page
-from bnp_dist.report.plan_page import plan_page
 from bnp_dist.report.plan_words import about_savings, in_words
 from bnp_dist.report.savings import savings_of_an_hour
 
@@ -28,10 +26,13 @@ def write_plan_files(
     result: Result,
     input_notes: Sequence[str] = (),
     savings_seconds: Callable[[], float] = lambda: _SECONDS,
+    *,
+    only_csv: bool = False,
 ) -> list[Path]:
     """Without a plan there is only the page. An earlier plan's tables go, unless someone edited them.
 
-    `savings_seconds` gives the most that is spent on the worth of one more hour.
+    `savings_seconds` gives the most that is spent on the worth of one more hour. `only_csv` leaves out the workbook
+    and the page, which take seconds for a large plan.
     """
     folder.mkdir(parents=True, exist_ok=True)
     workbook, table, load, page = (folder / name for name in ("plan.xlsx", "plan.csv", "plan-load.csv", "plan.html"))
@@ -40,18 +41,23 @@ def write_plan_files(
 
     plan, savings, tables = break_down(instance, result), None, []
     if plan:
-        savings = _savings(instance, result, plan, savings_seconds)
-        texts = PlanTexts(in_words(result), input_notes, about_savings(savings))
-        write_plan_workbook(workbook, instance, plan, savings, texts)
+        if not only_csv:
+            savings = _savings(instance, result, plan, savings_seconds)
+            texts = PlanTexts(in_words(result), input_notes, about_savings(savings))
+            write_plan_workbook(workbook, instance, plan, savings, texts)
+            tables.append(workbook)
         write_plan_csv(table, instance, plan)
-        tables = [workbook, table]
+        tables.append(table)
         if is_routed(instance):
             write_load_csv(load, instance, plan)
             tables.append(load)
     for path in {workbook, table, load} - set(tables):
         path.unlink(missing_ok=True)
     record_as_written(folder, tables)
-    write_page(page, plan_page(instance, result, plan, savings, input_notes))
+    if only_csv:
+        page.unlink(missing_ok=True)
+        return tables
+    _write_page(page, instance, result, plan, savings, input_notes)
     return [*tables, page]
 
 
@@ -60,13 +66,22 @@ def write_plan_file(path: Path, instance: Instance, result: Result) -> None:
     plan, suffix = break_down(instance, result), path.suffix.lower()
     savings = _savings(instance, result, plan, lambda: _SECONDS) if plan and suffix != ".csv" else None
     if suffix == ".html":
-        write_page(path, plan_page(instance, result, plan, savings, ()))
+        _write_page(path, instance, result, plan, savings, ())
     elif plan is None:
         raise InputError(f"{path}: there is no plan to write; the solve's status is {result.status!r}")
     elif suffix == ".csv":
         write_plan_csv(path, instance, plan)
     else:
         write_plan_workbook(path, instance, plan, savings, PlanTexts(in_words(result), (), about_savings(savings)))
+
+
+def _write_page(
+    path: Path, instance: Instance, result: Result, plan: Breakdown | None, savings: Floats | None, notes: Sequence[str]
+) -> None:
+    from bnp_dist.report.html import write_page  # Matplotlib is slow to load
+    from bnp_dist.report.plan_page import plan_page
+
+    write_page(path, plan_page(instance, result, plan, savings, notes))
 
 
 def _savings(instance: Instance, result: Result, plan: Breakdown, seconds: Callable[[], float]) -> Floats | None:

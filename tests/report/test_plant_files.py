@@ -134,7 +134,7 @@ def test_a_lot_with_no_sure_place_is_refused(tmp_path, content, message):
 
 
 def test_any_plant_comes_back_from_its_files_at_the_same_cost(tmp_path, monkeypatch):
-    monkeypatch.setattr("bnp_dist.report.plan_files.plan_page", lambda *_: "")  # its plots would take most of the time
+    monkeypatch.setattr("bnp_dist.report.plan_page.plan_page", lambda *_: "")  # its plots would take most of the time
     late = 0
     for instance in map(random_plant, range(25)):
         if (result := solve(instance, method="classic", gap=0.2)).plan is None:

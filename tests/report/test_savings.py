@@ -56,6 +56,14 @@ def test_numbers_that_highs_refuses_cost_only_these_figures(tmp_path):
     assert "not worked out" in page and "save nothing" not in page
 
 
+def test_in_a_hurry_no_earlier_workbook_or_page_is_left(tmp_path):
+    result = result_of(instance := line([10, 50], 100), [[10, 50]])
+    for name in ("plan.xlsx", "plan.html"):
+        (tmp_path / name).write_text("of an earlier plan")
+    assert write_plan_files(tmp_path, instance, result, only_csv=True) == [tmp_path / "plan.csv"]
+    assert sorted(path.name for path in tmp_path.glob("plan*")) == ["plan-edited-1.xlsx", "plan.csv"]
+
+
 def test_it_is_what_solving_again_with_the_same_setups_saves():
     positive = 0
     for seed in range(25):
