@@ -5,7 +5,7 @@ import itertools
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bnp_dist.model.design import DEFAULT, LEVELS, PLAIN, Design, Plant, generated_name
+from bnp_dist.model.design import DEFAULT, LEVELS, PLAIN, SHAPES, Design, Plant, generated_name
 from bnp_dist.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,6 +20,11 @@ _MEANINGS = {
     "capacity_use": ("SHARE", "share of capacity that demand and the economic lots' setups take"),
 }
 _PLANT_OPTIONS = {
+    "shape": (
+        str,
+        "NAME",
+        "be like some real plants: " + "; ".join(f"{name} ({like})" for name, like in SHAPES.items()),
+    ),
     "machines": (int, "N", "number of machines, which share the capacity equally (default: 1)"),
     "routes": (int, "N", "number of machines on which each item can run (default: all)"),
     "machine_variability": (

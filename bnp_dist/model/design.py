@@ -22,6 +22,7 @@ class Design(NamedTuple):
 class Plant(NamedTuple):
     """What a generated instance has beyond Trigeiro's design, in the units of `generate`."""
 
+    shape: str | None = None
     machines: int = 1
     routes: int | None = None
     machine_variability: float = 0.0
@@ -30,6 +31,19 @@ class Plant(NamedTuple):
 
 
 PLAIN = Plant()
+SHAPES = {
+    "steady": "demand from the first period on",
+    "abc": "a few items are most of the volume",
+    "intermittent": "most demands are zero, and the rest are large",
+    "seasonal": "a late peak above the capacity, which must be built ahead",
+    "shutdown": "no capacity for a while in the second half",
+    "daily": "no capacity and no demand on two days in seven",
+    "dominant": "one item has an order in every fourth period that no period can hold",
+    "twins": "items come in identical fours",
+    "times-only": "setups take time, and cost nothing",
+    "money": "as abc, with setup costs in the millions, and unit costs",
+    "stocked": "as abc, with safety stock and limited overtime",
+}
 DEFAULT = Design(10, 20, demand_variability=0.25, time_between_orders=2.0, setup_time=11.0, capacity_use=0.85)
 
 # Each factor's levels, lowest first, under the digit that stands for them in a public instance's name.
@@ -46,7 +60,7 @@ _GENERATED = re.compile(rf"gen-(\d+)x(\d+)-var{_NUMBER}-tbo{_NUMBER}-setup{_NUMB
 
 
 def generated_name(design: Design, seed: int, plant: Plant = PLAIN) -> str:
-    more = ""
+    more = f"-{plant.shape}" if plant.shape else ""
     if plant.machines > 1:
         more += f"-machines{plant.machines}-routes{plant.routes or plant.machines}"
         more += f"-unlike{_short(100 * plant.machine_variability)}"

@@ -12,13 +12,14 @@ from numbers import Integral, Real
 import numpy as np
 
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.design import DEFAULT, PLAIN, Design, Plant, generated_name
+from bnp_dist.model.design import DEFAULT, PLAIN, SHAPES, Design, Plant, generated_name
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.greedy import has_greedy_plan
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.limits import MAX_ROUTES_OF_ITEM, check_routing_size, check_size
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.routing import Stated
+from bnp_dist.model.shapes import shaped
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +48,7 @@ def generate(
     time_between_orders: float = DEFAULT.time_between_orders,
     setup_time: float = DEFAULT.setup_time,
     capacity_use: float = DEFAULT.capacity_use,
+    shape: str | None = None,
     machines: int = PLAIN.machines,
     routes: int | None = None,
     machine_variability: float = PLAIN.machine_variability,
@@ -64,6 +66,8 @@ def generate(
         setup_time: The mean setup time; a unit takes 1. He used 11 and 43.
         capacity_use: The share of capacity that demand and the economic lots' setups take. He used 0.75, 0.85 and
             0.95. A draw with no plan in sight is drawn again; if many fail, capacity is raised, with a warning.
+        shape: Departs from Trigeiro's design as some real plants do: steady, abc, intermittent, seasonal, shutdown,
+            daily, dominant, twins, times-only, money or stocked. Initial stock makes such an instance feasible.
         machines: The number of machines, which share the capacity equally.
         routes: The number of machines on which each item can run; by default, all.
         machine_variability: Each item has a best machine. On its others a unit takes longer by up to this share, and
@@ -73,13 +77,15 @@ def generate(
         seed: Tells instances of one design apart.
     """
     design = Design(items, periods, demand_variability, time_between_orders, setup_time, capacity_use)
-    plant = Plant(machines, routes, machine_variability, backlog_cost, lost_sale_cost)
+    plant = Plant(shape, machines, routes, machine_variability, backlog_cost, lost_sale_cost)
     validate(design, seed, plant)
     # The prices stay out of the seed, so that the same demand can be planned with and without them.
     name = generated_name(design, seed, plant._replace(backlog_cost=None, lost_sale_cost=None))
     # Unlike NumPy's newer generators, RandomState is promised to give the same numbers in every version.
     random = np.random.RandomState(np.frombuffer(hashlib.sha256(name.encode()).digest(), dtype="<u4"))
     prices = {"backlog_cost": backlog_cost, "lost_sale_cost": lost_sale_cost}
+    if shape:
+        return shaped(_draw(random, design, ramp_up=0), shape, design, random).replace(**prices)
     for _ in range(_DRAWS if machines == 1 else _DRAWS_WITH_MACHINES):
         instance = _draw(random, design) if machines == 1 else _on_machines(random, _draw(random, design), plant)
         net = net_problem(instance)
@@ -110,12 +116,16 @@ def validate(design: Design, seed: int, plant: Plant = PLAIN) -> None:
             continue
         if not (isinstance(value, Real) and low <= float(value) <= high):
             raise InputError(f"{name} must be a number from {low} to {high}, not {value!r}")
+    if plant.shape is not None and not (isinstance(plant.shape, str) and plant.shape in SHAPES):
+        raise InputError(f"shape must be one of {', '.join(SHAPES)}, not {plant.shape!r}")
+    if plant.shape and plant.machines > 1:
+        raise InputError(f"a shape is for one machine, not {plant.machines}")
     if plant.machine_variability and plant.machines == 1:
         raise InputError("machine_variability needs at least two machines")
 
 
-def _draw(random: np.random.RandomState, design: Design) -> Instance:
-    demand = _demand(random, design)
+def _draw(random: np.random.RandomState, design: Design, ramp_up: int = _RAMP_UP_PERIODS) -> Instance:
+    demand = _demand(random, design, ramp_up)
     holding_cost = random.choice(_HOLDING_COSTS, design.items)
     mean_setup_cost = design.time_between_orders**2 * _MEAN_DEMAND / 2  # from the economic order quantity
     setup_cost = np.floor(mean_setup_cost * (1.0 + random.choice(_DEVIATIONS, design.items)))
@@ -153,10 +163,10 @@ def _on_machines(random: np.random.RandomState, instance: Instance, plant: Plant
     return instance.replace(resources=resources, routes=routes)
 
 
-def _demand(random: np.random.RandomState, design: Design) -> Floats:
+def _demand(random: np.random.RandomState, design: Design, ramp_up: int) -> Floats:
     """Half of the early demands are zero, which leaves room to build the first stocks."""
     shape = design.items, design.periods
     demand = np.floor(_MEAN_DEMAND * (1.0 + design.demand_variability * random.uniform(-1.0, 1.0, shape)))
-    early = demand[:, : min(_RAMP_UP_PERIODS, design.periods - 1)]
+    early = demand[:, : min(ramp_up, design.periods - 1)]
     early *= random.random_sample(early.shape) < 0.5
     return demand
