@@ -17,9 +17,12 @@ from bnp_dist.engines.item.branching.context import root_warm_start
 from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
 from bnp_dist.engines.item.branching.sums.study import can_study, renew_sums, study
 from bnp_dist.engines.item.branching.tree_search import TreeSearch
-from bnp_dist.engines.item.heuristics.annealing import exercise_annealing
+from bnp_dist.engines.item.heuristics.annealing import Annealing
 from bnp_dist.engines.item.heuristics.explorer import Explorer, should_explore
+from bnp_dist.engines.item.heuristics.first_plans import repaired
 from bnp_dist.engines.item.heuristics.improve import Improver
+from bnp_dist.engines.item.heuristics.pattern_annealing import PatternAnnealing
+from bnp_dist.engines.item.heuristics.start import lot_for_lot
 from bnp_dist.engines.item.root_columns import columns_of
 from bnp_dist.engines.jit.cache import compile_once
 from bnp_dist.engines.jit.lanes import LANES
@@ -31,7 +34,7 @@ from bnp_dist.search.lease import ROOT, Lease, Report
 
 
 class ItemEngine:
-    NODE_FORMAT = 2  # see lp/records.py
+    NODE_FORMAT = 3  # see lp/records.py
 
     def __init__(self, instance: Instance, settings: Settings, warm_start: WarmStart | None = None) -> None:
         self._instance, self._settings, self._warm_start = instance, settings, warm_start
@@ -84,7 +87,12 @@ def load_kernels(notify: Callable[[str], None]) -> None:
         ItemEngine(instance, Settings()).work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
         reduce_basis(np.eye(LANES), np.eye(LANES))
         exercise_fixing(instance)
-        exercise_annealing(instance)
+        net = net_problem(instance)
+        repaired(net, net.demand, net.capacity)
+        for kind in Annealing, PatternAnnealing:
+            annealing = kind(net, lot_for_lot(net), np.random.default_rng(0))
+            annealing.begin(net.demand)
+            annealing.step()
 
     if not node_loop.search.signatures:  # type: ignore[attr-defined]
         compile_once(node_loop.__file__, exercise, notify)

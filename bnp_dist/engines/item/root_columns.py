@@ -22,8 +22,7 @@ NO_FLOW = 1e-9
 
 def columns_of(net: NetProblem, root_warm_start: bytes) -> Columns:
     """A path gives a column for each of its item's routes. There are none until the root has been solved."""
-    periods, subtree = net.demand.shape[1], Subtree(net)
-    subtree.control["top_rounds"] = 0
+    periods, subtree = net.demand.shape[1], Subtree(net, cuts=False)
     root = ROOT._replace(warm=root_warm_start)
     if not root_warm_start or subtree.relax(root, lambda: True) != node_loop.ROOT_SOLVED:
         return Columns("item", np.zeros(0, np.int64), np.zeros((0, periods), bool), np.zeros((0, periods)))

@@ -8,7 +8,6 @@ from bnp_dist.engines.item.branching.candidates import Candidates, new_candidate
 from bnp_dist.engines.item.branching.pseudo_costs import Ranking, new_ranking
 from bnp_dist.engines.item.branching.queue import Queue, new_queue
 from bnp_dist.engines.item.lp.state import Master, Scratch, new_master, new_scratch
-from bnp_dist.engines.item.network.cuts import most_cuts
 from bnp_dist.engines.item.network.decisions import MAX_COUNT_ROWS, new_decisions
 from bnp_dist.engines.item.network.problem import Problem, new_problem
 from bnp_dist.engines.item.network.shortest_paths import Pricing, new_pricing
@@ -51,9 +50,8 @@ class Search(NamedTuple):
     queue: Queue
 
 
-def new_search(net: NetProblem) -> Search:
-    cut_room = most_cuts(net)
-    problem = new_problem(net, rows=padded(len(net.capacity) + cut_room + MAX_COUNT_ROWS + 1))
+def new_search(net: NetProblem, cut_room: int) -> Search:
+    problem = new_problem(net, padded(len(net.capacity) + cut_room + MAX_COUNT_ROWS + 1), cut_room > 0)
     decisions = new_decisions(problem, cut_room)
     return Search(
         control=new_record(CONTROL),

@@ -14,7 +14,7 @@ from bnp_dist.engines.item.branching.queue import new_queue
 from bnp_dist.engines.item.branching.state import new_search
 from bnp_dist.engines.item.lp.effort import NANOSECONDS
 from bnp_dist.engines.item.lp.state import PRODUCTION
-from bnp_dist.engines.item.network.cuts import cut_room
+from bnp_dist.engines.item.network.cuts import cut_room, most_cuts
 from bnp_dist.engines.item.network.lost import stated_plan, with_lost_routes
 from bnp_dist.engines.item.network.problem import load_units
 from bnp_dist.model.arrays import Floats
@@ -31,9 +31,10 @@ BURST = 0.03  # the effort between two looks at the clock, since compiled code s
 class Subtree:
     """Open nodes of one problem, and the master of the node solved last. Its routes include those for lost demand."""
 
-    def __init__(self, net: NetProblem) -> None:
+    def __init__(self, net: NetProblem, *, cuts: bool = True) -> None:
+        """Without `cuts`, it must not be given nodes that have any."""
         self._stated, self._net, self._packed_sums = net, with_lost_routes(net), b""
-        self.state = new_search(self._net)
+        self.state = new_search(self._net, most_cuts(self._net) if cuts else 0)
         self.control = self.state.control
         self.control["top_rounds"], self.control["node_rounds"] = TOP_ROUNDS, NODE_ROUNDS
 

@@ -8,7 +8,9 @@ import numpy as np
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.branching.subtree import Subtree
-from bnp_dist.engines.item.heuristics.local_search import FIRST_PRICE, LOST_PRICE, LocalSearch
+from bnp_dist.engines.item.heuristics.first_plans import greedy_plan
+from bnp_dist.engines.item.heuristics.local_search import LocalSearch
+from bnp_dist.engines.item.heuristics.oscillation import FIRST_PRICE, LOST_PRICE
 from bnp_dist.engines.item.heuristics.overload import priced_cost
 from bnp_dist.engines.item.heuristics.start import Start, lot_for_lot, start_from, warm_decisions, with_ties_broken
 from bnp_dist.engines.item.network.lost import by_route, stated_plan, with_lost_routes
@@ -26,9 +28,8 @@ class Improver:
     def __init__(self, instance: Instance, net: NetProblem, seed: int, warm_start: WarmStart | None) -> None:
         self._instance, self._stated, self._seed = instance, net, seed
         self._net = with_ties_broken(with_lost_routes(net))
-        self._relaxation = Subtree(self._net)
-        self._relaxation.control["top_rounds"] = 0  # cuts would take longer than the annealing needs for a first plan
-        self._waits_for_root = False
+        self._relaxation = Subtree(self._net, cuts=False)  # they would take longer than a first plan does
+        self._waits_for_root = self._tried_greedy = False
         # The relaxations still to solve for a start: the root's, then those of an earlier solve's setups.
         self._pending = [ROOT.decisions, *(warm_decisions(net, warm_start) if warm_start else [])]
         self._starts: list[Start] = []
@@ -49,19 +50,28 @@ class Improver:
             self._relaxation.charge(self._local_search.effort if self._local_search else 0.0)
             self._local_search = LocalSearch(self._net, starts, random)
         if search := self._local_search:
-            search.learn_branching(lease.context, lease.statistics)
+            search.oscillation.learn_branching(lease.context, lease.statistics)
             known = math.inf
             if lease.incumbent is not None:
                 production = by_route(self._stated, lease.incumbent.production, lease.incumbent.lost)
                 known = priced_cost(self._net, production)
-                search.adopt(production, known)
+                search.oscillation.adopt(production, known)
             while go_on():
                 search.step()
-            if search.best_cost < known * (1.0 - 1e-9):
-                best.offer(stated_plan(self._stated, search.best, search.best > 0.0))
+            if search.oscillation.best_cost < known * (1.0 - 1e-9):
+                best.offer(stated_plan(self._stated, search.oscillation.best, search.oscillation.best > 0.0))
                 if best.plan is None:
-                    search.disown_best()
+                    search.oscillation.disown_best()
+        if best.objective == math.inf and not self._tried_greedy:
+            self._offer_greedy_plan(best)
         return Report(lease_id=lease.id, plan=best.plan, effort=self._effort - first_effort)
+
+    def _offer_greedy_plan(self, best: BestPlan) -> None:
+        production, effort = greedy_plan(self._net)
+        self._tried_greedy = True
+        self._relaxation.charge(effort)
+        if production is not None:
+            best.offer(stated_plan(self._stated, production, production > 0.0))
 
     def _find_starts(self, root_warm_start: bytes, go_on: Callable[[], bool]) -> list[Start]:
         """Those from which a new search should begin now, if any."""

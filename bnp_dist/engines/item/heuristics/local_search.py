@@ -1,135 +1,112 @@
-"""A local search through plans that may overload periods, at prices that oscillate.
-
-On a tight instance the feasible plans are few and far apart. Low prices let the search cross between them, and rising
-ones drive it back to a feasible plan.
-"""
+"""The search for plans: neighbourhoods and two kinds of annealing take turns, and those that gain get more of them."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from bnp_dist.engines.item.heuristics.annealing import Annealing
-from bnp_dist.engines.item.heuristics.neighbourhoods import FIRST_SIZES, Guide, Neighbourhoods
-from bnp_dist.engines.item.heuristics.overload import overloaded, priced_cost
-from bnp_dist.engines.item.heuristics.regions import REGION_CELLS, WHOLE_CELLS, choose_region, region_problem
+from bnp_dist.engines.item.heuristics.first_plans import repaired
+from bnp_dist.engines.item.heuristics.oscillation import SAFE_PRICE, Oscillation
+from bnp_dist.engines.item.heuristics.overload import lot_cost, overloaded, priced_cost
+from bnp_dist.engines.item.heuristics.pattern_annealing import PatternAnnealing
+from bnp_dist.engines.item.heuristics.splice import spliced
 from bnp_dist.engines.item.heuristics.start import Start
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
 
-# Prices of overload, in units of what capacity is usually worth.
-FIRST_PRICE = 6.0
-LOW_PRICE = 2.0
-HIGHEST_PRICE = 1e6  # a search that is still overloaded there starts again from a low price
-LOST_PRICE = 200.0  # or, if it knows a feasible plan, goes back to that from here
-SAFE_PRICE = 50.0  # at which it then improves that plan
-# Fruitless steps before the prices change: up in the overloaded periods, or else all down.
-PATIENCE_OVERLOADED = 2
-PATIENCE_FEASIBLE = 12
-ROUNDS_AWAY = 4  # of low prices, before the search goes back to the best plan
-POLISH = 0.7  # the effort that neighbourhoods get, for each unit that the annealing has had
+MOST_PATTERN_ITEMS = 64  # a move's time grows with the items, and with many the relaxation is a better guide
+NEIGHBOURHOODS_WEIGHT = 0.7
+LEAST_TURN, TURN_GROWTH = 0.01, 0.3  # of the neighbourhoods: an effort, and a share of theirs so far
+# A turn that finds a better plan raises its kind's weight, and any other lowers it.
+REWARD, PENALTY, VIGOURS = 2.0, 0.7, (0.125, 1.0)
+# On a plain problem, annealing has its full weight from this gap to the relaxation on, as a share of the lots' cost.
+WIDE_GAP = 0.08
 PROMISING = 0.003  # an annealed plan that costs this much more than the best is not polished
-REGION_STEPS = 2
-REGION_EFFORT = 1e-3, 1.5e-8  # of the work in Python: fixed, and per item and period of the whole plan
+LEAST_GAIN = 1e-5  # relative
+
+
+@dataclass
+class Kind:
+    """Of search. The next turn goes to the one with the least effort for its weight."""
+
+    search: Oscillation | Annealing | PatternAnnealing
+    vigour: float = VIGOURS[1]
+    charged: float = 0.0
 
 
 class LocalSearch:
+    """`oscillation` keeps the best plan, whichever kind of search has found it."""
+
     def __init__(self, net: NetProblem, starts: list[Start], random: np.random.Generator) -> None:
-        """Begins at the cheapest of the starts. The first is the root's, which also guides the search."""
-        self._net, self._start, self._random = net, starts[0], random
-        self._guide, self._sizes = Guide(net.largest_lot <= 0.0, self._start.relaxed_setups), list(FIRST_SIZES)
-        small = net.setup_cost.size <= WHOLE_CELLS
-        self._whole = Neighbourhoods(net, self._guide, random, self._sizes) if small else None
-        self._prices = FIRST_PRICE * self._start.capacity_value
-        self._stalled = self._rounds = 0
-        self._annealing = None if net.is_plain else Annealing(net, self._start.capacity_value, random)
-        self._effort = 0.0  # of the neighbourhoods
-        self.best, self.best_cost = self._start.production, math.inf  # the best feasible plan, if the cost is finite
-        for start in sorted(starts, key=lambda start: -priced_cost(net, start.production, self._prices)):
-            self._move_to(start.production)
-        self._cheapest_start = self._production
+        """The first of the starts is the root's."""
+        self._net, self._root = net, starts[0]
+        self.oscillation = Oscillation(net, starts, random)
+        self._cheapest_start, self._repairs = self.oscillation.production, 0.0
+        for start in starts:
+            self._repair(start.production)
+        self._kinds = [Kind(Annealing(net, self._root, random)), Kind(self.oscillation)]
+        if net.is_plain and len(net.demand) <= MOST_PATTERN_ITEMS:
+            self._kinds.insert(0, Kind(PatternAnnealing(net, self._root, random)))
+        for kind in self._kinds:
+            kind.charged = net.is_plain * LEAST_TURN * (1.0 / self._weight(kind) - 1.0)
+        self._begin_turn()
 
     @property
     def effort(self) -> float:
-        return self._effort + (self._annealing.effort if self._annealing else 0.0)
-
-    def adopt(self, production: Floats, cost: float) -> None:
-        """Takes note of a feasible plan found elsewhere, and moves there unless the search is on its way to better."""
-        if cost < self.best_cost * (1.0 - 1e-9):
-            if self._fits or cost < priced_cost(self._net, self._production, self._prices):
-                self._move_to(production)
-            self.best, self.best_cost = production, cost
-
-    def learn_branching(self, context: bytes, statistics: Floats | None) -> None:
-        """From the tree search. Regions are problems of their own, where none of it applies."""
-        if self._whole:
-            self._whole.subtree.adopt(context, statistics)
-
-    def disown_best(self) -> None:
-        """For a best plan that fails the check by a rounding error, and would hide the slightly dearer ones."""
-        self.best_cost = math.inf
+        return self._repairs + sum(kind.search.effort for kind in self._kinds)
 
     def step(self) -> None:
-        annealing = self._annealing
-        if annealing and (annealing.is_running or self._effort >= POLISH * annealing.effort):
-            self._anneal(annealing)
+        kind, search = self._turn, self._turn.search
+        search.step()
+        spent = search.effort - self._effort_before
+        if isinstance(search, Oscillation):
+            if spent < max(LEAST_TURN, TURN_GROWTH * self._effort_before):
+                return
+        elif search.is_running:
             return
-        better = self._search_whole(self._whole) if self._whole else self._search_region()
-        if better is not None:
-            self._move_to(better)
-            return
-        self._stalled += 1
-        covering = max(1, self._net.setup_cost.size // REGION_CELLS)
-        if self._stalled >= (PATIENCE_FEASIBLE * covering if self._fits else PATIENCE_OVERLOADED):
-            self._change_prices()
-
-    def _anneal(self, annealing: Annealing) -> None:
-        if not annealing.is_running:
-            # The relaxation anneals to a better plan than one that was found without it, even if it starts dearer.
-            annealing.begin(self._production if annealing.effort else self._cheapest_start)
-        annealing.step()
-        if not annealing.is_running:
-            self._prices[:] = SAFE_PRICE * annealing.strictness * self._start.capacity_value
-            cost = priced_cost(self._net, annealing.production, self._prices)
-            self._move_to(annealing.production if cost <= self.best_cost * (1.0 + PROMISING) else self.best)
-
-    def _move_to(self, production: Floats) -> None:
-        self._production, self._stalled = production, 0
-        self._fits = not overloaded(self._net, production).any()
-        if self._fits and (cost := priced_cost(self._net, production)) < self.best_cost:
-            self.best, self.best_cost, self._rounds = production, cost, 0
-
-    def _change_prices(self) -> None:
-        self._stalled = 0
-        unit, knows_plan = self._start.capacity_value, self.best_cost < math.inf
-        if not self._fits and (self._prices < (LOST_PRICE if knows_plan else HIGHEST_PRICE) * unit).all():
-            self._prices[overloaded(self._net, self._production)] *= 2.0
-        elif not self._fits and knows_plan:
-            self._prices[:] = SAFE_PRICE * unit
-            self._move_to(self.best)
         else:
-            self._prices[:] = LOW_PRICE * unit * 2.0 ** self._random.uniform(-1.0, 1.0)
-            self._rounds += 1
-            if knows_plan and self._rounds % ROUNDS_AWAY == 0:
-                self._move_to(self.best)
+            self._take(search.production, search.strictness)
+        gained = self.oscillation.best_cost < self._cost_before * (1.0 - LEAST_GAIN)
+        kind.vigour = float(np.clip(kind.vigour * (REWARD if gained else PENALTY), *VIGOURS))
+        kind.charged += spent / self._weight(kind)
+        self._begin_turn()
 
-    def _search_whole(self, whole: Neighbourhoods) -> Floats | None:
-        better = whole.step(self._production, self._prices)
-        self._effort = whole.subtree.effort
-        return better
+    def _begin_turn(self) -> None:
+        self._turn, oscillation = min(self._kinds, key=lambda kind: kind.charged), self.oscillation
+        search = self._turn.search
+        self._effort_before, self._cost_before = search.effort, oscillation.best_cost
+        if not isinstance(search, Oscillation):
+            # The relaxation anneals to a better plan than one that was found without it, even if it starts dearer.
+            later = oscillation.best if oscillation.best_cost < math.inf else oscillation.production
+            search.begin(later if search.effort else self._cheapest_start)
 
-    def _search_region(self) -> Floats | None:
-        region = choose_region(self._net, self._production, self._start.relaxed_setups, self._random)
-        cells = region.routes, region.periods
-        problem = region_problem(self._net, self._production, region)
-        guide = Guide(self._guide.barred[*cells], self._guide.relaxed_setups[*cells])
-        neighbourhoods = Neighbourhoods(problem, guide, self._random, self._sizes)
-        lots = first = self._production[*cells]
-        for _ in range(REGION_STEPS):
-            if (better := neighbourhoods.step(lots, region.rows(self._net, self._prices))) is not None:
-                lots = better
-        self._effort += neighbourhoods.subtree.effort + REGION_EFFORT[0] + REGION_EFFORT[1] * self._production.size
-        if lots is first:
-            return None
-        production = self._production.copy()
-        production[*cells] = lots
-        return production
+    def _weight(self, kind: Kind) -> float:
+        best, cost = self.oscillation.best, self.oscillation.best_cost
+        if kind.search is self.oscillation:
+            return NEIGHBOURHOODS_WEIGHT * kind.vigour
+        if not self._net.is_plain or cost == math.inf:
+            return kind.vigour
+        wide = WIDE_GAP * lot_cost(self._net, best) * np.count_nonzero(best)
+        return kind.vigour * (1.0 if cost - self._root.bound >= wide else max((cost - self._root.bound) / wide, 0.02))
+
+    def _take(self, annealed: Floats, strictness: float) -> None:
+        net, oscillation = self._net, self.oscillation
+        if oscillation.best_cost < math.inf:
+            joined = spliced(net, oscillation.best, annealed)
+            oscillation.adopt(joined, math.inf if overloaded(net, joined).any() else priced_cost(net, joined))
+        cost = priced_cost(net, annealed, SAFE_PRICE * strictness * self._root.capacity_value)
+        if cost <= oscillation.best_cost * (1.0 + PROMISING) and not oscillation.best_cost < min(
+            cost, self._cost_before
+        ):
+            oscillation.polish(annealed, strictness)
+        elif oscillation.best_cost < self._cost_before:
+            oscillation.polish(oscillation.best, strictness)
+        self._repair(annealed)
+
+    def _repair(self, production: Floats) -> None:
+        if overloaded(self._net, production).any():
+            fitting, effort = repaired(self._net, production, self._root.capacity_value)
+            self._repairs += effort
+            if fitting is not None:
+                self.oscillation.adopt(fitting, priced_cost(self._net, fitting))

@@ -34,11 +34,9 @@ class Neighbourhoods:
     def __init__(self, net: NetProblem, guide: Guide, random: np.random.Generator, sizes: list[float]) -> None:
         self._net, self._guide, self._random, self._sizes = net, guide, random, sizes
         self._costless = free_setups(net) & ~guide.barred
-        self.subtree = Subtree(net)
+        self.subtree = Subtree(net, cuts=False)  # they would forbid the overloads that are on offer here
         self.subtree.control["dives"] = self.subtree.control["has_plan"] = True
         self.subtree.control["reliable"] = RELIABLE
-        # Cuts would forbid the overloads that are on offer here.
-        self.subtree.control["top_rounds"] = self.subtree.control["node_rounds"] = 0
 
     def step(self, production: Floats, prices: Floats) -> Floats | None:
         """A plan from a random neighbourhood that is cheaper at these prices of overload, or None."""

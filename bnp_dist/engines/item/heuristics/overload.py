@@ -42,6 +42,13 @@ def priced_cost(net: NetProblem, production: Floats, prices: Floats | float = 0.
     return net.constant + float(items.sum() + rows.sum())
 
 
+def lot_cost(net: NetProblem, production: Floats) -> float:
+    """The mean cost of a lot's setup and stock, which sets the scale of what a small change can gain or lose."""
+    stock = np.maximum(np.cumsum(supply(net, production) - net.demand, axis=1), 0.0)
+    cost = (net.setup_cost * (production > 0.0)).sum() + (net.holding_cost * stock).sum()
+    return float(cost) / max(int(np.count_nonzero(production)), 1)
+
+
 def without_noise(production: Floats, setups: Floats) -> Floats:
     """A master's production, with none where its setup or its size is only rounding error."""
     return np.where((setups > NO_SETUP) & (production > 1e-12 * production.max(axis=1, keepdims=True)), production, 0.0)

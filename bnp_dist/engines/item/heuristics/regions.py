@@ -9,7 +9,8 @@ from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.net import NetProblem
 
 REGION_CELLS = 640  # routes x periods
-REGION_PERIODS = 20  # more if there are few routes, and fewer if there are many resources
+REGION_PERIODS = 20  # fewer if there are many resources, and more if that would leave fewer cells than this:
+LEAST_CELLS = 120
 LEAST_PERIODS = 6
 REGION_ROWS = 60  # resources x periods, where there are several resources
 FOCUS = 10.0  # how much likelier an item is to join if it uses the resource that the region is about
@@ -32,7 +33,7 @@ class Region(NamedTuple):
 def choose_region(net: NetProblem, production: Floats, relaxed_setups: Floats, random: np.random.Generator) -> Region:
     """Prefers overloaded rows, and items whose setups there differ from the relaxation's."""
     (items, periods), routes = net.demand.shape, len(production)
-    length = min(periods, max(REGION_PERIODS, REGION_CELLS // routes))
+    length = min(periods, max(REGION_PERIODS, LEAST_CELLS // routes))
     if net.resources > 1:
         length = min(length, max(LEAST_PERIODS, REGION_ROWS // net.resources))
     urgent = np.flatnonzero(overloaded(net, production))

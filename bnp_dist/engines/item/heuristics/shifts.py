@@ -1,9 +1,10 @@
-"""The moves of the annealing: shifting some of a lot to another route or period of its item."""
+"""The moves of the annealing and the repair: shifting some of a lot to another route or period of its item."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from bnp_dist.engines.item.heuristics.overload import loads, supply
 from bnp_dist.engines.item.network.lots import loads_of, stock_cost
 from bnp_dist.engines.item.network.problem import (
     BACKLOG_COST,
@@ -14,12 +15,16 @@ from bnp_dist.engines.item.network.problem import (
     SETUP_COST,
     UNIT_COST,
     Problem,
+    load_units,
 )
-from bnp_dist.engines.jit.arrays import Record
+from bnp_dist.engines.jit.arrays import Record, new_record
 from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.model.arrays import Floats, Ints
+from bnp_dist.model.net import NetProblem
 
 Lot = tuple[int, int]  # a route and a period
+CHAIN = 3  # the most lots that a move takes from: each after the first makes room for the one before
+MOST_SHIFTS = 2 * CHAIN
 NOISE = 1e-10  # a share of a lot, or of a typical load
 BATCH_NOISE = 1e-6  # a share of a batch
 
@@ -37,6 +42,14 @@ class Walk(NamedTuple):
 
 
 WALK_STATUS = np.dtype([("random", "u8"), ("shifts", "i8"), ("rise", "f8")])  # rise: of the cost, by those shifts
+
+
+def new_walk(net: NetProblem, production: Floats, seed: int = 0) -> Walk:
+    made, status = production.copy(), new_record(WALK_STATUS)
+    status["random"] = seed
+    stock, load = np.cumsum(supply(net, made) - net.demand, axis=1), loads(net, made) / load_units(net)
+    sizes = np.zeros(len(made)) if net.batch_size is None else net.batch_size
+    return Walk(status, made, stock, load, np.zeros((MOST_SHIFTS, 4), np.int64), np.zeros(MOST_SHIFTS), sizes)
 
 
 @inlined

@@ -18,6 +18,8 @@ class Start(NamedTuple):
     production: Floats  # meets demand, but may overload some rows
     relaxed_setups: Floats
     capacity_value: Floats  # [row]: what a unit of capacity is usually worth
+    prices: Floats  # [row]: the relaxation's
+    bound: float
 
 
 def with_ties_broken(net: NetProblem) -> NetProblem:
@@ -42,7 +44,13 @@ def with_ties_broken(net: NetProblem) -> NetProblem:
 def start_from(net: NetProblem, solved: Subtree) -> Start:
     price = np.repeat(solved.prices().reshape(net.resources, -1).mean(axis=1), net.demand.shape[1])
     value = np.maximum(price, _least_capacity_value(net))
-    return Start(without_noise(solved.production(), solved.setups()), solved.setups(), value)
+    return Start(
+        without_noise(solved.production(), solved.setups()),
+        solved.setups(),
+        value,
+        solved.prices(),
+        solved.current_node().bound,
+    )
 
 
 def lot_for_lot(net: NetProblem) -> Start:
@@ -52,7 +60,7 @@ def lot_for_lot(net: NetProblem) -> Start:
     ranked = np.lexsort((cost, np.broadcast_to(net.route_item[:, None], cost.shape)), axis=0)
     production = np.zeros_like(demand)
     np.put_along_axis(production, ranked[np.searchsorted(net.route_item, np.arange(len(net.demand)))], net.demand, 0)
-    return Start(production, np.sign(production), _least_capacity_value(net))
+    return Start(production, np.sign(production), _least_capacity_value(net), np.zeros_like(net.capacity), 0.0)
 
 
 def _least_capacity_value(net: NetProblem) -> Floats:

@@ -44,7 +44,7 @@ def crash_basis(problem: Problem, master: Master, pricing: Pricing, scratch: Scr
 @inlined
 def _crash(problem: Problem, master: Master, pricing: Pricing, scratch: Scratch, record: Words) -> None:
     basis, rows = master.basis, master.basis.status.rows
-    _, trees_at, variables_at, end = hinted_parts(problem, record, warm_start_at(master, record))
+    _, trees_at, variables_at, end = hinted_parts(record, warm_start_at(master, record))
     plant_trees(problem, master, pricing, scratch)
     if trees_at < variables_at:
         follow_hinted_trees(problem, master, pricing, scratch, record, trees_at)

@@ -6,9 +6,9 @@ The last of them are the slots' variables, each with the tree arc beside it:
 - item + 2**17 * the place of the arc's route + 2**24 * the place at the tree arc's stop (see `arcs.place_of`);
 - 2**30 if it leaves a hub + 2**20 * start + 2**10 * stop + the tree arc's stop.
 
-A plain problem has no other pairs. Any other first has these, and a price of exactly 0 only for a row that is slack:
+A plain master has no other pairs. Any other first has these, and a price of exactly 0 only for a row that is slack:
 
-- the number of cuts, and the number of pairs for the trees;
+- 2**31 + the number of cuts, and the number of pairs for the trees. That bit lets either master read the other's;
 - a pair for each cut that is not slack: 2**22 * period + route, and its bits;
 - if the trees are small, a word for each line and period: 2**11 * the place at its stop + 2 * stop + (mode < 0).
   Identical machines tie nearly everywhere, so the prices alone say little about the trees.
@@ -28,6 +28,7 @@ from bnp_dist.engines.jit.linking import inlined
 
 # The most lines × periods for which the trees are kept: in general, and with identical machines.
 MOST_TREE_CELLS, MOST_TIED_CELLS = 20_000, 500_000
+HAS_PARTS = 1 << 31
 TIGHT = 1e-100  # the least price of a row that is not slack
 
 
@@ -58,7 +59,7 @@ def save_warm_start(problem: Problem, master: Master, record: Words, header: int
     first_pair = at
     if not problem.plain:
         at = _save_cuts(problem, master, record, at + 2)
-        _save_pair(record, first_pair, (at - first_pair) // 2 - 1, tree_pairs(problem, problem.has_twins))
+        _save_pair(record, first_pair, HAS_PARTS + (at - first_pair) // 2 - 1, tree_pairs(problem, problem.has_twins))
         at = _save_trees(problem, master, record, at)
     for slot in range(rows):
         item = basis.holder[slot, ITEM]
@@ -107,13 +108,13 @@ def item_at(problem: Problem, line: int) -> int:
 
 
 @inlined
-def hinted_parts(problem: Problem, record: Words, header: int) -> tuple[int, int, int, int]:
+def hinted_parts(record: Words, header: int) -> tuple[int, int, int, int]:
     """Where the cuts, the trees and the variables begin, and where they end."""
     first = header + 2 + 2 * word(record, header)
     end = first + 2 * word(record, header + 1)
-    if problem.plain or first == end:
+    if first == end or word(record, first) < HAS_PARTS:
         return first, first, first, end
-    trees = first + 2 + 2 * word(record, first)
+    trees = first + 2 + 2 * (word(record, first) - HAS_PARTS)
     return first + 2, trees, trees + 2 * word(record, first + 1), end
 
 
@@ -129,7 +130,7 @@ def hinted_price(record: Words, header: int, index: int) -> float:
 @inlined
 def load_cuts(problem: Problem, master: Master, record: Words, header: int) -> None:
     decisions, cuts = master.decisions, master.decisions.cuts
-    first, end, _, _ = hinted_parts(problem, record, header)
+    first, end, _, _ = hinted_parts(record, header)
     clear_cuts(cuts)
     for at in range(first, min(end, first + 2 * cut_room(cuts)), 2):
         row, route, t = first_count_row(problem, decisions), word(record, at) & 0x3FFFFF, word(record, at) >> 22

@@ -39,6 +39,7 @@ MOST_FACTORS = 4_000_000  # in all of them
 WINDOW = 31  # the periods that a mixing cut's bits can name
 CLOSED = 1 << WINDOW
 NO_CUT = -1
+LARGE_LOT = 0.65  # of M
 
 
 class Cuts(NamedTuple):
@@ -192,10 +193,21 @@ def magnitude(problem: Problem, cuts: Cuts, cut: int) -> float:
 
 
 def most_cuts(net: NetProblem) -> int:
-    if net.is_plain:
+    if net.is_plain and not _has_large_lots(net):
         return 0
     factors = 2 * int(np.bincount(net.route_item).max()) * padded(net.demand.shape[1])
     return min(MAX_CUTS, 3 * net.demand.size + LANES, MOST_FACTORS // factors)
+
+
+def _has_large_lots(net: NetProblem) -> bool:
+    """Whether an economic lot, or one demand, nearly fills a period. No cut is violated until a lot overfills one."""
+    hours = net.capacity + net.overtime_limit
+    setup, holding, demand = (field.mean(axis=1) for field in (net.setup_cost, net.holding_cost, net.demand))
+    economic = np.sqrt(
+        np.divide(2.0 * setup * demand, holding, out=np.where(setup > 0.0, np.inf, 0.0), where=holding > 0)
+    )
+    lots = np.minimum(np.maximum(economic[:, None], net.demand), net.remaining_demand)
+    return bool(((net.unit_time * lots > LARGE_LOT * (hours - net.setup_time)) & (hours > net.setup_time)).any())
 
 
 def new_cuts(problem: Problem, room: int) -> Cuts:

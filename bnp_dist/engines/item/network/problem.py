@@ -28,7 +28,7 @@ class Problem(NamedTuple):
     first_item_group: int
     first_machine_group: int
     groups_end: int
-    plain: bool  # item, route and use are one number, and so are capacity row and period
+    plain: bool  # item, route and use are one number, and so are capacity row and period; there are no cuts
     has_backlog: bool
     has_twins: bool
     constant: float
@@ -141,9 +141,9 @@ def cost_scale(net: NetProblem) -> float:
     return math.sqrt(setup * holding) or setup + holding or making or 1.0
 
 
-def new_problem(net: NetProblem, rows: int) -> Problem:
+def new_problem(net: NetProblem, rows: int, has_cuts: bool = False) -> Problem:
     (items, periods), routes, item = net.demand.shape, len(net.route_item), net.route_item
-    plain, has_backlog, unit = net.is_plain, bool(net.may_be_late.any()), load_units(net)
+    plain, has_backlog, unit = net.is_plain and not has_cuts, bool(net.may_be_late.any()), load_units(net)
     first_hub, width = routes if routes > items or has_backlog else 0, padded(periods + LANES)
     loads = aligned_zeros(2, len(net.use_route), width)
     loads[:, :, :periods] = np.array([net.unit_time, net.setup_time]) / unit.reshape(-1, periods)[net.use_resource]

@@ -13,6 +13,7 @@ from bnp_dist.engines.compact.models import classic_model
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.nodes import decode, root_decisions
 from bnp_dist.engines.item.branching.subtree import Subtree
+from bnp_dist.engines.item.lp.warm_start import HAS_PARTS
 from bnp_dist.engines.item.network.cuts import BEGIN, BITS, CLOSED, CUT_ITEM, END
 from bnp_dist.engines.item.network.lost import free_setups, with_lost_routes
 from bnp_dist.engines.item.network.problem import PER_SETUP, PER_UNIT
@@ -26,7 +27,7 @@ from tests.random_instances import random_plant
 def named_cuts(net, rng, count):
     """A warm start with no prices, and cuts of random names."""
     routes, periods = net.setup_cost.shape
-    words = [0, count + 1, count, 0]
+    words = [0, count + 1, HAS_PARTS + count, 0]
     for t in rng.integers(periods, size=count).tolist():
         lasts = int(rng.integers(2 ** (periods - t)))
         words += [(t << 22) + int(rng.integers(routes)), lasts + CLOSED * int(lasts > 0 and rng.random() < 0.5)]
