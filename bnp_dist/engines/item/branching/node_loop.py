@@ -63,4 +63,9 @@ def _tighten(state: Search, node: int) -> bool:
     control.rounds += 1
     write_production(problem, master, state.scratch)
     state.scratch.tally.work += separation_effort(problem)
-    return find_cuts(problem, master, state.scratch, state.candidates) > 0
+    least = max(control.first_violation * 0.5**control.rounds, control.least_violation)
+    while find_cuts(problem, master, state.scratch, state.candidates, least) == 0:
+        if least <= control.least_violation or state.queue.depth[node] > 0:
+            return False
+        least = max(0.25 * least, control.least_violation)
+    return True

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bnp_dist.engines.item.branching.state import Search
+from bnp_dist.engines.item.lp.basis import LARGE_BASIS
 from bnp_dist.engines.item.lp.crash import crash_basis
 from bnp_dist.engines.item.lp.effort import pricing_effort
 from bnp_dist.engines.item.lp.records import load_decisions, save_node
@@ -13,13 +14,16 @@ from bnp_dist.engines.jit.linking import inlined
 
 PRECISION = 2e-10  # the relative distance between the simplex objective and the bound that counts as none
 ATTEMPTS = 4
+FINE = 1e-11  # the ratio test's two tolerances
+# A large basis gathers more rounding error than that, and would pivot on it. Its first attempts are rougher.
+ROUGH_ATTEMPTS, ROUGH_TIE, ROUGH_NOISE, ROUGH_PRECISION = 2, 1e-9, 1e-8, 1e-7
 
 
 @inlined
 def solve_node(state: Search, node: int) -> int:
     """Loads an open node and raises its bound. After SOLVED, the pricing tables are those of its optimal prices.
 
-    If the bound does not confirm the simplex method, the basis is built anew from the prices, and all lots are scanned.
+    If the bound does not confirm the simplex method, the basis is rebuilt from the prices, and more lots are scanned.
     """
     control, problem, master, _, pricing, scratch, _, _, queue = state
     record, status, tally = queue.records[node], master.basis.status, scratch.tally
@@ -34,17 +38,25 @@ def solve_node(state: Search, node: int) -> int:
             if queue.bound[node] >= control.cutoff:
                 return CUT_OFF
             crash_basis(problem, master, pricing, scratch, record)
-        if attempt > 0:
-            for item in range(problem.items):
-                scratch.longest[LOTS, item] = scratch.longest[ENTRIES, item] = problem.periods
+        is_rough = status.rows > LARGE_BASIS and attempt < ROUGH_ATTEMPTS
+        tally.tie, tally.noise = (
+            problem.cost_scale * (ROUGH_TIE if is_rough else FINE),
+            ROUGH_NOISE if is_rough else FINE,
+        )
+        for item in range(problem.items * (attempt > 0 and attempt + 1 != paused)):
+            for kind in (LOTS, ENTRIES):
+                longer = 2 * scratch.longest[kind, item] + 2 if is_rough else problem.periods
+                scratch.longest[kind, item] = min(longer, problem.periods)
         pivots = tally.pivots
         outcome = run_simplex(problem, master, scratch, control.cutoff * (1.0 + PRECISION), control.pause_at)
         if tally.pivots > pivots:
             queue.bound[node] = max(queue.bound[node], prove_bound(state))
         if queue.bound[node] >= control.cutoff:
             return CUT_OFF
-        confirmed = tally.bound >= status.objective - PRECISION * abs(status.objective)
-        if outcome == PAUSED and not problem.plain:  # with many rows, a new basis costs more than a burst of pivots
+        confirmed = tally.bound >= status.objective - (ROUGH_PRECISION if is_rough else PRECISION) * abs(
+            status.objective
+        )
+        if outcome == PAUSED and not problem.plain:  # with cuts, a new basis costs more than a burst of pivots
             control.paused_attempt = attempt + 1
         if outcome == PAUSED or (outcome == SOLVED and confirmed):
             return outcome

@@ -8,6 +8,7 @@ from bnp_dist.engines.item.branching.candidates import Candidates, new_candidate
 from bnp_dist.engines.item.branching.pseudo_costs import Ranking, new_ranking
 from bnp_dist.engines.item.branching.queue import Queue, new_queue
 from bnp_dist.engines.item.lp.state import Master, Scratch, new_master, new_scratch
+from bnp_dist.engines.item.network.cuts import Room
 from bnp_dist.engines.item.network.decisions import MAX_COUNT_ROWS, new_decisions
 from bnp_dist.engines.item.network.problem import Problem, new_problem
 from bnp_dist.engines.item.network.shortest_paths import Pricing, new_pricing
@@ -28,6 +29,8 @@ CONTROL = np.dtype(
         ("wants_root", "i8"),  # return once the first node's relaxation is solved
         ("top_rounds", "i8"),  # of cuts, at a node of depth 0
         ("node_rounds", "i8"),  # at any other
+        ("first_violation", "f8"),  # in setups: each round wants half as much of a cut as the one before
+        ("least_violation", "f8"),
         ("rounds", "i8"),  # that the node on top of the stack has had
         ("paused_attempt", "i8"),  # from 1 up if the master still holds that node, half solved, and else 0
         ("closed_bound", "f8"),  # the least bound of all that was dropped
@@ -50,9 +53,9 @@ class Search(NamedTuple):
     queue: Queue
 
 
-def new_search(net: NetProblem, cut_room: int) -> Search:
-    problem = new_problem(net, padded(len(net.capacity) + cut_room + MAX_COUNT_ROWS + 1), cut_room > 0)
-    decisions = new_decisions(problem, cut_room)
+def new_search(net: NetProblem, room: Room) -> Search:
+    problem = new_problem(net, padded(len(net.capacity) + room.cuts + MAX_COUNT_ROWS + 1), room.cuts > 0)
+    decisions = new_decisions(problem, room)
     return Search(
         control=new_record(CONTROL),
         problem=problem,
@@ -62,5 +65,5 @@ def new_search(net: NetProblem, cut_room: int) -> Search:
         scratch=new_scratch(problem),
         candidates=new_candidates(problem, np.zeros((0, *net.demand.shape), np.int64)),
         ranking=new_ranking(problem),
-        queue=new_queue(problem, cut_room, 1),
+        queue=new_queue(problem, decisions.cuts, 1),
     )

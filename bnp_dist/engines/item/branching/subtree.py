@@ -14,7 +14,7 @@ from bnp_dist.engines.item.branching.queue import new_queue
 from bnp_dist.engines.item.branching.state import new_search
 from bnp_dist.engines.item.lp.effort import NANOSECONDS
 from bnp_dist.engines.item.lp.state import PRODUCTION
-from bnp_dist.engines.item.network.cuts import cut_room, most_cuts
+from bnp_dist.engines.item.network.cuts import Room, room_for_cuts
 from bnp_dist.engines.item.network.lost import stated_plan, with_lost_routes
 from bnp_dist.engines.item.network.problem import load_units
 from bnp_dist.model.arrays import Floats
@@ -25,6 +25,7 @@ from bnp_dist.search.lease import Node
 QUEUE_BYTES = 128 * 2**20  # when the queue is this large, the lease ends early
 SPARE_NODES = 256
 TOP_ROUNDS, NODE_ROUNDS = 30, 1  # of cuts
+VIOLATIONS, VIOLATIONS_WITH_COVERS = (0.0, 1e-3), (0.4, 0.02)  # see `CONTROL`
 BURST = 0.03  # the effort between two looks at the clock, since compiled code sees neither time nor signals
 
 
@@ -34,9 +35,11 @@ class Subtree:
     def __init__(self, net: NetProblem, *, cuts: bool = True) -> None:
         """Without `cuts`, it must not be given nodes that have any."""
         self._stated, self._net, self._packed_sums = net, with_lost_routes(net), b""
-        self.state = new_search(self._net, most_cuts(self._net) if cuts else 0)
+        self.state = new_search(self._net, room_for_cuts(self._net) if cuts else Room())
         self.control = self.state.control
         self.control["top_rounds"], self.control["node_rounds"] = TOP_ROUNDS, NODE_ROUNDS
+        violations = VIOLATIONS_WITH_COVERS if net.is_plain else VIOLATIONS
+        self.control["first_violation"], self.control["least_violation"] = violations
 
     @property
     def effort(self) -> float:
@@ -58,7 +61,7 @@ class Subtree:
         queue = self.state.queue
         capacity = SPARE_NODES + max(len(nodes), min(max_open, QUEUE_BYTES // queue.records.strides[0]))
         if capacity > len(queue.bound):
-            queue = new_queue(self.state.problem, cut_room(self.state.master.decisions.cuts), capacity)
+            queue = new_queue(self.state.problem, self.state.master.decisions.cuts, capacity)
             self.state = self.state._replace(queue=queue)
         codec.fill(self.state.queue, nodes, deepest_first=len(nodes) >= max_open)
         control = self.control

@@ -1,6 +1,7 @@
 """Linear algebra on the working basis, whose inverse is kept explicitly.
 
-Vectors run on to the next multiple of eight, and are zero there.
+Vectors run on to the next multiple of eight, and are zero there. The inverse of a large basis is mostly zeros, since
+distant periods hardly affect each other. It is kept so, and its rows' lengths are updated rather than measured.
 """
 
 import numpy as np
@@ -18,13 +19,35 @@ from bnp_dist.engines.item.lp.state import (
     START,
     STOP,
     UPPER,
+    WEIGHT,
     Basis,
 )
 from bnp_dist.engines.item.network.arcs import Arc
 from bnp_dist.engines.item.network.problem import Problem
-from bnp_dist.engines.jit.lanes import ALL_LANES, LANES, load, lowest_bit, mask_bits, splat, store, total
+from bnp_dist.engines.jit.lanes import (
+    ALL_LANES,
+    LANES,
+    Lanes,
+    load,
+    lowest_bit,
+    mask_bits,
+    maximum,
+    splat,
+    store,
+    total,
+    where,
+)
 from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.model.arrays import Floats
+
+LARGE_BASIS = 96  # rows
+ROUNDING_ERROR = 1e-13  # in a large basis, an entry below this is taken for one
+COUNT_WEIGHT = 5.0  # of the cuts and count rows in the edge norms: a setup moves a few typical loads
+
+
+@inlined
+def _sizes(values: Lanes) -> Lanes:
+    return maximum(values, splat(0.0) - values)
 
 
 @inlined
@@ -38,11 +61,11 @@ def dot(matrix: Floats, index: int, vector: Floats, size: int) -> float:
 @inlined
 def solve_column(inverse: Floats, column: Floats, rows: int, result: Floats) -> None:
     """The inverse times a sparse column."""
-    zero = splat(0.0)
+    zero, negligible = splat(0.0), splat(ROUNDING_ERROR * (rows > LARGE_BASIS))
     for slot in range(0, rows, LANES):
         store(zero, result, slot)
     for first in range(0, rows, LANES):
-        entries = ALL_LANES - mask_bits(load(column, first) == zero)
+        entries = ALL_LANES - mask_bits(_sizes(load(column, first)) <= negligible)
         while entries:
             row = first + lowest_bit(entries)
             entries &= entries - 1
@@ -51,22 +74,62 @@ def solve_column(inverse: Floats, column: Floats, rows: int, result: Floats) -> 
 
 
 @inlined
-def replace_slot(inverse: Floats, rows: int, direction: Floats, slot: int) -> None:
+def replace_slot(problem: Problem, basis: Basis, direction: Floats, slot: int) -> None:
     """Updates the inverse for a new column in `slot`, given the old inverse times that column, which is spoilt."""
-    reciprocal = 1.0 / direction[slot]
+    inverse, rows, reciprocal = basis.inverse, basis.status.rows, 1.0 / direction[slot]
     direction[slot] -= 1.0
     for row in range(rows):
         factor = inverse[row, slot] * reciprocal
-        if factor != 0.0:
+        if factor != 0.0 and rows <= LARGE_BASIS:
             for k in range(0, rows, LANES):
                 store(load(inverse, row, k) - splat(factor) * load(direction, k), inverse, row, k)
+        elif factor != 0.0:
+            weight = splat(1.0 if row < problem.capacity_rows else COUNT_WEIGHT)
+            for k in range(0, rows, LANES):
+                old = load(inverse, row, k)
+                new = old - splat(factor) * load(direction, k)
+                new = where(_sizes(new) > splat(ROUNDING_ERROR), new, splat(0.0))
+                store(new, inverse, row, k)
+                store(load(basis.slots, WEIGHT, k) + weight * (new - old) * (new + old), basis.slots, WEIGHT, k)
 
 
 @inlined
-def substitute_slot(inverse: Floats, rows: int, form: Floats, slot: int) -> None:
+def substitute_slot(problem: Problem, basis: Basis, form: Floats, slot: int, result: Floats) -> None:
     """Updates the inverse for a change of variable: the slot now holds `form` of the old values, plus a constant."""
+    inverse, rows, weight = basis.inverse, basis.status.rows, 0.0
     for row in range(rows):
-        inverse[row, slot] = dot(inverse, row, form, rows)
+        result[row] = 0.0
+    for first in range(0, rows, LANES):
+        entries = ALL_LANES - mask_bits(load(form, first) == splat(0.0))
+        while entries:
+            other = first + lowest_bit(entries)
+            entries &= entries - 1
+            for row in range(rows):
+                result[row] += form[other] * inverse[row, other]
+    for row in range(rows):
+        inverse[row, slot] = result[row]
+        weight += result[row] * result[row] * (1.0 if row < problem.capacity_rows else COUNT_WEIGHT)
+    basis.slots[WEIGHT, slot] = weight
+
+
+@inlined
+def measure_rows(problem: Problem, basis: Basis) -> None:
+    rows = basis.status.rows
+    if rows > LARGE_BASIS:  # in the order of memory
+        for row in range(rows):
+            kept, weight = splat(1.0 * (row > 0)), splat(1.0 if row < problem.capacity_rows else COUNT_WEIGHT)
+            for slot in range(0, rows, LANES):
+                entry = load(basis.inverse, row, slot)
+                before = where(kept > splat(0.0), load(basis.slots, WEIGHT, slot), splat(0.0))
+                store(before + weight * entry * entry, basis.slots, WEIGHT, slot)
+        return
+    for slot in range(0, rows, LANES):
+        capacity = counts = splat(0.0)
+        for row in range(problem.capacity_rows):
+            capacity += load(basis.inverse, row, slot) * load(basis.inverse, row, slot)
+        for row in range(problem.capacity_rows, rows):
+            counts += load(basis.inverse, row, slot) * load(basis.inverse, row, slot)
+        store(capacity + splat(COUNT_WEIGHT) * counts, basis.slots, WEIGHT, slot)
 
 
 @inlined

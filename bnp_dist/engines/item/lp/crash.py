@@ -90,7 +90,7 @@ def _replace_artificial(problem: Problem, master: Master, scratch: Scratch, item
         row = slot if size > pivot else row
         pivot = max(pivot, size)
     if pivot > 1e-7:
-        replace_slot(basis.inverse, rows, scratch.direction, row)
+        replace_slot(problem, basis, scratch.direction, row)
         rest_excess(problem, basis, row, basis.piece[row])
         hold_variable(basis, row, item, arc)
         look_past(problem, scratch, item, arc)

@@ -1,8 +1,8 @@
 """The master's flows on the trees' arcs."""
 
 from bnp_dist.engines.item.lp.path_trees import SIDE_BY_SIDE
-from bnp_dist.engines.item.lp.state import FLOW, ITEM, VALUE, Basis, Scratch, Trees, held_arc
-from bnp_dist.engines.item.network.arcs import hub_of
+from bnp_dist.engines.item.lp.state import FLOW, HELD, ITEM, LINE, START, VALUE, Basis, Scratch, Trees, held_arc
+from bnp_dist.engines.item.network.arcs import hub_of, is_lot, is_setup
 from bnp_dist.engines.item.network.problem import Problem, has_hubs, routes_of
 from bnp_dist.engines.jit.lanes import LANES, lane_numbers, splat, store, where
 from bnp_dist.engines.jit.linking import inlined
@@ -11,10 +11,14 @@ from bnp_dist.model.arrays import Floats
 
 @inlined
 def compute_flows(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch, every_item: bool) -> None:
-    """The flow on each tree arc, for every item or only for those with something in a slot."""
+    """The flow on each tree arc, for every item or only for those with something in a slot.
+
+    Beside a slot's variable, HELD has the flow on all the lots that slots hold there.
+    """
     grid, listed, count = scratch.grid, scratch.listed, 0
     for slot in range(basis.status.rows):
         scratch.marked[basis.holder[slot, ITEM] if basis.holder[slot, ITEM] >= 0 else problem.items] = 1
+        grid[HELD, basis.holder[slot, LINE], basis.holder[slot, START]] = 0.0
     for item in range(problem.items):
         listed[count] = item
         count += scratch.marked[item] | every_item
@@ -26,6 +30,7 @@ def compute_flows(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch
             arc = held_arc(basis, slot)
             grid[FLOW, arc.line, arc.start] -= basis.slots[VALUE, slot]
             grid[FLOW, arc.onto, arc.stop] += basis.slots[VALUE, slot]
+            grid[HELD, arc.line, arc.start] += basis.slots[VALUE, slot] * (is_lot(problem, arc) & (not is_setup(arc)))
     for first in range(0, count, SIDE_BY_SIDE):
         last = min(first + SIDE_BY_SIDE, count)
         for t in range(problem.periods):

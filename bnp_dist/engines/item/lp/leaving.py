@@ -5,11 +5,10 @@ from bnp_dist.engines.item.lp.flows import compute_flows
 from bnp_dist.engines.item.lp.path_trees import flow_form, set_tree_arc, tree_arc
 from bnp_dist.engines.item.lp.state import (
     FLOW,
+    HELD,
     ITEM,
-    LINE,
     LOWER,
     ONTO,
-    START,
     STOP,
     UPPER,
     VALUE,
@@ -19,13 +18,12 @@ from bnp_dist.engines.item.lp.state import (
     Trees,
     held_arc,
 )
-from bnp_dist.engines.item.network.arcs import is_lot, is_setup, tail_of
+from bnp_dist.engines.item.network.arcs import is_setup, tail_of
 from bnp_dist.engines.item.network.problem import Problem
-from bnp_dist.engines.jit.lanes import LANES, load, splat, store
 from bnp_dist.engines.jit.linking import inlined
 
 FEASIBILITY = 1e-9
-COUNT_WEIGHT = 5.0  # of the cuts and count rows in the edge norms: a setup moves a few typical loads
+LEAST_WEIGHT = 1e-12  # updates can leave one below zero
 NO_SLOT = -1
 
 
@@ -33,14 +31,13 @@ NO_SLOT = -1
 def leaving_slot(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch) -> int:
     """Dual steepest edge. A slot also answers for its complement, which is swapped in if it is the one to leave."""
     compute_flows(problem, trees, basis, scratch, False)
-    _measure_rows(basis, problem.capacity_rows)
     best, best_score, best_complement = NO_SLOT, 0.0, 0.0
     for slot in range(basis.status.rows):
         value = basis.slots[VALUE, slot]
         violation = max(basis.slots[LOWER, slot] - value, value - basis.slots[UPPER, slot])
-        complement = _complement(problem, trees, basis, scratch, slot)
+        complement = _complement(trees, basis, scratch, slot)
         worst = max(violation, -complement)
-        score = worst * worst * basis.slots[WEIGHT, slot] * (worst > FEASIBILITY)
+        score = worst * worst / max(basis.slots[WEIGHT, slot], LEAST_WEIGHT) * (worst > FEASIBILITY)
         if score > best_score:
             best, best_score, best_complement = slot, score, complement if -complement > violation else 0.0
     if best_complement < 0.0:
@@ -50,19 +47,7 @@ def leaving_slot(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch)
 
 
 @inlined
-def _measure_rows(basis: Basis, capacity_rows: int) -> None:
-    rows = basis.status.rows
-    for slot in range(0, rows, LANES):
-        capacity = counts = splat(0.0)
-        for row in range(capacity_rows):
-            capacity += load(basis.inverse, row, slot) * load(basis.inverse, row, slot)
-        for row in range(capacity_rows, rows):
-            counts += load(basis.inverse, row, slot) * load(basis.inverse, row, slot)
-        store(splat(1.0) / (capacity + splat(COUNT_WEIGHT) * counts), basis.slots, WEIGHT, slot)
-
-
-@inlined
-def _complement(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch, slot: int) -> float:
+def _complement(trees: Trees, basis: Basis, scratch: Scratch, slot: int) -> float:
     """For an arc, the flow on the tree arc beside it. For a setup's variable, what it and the lots leave of 1."""
     if basis.holder[slot, ITEM] < 0:
         return 0.0
@@ -70,12 +55,8 @@ def _complement(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch, 
     flow = scratch.grid[FLOW, arc.line, arc.start]
     if not is_setup(arc):
         return flow
-    rest, holder = 1.0 - basis.slots[VALUE, slot] - flow * (trees.lot[arc.line, arc.start] > 0.0), basis.holder
-    for other in range(basis.status.rows):
-        beside = (holder[other, ITEM] >= 0) & (holder[other, LINE] == arc.line) & (holder[other, START] == arc.start)
-        if beside & (other != slot):
-            rest -= basis.slots[VALUE, other] * is_lot(problem, held_arc(basis, other))
-    return rest
+    lots = flow * (trees.lot[arc.line, arc.start] > 0.0) + scratch.grid[HELD, arc.line, arc.start]
+    return 1.0 - basis.slots[VALUE, slot] - lots
 
 
 @inlined
@@ -91,4 +72,4 @@ def _swap_in_complement(problem: Problem, trees: Trees, basis: Basis, scratch: S
         beside = tree_arc(problem, trees, tail_of(arc))
         basis.holder[slot, ONTO], basis.holder[slot, STOP] = beside.onto, beside.stop
         set_tree_arc(problem, trees, arc)
-    substitute_slot(basis.inverse, basis.status.rows, scratch.form, slot)
+    substitute_slot(problem, basis, scratch.form, slot, scratch.column)

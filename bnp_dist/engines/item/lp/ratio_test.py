@@ -45,7 +45,6 @@ from bnp_dist.engines.jit.lanes import (
 from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.model.arrays import Floats
 
-TIE = 1e-11  # reduced costs below this share of the cost scale are tied, and the larger pivot wins
 # A choice of arc is three digits to this base: 2 * its place + (1 if it leaves a hub), its start, and its length.
 LENGTHS = 1024
 
@@ -88,7 +87,7 @@ def _scan_lots(
 ) -> tuple:
     """Also the setups' own variables, and the idle arcs of a route that is its own hub."""
     trees, grid, data, hub = master.trees, scratch.grid, problem.by_line, hub_of(problem, item)
-    zero, tie = splat(0.0), splat(TIE * problem.cost_scale)
+    zero, tie = splat(0.0), splat(scratch.tally.tie)
     for t in range(0, problem.periods, LANES):
         mode, choice = load(trees.mode, route, t), _first_choices(place, False, t)
         setup, setup_rate = load(grid, SETUP_PRICE, route, t), load(grid, SETUP_RATE, route, t)
@@ -119,7 +118,7 @@ def _scan_entries(
     problem: Problem, master: Master, scratch: Scratch, item: int, route: int, place: int, noise: float, best: tuple
 ) -> tuple:
     trees, grid, data, hub = master.trees, scratch.grid, problem.by_line, hub_of(problem, item)
-    tie = splat(TIE * problem.cost_scale)
+    tie = splat(scratch.tally.tie)
     longest = scratch.longest[ENTRIES, item] if data[BACKLOG_COST, route, 0] < np.inf else 0
     for t in range(0, problem.periods, LANES):
         cost, here_rate = splat(0.0) - load(trees.to_go, hub, t), load(grid, TO_GO_RATE, hub, t) - splat(noise)
@@ -135,7 +134,7 @@ def _scan_entries(
 
 @inlined
 def _scan_idle_arcs(problem: Problem, master: Master, scratch: Scratch, hub: int, noise: float, best: tuple) -> tuple:
-    to_go, grid, tie = master.trees.to_go, scratch.grid, splat(TIE * problem.cost_scale)
+    to_go, grid, tie = master.trees.to_go, scratch.grid, splat(scratch.tally.tie)
     for t in range(0, problem.periods, LANES):
         cost = maximum(tie, load(to_go, hub, t + 1) - load(to_go, hub, t))
         cost = where(load(problem.by_line, DEMAND, hub, t) == splat(0.0), cost, splat(np.inf))
@@ -166,7 +165,7 @@ def first_item(problem: Problem, breakpoint: Floats) -> int:
 
 
 @inlined
-def first_row(problem: Problem, basis: Basis, price_rate: Floats, noise: float) -> tuple[float, int]:
+def first_row(basis: Basis, price_rate: Floats, tie: float, noise: float) -> tuple[float, int]:
     """The step at which a row's price first reaches the end of its range, and that row."""
     zero, never = splat(0.0), splat(np.inf)
     steps, rows = never, zero
@@ -176,7 +175,7 @@ def first_row(problem: Problem, basis: Basis, price_rate: Floats, noise: float) 
             rate > zero, load(basis.price_range, UPPER, row) - price, price - load(basis.price_range, LOWER, row)
         )
         speed = maximum(rate, zero - rate)
-        step = where(speed > splat(noise), maximum(splat(TIE * problem.cost_scale), room) / speed, never)
+        step = where(speed > splat(noise), maximum(splat(tie), room) / speed, never)
         rows = where(step < steps, splat(row), rows)
         steps = minimum(step, steps)
     step = least(steps)

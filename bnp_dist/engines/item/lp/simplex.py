@@ -6,14 +6,16 @@ It only proposes prices. Bounds come from `lagrangian_bound`, which shares none 
 import math
 
 from bnp_dist.engines.item.lp.basis import (
+    LARGE_BASIS,
     hold_excess,
     hold_variable,
+    measure_rows,
     next_piece,
     replace_slot,
     rest_excess,
     solve_column,
 )
-from bnp_dist.engines.item.lp.effort import PIVOT_PER_CUT, PIVOT_PER_TERM, flip_effort, pivot_effort
+from bnp_dist.engines.item.lp.effort import PIVOT_PER_PART, PIVOT_PER_TERM, flip_effort, pivot_effort
 from bnp_dist.engines.item.lp.leaving import FEASIBILITY, NO_SLOT, leaving_slot
 from bnp_dist.engines.item.lp.path_trees import SIDE_BY_SIDE, build_column, flow_form, passes, set_tree_arc
 from bnp_dist.engines.item.lp.rates import rate_trees, spread_to_routes
@@ -44,8 +46,8 @@ from bnp_dist.model.arrays import Floats
 SOLVED, CUT_OFF, PAUSED, FAILED = range(4)
 
 SMALLEST_PIVOT = 1e-11
-RATE_NOISE = 1e-11  # relative to the length of the prices' direction
 LEAST_PROGRESS = 1e-8  # a share of the cost scale; steps between tied arcs gain far less
+MEASURED_EVERY = 64  # pivots, in a large basis
 NO_ITEM = -1
 
 
@@ -62,7 +64,10 @@ def _run(problem: Problem, master: Master, scratch: Scratch, cutoff: float, paus
     decisions, trees, basis = master
     status, tally, rows = basis.status, scratch.tally, basis.status.rows
     spread_to_routes(problem, decisions, rows, basis.price, 1.0, scratch.grid, SETUP_PRICE)
+    first_pivot = tally.pivots
     while True:
+        if rows <= LARGE_BASIS or (tally.pivots - first_pivot) % MEASURED_EVERY == 0:
+            measure_rows(problem, basis)
         slot = leaving_slot(problem, trees, basis, scratch)
         if slot == NO_SLOT:
             return SOLVED
@@ -72,7 +77,7 @@ def _run(problem: Problem, master: Master, scratch: Scratch, cutoff: float, paus
         _move_prices(problem, master, scratch, step)
         tally.pivots += 1
         tally.work += pivot_effort(problem, rows)
-        tally.work += PIVOT_PER_TERM * decisions.terms.size.used + PIVOT_PER_CUT * decisions.cuts.size.used
+        tally.work += PIVOT_PER_TERM * decisions.terms.size.used + PIVOT_PER_PART * decisions.cuts.size.parts
         if status.objective >= cutoff:
             return CUT_OFF
         progress = status.objective - before > 1e-14 * abs(before) + LEAST_PROGRESS * problem.cost_scale
@@ -108,8 +113,8 @@ def _long_step(
     status = master.basis.status
     for item in range(0, problem.items, SIDE_BY_SIDE):
         rate_trees(problem, master.trees, scratch, item, min(item + SIDE_BY_SIDE, problem.items), problem.periods)
-    noise = RATE_NOISE * _length(scratch.price_rate, status.rows)
-    row_step, row = first_row(problem, master.basis, scratch.price_rate, noise)
+    noise = scratch.tally.noise * _length(scratch.price_rate, status.rows)
+    row_step, row = first_row(master.basis, scratch.price_rate, scratch.tally.tie, noise)
     step, first, last, flips_left = 0.0, 0, problem.items, 100 + 10 * line_count(problem) * problem.periods
     while True:
         for item in range(first, last):
@@ -227,5 +232,5 @@ def _pivot(problem: Problem, master: Master, scratch: Scratch, slot: int, bound:
     amount = (basis.slots[VALUE, slot] - bound) / scratch.direction[slot]
     _move_values(master, scratch, amount)
     basis.slots[VALUE, slot] = resting + amount
-    replace_slot(basis.inverse, rows, scratch.direction, slot)
+    replace_slot(problem, basis, scratch.direction, slot)
     return True

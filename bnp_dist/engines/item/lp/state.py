@@ -6,7 +6,7 @@ import numpy as np
 
 from bnp_dist.engines.item.network.arcs import Arc, leaves_hub
 from bnp_dist.engines.item.network.decisions import Decisions
-from bnp_dist.engines.item.network.problem import Problem
+from bnp_dist.engines.item.network.problem import LULL, Problem
 from bnp_dist.engines.jit.arrays import Record, aligned_zeros, new_record, padded
 from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.model.arrays import Floats, Ints
@@ -42,7 +42,7 @@ class Basis(NamedTuple):
 
 
 ITEM, LINE, START, ONTO, STOP = range(5)
-LOWER, UPPER, VALUE, WEIGHT = range(4)  # WEIGHT: one over the squared length of the slot's row of the inverse
+LOWER, UPPER, VALUE, WEIGHT = range(4)  # WEIGHT: the squared length of the slot's row of the inverse
 SLACK, AT_LIMIT, OVERTIME, AT_OVERTIME_LIMIT, BEYOND = range(5)  # the odd ones are points
 BASIS_STATUS = np.dtype([("rows", "i8"), ("objective", "f8")])
 
@@ -66,14 +66,16 @@ class Scratch(NamedTuple):
     longest: Ints  # [LOTS or ENTRIES, item]: the longest that the ratio test looks at
 
 
-SETUP_PRICE, UNIT_PRICE, SETUP_RATE, UNIT_RATE, TO_GO_RATE, FLOW, PRODUCTION = range(7)
+SETUP_PRICE, UNIT_PRICE, SETUP_RATE, UNIT_RATE, TO_GO_RATE, FLOW, PRODUCTION, STOCK, HELD = range(9)
 LOTS, ENTRIES = range(2)
-EXTRA_LENGTH = 1  # the ratio test looks at arcs this much longer than any in the item's tree
+EXTRA_LENGTH = 1  # the ratio test looks at arcs this much longer than any in the item's tree, and a lull
 STEP, RATE, CHOICE = range(3)
 TALLY = np.dtype(
     [
         ("work", "f8"),  # nominal nanoseconds, counted from operations
         ("pivots", "i8"),
+        ("tie", "f8"),  # reduced costs below this are tied, and the larger pivot wins
+        ("noise", "f8"),  # rates below this share of the length of the prices' direction count as zero
         ("stalled", "i8"),  # pivots in a row that have gained nothing
         ("bound", "f8"),  # the Lagrangian bound that goes with the tables in `Pricing`
     ]
@@ -90,7 +92,8 @@ def held_arc(basis: Basis, slot: int) -> Arc:
 def look_past(problem: Problem, scratch: Scratch, item: int, arc: Arc) -> None:
     """Makes the ratio test look at arcs of this kind that are a little longer."""
     kind = ENTRIES if leaves_hub(problem, arc) else LOTS
-    scratch.longest[kind, item] = max(scratch.longest[kind, item], arc.stop - arc.start + EXTRA_LENGTH)
+    extra = EXTRA_LENGTH + problem.links[LULL, item]
+    scratch.longest[kind, item] = max(scratch.longest[kind, item], arc.stop - arc.start + extra)
 
 
 def new_master(problem: Problem, decisions: Decisions) -> Master:
@@ -114,5 +117,5 @@ def new_master(problem: Problem, decisions: Decisions) -> Master:
 def new_scratch(problem: Problem) -> Scratch:
     column, direction, form, price_rate = aligned_zeros(4, len(problem.capacity))
     (marked, listed), longest = np.zeros((2, 2, problem.items + 1), np.int64)
-    grid, breakpoint = aligned_zeros(7, *problem.by_line.shape[1:]), np.full((3, padded(problem.items)), np.inf)
+    grid, breakpoint = aligned_zeros(9, *problem.by_line.shape[1:]), np.full((3, padded(problem.items)), np.inf)
     return Scratch(new_record(TALLY), column, direction, form, price_rate, grid, breakpoint, marked, listed, longest)

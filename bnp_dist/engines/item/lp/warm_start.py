@@ -8,19 +8,21 @@ The last of them are the slots' variables, each with the tree arc beside it:
 
 A plain master has no other pairs. Any other first has these, and a price of exactly 0 only for a row that is slack:
 
-- 2**31 + the number of cuts, and the number of pairs for the trees. That bit lets either master read the other's;
-- a pair for each cut that is not slack: 2**22 * period + route, and its bits;
+- 2**31 + the number of the cuts' parts, and the number of pairs for the trees. By that bit, either master can read
+  the other's warm start;
+- a pair for each part of a cut that is not slack: 2**22 * period + route, and its bits;
 - if the trees are small, a word for each line and period: 2**11 * the place at its stop + 2 * stop + (mode < 0).
   Identical machines tie nearly everywhere, so the prices alone say little about the trees.
 """
 
 import numpy as np
 
+from bnp_dist.engines.item.lp.cut_rows import add_cut_rows
 from bnp_dist.engines.item.lp.path_trees import tree_arc
 from bnp_dist.engines.item.lp.state import ITEM, SLACK, Master, held_arc
 from bnp_dist.engines.item.network.arcs import Arc, arc_at, leaves_hub, line_at, place_of, tail_of
-from bnp_dist.engines.item.network.cuts import BITS, FIRST_PERIOD, ROUTE, clear_cuts, cut_room, push_cut
-from bnp_dist.engines.item.network.decisions import COUNT_SIGN, first_count_row
+from bnp_dist.engines.item.network.cuts import BITS, CUT, FIRST_PERIOD, ROUTE, clear_cuts, name_part, part_room
+from bnp_dist.engines.item.network.decisions import first_count_row
 from bnp_dist.engines.item.network.problem import ITEM_OF, Problem, has_hubs, line_count
 from bnp_dist.engines.jit.arrays import Words
 from bnp_dist.engines.jit.lanes import float_bits, float_from_bits
@@ -81,10 +83,10 @@ def _save_pair(record: Words, at: int, first: int, second: int) -> int:
 @inlined
 def _save_cuts(problem: Problem, master: Master, record: Words, at: int) -> int:
     cuts = master.decisions.cuts
-    for cut in range(cuts.size.used + cuts.size.found):
-        if cut >= cuts.size.used or master.basis.piece[problem.capacity_rows + cut] != SLACK:
-            where = (cuts.names[cut, FIRST_PERIOD] << 22) + cuts.names[cut, ROUTE]
-            at = _save_pair(record, at, where, cuts.names[cut, BITS])
+    for part in range(cuts.size.parts + cuts.size.found_parts):
+        if part >= cuts.size.parts or master.basis.piece[problem.capacity_rows + cuts.table[part, CUT]] != SLACK:
+            where = (cuts.names[part, FIRST_PERIOD] << 22) + cuts.names[part, ROUTE]
+            at = _save_pair(record, at, where, cuts.names[part, BITS])
     return at
 
 
@@ -132,10 +134,11 @@ def load_cuts(problem: Problem, master: Master, record: Words, header: int) -> N
     decisions, cuts = master.decisions, master.decisions.cuts
     first, end, _, _ = hinted_parts(record, header)
     clear_cuts(cuts)
-    for at in range(first, min(end, first + 2 * cut_room(cuts)), 2):
-        row, route, t = first_count_row(problem, decisions), word(record, at) & 0x3FFFFF, word(record, at) >> 22
-        decisions.limit[row] = push_cut(problem, cuts, route, t, word(record, at + 1))
-        decisions.counts[COUNT_SIGN, row] = 0.0
+    named = min((end - first) // 2, part_room(cuts))
+    for part in range(named):
+        where = word(record, first + 2 * part)
+        name_part(cuts, part, where & 0x3FFFFF, where >> 22, word(record, first + 2 * part + 1))
+    add_cut_rows(problem, decisions, named)
 
 
 @inlined

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.network.cuts import Cuts, new_cuts
+from bnp_dist.engines.item.network.cuts import Cuts, Room, new_cuts
 from bnp_dist.engines.item.network.groups import ALL_ROUTES, ITEM_GROUP, MACHINE_GROUP
 from bnp_dist.engines.item.network.problem import Problem, routes_of
 from bnp_dist.engines.item.network.terms import Terms, new_terms
@@ -99,9 +99,9 @@ def set_count_row(
     decisions.limit[row] = -count if at_least else count
 
 
-def new_decisions(problem: Problem, cut_room: int) -> Decisions:
+def new_decisions(problem: Problem, room: Room) -> Decisions:
     """The root's, with every setup free."""
     sets = np.zeros((2, problem.routes, words_per_set(problem.periods)), np.uint32)
     fixed, counts = aligned_zeros(*problem.by_block.shape[1:]), aligned_zeros(4, len(problem.capacity))
     terms = new_terms(problem.routes, problem.periods)
-    return Decisions(sets, fixed, problem.capacity.copy(), counts, terms, new_cuts(problem, cut_room))
+    return Decisions(sets, fixed, problem.capacity.copy(), counts, terms, new_cuts(problem, room))

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp_dist.engines.item.network.cuts import BEGIN, CUT_ITEM, EARLIER_CUT, END, NO_CUT, Cuts
+from bnp_dist.engines.item.network.cuts import BEGIN, CUT, CUT_ITEM, EARLIER_PART, END, NO_PART, Cuts
 from bnp_dist.engines.item.network.problem import (
     BACKLOG_COST,
     DEMAND,
@@ -54,14 +54,14 @@ def charge_routes(problem: Problem, cuts: Cuts, by_row: Floats, with_cost: float
                 per_unit += price * load(loads, PER_UNIT, use, t)
             store(per_setup, setup, route, t)
             store(per_unit, unit, route, t)
-    for cut in range(cuts.size.used):
-        if by_row[problem.capacity_rows + cut] != 0.0:
-            price = splat(by_row[problem.capacity_rows + cut])
-            first, last = routes_of(problem, cuts.table[cut, CUT_ITEM])
-            for t in range(vector_start(cuts.table[cut, BEGIN]), cuts.table[cut, END], LANES):
+    for part in range(cuts.size.parts):
+        if by_row[problem.capacity_rows + cuts.table[part, CUT]] != 0.0:
+            price = splat(by_row[problem.capacity_rows + cuts.table[part, CUT]])
+            first, last = routes_of(problem, cuts.table[part, CUT_ITEM])
+            for t in range(vector_start(cuts.table[part, BEGIN]), cuts.table[part, END], LANES):
                 for route in range(first, last):
-                    per_setup = price * load(cuts.factors, cut, PER_SETUP, route - first, t)
-                    per_unit = price * load(cuts.factors, cut, PER_UNIT, route - first, t)
+                    per_setup = price * load(cuts.factors, part, PER_SETUP, route - first, t)
+                    per_unit = price * load(cuts.factors, part, PER_UNIT, route - first, t)
                     store(load(setup, route, t) + per_setup, setup, route, t)
                     store(load(unit, route, t) + per_unit, unit, route, t)
 
@@ -105,12 +105,12 @@ def add_loads(problem: Problem, cuts: Cuts, route: int, t: int, setups: float, u
         setup_load, unit_load = loads_of(problem.loads, use, t, setups, units)
         column[links[FIRST_ROW, use] + t] += setup_load + unit_load
     item = links[ITEM_OF, route]
-    cut, rank = cuts.latest[item], route - links[FIRST_ROUTE, item]
-    while cut != NO_CUT:
-        if (cuts.table[cut, BEGIN] <= t) & (t < cuts.table[cut, END]):
-            per_setup, per_unit = cuts.factors[cut, PER_SETUP, rank, t], cuts.factors[cut, PER_UNIT, rank, t]
-            column[problem.capacity_rows + cut] += setups * per_setup + units * per_unit
-        cut = cuts.table[cut, EARLIER_CUT]
+    part, rank = cuts.latest[item], route - links[FIRST_ROUTE, item]
+    while part != NO_PART:
+        if (cuts.table[part, BEGIN] <= t) & (t < cuts.table[part, END]):
+            per_setup, per_unit = cuts.factors[part, PER_SETUP, rank, t], cuts.factors[part, PER_UNIT, rank, t]
+            column[problem.capacity_rows + cuts.table[part, CUT]] += setups * per_setup + units * per_unit
+        part = cuts.table[part, EARLIER_PART]
 
 
 @inlined

@@ -53,8 +53,9 @@ FIRST_ROUTE = 0  # [item + 1]
 ITEM_OF, FIRST_USE = 1, 2  # [route], [route + 1]
 FIRST_ROW = 3  # [use]: that of its resource
 MACHINE, TWIN, FIRST_USER, USER = range(4, 8)  # as in `twins.Machines`
+LULL = 8  # [item]: the most periods without demand between two with, beyond the first
 
-_ROUNDING = 1e-13  # of a resource's hours, by which a lot's limit errs on the large side
+HOURS_MARGIN = 1e-13  # of a resource's hours, by which a cut's limit errs on the large side
 
 
 @inlined
@@ -179,7 +180,7 @@ def _links_and_groups(net: NetProblem, machines: Machines) -> tuple[Ints, Floats
     (items, periods), routes = net.demand.shape, len(net.route_item)
     first_routes = np.searchsorted(net.route_item, np.arange(items + 1))
     first_use = np.searchsorted(net.use_route, np.arange(routes + 1))
-    parts = first_routes, net.route_item, first_use, net.use_resource * periods, *machines
+    parts = first_routes, net.route_item, first_use, net.use_resource * periods, *machines, _lulls(net)
     links = np.zeros((len(parts), max(map(len, parts))), np.int64)
     for link, part in zip(links, parts, strict=True):
         link[: len(part)] = part
@@ -188,13 +189,19 @@ def _links_and_groups(net: NetProblem, machines: Machines) -> tuple[Ints, Floats
     return links, groups
 
 
+def _lulls(net: NetProblem) -> Ints:
+    period = np.arange(net.demand.shape[1])
+    latest = np.maximum.accumulate(np.where(net.demand > 0.0, period, -1), axis=1)
+    return np.maximum(np.where(latest >= 0, period - latest, 0).max(axis=1) - 1, 0)
+
+
 def _lot_limits(net: NetProblem) -> tuple[Floats, Floats]:
     """The most that one setup can make, or infinity if that is the item's whole demand.
 
     The second array has the largest finite limit of the route's item from that period on, or 0 if the item may be late.
     """
     hours = (net.capacity + net.overtime_limit).reshape(net.resources, -1)[net.use_resource]
-    room = np.maximum(hours * (1.0 + _ROUNDING) - net.setup_time, 0.0)
+    room = np.maximum(hours * (1.0 + HOURS_MARGIN) - net.setup_time, 0.0)
     limit = np.full(net.setup_cost.shape, np.inf)
     np.minimum.at(limit, net.use_route, np.divide(room, net.unit_time, out=room + np.inf, where=net.unit_time > 0.0))
     is_small = limit < net.demand.sum(axis=1, keepdims=True)[net.route_item]

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.network.cuts import magnitude
 from bnp_dist.engines.item.network.decisions import Decisions
 from bnp_dist.engines.item.network.lots import cover_in_block, opening_cost, wait_in_block
 from bnp_dist.engines.item.network.prices import Prices, new_prices, price_block, start_prices
@@ -170,7 +169,7 @@ def _bound(problem: Problem, decisions: Decisions, price: Floats, rows: int, pri
         bound -= row_price * decisions.limit[row] + overtime
         size += row_price * (abs(decisions.limit[row]) + problem.periods) + overtime
     for cut in range(decisions.cuts.size.used):
-        size += max(price[problem.capacity_rows + cut], 0.0) * magnitude(problem, decisions.cuts, cut)
+        size += max(price[problem.capacity_rows + cut], 0.0) * decisions.cuts.magnitude[cut]
     return bound - ROUNDING_MARGIN * size
 
 

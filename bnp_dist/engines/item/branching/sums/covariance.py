@@ -10,7 +10,7 @@ import numpy as np
 
 from bnp_dist.engines.item.branching.nodes import Row
 from bnp_dist.engines.item.branching.state import Search
-from bnp_dist.engines.item.network.cuts import BEGIN, CUT_ITEM, END
+from bnp_dist.engines.item.network.cuts import BEGIN, CUT, CUT_ITEM, END
 from bnp_dist.engines.item.network.lots import cover, loads_of
 from bnp_dist.engines.item.network.problem import (
     DEMAND,
@@ -89,8 +89,9 @@ def _write_factors(state: Search, counts: tuple[Row, ...], row: int, factors: Fl
     if cut < 0:
         factors[:, FIRST_LOAD + row // problem.periods, row % problem.periods] = 1.0
     elif cut < cuts.size["used"]:
-        item, window = cuts.table[cut, CUT_ITEM], slice(cuts.table[cut, BEGIN], cuts.table[cut, END])
-        factors[item, [SETUP, -1], window] = cuts.factors[cut, [PER_SETUP, PER_UNIT], 0, window]
+        for part in np.flatnonzero(cuts.table[: cuts.size["parts"], CUT] == cut):
+            item, window = cuts.table[part, CUT_ITEM], slice(cuts.table[part, BEGIN], cuts.table[part, END])
+            factors[item, [SETUP, -1], window] = cuts.factors[part, [PER_SETUP, PER_UNIT], 0, window]
     else:
         by_route = counts[cut - cuts.size["used"]].factors(problem.groups[:, : problem.routes], problem.periods)
         factors[:, SETUP] = by_route[problem.links[FIRST_ROUTE, : problem.items]]
