@@ -1,16 +1,19 @@
 import pytest
 
-from bnp_dist.engines.item.branching import tree_search
+from bnp_dist.engines.item.branching import subtree, tree_search
+from bnp_dist.engines.item.network.cuts import Room
 from bnp_dist.search import in_process
 from bnp_dist.search.improving import Improving
 from tests.early_restarts import restart_early
 
 
-@pytest.fixture(params=["with heuristics", "tree alone", "tree with restarts"])
+@pytest.fixture(params=["with heuristics", "tree alone", "tree without cuts", "tree with restarts"])
 def either_search(request, monkeypatch):
     """A heuristic that finds the optimum would hide a tree that cuts it off."""
     if request.param != "with heuristics":
         monkeypatch.setattr(Improving, "is_wanted", lambda *args, **options: False)
+    if request.param == "tree without cuts":
+        monkeypatch.setattr(subtree, "room_for_cuts", lambda net: Room())
     if request.param == "tree with restarts":
         restart_early(monkeypatch)
 

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.heuristics.moves import MOST_SHIFTS, anneal
-from bnp_dist.engines.item.heuristics.overload import loads, overloaded, priced_cost, supply
-from bnp_dist.engines.item.heuristics.shifts import WALK_STATUS, Walk
+from bnp_dist.engines.item.heuristics.moves import anneal
+from bnp_dist.engines.item.heuristics.overload import overloaded, priced_cost
+from bnp_dist.engines.item.heuristics.shifts import new_walk
 from bnp_dist.engines.item.network.problem import cost_scale, load_units, new_problem, typical_loads
-from bnp_dist.engines.jit.arrays import new_record
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.batches import rounded
 from bnp_dist.model.net import NetProblem
@@ -52,7 +51,8 @@ class BatchAnnealing:
         problem, (hot, price, moves), progress = self._problem, self._cooling, self._stage / (STAGES - 1)
         if self._moves_left == 0:
             problem.excess_cost[:] = price * PRICE_RISE**progress * self._surcharge * self._usual_prices * self._units
-            self._walk, self._moves_left = self._new_walk(), math.ceil(moves * self._net.demand.size / STAGES)
+            self._walk = new_walk(self._net, self.production, int(self._random.integers(2**63)))
+            self._moves_left = math.ceil(moves * self._net.demand.size / STAGES)
         now = min(self._moves_left, MOVES_AT_ONCE)
         anneal(problem, self._walk, now, hot * COOLING**progress * problem.cost_scale * (progress < 1.0))
         self._moves_left -= now
@@ -71,9 +71,3 @@ class BatchAnnealing:
         if not is_overloaded.any() and (cost := priced_cost(self._net, self.production)) < self.best_cost:
             self.best, self.best_cost = self.production, cost
         return is_overloaded
-
-    def _new_walk(self) -> Walk:
-        net, made, status = self._net, self.production.copy(), new_record(WALK_STATUS)
-        status["random"] = self._random.integers(2**63)
-        stock, load = np.cumsum(supply(net, made) - net.demand, axis=1), loads(net, made) / self._units
-        return Walk(status, made, stock, load, np.zeros((MOST_SHIFTS, 4), np.int64), np.zeros(MOST_SHIFTS), self._sizes)

@@ -7,6 +7,7 @@ from bnp_dist.engines.item.lp.state import PRODUCTION, STOCK
 from bnp_dist.engines.item.network.covers import CODES, LENGTH_SHIFT, divisor_of, hours_of, is_safe, rounded
 from bnp_dist.engines.item.network.cuts import COVER, FLAG, JOINED, MOST_PARTS, Cuts, add_found
 from bnp_dist.engines.item.network.lots import loads_of
+from bnp_dist.engines.item.network.overflows import LEAST_CODE
 from bnp_dist.engines.item.network.problem import DEMAND, Problem
 from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.model.arrays import Floats
@@ -19,7 +20,7 @@ ITEM, LENGTH, WEIGHT, SETUP, SPARE, IS_COMPLEMENT = range(6)  # the fields of `C
 def find_cover(problem: Problem, cuts: Cuts, candidates: Candidates, grid: Floats, t: int, least: float) -> None:
     """Needs the setups, the production and the stocks. There must be room for MOST_PARTS more parts."""
     work, hours, parts = cuts.work, hours_of(problem, t), 0
-    for item in range(problem.items):
+    for item in range(problem.items if hours > 0.0 else 0):
         setup = candidates.value[candidate_of(candidates, item, t)]
         if setup > WHOLE:
             if parts == MOST_PARTS:  # among so many lots, one is small beside the period
@@ -29,12 +30,12 @@ def find_cover(problem: Problem, cuts: Cuts, candidates: Candidates, grid: Float
     for part in range(parts):
         if work[SETUP, part] < 1.0 - WHOLE:
             for share in (1.0, 0.5, 2.0):
-                code = min(int(share * work[WEIGHT, part] / (2.0 * hours) * CODES), CODES - 1)
+                code = _code_of(hours, share * work[WEIGHT, part])
                 violation = _violation(work, parts, hours, code)
                 if violation > most:
                     best, most = code, violation
             work[IS_COMPLEMENT, part] = 1.0 - work[IS_COMPLEMENT, part]
-            code = min(int(work[WEIGHT, part] / (2.0 * hours) * CODES), CODES - 1)
+            code = _code_of(hours, work[WEIGHT, part])
             violation = _violation(work, parts, hours, code)
             if violation > most:
                 best, most = code, violation
@@ -43,6 +44,11 @@ def find_cover(problem: Problem, cuts: Cuts, candidates: Candidates, grid: Float
     for part in range(parts if best >= 0 else 0):
         bits = COVER + JOINED * (part > 0) + FLAG * int(work[IS_COMPLEMENT, part]) + best
         add_found(cuts, int(work[ITEM, part]), t, bits + (int(work[LENGTH, part]) << LENGTH_SHIFT))
+
+
+@inlined
+def _code_of(hours: float, divisor: float) -> int:
+    return int(min(max(divisor / (2.0 * hours) * CODES, LEAST_CODE), CODES - 1))
 
 
 @inlined

@@ -4,6 +4,7 @@ import math
 
 from bnp_dist.engines.item.branching.candidates import Candidates, candidate_of
 from bnp_dist.engines.item.branching.cover_separation import find_cover
+from bnp_dist.engines.item.branching.overflow_separation import find_overflow
 from bnp_dist.engines.item.lp.state import PRODUCTION, SLACK, STOCK, Master, Scratch
 from bnp_dist.engines.item.network.cuts import (
     BEGIN,
@@ -64,6 +65,8 @@ def find_cuts(problem: Problem, master: Master, scratch: Scratch, candidates: Ca
     for t in range(problem.periods * cuts.size.has_covers):
         if cuts.size.found < room and cuts.size.found_parts + min(problem.items, MOST_PARTS) <= parts:
             find_cover(problem, cuts, candidates, scratch.grid, t, 0.5 * least)
+        if t and cuts.size.found < room and cuts.size.found_parts + min(problem.items, MOST_PARTS) <= parts:
+            find_overflow(problem, cuts, candidates, scratch.grid, t, least)
     return cuts.size.found
 
 

@@ -21,7 +21,7 @@ FIRST_TEMPERATURES = (
     0.03,
 )  # as shares of the mean cost of a lot. The first round has the first, and others any between
 LAST_TEMPERATURE = 0.008
-FIRST_PRICE = 3.0  # of a deficit, in units of what capacity is usually worth
+FIRST_PRICE, STRICTNESS = 3.0, (0.5, 1e6)  # of a deficit, in units of what capacity is usually worth
 STUBBORN, EASED = 1.4, 0.85  # of that price, after a stage that ends with a deficit and after one that does not
 MOVES_AT_ONCE = 40_000  # between two looks at the clock
 MOVE_EFFORT, PERIOD_EFFORT, BLOCK_EFFORT, CELL_EFFORT, STAGE_EFFORT = 1.5e-7, 4e-8, 1.5e-8, 1e-7, 5e-5
@@ -34,7 +34,8 @@ class PatternAnnealing:
 
     def __init__(self, net: NetProblem, start: Start, random: np.random.Generator) -> None:
         self._net, self._random, self._problem = net, random, new_problem(net, len(net.capacity))
-        self._deficit_price = FIRST_PRICE * float((start.capacity_value * load_units(net)).max())
+        self._strictness = FIRST_PRICE
+        self._capacity_value = float((start.capacity_value * load_units(net)).max())
         self._root_prices = start.prices * load_units(net)
         self._rounds, self._stage, self._moves, self._moves_left = 0, STAGES, FIRST_MOVES, 0
         self.effort = 0.0
@@ -58,7 +59,7 @@ class PatternAnnealing:
         pattern, status, blocks = self._pattern, self._pattern.status, len(self._pattern.reluctance)
         if self._moves_left == 0:
             self._moves_left = max(1, int(self._moves * self._net.demand.size))
-            status["deficit_price"] = self._deficit_price
+            status["deficit_price"] = self._strictness * self._capacity_value
         moves = min(self._moves_left, MOVES_AT_ONCE // blocks + 1)
         temperature = self._lot_cost * self._hot * (LAST_TEMPERATURE / self._hot) ** (self._stage / (STAGES - 1))
         status["steps"] = 0
@@ -76,5 +77,5 @@ class PatternAnnealing:
             production = self._net.demand + stock[:, 1:]
             production[:, 1:] -= stock[:, 1:-1]
             self.production, self._least_cost = production, cost if fits else np.inf
-        self._deficit_price *= EASED if fits else STUBBORN
+        self._strictness = float(np.clip(self._strictness * (EASED if fits else STUBBORN), *STRICTNESS))
         self._stage += 1

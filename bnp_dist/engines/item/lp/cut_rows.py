@@ -1,6 +1,6 @@
 """Turns the names of a node's cuts into rows of its master."""
 
-from bnp_dist.engines.item.network.covers import write_cover
+from bnp_dist.engines.item.network.covers import CODES, write_cover
 from bnp_dist.engines.item.network.cuts import (
     BEGIN,
     BITS,
@@ -16,6 +16,7 @@ from bnp_dist.engines.item.network.cuts import (
 )
 from bnp_dist.engines.item.network.decisions import COUNT_SIGN, Decisions
 from bnp_dist.engines.item.network.item_cuts import write_item_cut
+from bnp_dist.engines.item.network.overflows import LEAST_CODE, write_overflow
 from bnp_dist.engines.item.network.problem import DEMAND, PER_SETUP, PER_UNIT, Problem, routes_of
 from bnp_dist.engines.jit.lanes import LANES, least, load, maximum, minimum, splat, total, vector_start
 from bnp_dist.engines.jit.linking import inlined
@@ -31,7 +32,10 @@ def add_cut_rows(problem: Problem, decisions: Decisions, named: int) -> None:
         if bits & COVER:
             while last < named and cuts.names[last, BITS] & JOINED:
                 last += 1
-            decisions.limit[row] = write_cover(problem, cuts, first, last)
+            if bits & (CODES - 1) < LEAST_CODE:
+                decisions.limit[row] = write_overflow(problem, cuts, first, last)
+            else:
+                decisions.limit[row] = write_cover(problem, cuts, first, last)
         else:
             decisions.limit[row] = write_item_cut(problem, cuts, first, route, t, bits)
         decisions.counts[COUNT_SIGN, row] = cuts.magnitude[cut] = 0.0

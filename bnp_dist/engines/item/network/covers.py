@@ -54,7 +54,7 @@ def write_cover(problem: Problem, cuts: Cuts, first: int, last: int) -> float:
     hours, is_valid = hours_of(problem, t), cuts.size.has_covers != 0
     divisor, room = divisor_of(hours, cuts.names[first, BITS] & (CODES - 1)), hours
     for part in range(first, last):
-        item, length = cuts.names[part, ROUTE], _length(problem, cuts, part, t)
+        item, length = cuts.names[part, ROUTE], length_of(problem, cuts, part, t)
         is_valid &= part == first or item > cuts.names[part - 1, ROUTE]
         blank_part(cuts, part, item if is_valid else 0, 1, 0 if length else t, t + max(length, 1))
         if is_valid and cuts.names[part, BITS] & FLAG:
@@ -72,7 +72,7 @@ def write_cover(problem: Problem, cuts: Cuts, first: int, last: int) -> float:
 
 
 @inlined
-def _length(problem: Problem, cuts: Cuts, part: int, t: int) -> int:
+def length_of(problem: Problem, cuts: Cuts, part: int, t: int) -> int:
     return min((cuts.names[part, BITS] & (FLAG - 1)) >> LENGTH_SHIFT, problem.periods - t)
 
 
@@ -88,7 +88,7 @@ def _weight(problem: Problem, item: int, t: int, length: int) -> float:
 @inlined
 def _write_part(problem: Problem, cuts: Cuts, part: int, t: int, divisor: float, fraction: float) -> float:
     """Returns its constant term."""
-    item, length = cuts.names[part, ROUTE], _length(problem, cuts, part, t)
+    item, length = cuts.names[part, ROUTE], length_of(problem, cuts, part, t)
     weight, (setup_load, unit_load) = _weight(problem, item, t, length), loads_of(problem.loads, item, t, 1.0, 1.0)
     is_complement = cuts.names[part, BITS] & FLAG != 0
     factor = rounded((-weight if is_complement else weight) / divisor, fraction)

@@ -1,4 +1,4 @@
-"""A node's cuts: rows that every plan meets, and the master's solution did not. `item_cuts` and `covers` define them.
+"""A node's cuts: rows that every plan meets, and the master's solution did not. Other files define the kinds.
 
 A cut has a *part* for each item in it. A part is named by a route, a period and a word of bits, and any list of names
 gives valid cuts. So a node's list is only a hint.

@@ -39,6 +39,7 @@ class Problem(NamedTuple):
     links: Ints  # [FIRST_ROUTE etc., index]
     groups: Floats  # [ITEM_GROUP or MACHINE_GROUP, route]
     capacity: Floats  # [row]; zero for the other rows
+    load_unit: Floats  # [row]: the time that counts as 1
     overtime_cost: Floats  # [row]; zero for the other rows
     overtime_limit: Floats  # [row]; zero for the other rows
     excess_cost: Floats  # [row]: what a heuristic pays for load beyond the overtime limit; infinite in a proof
@@ -91,6 +92,7 @@ def _with_shape(problem: Problem, routes: int, rows: int, first_hub: int, plain:
         problem.links,
         problem.groups,
         problem.capacity,
+        problem.load_unit,
         problem.overtime_cost,
         problem.overtime_limit,
         problem.excess_cost,
@@ -167,9 +169,9 @@ def new_problem(net: NetProblem, rows: int, has_cuts: bool = False) -> Problem:
     by_block = aligned_zeros(7, padded(routes) // LANES, periods, LANES)
     by_block[:] = fields.reshape(7, -1, LANES, periods).transpose(0, 1, 3, 2)
 
-    by_row = np.zeros((4, rows))
-    by_row[:3, : len(unit)] = net.capacity / unit, net.overtime_cost * unit, net.overtime_limit / unit
-    by_row[3] = np.inf
+    by_row = np.zeros((5, rows))
+    by_row[:4, : len(unit)] = net.capacity / unit, unit, net.overtime_cost * unit, net.overtime_limit / unit
+    by_row[4] = np.inf
     sizes = items, routes, periods, len(unit), first_hub, *group_numbers(items, routes, net.resources)
     machines = machines_of(net)
     numbers = plain, has_backlog, bool((machines.twin < np.arange(routes)).any()), net.constant, cost_scale(net)

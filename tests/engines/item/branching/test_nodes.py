@@ -69,7 +69,7 @@ def test_a_relaxation_equals_that_of_the_facility_location_model():
     for seed in range(400):
         net = net_problem(random_instance(seed))
         node = Node(0.0, 0, encode(random_restrictions(net, np.random.default_rng(seed))))
-        expected, subtree = solve_on_highs(net, node, lambda: 60.0).bound, Subtree(net)
+        expected, subtree = solve_on_highs(net, node, lambda: 60.0).bound, Subtree(net, cuts=False)
         reason = subtree.relax(node, lambda: True)
         if expected == math.inf:
             assert reason == node_loop.EXHAUSTED
@@ -83,7 +83,7 @@ def test_a_relaxation_equals_that_of_the_facility_location_model():
 def test_a_warm_start_is_only_a_hint():
     for seed in range(40):
         net, other = (net_problem(random_instance(seed + shift, items=4, periods=6)) for shift in (0, 100))
-        cold, foreign, misled = Subtree(net), Subtree(other), Subtree(net)
+        cold, foreign, misled = (Subtree(each, cuts=False) for each in (net, other, net))
         root = Node(0.0, 0, root_decisions(net))
         if foreign.relax(Node(0.0, 0, root_decisions(other)), lambda: True) == node_loop.ROOT_SOLVED:
             reason = cold.relax(root, lambda: True)

@@ -14,7 +14,7 @@ from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.nodes import decode, root_decisions
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.lp.warm_start import HAS_PARTS
-from bnp_dist.engines.item.network.cuts import BEGIN, BITS, CLOSED, CUT_ITEM, END
+from bnp_dist.engines.item.network.cuts import BEGIN, BITS, CUT_ITEM, END, FLAG
 from bnp_dist.engines.item.network.lost import free_setups, with_lost_routes
 from bnp_dist.engines.item.network.problem import PER_SETUP, PER_UNIT
 from bnp_dist.engines.item.network.twins import machines_of
@@ -30,7 +30,7 @@ def named_cuts(net, rng, count):
     words = [0, count + 1, HAS_PARTS + count, 0]
     for t in rng.integers(periods, size=count).tolist():
         lasts = int(rng.integers(2 ** (periods - t)))
-        words += [(t << 22) + int(rng.integers(routes)), lasts + CLOSED * int(lasts > 0 and rng.random() < 0.5)]
+        words += [(t << 22) + int(rng.integers(routes)), lasts + FLAG * int(lasts > 0 and rng.random() < 0.5)]
     return np.array(words, "<u4").tobytes()
 
 
@@ -55,7 +55,7 @@ def test_no_plan_violates_a_cut_of_any_name():
             highs = load(mip._replace(cost=-activity, offset=0.0), mip_rel_gap=0.0, mip_feasibility_tolerance=1e-9)
             if highs.run() == highspy.HighsStatus.kOk and highs.getModelStatus() == Status.kOptimal:
                 assert -highs.getObjectiveValue() <= decisions.limit[len(net.capacity) + cut] + 1e-7
-                kinds.append(min(cuts.names[cut, BITS], 1) + (cuts.names[cut, BITS] > CLOSED))
+                kinds.append(min(cuts.names[cut, BITS], 1) + (cuts.names[cut, BITS] > FLAG))
     assert min(np.bincount(kinds, minlength=3)) > 10
 
 

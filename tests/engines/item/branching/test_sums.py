@@ -71,7 +71,7 @@ def test_a_search_on_weighted_sums_resumes_to_the_optimum(seed, tmp_path, monkey
     result = solve(instance, workers=1, node_limit=20, out=tmp_path)
     while result.status != "optimal":
         assert result.bound <= expected * (1 + 1e-9)
-        stored = read_checkpoint(tmp_path / "checkpoint.arrow", instance, "item", 2)
+        stored = read_checkpoint(tmp_path / "checkpoint.arrow", instance, "item", 3)
         weighted += any(row.terms for node in stored.open_nodes if node[2] for row in decode(node[2], 6, 9).rows)
         result = solve(instance, workers=1, node_limit=max(20, result.nodes // 2), out=tmp_path, resume=True)
     assert result.objective == pytest.approx(expected, rel=1e-6)

@@ -4,9 +4,9 @@ import pytest
 from bnp_dist import check, generate, solve
 from bnp_dist.engines.item.engine import ItemEngine
 from bnp_dist.engines.item.heuristics import improve
-from bnp_dist.engines.item.heuristics.moves import MOST_SHIFTS, anneal
+from bnp_dist.engines.item.heuristics.moves import anneal
 from bnp_dist.engines.item.heuristics.overload import loads, priced_cost, supply
-from bnp_dist.engines.item.heuristics.shifts import WALK_STATUS, Walk
+from bnp_dist.engines.item.heuristics.shifts import MOST_SHIFTS, WALK_STATUS, Walk
 from bnp_dist.engines.item.network.lost import with_lost_routes
 from bnp_dist.engines.item.network.problem import load_units, new_problem
 from bnp_dist.engines.jit.arrays import new_record
