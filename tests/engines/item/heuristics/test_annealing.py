@@ -6,10 +6,9 @@ from bnp_dist.engines.item.engine import ItemEngine
 from bnp_dist.engines.item.heuristics import improve
 from bnp_dist.engines.item.heuristics.moves import anneal
 from bnp_dist.engines.item.heuristics.overload import loads, priced_cost, supply
-from bnp_dist.engines.item.heuristics.shifts import MOST_SHIFTS, WALK_STATUS, Walk
+from bnp_dist.engines.item.heuristics.shifts import new_walk
 from bnp_dist.engines.item.network.lost import with_lost_routes
 from bnp_dist.engines.item.network.problem import load_units, new_problem
-from bnp_dist.engines.jit.arrays import new_record
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
@@ -32,8 +31,8 @@ def test_moves_meet_demand_and_keep_their_books(temperature):
         problem, units, made = new_problem(net, len(net.capacity)), load_units(net), np.zeros(net.setup_cost.shape)
         made[np.searchsorted(net.route_item, np.arange(4))] = net.demand
         problem.excess_cost[:] = 20.0 * units
-        log = np.zeros((MOST_SHIFTS, 4), np.int64), np.zeros(MOST_SHIFTS)
-        walk = Walk(new_record(WALK_STATUS), made, np.zeros(net.demand.shape), loads(net, made) / units, *log)
+        walk = new_walk(net, made)
+        made = walk.made
         for _ in range(5):
             before = priced_cost(net, made, 20.0)
             anneal(problem, walk, 400, temperature)
