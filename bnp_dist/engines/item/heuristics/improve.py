@@ -19,8 +19,8 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import ROOT, Lease, Node, Report
 
-# Unless the problem is plain, a root that needs more effort than this is left to the tree. The search begins without
-# it, and again when it has been solved.
+# A root that needs more effort than this is left to the tree. The search begins without it,
+# and again when it has been solved.
 ROOT_EFFORT = 0.03
 
 
@@ -77,7 +77,7 @@ class Improver:
         """Those from which a new search should begin now, if any."""
         if self._waits_for_root and not root_warm_start:
             return []
-        self._waits_for_root, may_give_up = False, not (self._net.is_plain or root_warm_start)
+        self._waits_for_root, may_give_up = False, not root_warm_start
 
         def gives_up() -> bool:
             return may_give_up and not self._starts and self._relaxation.effort >= ROOT_EFFORT

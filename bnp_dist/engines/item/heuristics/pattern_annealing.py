@@ -23,6 +23,7 @@ FIRST_TEMPERATURES = (
 LAST_TEMPERATURE = 0.008
 FIRST_PRICE, STRICTNESS = 3.0, (0.5, 1e6)  # of a deficit, in units of what capacity is usually worth
 STUBBORN, EASED = 1.4, 0.85  # of that price, after a stage that ends with a deficit and after one that does not
+SHORT_HEAT = 0.01  # of that price, which joins the temperature until the round has had a plan
 MOVES_AT_ONCE = 40_000  # between two looks at the clock
 MOVE_EFFORT, PERIOD_EFFORT, BLOCK_EFFORT, CELL_EFFORT, STAGE_EFFORT = 1.5e-7, 4e-8, 1.5e-8, 1e-7, 5e-5
 
@@ -38,7 +39,7 @@ class PatternAnnealing:
         self._capacity_value = float((start.capacity_value * load_units(net)).max())
         self._root_prices = start.prices * load_units(net)
         self._rounds, self._stage, self._moves, self._moves_left = 0, STAGES, FIRST_MOVES, 0
-        self.effort = 0.0
+        self.effort, self._is_short = 0.0, False
 
     @property
     def is_running(self) -> bool:
@@ -62,7 +63,8 @@ class PatternAnnealing:
             status["deficit_price"] = self._strictness * self._capacity_value
         moves = min(self._moves_left, MOVES_AT_ONCE // blocks + 1)
         temperature = self._lot_cost * self._hot * (LAST_TEMPERATURE / self._hot) ** (self._stage / (STAGES - 1))
-        status["steps"] = 0
+        status["steps"], status["is_short"] = 0, self._is_short
+        temperature += self._is_short * SHORT_HEAT * float(status["deficit_price"])
         anneal_pattern(self._problem, pattern, moves, temperature)
         self._moves_left -= moves
         self.effort += STAGE_EFFORT + CELL_EFFORT * self._net.demand.size + MOVE_EFFORT * moves
@@ -78,4 +80,4 @@ class PatternAnnealing:
             production[:, 1:] -= stock[:, 1:-1]
             self.production, self._least_cost = production, cost if fits else np.inf
         self._strictness = float(np.clip(self._strictness * (EASED if fits else STUBBORN), *STRICTNESS))
-        self._stage += 1
+        self._stage, self._is_short = self._stage + 1, not fits and self._least_cost == np.inf

@@ -22,6 +22,7 @@ from bnp_dist.engines.jit.lanes import block_of, lane_of, load, mask_bits, maxim
 from bnp_dist.engines.jit.linking import inlined, kernel
 
 SAME = 1e-11  # a share of a stock
+EARLY = 6  # periods, times 1, 2, 4 or 8
 LOOK_BACK = 6  # periods before a move's first, from where on the rest of its effect is estimated
 CAUTION = 0.6  # of that estimate, if it is a cost; a saving is divided by this
 
@@ -53,7 +54,10 @@ def _rebuild(problem: Problem, pattern: Pattern) -> None:
 @inlined
 def _choose_move(problem: Problem, pattern: Pattern) -> None:
     status = pattern.status
-    item, t, kind = draw(status, problem.items), draw(status, problem.periods), draw(status, 16)
+    periods = problem.periods
+    if status.is_short and draw(status, 4):  # a deficit is easiest to mend near the start
+        periods = min(periods, EARLY << draw(status, 4))
+    item, t, kind = draw(status, problem.items), draw(status, periods), draw(status, 16)
     direction = 2 * draw(status, 2) - 1
     if kind < 2:  # one more or one fewer, and perhaps a neighbour moves to even out the gaps
         _toggle(problem, pattern, item, t)
