@@ -215,6 +215,8 @@ def _refuse(instance: Instance, rows: Rows, wrong: Flags, cause: str) -> None:
 
 
 def _broken(instance: Instance, limit: Limit, rows: Rows, where: Flags, amount: Floats) -> list[Violation]:
+    if not where.any():
+        return []
     return [
         Violation(limit, period=instance.periods[t], amount=float(amount[row, t]), **_names(instance, rows, row))
         for row, t in np.argwhere(where)

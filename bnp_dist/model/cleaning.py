@@ -14,8 +14,8 @@ def clean_supply(demand: Floats, supply: Floats, is_open: Flags, may_be_late: Fl
     made = np.cumsum(np.where(is_open, np.maximum(supply, 0.0), 0.0), axis=1)
     due = needed.copy()  # what must have been made by the end of t, to last until the next open period
     due[may_be_late, :-1] = 0.0
-    for t in range(due.shape[1] - 2, -1, -1):
-        due[:, t] = np.where(is_open[:, t + 1], due[:, t], due[:, t + 1])
+    due[:, :-1][~is_open[:, 1:]] = np.inf
+    due = np.minimum.accumulate(due[:, ::-1], axis=1)[:, ::-1]
     for i in np.flatnonzero(may_be_late):
         level = needed[i, np.searchsorted(needed[i, :-1], made[i] * (1.0 - _NOISE))]
         made[i] = np.where(np.abs(made[i] - level) <= _NOISE * level, level, made[i])

@@ -4,13 +4,15 @@ With several machines, much of a plan's cost is in how its lots are packed. The 
 neighbourhood's tree is a slow way to a good packing, and millions of cheap shifts are a quick one.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from bnp_dist.engines.item.heuristics.moves import anneal
 from bnp_dist.engines.item.heuristics.overload import lot_cost, overloaded
 from bnp_dist.engines.item.heuristics.shifts import new_walk
 from bnp_dist.engines.item.heuristics.start import Start
-from bnp_dist.engines.item.network.problem import load_units, new_problem
+from bnp_dist.engines.item.network.problem import Problem, new_problem
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.net import NetProblem
 
@@ -35,7 +37,6 @@ class Annealing:
 
     def __init__(self, net: NetProblem, start: Start, random: np.random.Generator) -> None:
         self._net, self._capacity_value, self._random = net, start.capacity_value, random
-        self._problem, self._units = new_problem(net, len(net.capacity)), load_units(net)
         self._rounds, self._stage, self._moves, self._moves_left = 0, STAGES, FIRST_MOVES, 0
         self.effort, self.strictness = 0.0, 1.0
 
@@ -43,19 +44,25 @@ class Annealing:
     def is_running(self) -> bool:
         return self._stage < STAGES
 
+    @cached_property
+    def _problem(self) -> Problem:
+        return new_problem(self._net, len(self._net.capacity))
+
     def begin(self, production: Floats) -> None:
         low, high = np.transpose([FIRST_TEMPERATURES, FIRST_PRICES])
         self._hot, self._price = low * (high / low) ** (self._random.random(2) * (self._rounds > 0))
         self._moves = min(GROWTH * self._moves, MOST_MOVES) if self._rounds else FIRST_MOVES
         self._scale = LOT_SHARE * lot_cost(self._net, production) if self._net.is_plain else self._problem.cost_scale
-        self.production, self._surcharge = production, np.ones(len(self._units))
+        self.production, self._surcharge = production, np.ones(len(self._net.capacity))
         self._rounds, self._stage = self._rounds + 1, 0
 
     def step(self) -> None:
         net, problem, progress = self._net, self._problem, self._stage / (STAGES - 1)
         if self._moves_left == 0:
             prices = self.strictness * self._price * PRICE_RISE**progress * self._surcharge
-            problem.excess_cost[:] = prices * np.maximum(self._capacity_value * self._units, LEAST_VALUE * self._scale)
+            problem.excess_cost[:] = prices * np.maximum(
+                self._capacity_value * problem.load_unit, LEAST_VALUE * self._scale
+            )
             # Its stocks and loads are worked out anew, so that their rounding errors do not add up.
             self._walk = new_walk(net, self.production, int(self._random.integers(2**63)))
             self._moves_left = int(self._moves * net.demand.size)

@@ -3,7 +3,7 @@
 from bnp_dist.engines.item.heuristics.overload import overloaded
 from bnp_dist.engines.item.heuristics.shifts import new_walk
 from bnp_dist.engines.item.heuristics.smoothing import smooth
-from bnp_dist.engines.item.network.problem import load_units, new_problem
+from bnp_dist.engines.item.network.problem import new_problem
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.greedy import greedy_lots
 from bnp_dist.model.net import NetProblem
@@ -31,7 +31,7 @@ def repaired(net: NetProblem, production: Floats, capacity_value: Floats) -> tup
     """The production made to fit, if that works, and the effort."""
     problem, effort = new_problem(net, len(net.capacity)), 0.0
     for price in PRICES:
-        problem.excess_cost[:] = price * capacity_value * load_units(net)
+        problem.excess_cost[:] = price * capacity_value * problem.load_unit
         walk = new_walk(net, production)
         trials = smooth(problem, walk, MOST_TRIALS)
         effort += PASS_EFFORT + CELL_EFFORT * production.size + TRIAL_EFFORT * trials

@@ -4,13 +4,15 @@ With few items, or lots that fill a period, the relaxation says little about a g
 than a neighbourhood's tree does.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from bnp_dist.engines.item.heuristics.overload import lot_cost
 from bnp_dist.engines.item.heuristics.patterns import NOW, new_pattern, stocks
 from bnp_dist.engines.item.heuristics.start import Start
 from bnp_dist.engines.item.heuristics.toggles import anneal_pattern
-from bnp_dist.engines.item.network.problem import load_units, new_problem
+from bnp_dist.engines.item.network.problem import Problem, new_problem
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
 
@@ -34,10 +36,8 @@ class PatternAnnealing:
     strictness = 1.0
 
     def __init__(self, net: NetProblem, start: Start, random: np.random.Generator) -> None:
-        self._net, self._random, self._problem = net, random, new_problem(net, len(net.capacity))
+        self._net, self._start, self._random = net, start, random
         self._strictness = FIRST_PRICE
-        self._capacity_value = float((start.capacity_value * load_units(net)).max())
-        self._root_prices = start.prices * load_units(net)
         self._rounds, self._stage, self._moves, self._moves_left = 0, STAGES, FIRST_MOVES, 0
         self.effort, self._is_short = 0.0, False
 
@@ -45,13 +45,17 @@ class PatternAnnealing:
     def is_running(self) -> bool:
         return self._stage < STAGES
 
+    @cached_property
+    def _problem(self) -> Problem:
+        return new_problem(self._net, len(self._net.capacity))
+
     def begin(self, production: Floats) -> None:
         low, high = FIRST_TEMPERATURES
         self._hot = low * (high / low) ** (self._random.random() * (self._rounds > 0))
         self._moves = min(GROWTH * self._moves, MOST_MOVES) if self._rounds else FIRST_MOVES
         self._pattern = new_pattern(self._problem, production > 0.0, int(self._random.integers(2**63)))
         # The root's prices know where capacity is scarce, but with few items they are also erratic.
-        self._pattern.price[:] = self._root_prices * (self._rounds % 2 == 0)
+        self._pattern.price[:] = self._start.prices * self._problem.load_unit * (self._rounds % 2 == 0)
         self._lot_cost = lot_cost(self._net, production)
         self.production, self._least_cost = production, np.inf
         self._rounds, self._stage = self._rounds + 1, 0
@@ -60,7 +64,7 @@ class PatternAnnealing:
         pattern, status, blocks = self._pattern, self._pattern.status, len(self._pattern.reluctance)
         if self._moves_left == 0:
             self._moves_left = max(1, int(self._moves * self._net.demand.size))
-            status["deficit_price"] = self._strictness * self._capacity_value
+            status["deficit_price"] = self._strictness * (self._start.capacity_value * self._problem.load_unit).max()
         moves = min(self._moves_left, MOVES_AT_ONCE // blocks + 1)
         temperature = self._lot_cost * self._hot * (LAST_TEMPERATURE / self._hot) ** (self._stage / (STAGES - 1))
         status["steps"], status["is_short"] = 0, self._is_short

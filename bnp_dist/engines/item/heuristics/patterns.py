@@ -55,7 +55,9 @@ class Pattern(NamedTuple):
 
 
 NOW, ON_TRIAL = range(2)
-PATTERN_STATUS = np.dtype([("random", "u8"), ("toggles", "i8"), ("steps", "i8"), ("is_short", "i8"), ("deficit_price", "f8")])
+PATTERN_STATUS = np.dtype(
+    [("random", "u8"), ("toggles", "i8"), ("steps", "i8"), ("is_short", "i8"), ("deficit_price", "f8")]
+)
 MOST_TOGGLES = 8
 
 
