@@ -1,9 +1,9 @@
 """What each part of the compiled engine is worth: the same instances with one part turned off at a time.
 
-    python scripts/benchmark_parts.py --proved instances/easy.json --open instances/hard.json --parts nothing dives
+    python scripts/benchmark_parts.py --proved instances/easy.json --open instances/hard.json --parts nothing annealing
 
 The table is Markdown. An unproved instance among `--proved` counts at the time limit. Parts inside the kernels are
-turned off before they are compiled, into a cache of their own, which takes half a minute each.
+turned off before they are compiled, into a cache of their own, which takes a minute each.
 """
 
 import argparse
@@ -18,15 +18,15 @@ from typing import Any
 import bnp_dist
 
 IN_KERNELS = ("counts of setups and weighted sums", "Lagrangian fixing", "long steps")
-IN_TREE = ("weighted sums", "restarts and all they bring", "strong branching", "dives")
-IN_PLANS = ("the search for plans", "priced overload", "lending the proof's branching to that search")
+IN_TREE = ("weighted sums", "restarts and all they bring", "strong branching")
+IN_PLANS = ("the search for plans", "annealing", "priced overload", "lending the proof's branching to that search")
 PARTS = ("nothing", *IN_TREE, *IN_KERNELS, *IN_PLANS)
 
 
 def turn_off(part: str) -> None:
     from bnp_dist.engines.item.branching import branch, candidates, tree_search
     from bnp_dist.engines.item.branching.sums import study
-    from bnp_dist.engines.item.heuristics import local_search
+    from bnp_dist.engines.item.heuristics import local_search, oscillation
     from bnp_dist.engines.item.lp import simplex
     from bnp_dist.engines.jit.linking import inlined
     from bnp_dist.search import restarts
@@ -45,7 +45,6 @@ def turn_off(part: str) -> None:
         "nothing": [],
         "weighted sums": [(study, "best_sums", lambda *args: [])],
         "restarts and all they bring": [(restarts, "FIRST_RESTART", NO_LIMIT)],
-        "dives": [(tree_search, "DIVING_SHARE", 0.0)],
         "counts of setups and weighted sums": [
             (candidates, "MAX_COUNT_ROWS", 0),
             (study, "best_sums", lambda *args: []),
@@ -54,9 +53,10 @@ def turn_off(part: str) -> None:
         "long steps": [(simplex, "_flip", never_flip)],
         "strong branching": [(tree_search, "TOP_WIDTH", 0.0), (tree_search, "RELIABLE", 1)],
         "the search for plans": [(Improving, "is_wanted", lambda *args, **options: False)],
-        "priced overload": [(local_search, "FIRST_PRICE", 1e5), (local_search, "LOW_PRICE", 1e5)],
+        "priced overload": [(oscillation, "FIRST_PRICE", 1e5), (oscillation, "LOW_PRICE", 1e5)],
+        "annealing": [(local_search, "NEIGHBOURHOODS_WEIGHT", 1e9)],
         "lending the proof's branching to that search": [
-            (local_search.LocalSearch, "learn_branching", lambda *args: None)
+            (oscillation.Oscillation, "learn_branching", lambda *args: None)
         ],
     }
     for owner, name, value in changes[part]:
