@@ -31,6 +31,7 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease, Report
+from bnp_dist.search.outcome import judge
 
 
 class ItemEngine:
@@ -59,6 +60,11 @@ class ItemEngine:
             return study(self._net, replace(lease, nodes=nodes), self._settings.seed, seconds_left)
         if lease.task == "restart":
             return renew_sums(self._net, lease)
+        if self._needs_plan_first(lease):
+            self._improver = self._first_improver(lease)
+            report = self._improver.work(replace(lease, effort=0.0), b"", seconds_left)
+            is_free = report.plan is not None and judge(self._instance, report.plan) == 0.0
+            return replace(report, nodes=lease.nodes, root_bound=0.0 if is_free else None)
         report = self._tree_search.work(lease, seconds_left)
         self._context = self._context or report.context
         return replace(report, can_study=can_study(self._net))
@@ -69,6 +75,12 @@ class ItemEngine:
     @cached_property
     def _tree_search(self) -> TreeSearch | BatchSearch:
         return (BatchSearch if self._has_batches else TreeSearch)(self._instance, self._stated, self._settings)
+
+    def _needs_plan_first(self, lease: Lease) -> bool:
+        """With neither setup nor holding costs the root is slow among its ties, and any plan may be the answer."""
+        if self._improver or lease.incumbent is not None or lease.nodes[0].decisions or self._settings.root_only:
+            return False
+        return not (self._net.setup_cost.any() or self._net.holding_cost.any())
 
     def _first_improver(self, lease: Lease) -> Improver | BatchImprover | Explorer:
         if self._has_batches:

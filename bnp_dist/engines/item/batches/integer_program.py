@@ -26,7 +26,7 @@ from bnp_dist.model.tolerances import SMALLEST_GAP
 from bnp_dist.search.lease import Node
 
 TOLERANCE = 1e-9
-MOST_BATCHES = 1e6  # in a lot; the rounding error of more would come near the tolerance
+MOST_BATCHES = 1e6  # of an item; the rounding error of more would come near the tolerance
 ALLOWANCES = 0.2, 0.8, 3.2  # the efforts of a node's tries; after the last it is split
 LAST_TRY = len(ALLOWANCES) - 1
 # HiGHS's effort is counted in its polls for an interrupt, which repeat exactly and cost more in a larger matrix.
@@ -50,7 +50,8 @@ class IntegerProgram:
         self._net, self._gap = net, max(gap, SMALLEST_GAP)
         self._scaled, self._model = _in_batch_units(tightened(net))
         span, mip = widest_span(rescale(tightened(net)).net)[0], self._model.mip
-        self._is_trusted = span <= CAREFUL_SPAN and mip.upper[mip.integer].max() <= MOST_BATCHES
+        totals = self._scaled.net.demand.sum(axis=1)[item_batches(net) > 0.0]
+        self._is_trusted = span <= CAREFUL_SPAN and max(mip.upper[mip.integer].max(), *totals) <= MOST_BATCHES
         self._poll_effort = POLL_EFFORT + ENTRY_EFFORT * len(self._model.mip.value)
         tree_net = with_lost_routes(relaxed(net))
         self._groups, self._is_stated = groups_of(tree_net, machines_of(tree_net)), stated_routes(net)
@@ -148,6 +149,10 @@ def _in_batch_units(net: NetProblem) -> tuple[Scaled, Model]:
     scaled = rescale(net, item_batches(net))
     is_whole = (item_batches(net) > 0.0) & ~net.may_be_late & ~net.may_be_lost
     scaled.net.demand[is_whole] = np.round(scaled.net.demand[is_whole])
+    for item in np.flatnonzero((item_batches(net) > 0.0) & net.may_be_late & ~net.may_be_lost):
+        # Only its total is whole. With a rounding error above that, HiGHS would ask for one more batch.
+        demand = scaled.net.demand[item]
+        demand[demand.argmax()] -= math.fsum([*demand, -round(demand.sum())])
     model = classic_model(scaled.net)
     mip, batches = model.mip, model.mip.variables["batches"]
     lots = mip.variables["make"][np.asarray(net.batch_size) > 0.0]

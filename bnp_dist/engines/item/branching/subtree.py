@@ -77,7 +77,7 @@ class Subtree:
         """Solves a node's relaxation, for its solution alone. After OUT_OF_WORK, the next call takes it up again."""
         if not self.control["wants_root"]:
             self.start([node], max_open=1, node_limit=1)
-            self.control["wants_root"], self.control["cutoff"] = True, self.ceiling
+            self.control["wants_root"], self.control["cutoff"], self.control["rounds"] = True, self.ceiling, 0
         while go_on():
             if (reason := self.search(self.effort + BURST)) != node_loop.OUT_OF_WORK:
                 self.control["wants_root"] = False
@@ -119,7 +119,7 @@ class Subtree:
 
     def drop_current_node(self) -> None:
         self.state.queue.size["stack"] -= 1
-        self.control["paused_attempt"] = 0
+        self.control["paused_attempt"] = self.control["rounds"] = 0
 
     def open_nodes(self) -> list[Node]:
         queue = self.state.queue

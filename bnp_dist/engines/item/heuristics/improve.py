@@ -12,7 +12,14 @@ from bnp_dist.engines.item.heuristics.first_plans import greedy_plan
 from bnp_dist.engines.item.heuristics.local_search import LocalSearch
 from bnp_dist.engines.item.heuristics.oscillation import FIRST_PRICE, LOST_PRICE
 from bnp_dist.engines.item.heuristics.overload import priced_cost
-from bnp_dist.engines.item.heuristics.start import Start, lot_for_lot, start_from, warm_decisions, with_ties_broken
+from bnp_dist.engines.item.heuristics.start import (
+    Start,
+    lot_for_lot,
+    start_from,
+    warm_decisions,
+    with_ties_broken,
+    worth_starting_from,
+)
 from bnp_dist.engines.item.network.lost import by_route, stated_plan, with_lost_routes
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance
@@ -96,4 +103,4 @@ class Improver:
                 # Annealing would melt an earlier plan that is a little overloaded, rather than mend it.
                 price = FIRST_PRICE if self._net.is_plain else LOST_PRICE
                 self._relaxation.price_overload(price * self._starts[0].capacity_value)
-        return self._starts
+        return self._starts and worth_starting_from(self._net, self._starts)

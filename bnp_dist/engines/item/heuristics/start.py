@@ -6,12 +6,16 @@ import numpy as np
 
 from bnp_dist.engines.item.branching.nodes import Restrictions, encode
 from bnp_dist.engines.item.branching.subtree import Subtree
-from bnp_dist.engines.item.heuristics.overload import without_noise
+from bnp_dist.engines.item.heuristics.overload import priced_cost, without_noise
+from bnp_dist.engines.item.heuristics.regions import WHOLE_CELLS
 from bnp_dist.engines.item.network.lost import by_route, free_setups, with_lost_routes
 from bnp_dist.engines.item.network.problem import cost_scale, typical_loads
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.net import NetProblem
+
+SHARP = 0.003  # a share of the root's bound
+FAR_BETTER = 0.05  # a share of what the root's start costs above that bound
 
 
 class Start(NamedTuple):
@@ -51,6 +55,21 @@ def start_from(net: NetProblem, solved: Subtree) -> Start:
         solved.prices(),
         solved.current_node().bound,
     )
+
+
+def worth_starting_from(net: NetProblem, starts: list[Start]) -> list[Start]:
+    """The root's, which is the first, and those of an earlier solve unless they would only slow the search.
+
+    With many items, the root's is near the optimum and wrong for a few of them. An earlier plan for other data may cost
+    less, but it is a little wrong for all of them, which takes far longer to mend.
+    """
+    root = starts[0]
+    gaps = [priced_cost(net, start.production, root.capacity_value) - root.bound for start in starts]
+    is_sharp = net.setup_cost.size > WHOLE_CELLS and gaps[0] < SHARP * (root.bound - net.constant)
+    return [
+        root,
+        *(start for start, gap in zip(starts[1:], gaps[1:], strict=True) if not is_sharp or gap < FAR_BETTER * gaps[0]),
+    ]
 
 
 def lot_for_lot(net: NetProblem) -> Start:

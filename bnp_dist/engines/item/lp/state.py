@@ -59,7 +59,7 @@ class Scratch(NamedTuple):
     direction: Floats  # [slot]
     form: Floats  # [slot]: the coefficients of an affine function of the slots' values
     price_rate: Floats  # [row]: the direction of a dual step
-    grid: Floats  # [SETUP_PRICE etc., line, period]; a plain problem has no use for the units' two
+    grid: Floats  # [SETUP_PRICE etc., line, period]; a plain master has no use for the units' two
     breakpoint: Floats  # [STEP, RATE or CHOICE, item]: where the item's tree stops being shortest along the step
     marked: Ints  # [item]; all zero between uses
     listed: Ints  # some items

@@ -1,7 +1,7 @@
 """A node's cuts: rows that every plan meets, and the master's solution did not. Other files define the kinds.
 
-A cut has a *part* for each item in it. A part is named by a route, a period and a word of bits, and any list of names
-gives valid cuts. So a node's list is only a hint.
+A cut has a *part* for each item in it. A part is named by a route, a period and a word of bits. Any list of names
+within the problem's routes and periods gives valid cuts, so a node's list is only a hint.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.net import NetProblem
 
-# Of a name's bits, COVER marks a part of a cover, and JOINED one that belongs to the same cover as the name before.
+# Of a name's bits, COVER marks a cover or an overflow cut, and JOINED a part of the same cut as the name before.
 WINDOW = 29  # the bits below FLAG
 FLAG, COVER, JOINED = 1 << WINDOW, 1 << WINDOW + 1, 1 << WINDOW + 2
 MOST_PARTS = 16  # of a cover

@@ -111,3 +111,25 @@ def test_resumes_and_starts_warm(tmp_path, monkeypatch):
 def test_other_methods_refuse(method):
     with pytest.raises(InputError, match=r"cannot plan with batches; use --method item or --method classic"):
         solve(drawn(0), method=method, workers=1)
+
+
+def test_a_rounding_error_in_a_late_items_total_asks_for_no_further_batch():
+    instance = Instance(
+        demand=[[90000.0000000003, 0, 0], [0, 0, 20]],
+        capacity=[100, 16, 16],
+        unit_time=[0, 1],
+        setup_cost=[[1000] * 3, [1] * 3],
+        holding_cost=[1e-3, 1],
+        backlog_cost=[1e-3, None],
+        batch_size=[0.1, 10],
+    )
+    assert solve(instance, workers=1).objective == pytest.approx(1012.0)
+
+
+def test_millions_of_late_batches_that_just_fit_are_not_called_infeasible():
+    rng, size = np.random.default_rng(0), 0.3
+    lots = np.round(rng.integers(500_000, 900_000, 52) * size, 2)
+    costs = {"setup_cost": 10, "holding_cost": 1e-5 / size, "backlog_cost": 1e-4 / size}
+    instance = Instance(demand=[rng.permutation(lots)], capacity=lots + size / 2, batch_size=size, **costs)
+    verdict, result = check(instance, [lots]), solve(instance, workers=1, node_limit=200)
+    assert verdict.feasible and result.status != "infeasible" and result.bound <= verdict.cost * (1 + 1e-9)
