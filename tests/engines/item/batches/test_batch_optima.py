@@ -47,8 +47,9 @@ def test_nodes_that_highs_leaves_unfinished_are_split(seed, nodes_alone, monkeyp
     attend, calls = integer_program._attend, []
 
     def often_deaf(*arguments):
+        """Not for ever: two of every three nodes split in two, so their number would only grow."""
         calls.append(None)
-        return attend(*arguments) if len(calls) % 3 == 0 else (None, 0)
+        return attend(*arguments) if len(calls) % 3 == 0 or len(calls) > 150 else (None, 0)
 
     monkeypatch.setattr(integer_program, "_attend", often_deaf)
     assert_proves(drawn(seed), optimum(drawn(seed)))
