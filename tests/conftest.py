@@ -13,6 +13,14 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """With `--dist=loadgroup`, the tests that start Ray take turns in one process."""
+    for item in items:
+        if item.path.parent.name in ("distributed", "sweep"):
+            item.add_marker(pytest.mark.xdist_group("ray"))
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder with trigeiro/x10, trigeiro/x30, trigeiro/g and reference.csv."""
