@@ -52,9 +52,10 @@ def shaped(draw: Instance, shape: str, design: Design, random: np.random.RandomS
 def _open_periods(shape: str, periods: int) -> Floats:
     period = np.arange(periods)
     if shape == "daily":
-        return 1.0 * (period % 7 < 5)
+        return np.where(period % 7 < 5, 1.0, 0.0)
     first = math.ceil(_SHUTDOWN_AT * periods)
-    return 1.0 - (shape == "shutdown") * ((first <= period) & (period < first + math.ceil(_SHUTDOWN_LENGTH * periods)))
+    is_shut = (shape == "shutdown") & (first <= period) & (period < first + math.ceil(_SHUTDOWN_LENGTH * periods))
+    return np.where(is_shut, 0.0, 1.0)
 
 
 def _demand_factors(shape: str, design: Design, random: np.random.RandomState) -> Floats:
