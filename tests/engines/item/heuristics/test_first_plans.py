@@ -13,6 +13,7 @@ from bnp_dist.engines.item.heuristics.start import lot_for_lot
 from bnp_dist.engines.item.network.lost import stated_plan, with_lost_routes
 from bnp_dist.model.design import SHAPES
 from bnp_dist.model.net import net_problem
+from bnp_dist.search import schedule
 from tests.engines.item.heuristics.test_local_search import improved
 from tests.oracle import optimum
 from tests.random_instances import random_instance, random_plant
@@ -84,6 +85,7 @@ def test_a_few_items_over_a_long_horizon_get_a_plan_with_little_effort(shape):
 
 
 @pytest.mark.parametrize("method", ["item-highs", "period"])
-def test_the_other_decompositions_start_with_a_plan_too(method):
+def test_the_other_decompositions_start_with_a_plan_too(method, monkeypatch):
+    monkeypatch.setattr(schedule, "FIRST_SLICE_ALONE", schedule.FIRST_SLICE)  # too short for a second node
     result = solve(generate(items=3, periods=24, shape="seasonal", **TIGHT), method=method, workers=1, gap=0.999)
     assert result.objective is not None and result.nodes <= 1
