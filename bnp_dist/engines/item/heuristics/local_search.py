@@ -10,6 +10,7 @@ from bnp_dist.engines.item.heuristics.first_plans import repaired
 from bnp_dist.engines.item.heuristics.oscillation import SAFE_PRICE, Oscillation
 from bnp_dist.engines.item.heuristics.overload import lot_cost, overloaded, priced_cost
 from bnp_dist.engines.item.heuristics.pattern_annealing import PatternAnnealing
+from bnp_dist.engines.item.heuristics.regions import is_long
 from bnp_dist.engines.item.heuristics.splice import spliced
 from bnp_dist.engines.item.heuristics.start import Start
 from bnp_dist.model.arrays import Floats
@@ -17,6 +18,7 @@ from bnp_dist.model.net import NetProblem
 
 MOST_PATTERN_ITEMS = 64  # a move's time grows with the items, and with many the relaxation is a better guide
 NEIGHBOURHOODS_WEIGHT = 0.7
+LONG_HORIZON_FACTOR = 4.0  # of that: a region keeps the gains elsewhere, which a round of annealing melts
 LEAST_TURN, TURN_GROWTH = 0.01, 0.3  # of the neighbourhoods: an effort, and a share of theirs so far
 # A turn that finds a better plan raises its kind's weight, and any other lowers it.
 REWARD, PENALTY, VIGOURS = 2.0, 0.7, (0.125, 1.0)
@@ -84,7 +86,7 @@ class LocalSearch:
     def _weight(self, kind: Kind) -> float:
         best, cost = self.oscillation.best, self.oscillation.best_cost
         if kind.search is self.oscillation:
-            return NEIGHBOURHOODS_WEIGHT * kind.vigour
+            return NEIGHBOURHOODS_WEIGHT * kind.vigour * (LONG_HORIZON_FACTOR if is_long(self._net) else 1.0)
         if not self._net.is_plain or cost == math.inf:
             return kind.vigour
         wide = WIDE_GAP * lot_cost(self._net, best) * np.count_nonzero(best)

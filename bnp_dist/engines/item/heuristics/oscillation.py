@@ -10,7 +10,13 @@ import numpy as np
 
 from bnp_dist.engines.item.heuristics.neighbourhoods import FIRST_SIZES, Guide, Neighbourhoods
 from bnp_dist.engines.item.heuristics.overload import overloaded, priced_cost
-from bnp_dist.engines.item.heuristics.regions import REGION_CELLS, WHOLE_CELLS, choose_region, region_problem
+from bnp_dist.engines.item.heuristics.regions import (
+    WHOLE_CELLS,
+    choose_region,
+    is_long,
+    region_problem,
+    regions_to_cover,
+)
 from bnp_dist.engines.item.heuristics.start import Start
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
@@ -34,7 +40,7 @@ class Oscillation:
         """Begins at the cheapest of the starts. The first is the root's, which also guides the search."""
         self._net, self._start, self._random = net, starts[0], random
         self._guide, self._sizes = Guide(net.largest_lot <= 0.0, self._start.relaxed_setups), list(FIRST_SIZES)
-        small = net.setup_cost.size <= WHOLE_CELLS
+        small = net.setup_cost.size <= WHOLE_CELLS and not is_long(net)
         self._whole = Neighbourhoods(net, self._guide, random, self._sizes) if small else None
         self._prices = FIRST_PRICE * self._start.capacity_value
         self._stalled = self._rounds = 0
@@ -65,8 +71,7 @@ class Oscillation:
             self._move_to(better)
             return
         self._stalled += 1
-        covering = max(1, self._net.setup_cost.size // REGION_CELLS)
-        if self._stalled >= (PATIENCE_FEASIBLE * covering if self._fits else PATIENCE_OVERLOADED):
+        if self._stalled >= (PATIENCE_FEASIBLE * regions_to_cover(self._net) if self._fits else PATIENCE_OVERLOADED):
             self._change_prices()
 
     def polish(self, production: Floats, strictness: float) -> None:

@@ -14,7 +14,8 @@ LEAST_CELLS = 120
 LEAST_PERIODS = 6
 REGION_ROWS = 60  # resources x periods, where there are several resources
 FOCUS = 10.0  # how much likelier an item is to join if it uses the resource that the region is about
-WHOLE_CELLS = 1000  # a problem up to this size is searched whole
+WHOLE_CELLS = 1000  # a problem up to this size is searched whole, unless its horizon is long
+LONG_HORIZON = 3 * REGION_PERIODS
 
 
 class Region(NamedTuple):
@@ -30,12 +31,25 @@ class Region(NamedTuple):
         return by_row.reshape(net.resources, -1)[self.resources, self.periods].ravel()
 
 
+def is_long(net: NetProblem) -> bool:
+    return net.demand.shape[1] > LONG_HORIZON
+
+
+def regions_to_cover(net: NetProblem) -> int:
+    """Roughly."""
+    routes, periods = net.setup_cost.shape
+    return max(1, routes * periods // REGION_CELLS, is_long(net) * periods // _length(net))
+
+
+def _length(net: NetProblem) -> int:
+    routes, periods = net.setup_cost.shape
+    length = min(periods, max(REGION_PERIODS, LEAST_CELLS // routes))
+    return min(length, max(LEAST_PERIODS, REGION_ROWS // net.resources)) if net.resources > 1 else length
+
+
 def choose_region(net: NetProblem, production: Floats, relaxed_setups: Floats, random: np.random.Generator) -> Region:
     """Prefers overloaded rows, and items whose setups there differ from the relaxation's."""
-    (items, periods), routes = net.demand.shape, len(production)
-    length = min(periods, max(REGION_PERIODS, LEAST_CELLS // routes))
-    if net.resources > 1:
-        length = min(length, max(LEAST_PERIODS, REGION_ROWS // net.resources))
+    (items, periods), routes, length = net.demand.shape, len(production), _length(net)
     urgent = np.flatnonzero(overloaded(net, production))
     resource, period = divmod(random.choice(urgent) if len(urgent) else random.integers(len(net.capacity)), periods)
     start = min(max(period - random.integers(length // 4, length - length // 4), 0), periods - length)
