@@ -27,7 +27,7 @@ def compile_once(source: str, exercise: Callable[[], object], notify: Callable[[
     folder = _cache_folder(_engine_of(source))
     done = folder / "complete"
     if not done.exists():
-        notify("Compiling the solver's kernels. This happens once per machine and takes about a minute.")
+        notify("Compiling the solver's kernels. This happens once per machine and takes a minute or two.")
         with FileLock(folder / "lock"):
             if not done.exists():
                 exercise()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.engines.item.branching.queue import Queue
+from bnp_dist.engines.item.lp.warm_start import HAS_PARTS
 from bnp_dist.engines.item.network.decisions import WORD_BITS, words_per_set
 from bnp_dist.engines.item.network.groups import ALL_ROUTES
 from bnp_dist.engines.item.network.lost import free_setups
@@ -76,6 +77,13 @@ def decode(decisions: bytes, routes: int, periods: int) -> Restrictions:
         unpacked = tuple((*divmod(word >> 4 & 0x3FFFFF, periods), sign * ((word & 15) - 8)) for word in own)
         rows.append(Row((who >> 1) - 1, when >> 16, when & 0xFFFF, limit, bool(who & 1), unpacked))
     return Restrictions(off, on, tuple(rows))
+
+
+def warm_start_with(prices: Floats, routes: Ints, periods: Ints) -> bytes:
+    """It names these lot cuts and no basis. The prices are the capacity rows', and then the cuts'."""
+    names = np.column_stack([(periods << 22) + routes, np.zeros_like(routes)])
+    pairs = np.vstack([[HAS_PARTS + len(names), 0], names]).astype("<u4")
+    return np.array([len(prices), len(pairs)], "<u4").tobytes() + prices.astype("<f8").tobytes() + pairs.tobytes()
 
 
 def fill(queue: Queue, nodes: list[Node], deepest_first: bool) -> None:

@@ -51,6 +51,10 @@ class Subtree:
         """Whether it has paused among pivots that gain nothing. If its lease ended now, a cycle would go unnoticed."""
         return bool(self.control["paused_attempt"] and self.state.scratch.tally["stalled"])
 
+    @property
+    def cut_room(self) -> int:
+        return len(self.state.master.decisions.cuts.magnitude)
+
     def charge(self, effort: float) -> None:
         self.state.scratch.tally["work"] += effort * NANOSECONDS
 
@@ -116,6 +120,11 @@ class Subtree:
         """The node that `search` stopped at."""
         queue = self.state.queue
         return self._read(queue.stack[queue.size["stack"] - 1 : queue.size["stack"]])[0]
+
+    def replace_open_node(self, node: Node) -> None:
+        """There must be only one."""
+        codec.fill(self.state.queue, [node], deepest_first=True)
+        self.control["paused_attempt"] = 0
 
     def drop_current_node(self) -> None:
         self.state.queue.size["stack"] -= 1

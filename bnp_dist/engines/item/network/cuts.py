@@ -104,13 +104,13 @@ def room_for_cuts(net: NetProblem) -> Room:
     most_parts, wanted = MOST_FACTORS // (2 * most_routes * padded(periods)), 3 * net.demand.size + LANES
     if not net.is_plain:
         return Room(min(MAX_CUTS, wanted, most_parts), min(MAX_CUTS, wanted, most_parts))
-    if not ((items <= FEW_ITEMS and periods >= LONG_HORIZON) or _has_large_lots(net)):
+    if not ((items <= FEW_ITEMS and periods >= LONG_HORIZON) or has_large_lots(net)):
         return Room()
     cuts = min(MAX_PLAIN_CUTS, wanted, 8 * periods + LANES)
     return Room(cuts, min(PARTS_PER_CUT * cuts, most_parts), True)
 
 
-def _has_large_lots(net: NetProblem) -> bool:
+def has_large_lots(net: NetProblem) -> bool:
     """Whether an economic lot, or one demand, nearly fills a period."""
     hours = net.capacity + net.overtime_limit
     setup, holding, demand = (field.mean(axis=1) for field in (net.setup_cost, net.holding_cost, net.demand))
