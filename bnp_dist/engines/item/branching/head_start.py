@@ -1,91 +1,60 @@
-"""A head start for the root of a long horizon: prices from a compact relaxation on HiGHS.
+"""A head start for the root of a long horizon with large lots.
 
 There the master's dense basis has a row for every period and for nearly every lot, and HiGHS's sparse one is far
-quicker. Its prices are only a warm start, so no bound rests on HiGHS.
+quicker. Only its prices are used, so no bound rests on HiGHS.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
-import highspy
-import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-
-from bnp_dist.engines.compact.highs import load, require, run
-from bnp_dist.engines.compact.mip import Mip
-from bnp_dist.engines.compact.models import classic_model
-from bnp_dist.engines.compact.units import USUAL_DEMAND, rescale
-from bnp_dist.engines.item.branching.nodes import warm_start_with
+from bnp_dist.engines.item.branching.compact_prices import compact_prices
+from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.network.cuts import has_large_lots
-from bnp_dist.engines.item.network.problem import load_units
-from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
+from bnp_dist.search.lease import ROOT, Node
 
 LEAST_PERIODS = 150  # with fewer, the master is as quick
 MOST_CELLS = 4000  # items × periods; beyond that HiGHS would hold up the search for plans for many seconds
-ROUNDS, LONGEST_LOT = 6, 16  # of the rows that stand in for the items' networks; periods
-LEAST_VIOLATION = 0.01 * USUAL_DEMAND
-ITERATION_EFFORT = 3e-8  # per cell
-DEVEX = 1
+SLOW_ROOT = 0.3  # effort
+ONE_PIVOT = 1e-9  # effort
 
 
-class HeadStart(NamedTuple):
-    value: float  # of the relaxation. The Lagrangian bound at its prices is about as high, or higher
-    warm: bytes
-    effort: float
+class HeadStart:
+    """A slow root gets one for its bound before cuts, and one for its cuts."""
+
+    def __init__(self, net: NetProblem, subtree: Subtree, root_only: bool) -> None:
+        self._net, self._subtree, self._root_only = net, subtree, root_only
+        is_long = net.demand.shape[1] >= LEAST_PERIODS and net.demand.size <= MOST_CELLS
+        self.suits = net.is_plain and is_long and has_large_lots(net)
+        self._given: set[bool] = set()  # by whether they have cuts, as are these:
+        self._roots: dict[bool, Node] = {}
+
+    def give_if_due(self, seconds_left: Callable[[], float]) -> None:
+        """The subtree must have paused."""
+        subtree, with_cuts = self._subtree, not self._subtree.control["wants_root"]
+        if not self.suits or subtree.effort <= SLOW_ROOT or with_cuts in self._given:
+            return
+        self._given.add(with_cuts)
+        root, *others = subtree.open_nodes()
+        if root.depth > 0 or others:
+            return
+        if not self._root_only:  # the cuts' bound need not wait for the root's, and can be several times as high
+            root = root._replace(bound=max(root.bound, self._root(True, seconds_left).bound))
+        if (priced := self._root(with_cuts, seconds_left)).bound > subtree.bound_at_prices:
+            root = root._replace(warm=priced.warm)
+        subtree.replace_open_node(root)
+
+    def _root(self, with_cuts: bool, seconds_left: Callable[[], float]) -> Node:
+        if with_cuts not in self._roots:
+            prices = compact_prices(self._net, with_cuts * self._subtree.cut_room, seconds_left)
+            self._subtree.charge(prices.effort)
+            self._roots[with_cuts] = ROOT._replace(bound=root_bound_from(self._net, prices.warm), warm=prices.warm)
+        return self._roots[with_cuts]
 
 
-def suits(net: NetProblem) -> bool:
-    is_long = net.demand.shape[1] >= LEAST_PERIODS
-    return net.is_plain and is_long and net.demand.size <= MOST_CELLS and has_large_lots(net)
-
-
-def head_start(net: NetProblem, most_cuts: int, seconds_left: Callable[[], float]) -> HeadStart:
-    """Prices of the capacity, and of so many lot cuts at most. Out of time, those of the last round that ended."""
-    scaled = rescale(net)
-    mip = classic_model(scaled.net).mip.relaxed()
-    capacity, link, largest = mip.rows["capacity"], mip.rows["link"], scaled.net.largest_lot
-    is_cut = (largest < scaled.net.useful_lot) & (most_cuts > 0)
-    if most_cuts == 0:
-        mip.right_side[link] = np.inf
-    highs = load(mip, simplex_dual_edge_weight_strategy=DEVEX)
-    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(seconds_left() <= 0.0))
-
-    value, duals, iterations = -np.inf, np.zeros(len(mip.right_side)), 0
-    for _ in range(ROUNDS):
-        status, info, solution = run(highs), highs.getInfo(), highs.getSolution()
-        iterations += max(info.simplex_iteration_count, 0)
-        if status != highspy.HighsModelStatus.kOptimal:
-            break
-        value, duals = scaled.cost(info.objective_function_value), -scaled.money * np.array(solution.row_dual)
-        if not _add_stock_rows(highs, mip, scaled.net.demand, np.array(solution.col_value)):
-            break
-
-    cut_prices = duals[link] * largest * is_cut
-    dearest = np.argsort(-cut_prices, axis=None, kind="stable")[: min(most_cuts, np.count_nonzero(cut_prices > 0.0))]
-    items, periods = np.unravel_index(np.sort(dearest), cut_prices.shape)
-    prices = np.concatenate([duals[capacity] / scaled.time * load_units(net), cut_prices[items, periods]])
-    return HeadStart(value, warm_start_with(prices, items, periods), ITERATION_EFFORT * iterations * net.demand.size)
-
-
-def _add_stock_rows(highs: highspy.Highs, mip: Mip, demand: Floats, values: Floats) -> bool:
-    """The stock before a period covers each later demand that no setup since precedes. Returns whether any fell short.
-
-    For each item and period it adds the row of the run of demands for which the stock falls shortest.
-    """
-    setup, stock = mip.variables["setup"], np.roll(mip.variables["stock"], 1, axis=1)
-    has_stock = np.arange(demand.shape[1]) > 0
-    needs = (_ahead(demand) * (1.0 - _ahead(values[setup]).cumsum(axis=2))).cumsum(axis=2)
-    short = needs.max(axis=2) - values[stock] * has_stock > LEAST_VIOLATION
-    covered = (_ahead(demand) * (np.arange(LONGEST_LOT) <= needs.argmax(axis=2)[:, :, None]))[short]
-    factors = np.column_stack([has_stock[np.nonzero(short)[1]], covered[:, ::-1].cumsum(axis=1)[:, ::-1]])
-    columns, is_used = np.column_stack([stock[short], _ahead(setup)[short]]).astype(np.int32), factors > 0.0
-    starts = (is_used.sum(axis=1).cumsum() - is_used.sum(axis=1)).astype(np.int32)
-    limits = covered.sum(axis=1), np.full(len(covered), np.inf)
-    require(highs.addRows(len(covered), *limits, is_used.sum(), starts, columns[is_used], factors[is_used]), "a row")
-    return bool(short.any())
-
-
-def _ahead(grid: np.ndarray) -> np.ndarray:
-    """[item, period, periods later], with zeros past the horizon."""
-    return sliding_window_view(np.pad(grid, ((0, 0), (0, LONGEST_LOT - 1))), LONGEST_LOT, axis=1)
+def root_bound_from(net: NetProblem, warm: bytes) -> float:
+    """The Lagrangian bound that a warm start proves."""
+    subtree = Subtree(net)
+    subtree.start([ROOT._replace(warm=warm)], max_open=1, node_limit=1)
+    subtree.control["cutoff"], subtree.control["wants_root"] = subtree.ceiling, True
+    subtree.search(ONE_PIVOT)
+    return min([float(subtree.control["closed_bound"]), *(node.bound for node in subtree.open_nodes())])

@@ -55,6 +55,11 @@ class Subtree:
     def cut_room(self) -> int:
         return len(self.state.master.decisions.cuts.magnitude)
 
+    @property
+    def bound_at_prices(self) -> float:
+        """The master's own. Its node's bound may be higher."""
+        return float(self.state.scratch.tally["bound"])
+
     def charge(self, effort: float) -> None:
         self.state.scratch.tally["work"] += effort * NANOSECONDS
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.branching.fallback import Step, solve_on_highs
-from bnp_dist.engines.item.branching.head_start import head_start, suits
+from bnp_dist.engines.item.branching.head_start import HeadStart
 from bnp_dist.engines.item.branching.subtree import BURST, TOP_ROUNDS, Subtree
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
@@ -21,7 +21,6 @@ TOP_WIDTH = 0.6
 RELIABLE = 4  # the samples before a pseudo-cost is trusted, once CAREFUL_AFTER nodes have been solved
 CAREFUL_AFTER = 5000
 FALLBACK_EFFORT = 2e-5  # per item and period
-SLOW_ROOT = 0.3  # the effort after which it gets a head start
 # A stalling node keeps its lease, so as to get as far as the fallback. In a large basis that takes seconds, so it is
 # put off after this much effort, and after twice as much each time from then on.
 FIRST_PATIENCE = 0.1
@@ -32,7 +31,7 @@ class TreeSearch:
         self._instance, self._net, self._settings = instance, net, settings
         self._subtree = Subtree(net)
         self._patience = FIRST_PATIENCE
-        self._head_starts = {0, self._subtree.cut_room} if suits(net) else set()  # still to be had, by their cuts
+        self._head_start = HeadStart(net, self._subtree, settings.root_only)
 
     def work(self, lease: Lease, seconds_left: Callable[[], float]) -> Report:
         subtree, control, start = self._subtree, self._subtree.control, time.monotonic()
@@ -61,11 +60,13 @@ class TreeSearch:
                     root = stuck._replace(bound=min([control["closed_bound"], *(node.bound for node in set_aside)]))
             elif reason == node_loop.ROOT_SOLVED:
                 root = subtree.current_node()
+                if self._head_start.suits:  # the node's bound may be that with cuts
+                    root = root._replace(bound=subtree.bound_at_prices)
             if root and control["wants_root"]:
                 control["wants_root"], root_seconds = False, time.monotonic() - start
                 control["solved"] += 1
-            if reason == node_loop.OUT_OF_WORK and self._head_starts and subtree.effort > SLOW_ROOT:
-                self._help_root(seconds_left)
+            if reason == node_loop.OUT_OF_WORK:
+                self._head_start.give_if_due(seconds_left)
             if reason in (node_loop.EXHAUSTED, node_loop.FULL) or (root and self._settings.root_only):
                 break
 
@@ -84,20 +85,6 @@ class TreeSearch:
             statistics=subtree.statistics - before,
             context=root.warm if root else b"",
         )
-
-    def _help_root(self, seconds_left: Callable[[], float]) -> None:
-        """Once for its bound before cuts, and once for its cuts, if it is still at work on those."""
-        subtree = self._subtree
-        most_cuts = 0 if subtree.control["wants_root"] else subtree.cut_room
-        if most_cuts not in self._head_starts:
-            return
-        self._head_starts.remove(most_cuts)
-        root, *others = subtree.open_nodes()
-        if root.depth == 0 and not others:
-            start = head_start(self._net, most_cuts, seconds_left)
-            subtree.charge(start.effort)
-            if start.value > root.bound:
-                subtree.replace_open_node(root._replace(warm=start.warm))
 
     def _set_care(self, lease: Lease) -> None:
         control, solved = self._subtree.control, lease.nodes_given_up + lease.nodes_in_tree
