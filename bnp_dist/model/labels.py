@@ -1,7 +1,6 @@
 """Lines up pandas objects with the items and periods by their labels. pandas is never imported here."""
 
 import logging
-import sys
 from collections.abc import Iterable
 from datetime import datetime, time
 from typing import Any, NamedTuple
@@ -20,8 +19,9 @@ class Axis(NamedTuple):
 
 
 def is_pandas(given: object) -> bool:
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(given, (pandas.Series, pandas.DataFrame))
+    """By its class alone: Arrow may be halfway through importing pandas in the thread that writes a checkpoint."""
+    kinds = [(kind.__module__.partition(".")[0], kind.__name__) for kind in type(given).__mro__]
+    return ("pandas", "Series") in kinds or ("pandas", "DataFrame") in kinds
 
 
 def indexes(given: Any, dimensions: int) -> list[Any]:

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import types
 
 import numpy as np
 import pandas as pd
@@ -93,3 +94,9 @@ def test_labels_that_do_not_match_are_refused(changes, message):
 def test_pandas_is_not_needed():
     code = "import sys, bnp_dist; bnp_dist.generate(); assert 'pandas' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_plan_is_checked_while_another_thread_is_importing_pandas(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", types.ModuleType("pandas"))
+    instance = Instance(demand=[[1.0, 2.0]], capacity=5.0, setup_cost=4.0, holding_cost=1.0)
+    assert check(instance, [[3.0, 0.0]]).cost == 6.0
