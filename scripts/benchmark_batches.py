@@ -1,7 +1,8 @@
+#!/usr/bin/env -S .venv/bin/python
 """Lots in whole batches: the default method beside HiGHS on the classic model.
 
-    python scripts/benchmark_batches.py FILE...
-    python scripts/benchmark_batches.py FILE... --rotate     # one size for each file, in turn
+    scripts/benchmark_batches.py FILE...
+    scripts/benchmark_batches.py FILE... --rotate     # one size for each file, in turn
 
 A size is a share of each item's mean demand, rounded to whole units; 0 stands for batches of one unit. Both tables are
 Markdown. A run with no plan counts as a gap of 100%, and an instance that is proved to have none is left out.

@@ -1,7 +1,8 @@
+#!/usr/bin/env -S .venv/bin/python
 """Time and memory to a proven gap on factory-sized generated instances, with one worker.
 
-    python scripts/benchmark_large.py
-    python scripts/benchmark_large.py --sizes 100x52 --orders 2     # a small sample
+    scripts/benchmark_large.py
+    scripts/benchmark_large.py --sizes 100x52 --orders 2     # a small sample
 
 The table is Markdown. Each solve has a process of its own, whose peak memory includes Python and the libraries.
 """

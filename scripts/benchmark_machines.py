@@ -1,7 +1,8 @@
+#!/usr/bin/env -S .venv/bin/python
 """Identical machines: the default method beside HiGHS and beside published one-hour runs of CPLEX.
 
-    python scripts/benchmark_machines.py FOLDER
-    python scripts/benchmark_machines.py FOLDER --only F3 G51 --methods item     # a small sample
+    scripts/benchmark_machines.py FOLDER
+    scripts/benchmark_machines.py FOLDER --only F3 G51 --methods item     # a small sample
 
 FOLDER has instances in Trigeiro's format, as NAME.DAT, and `published.csv` with the columns instance, machines,
 capacity, objective, bound and status. Both tables are Markdown. A run with no plan counts as a gap of 100%.

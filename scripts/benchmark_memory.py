@@ -1,7 +1,8 @@
+#!/usr/bin/env -S .venv/bin/python
 """Resident memory over a long solve, against its cap.
 
-    python scripts/benchmark_memory.py DATA/trigeiro/x10/X11429A --memory-limit 512
-    python scripts/benchmark_memory.py instances/hard.json --seconds 20 --memory-limit 2     # a small sample
+    scripts/benchmark_memory.py DATA/trigeiro/x10/X11429A --memory-limit 512
+    scripts/benchmark_memory.py instances/hard.json --seconds 20 --memory-limit 2     # a small sample
 
 The table is Markdown, and each row has the peak since the row before. The driver holds the open nodes, so its memory
 is what the cap bounds. Checkpoints are written as in a real run.

@@ -1,6 +1,7 @@
+#!/usr/bin/env -S .venv/bin/python
 """What each part of the compiled engine is worth: the same instances with one part turned off at a time.
 
-    python scripts/benchmark_parts.py --proved instances/easy.json --open instances/hard.json --parts nothing annealing
+    scripts/benchmark_parts.py --proved instances/easy.json --open instances/hard.json --parts nothing annealing
 
 The table is Markdown. An unproved instance among `--proved` counts at the time limit. Parts inside the kernels are
 turned off before they are compiled, into a cache of their own, which takes a minute each.

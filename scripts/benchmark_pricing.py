@@ -1,6 +1,7 @@
+#!/usr/bin/env -S .venv/bin/python
 """Parallel against serial pricing, on the root relaxations of generated instances of growing size.
 
-    python scripts/benchmark_pricing.py [--workers 2] [--repeats 3] [--cases period:10x12,period:40x12]
+    scripts/benchmark_pricing.py [--workers 2] [--repeats 3] [--cases period:10x12,period:40x12]
 
 Prints a Markdown table with the fastest of the repeats. Ray's start-up is not counted. Parallel pricing pays from the
 first row of a method whose speed-up is above 1.

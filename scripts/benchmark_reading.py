@@ -1,9 +1,10 @@
+#!/usr/bin/env -S .venv/bin/python
 """Times the reading of generated instances in every layout, at several numbers of items.
 
 Time should grow in line with size, so the microseconds per cell should stay level down each layout.
 
-    python scripts/benchmark_reading.py                  # 1,250 to 10,000 items x 52 periods
-    python scripts/benchmark_reading.py --items 100 200  # a small sample
+    scripts/benchmark_reading.py                  # 1,250 to 10,000 items x 52 periods
+    scripts/benchmark_reading.py --items 100 200  # a small sample
 """
 
 import argparse

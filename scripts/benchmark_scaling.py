@@ -1,8 +1,9 @@
+#!/usr/bin/env -S .venv/bin/python
 """Time to a proof on any number of simulated workers, with the real driver and engines.
 
-    python scripts/benchmark_scaling.py instances/medium.json --workers 1,16,64
-    python scripts/benchmark_scaling.py instances/medium.json --json > runs.jsonl
-    python scripts/benchmark_scaling.py --read runs.jsonl --plot scaling.svg
+    scripts/benchmark_scaling.py instances/medium.json --workers 1,16,64
+    scripts/benchmark_scaling.py instances/medium.json --json > runs.jsonl
+    scripts/benchmark_scaling.py --read runs.jsonl --plot scaling.svg
 
 The table is Markdown. A run takes as long as all of its workers' leases together; virtual_cluster.py has the method.
 One worker runs in the driver's process, as in a real solve, and its time is its CPU time.

@@ -1,8 +1,9 @@
+#!/usr/bin/env -S .venv/bin/python
 """The default method beside HiGHS on the shapes that real plants have, by a sweep.
 
-    python scripts/benchmark_shapes.py --out shapes                                   # 110 instances, 37 CPU minutes
-    python scripts/benchmark_shapes.py --out sample --sizes 8x26 --uses 0.9 --time-limit 1
-    python scripts/benchmark_shapes.py --out mine instances/hard.json                 # any other instances
+    scripts/benchmark_shapes.py --out shapes                                   # 110 instances, 37 CPU minutes
+    scripts/benchmark_shapes.py --out sample --sizes 8x26 --uses 0.9 --time-limit 1
+    scripts/benchmark_shapes.py --out mine instances/hard.json                 # any other instances
 
 The table is Markdown, with a row for each size. A run with no plan counts as a gap of 100%.
 """

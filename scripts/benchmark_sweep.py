@@ -1,7 +1,8 @@
+#!/usr/bin/env -S .venv/bin/python
 """Measures what a sweep costs beyond its solves.
 
-    python scripts/benchmark_sweep.py overhead [--jobs 60] [--seconds 1] [--workers 1]
-    python scripts/benchmark_sweep.py rows [--rows 10000]
+    scripts/benchmark_sweep.py overhead [--jobs 60] [--seconds 1] [--workers 1]
+    scripts/benchmark_sweep.py rows [--rows 10000]
 
 `overhead` sweeps generated instances that are too hard to end early, and compares the wall-clock time with the sum of
 the jobs' own. `rows` makes a finished sweep of real instance files and made-up results, and times the two commands that

@@ -1,6 +1,7 @@
+#!/usr/bin/env -S .venv/bin/python
 """A warm against a cold solve, after every demand has moved 5% up or down at random.
 
-    python scripts/benchmark_warm_start.py [--instances 5] [--time-limit 5] [--cases item:10x20,period:10x20]
+    scripts/benchmark_warm_start.py [--instances 5] [--time-limit 5] [--cases item:10x20,period:10x20]
 
 Each generated instance is solved once as it is, and then twice with the new demands, on one worker. Prints a Markdown
 table of means over the instances. A solve that reaches the time limit counts with that time.

@@ -1,7 +1,8 @@
+#!/usr/bin/env -S .venv/bin/python
 """Several workers against one, on the proofs that take one worker 20 to 120 s.
 
-    python scripts/benchmark_workers.py DATA/trigeiro/x10/X11[24]*[AB] --count 8
-    python scripts/benchmark_workers.py instances/easy.json --least 0     # a small sample
+    scripts/benchmark_workers.py DATA/trigeiro/x10/X11[24]*[AB] --count 8
+    scripts/benchmark_workers.py instances/easy.json --least 0     # a small sample
 
 Each instance is solved by one worker, and skipped unless the proof's time is in range. The table is Markdown.
 "Idle" is the share of the workers' time spent outside their engines. "Start-up" is the rest of the call: starting Ray

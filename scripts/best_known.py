@@ -1,6 +1,7 @@
+#!/usr/bin/env -S .venv/bin/python
 """Updates instances/best_known.csv from sweeps: the best plan and bound that the default method has reached.
 
-    python scripts/best_known.py SWEEP...
+    scripts/best_known.py SWEEP...
 
 Every plan is checked again against the instance stored with it. Figures already in the file stay unless beaten.
 """
