@@ -20,6 +20,7 @@ from bnp_dist.search.lease import Lease, Node, Report
 TOP_WIDTH = 0.6
 RELIABLE = 4  # the samples before a pseudo-cost is trusted, once CAREFUL_AFTER nodes have been solved
 CAREFUL_AFTER = 5000
+DIVING_SHARE = 0.25  # of each lease after a restart; the weighted sums lead dives to good plans
 FALLBACK_EFFORT = 2e-5  # per item and period
 # A stalling node keeps its lease, so as to get as far as the fallback. In a large basis that takes seconds, so it is
 # put off after this much effort, and after twice as much each time from then on.
@@ -41,6 +42,7 @@ class TreeSearch:
         control["wants_root"] = not lease.nodes[0].decisions
         best, first_effort = BestPlan(self._instance, lease.objective), subtree.effort
         end, root, root_seconds = first_effort + lease.effort, None, None
+        dive_until = first_effort + DIVING_SHARE * lease.effort * (lease.nodes_given_up > 0)
         set_aside: list[Node] = []
 
         while control["solved"] < lease.node_limit and seconds_left() > 0.0:
@@ -51,7 +53,7 @@ class TreeSearch:
             control["cutoff"] = self._cutoff(best)
             control["top_rounds"] = 0 if control["wants_root"] else TOP_ROUNDS  # the root's bound is that before cuts
             control["has_plan"] = best.objective < math.inf
-            control["dives"] = best.objective == math.inf
+            control["dives"] = best.objective == math.inf or subtree.effort < dive_until
             reason = subtree.search(min(until, subtree.effort + BURST))
             if reason == node_loop.STUCK or (reason == node_loop.INTEGRAL and not self._close_by_plan(best)):
                 stuck = subtree.current_node()
