@@ -13,6 +13,7 @@ import sys
 from collections.abc import Sequence
 
 from bnp_dist.cli.messages import printable, showing_messages
+from bnp_dist.engines.compact.background import exit_now_if_solving
 from bnp_dist.model.errors import InputError, SolverError
 
 COMMANDS = {
@@ -39,7 +40,13 @@ class _ShowVersion(argparse.Action):
 
 def main(argv: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)  # a last collection over Ray's and Numba's objects would delay the exit
-    argv = sys.argv[1:] if argv is None else argv
+    status = _run(sys.argv[1:] if argv is None else argv)
+    if argv is None:  # the process is the command's own
+        exit_now_if_solving(status)
+    return status
+
+
+def _run(argv: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="bnp-dist", description="Exact solver for multi-item capacitated lot sizing with setup times."
     )
