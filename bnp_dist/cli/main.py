@@ -12,8 +12,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from bnp_dist.background import exit_now_if_solving
 from bnp_dist.cli.messages import printable, showing_messages
-from bnp_dist.engines.compact.background import exit_now_if_solving
 from bnp_dist.model.errors import InputError, SolverError
 
 COMMANDS = {

@@ -6,7 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from bnp_dist.engines.compact.background import in_background
+from bnp_dist.background import in_background
 from bnp_dist.engines.compact.job import Ending, Job
 from bnp_dist.engines.compact.mip import Mip
 from bnp_dist.model.errors import SolverError

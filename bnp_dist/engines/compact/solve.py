@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 
-from bnp_dist.engines.compact.background import in_background
+from bnp_dist.background import in_background
 from bnp_dist.engines.compact.cplex_peer import import_cplex, run_cplex
 from bnp_dist.engines.compact.highs import run_highs
 from bnp_dist.engines.compact.job import Ending, Job

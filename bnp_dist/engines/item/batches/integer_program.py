@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from bnp_dist.engines.compact.background import in_background
+from bnp_dist.background import in_background
 from bnp_dist.engines.compact.highs import Status, load, require, run
 from bnp_dist.engines.compact.models import Model, classic_model
 from bnp_dist.engines.compact.trust import CAREFUL_SPAN, widest_span

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-START = "import threading, time; from bnp_dist.engines.compact.background import in_background\n"
+START = "import threading, time; from bnp_dist.background import in_background\n"
 
 
 def run(code, *arguments):
