@@ -6,7 +6,7 @@ import numpy as np
 
 from bnp_dist.model.arrays import Flags, Floats, Ints
 from bnp_dist.model.batches import rounded, rounded_down, rounded_up
-from bnp_dist.model.cleaning import clean_supply, restore_digits
+from bnp_dist.model.cleaning import HARMLESS_GROWTH, clean_supply, restore_digits, speck_size
 from bnp_dist.model.instance import Instance, shortage_prices
 from bnp_dist.model.losses import cheapest_losses
 from bnp_dist.model.plan import Plan
@@ -27,7 +27,7 @@ class NetProblem(NamedTuple):
     demand: Floats  # [item, period]
     setup_cost: Floats  # [route, period]
     holding_cost: Floats  # [item, period]
-    unit_cost: Floats  # [route, period]
+    unit_cost: Floats  # [route, period]; below zero only in a `Remainder`, and then no surplus earns it back
     unit_time: Floats  # [use, period]
     setup_time: Floats  # [use, period]
     capacity: Floats  # [row]
@@ -154,11 +154,13 @@ class NetProblem(NamedTuple):
         needed = np.cumsum(self.demand, axis=1)
         scale = np.where(self.may_be_late[:, None], needed[:, -1:], needed)
         lots = np.where(setups, np.maximum(production, 0.0), 0.0)
-        # A route that makes a speck beside another's lot would pay a setup for noise.
-        lots[lots < _ROUNDING * np.maximum.reduceat(lots, first)[item]] = 0.0
-        made = np.add.reduceat(lots, first)
-        lost = self._losses(made) if lost is None else lost
+        lost = self._losses(np.add.reduceat(lots, first)) if lost is None else lost
         lost = np.where(self.may_be_lost[:, None] & (lost > STOCK_TOLERANCE * needed), lost, 0.0)
+        # A route that makes a speck beside another's lot, or beside a loss, would pay a setup for noise.
+        largest = np.maximum(np.maximum.reduceat(lots, first), lost)
+        specks = np.clip(speck_size(self.demand), _ROUNDING * largest, HARMLESS_GROWTH * largest)
+        lots[lots < specks[item]] = 0.0
+        made = np.add.reduceat(lots, first)
         is_open = np.logical_or.reduceat(setups, first) | (lost > 0.0)
         supply = clean_supply(self.demand, made + lost, is_open, self.may_be_late)
         lots = self._shared_out(np.where(lost > 0.0, np.minimum(made, supply), supply), lots, setups)

@@ -90,3 +90,19 @@ def test_clean_plan_mends_noise_and_moves_little(seed):
     assert check(instance, *plan).feasible
     assert plan.production == pytest.approx(exact, abs=1e-4)
     assert (plan.setups == (exact > 0)).all()
+
+
+@pytest.mark.parametrize("more", [{}, {"backlog_cost": 1}, {"lost_sale_cost": 9}])
+@pytest.mark.parametrize("speck", [1e-100, 7e-12])
+def test_a_lot_that_is_only_rounding_error_joins_another(speck, more):
+    net, is_open = net_problem(one_item([0, 10, 10, 10]).replace(**more)), np.ones((1, 4), bool)
+    for lots, cleaned in (([speck, 20 - speck, 0, 10], [0, 20, 0, 10]), ([0, 30 - speck, 0, speck], [0, 30, 0, 0])):
+        plan = net.clean_plan(np.array([lots], float), is_open)
+        assert plan.production[0] == pytest.approx(cleaned, rel=1e-11, abs=0)
+        assert plan.setups[0].tolist() == [lot > 0 for lot in cleaned]
+
+
+def test_a_tiny_demand_keeps_its_own_lot():
+    demand = [1e-9, 1e-9, 1e6]
+    plan = net_problem(one_item(demand)).clean_plan(np.array([demand]), np.ones((1, 3), bool))
+    assert plan.production.tolist() == [demand]
