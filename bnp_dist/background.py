@@ -9,10 +9,12 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
-from typing import TypeVar
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar
 
 Outcome = TypeVar("Outcome")
+
+_POLL_SECONDS = 0.02
 
 
 class _Solver(threading.Thread):
@@ -31,6 +33,14 @@ def in_background(work: Callable[[], Outcome]) -> Future[Outcome]:
 
     _Solver(target=run, name="solver", daemon=True).start()
     return future
+
+
+def ends_first(running: Future[Any], gives_up: Callable[[], bool]) -> bool:
+    """Waits until the work ends or `gives_up` says so."""
+    while not wait([running], _POLL_SECONDS).done:
+        if gives_up():
+            return False
+    return True
 
 
 def exit_now_if_solving(status: int) -> None:

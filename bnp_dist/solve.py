@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,7 +15,7 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.instance import Instance
-from bnp_dist.model.kept import remainder
+from bnp_dist.model.kept import Remainder
 from bnp_dist.model.labels import as_name
 from bnp_dist.model.result import Progress, Result, StopReason
 from bnp_dist.model.settings import COMPACT_MODELS, HIGHS_MASTERS, Settings
@@ -28,6 +29,7 @@ from bnp_dist.search.outcome import (
     proved_infeasible,
     result_of,
     settled_by_kept_lots,
+    vetted,
     with_kept_lots,
 )
 from bnp_dist.search.signals import StopSignals
@@ -162,14 +164,17 @@ def run(
     validate(settings)
     registry.require_support(settings.method, instance)
     signals = signals or StopSignals()
-    failure = None
+    failure, refund = None, 0.0
     if kept is None:
         solved, failure = _solve(instance, settings, folder, warm_start, on_progress, signals, keep_columns)
     elif settled := settled_by_kept_lots(instance, settings, kept):
         solved = Solved(settled, None)
     else:
-        rest, failure = _solve(remainder(instance, kept), settings, folder, warm_start, on_progress, signals, False)
-        solved = Solved(with_kept_lots(instance, settings, kept, rest.result), None)
+        remainder = Remainder(instance, kept)
+        rest, failure = _solve(remainder, settings, folder, warm_start, on_progress, signals, False)
+        solved, refund = Solved(with_kept_lots(remainder, settings, rest.result), None), remainder.refund
+    result, failure = vetted(instance, solved.result, failure, refund)
+    solved = solved._replace(result=result)
     if folder:
         folder.store(instance, settings, *solved)
     if failure:
@@ -178,7 +183,7 @@ def run(
 
 
 def _solve(
-    instance: Instance,
+    searched: Instance | Remainder,
     settings: Settings,
     folder: "OutFolder | None",
     warm_start: PathLike | Result | None,
@@ -186,15 +191,21 @@ def _solve(
     signals: StopSignals,
     keep_columns: bool,
 ) -> tuple[Solved, SolverError | None]:
-    start = time.monotonic()
-    if not (folder and folder.resume) and (proof := quick_proof(instance)):
-        return Solved(proved_infeasible(instance, settings, proof, time.monotonic() - start), None), None
+    start, instance = time.monotonic(), searched.instance if isinstance(searched, Remainder) else searched
+    proof = None if folder and folder.resume else quick_proof(instance)
+    spent = time.monotonic() - start
+    if proof:
+        return Solved(proved_infeasible(instance, settings, proof, spent), None), None
     if settings.method in COMPACT_MODELS:
         from bnp_dist.engines.compact.solve import solve_compact
 
-        return Solved(solve_compact(instance, settings, on_progress, signals), None), None
+        return Solved(solve_compact(instance, settings, on_progress, signals, spent), None), None
     hints = _read_hints(warm_start, instance, settings)
-    return _search(instance, settings, folder, hints, on_progress, signals, keep_columns)
+    store = _checkpoint_store(folder, searched, settings.method) if folder else None
+    books = reopened_for(settings.gap, store.load()) if store and store.resumes else fresh_start()
+    refund = searched.refund if isinstance(searched, Remainder) else 0.0
+    tree = Tree(books, settings, partial(judge, instance), partial(is_exact, instance), refund)
+    return _search(instance, tree, settings, store, hints, on_progress, signals, keep_columns, spent)
 
 
 def _read_kept(plan: PathLike | Result | None, through: str | None, instance: Instance) -> Floats | None:
@@ -219,25 +230,24 @@ def _read_hints(earlier: PathLike | Result | None, instance: Instance, settings:
     return read_warm_start(Path(earlier), instance, settings.method)
 
 
-def _checkpoint_store(folder: "OutFolder", instance: Instance, method: str) -> "CheckpointStore":
+def _checkpoint_store(folder: "OutFolder", searched: Instance | Remainder, method: str) -> "CheckpointStore":
     from bnp_dist.formats.stored.checkpoint_store import CheckpointStore
 
-    return CheckpointStore(folder, instance, method, registry.node_format(method))
+    return CheckpointStore(folder, searched, method, registry.node_format(method))
 
 
 def _search(
     instance: Instance,
+    tree: Tree,
     settings: Settings,
-    folder: "OutFolder | None",
+    store: "CheckpointStore | None",
     hints: WarmStart | None,
     on_progress: OnProgress | None,
     signals: StopSignals,
     keep_columns: bool,
+    spent: float,
 ) -> tuple[Solved, SolverError | None]:
     """Branch-and-price. Once the search has begun, even a failure leaves a result and a checkpoint."""
-    store = _checkpoint_store(folder, instance, settings.method) if folder else None
-    start = reopened_for(settings.gap, store.load()) if store and store.resumes else fresh_start()
-    tree = Tree(start, settings, lambda plan: judge(instance, plan), lambda plan: is_exact(instance, plan))
     try:
         with signals.breaking_off():
             workers = None if tree.finished else start_workers(instance, settings, hints, signals)
@@ -248,10 +258,10 @@ def _search(
 
     reason: StopReason = "finished" if tree.finished else "interrupted"
     monitor = Monitor(settings.time_limit, on_progress, store)
-    columns, failure, seconds, most_workers, left = None, None, 0.0, 1, None
+    columns, failure, seconds, most_workers, left = None, None, spent, 1, None
     with closing(workers) if workers else nullcontext():
         if workers:
-            driver = Driver(tree, workers, settings)
+            driver = Driver(tree, workers, settings, spent=spent)
             try:
                 reason = driver.run(signals, monitor)
             except SolverError as error:

@@ -17,6 +17,8 @@ class Handover(NamedTuple):
     That choice comes in `steps` with rising `prices` per unit. If `frees_stock`, each unit of a step that is paid for
     raises the position by one. If not, the steps are demand that still waits, on top of the position: a unit costs a
     lost sale if it is given up, and its price less than that if the next period serves it.
+
+    A price is negative where giving a unit up saves money in the kept periods, but may leave it in stock afterwards.
     """
 
     cost: float  # of stock, backlog and losses in the kept periods, apart from the steps
@@ -26,8 +28,12 @@ class Handover(NamedTuple):
     frees_stock: bool = False
 
 
-def hand_over(net: NetProblem, item: int, made: Floats, noise: Floats) -> Handover:
-    """`made` is the item's production in the kept periods, and `noise` the quantity that counts as none in each."""
+def hand_over(net: NetProblem, item: int, made: Floats, noise: Floats, *, myopic: bool = False) -> Handover:
+    """`made` is the item's production in the kept periods, and `noise` the quantity that counts as none in each.
+
+    A `myopic` handover gives up all demand whose loss pays within the kept periods, and so can miss the optimum. It
+    serves only to recognise the checkpoints that were written with one.
+    """
     through = len(made)
     holding, backlog = net.holding_cost[item, :through], net.backlog_cost[item, :through]
     lost_sale = net.lost_sale_cost[item]
@@ -50,8 +56,9 @@ def hand_over(net: NetProblem, item: int, made: Floats, noise: Floats) -> Handov
         slope = np.minimum(slope, 0.0) + np.where(position[:-1] < 0.0, -backlog[t], holding[t])
     same = _ROUNDING * (lost_sale + holding.sum() + backlog.sum())
     slope[np.abs(slope) <= same] = 0.0
-    # Up to the first total, losing more pays at once. Past the last, it is dearer than losing later demand instead.
-    first = int((lost_sale + slope <= same).sum())
+    # Up to the first total, losing more pays whatever is made later. Past the last, losing later demand is cheaper.
+    later = 0.0 if myopic else _most_holding(net, item, through, totals[1:] - short[-1])
+    first = int((lost_sale + slope + later <= same).sum())
     last = max(first, int((slope < 0.0).sum()), int(np.searchsorted(totals, short[-1])))
     steps, prices = np.diff(totals)[first:last], lost_sale + slope[first:last]
     for k in np.flatnonzero(np.diff(prices) <= same):
@@ -61,3 +68,15 @@ def hand_over(net: NetProblem, item: int, made: Floats, noise: Floats) -> Handov
     if totals[last] > short[-1] + noise[-1]:
         return Handover(carrying[first] + certain_loss, totals[first] - short[-1], steps[real], prices[real], True)
     return Handover(carrying[last] + certain_loss, 0.0, steps[real], prices[real])
+
+
+def _most_holding(net: NetProblem, item: int, through: int, positions: Floats) -> Floats:
+    """The most that the last unit of each position can add to the cost of the later periods.
+
+    It is held until the demand reaches it, and then takes the place of a unit that would be made or lost. A batch
+    cannot shrink by a unit, so with batches it may be held to the end, even if it only reduces a backlog.
+    """
+    held = np.append(0.0, np.cumsum(net.holding_cost[item, through:]))
+    if net.batch_size is not None and net.batch_size[net.route_item == item].any():
+        return np.full(len(positions), held[-1])
+    return held[np.searchsorted(np.cumsum(net.demand[item, through:]), positions)]

@@ -13,48 +13,73 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.limits import MAX_VALUE
 from bnp_dist.model.net import NetProblem, net_problem
 from bnp_dist.model.plan import Plan
-from bnp_dist.model.routing import RESOURCE_PARAMETERS, ROUTE_PARAMETERS, USE_PARAMETERS, Stated
+from bnp_dist.model.routing import RESOURCE_PARAMETERS, ROUTE_PARAMETERS, USE_PARAMETERS, Routing, Stated
 from bnp_dist.model.tolerances import STOCK_TOLERANCE
 
 
 def broken_limits(instance: Instance, kept: Floats) -> list[Violation]:
     """What the kept lots, [route, kept period], break whatever is made later; the earliest first."""
     place = {name: t for t, name in enumerate(instance.periods[: kept.shape[1]])}
-    broken = [v for v in check(instance, whole_plan(instance, kept).production).violations if v.period in place]
+    broken = [v for v in check(instance, only_kept(instance, kept).production).violations if v.period in place]
     return sorted(broken, key=lambda violation: place[violation.period])
 
 
-def whole_plan(instance: Instance, kept: Floats, rest: Instance | None = None, plan: Plan | None = None) -> Plan:
-    """The kept lots, followed by those of a plan for the `remainder`, or by none."""
+def only_kept(instance: Instance, kept: Floats) -> Plan:
+    """The plan that makes nothing after the kept lots."""
     lots = np.pad(kept, ((0, 0), (0, len(instance.periods) - kept.shape[1])))
-    if rest is not None and plan is not None:
-        item = instance.routing.route_item
-        rank = np.arange(len(item)) - np.searchsorted(item, item)
-        routes = np.searchsorted(rest.routing.route_item, item) + rank
-        lots[:, kept.shape[1] :] = plan.production[routes, kept.shape[1] - len(instance.periods) :]
     return Plan(lots, lots > 0.0)
 
 
-def remainder(instance: Instance, kept: Floats) -> Instance:
-    """Its plans are those of the instance that begin with the kept lots, which must break no limit.
+class Remainder:
+    """`instance` has the plans of `whole` that begin with the kept lots, which must break no limit.
 
     Its last item has no demand, and a stock whose holding costs what the kept lots do. So objectives, bounds and gaps
     are those of the whole plan. Where items hand over a choice, it begins with a few periods in which nothing can be
-    made, one for each step.
+    made, one for each step. `refund` is the most that their negative prices can earn. For `myopic`, see `hand_over`.
     """
-    net, through = net_problem(instance), kept.shape[1]
-    noise = 0.5 * STOCK_TOLERANCE * np.cumsum(net.demand, axis=1)
-    made = np.add.reduceat(kept, net.first_routes)
-    handovers = [hand_over(net, i, lots, noise[i, :through]) for i, lots in enumerate(made)]
-    lead = max(len(handover.steps) for handover in handovers)
 
+    def __init__(self, whole: Instance, kept: Floats, *, myopic: bool = False) -> None:
+        self.whole, self.kept = whole, kept
+        net, through = net_problem(whole), kept.shape[1]
+        noise = 0.5 * STOCK_TOLERANCE * np.cumsum(net.demand, axis=1)
+        made = np.add.reduceat(kept, net.first_routes)
+        handovers = [hand_over(net, i, lots, noise[i, :through], myopic=myopic) for i, lots in enumerate(made)]
+        self.instance = _remaining_instance(whole, net, kept, handovers, noise)
+        self._lead = len(self.instance.periods) - len(whole.periods) + through
+        item, own_item = net.route_item, self.instance.routing.route_item
+        self._routes = np.searchsorted(own_item, item) + np.arange(len(item)) - np.searchsorted(item, item)
+        self._freeing = {i: handover for i, handover in enumerate(handovers) if handover.frees_stock}
+        self.refund = float(sum(steps @ np.maximum(-prices, 0.0) for _, _, steps, prices, _ in self._freeing.values()))
+        self._position_if_none_lost = (made - net.demand[:, :through]).sum(axis=1)
+
+    def whole_plan(self, plan: Plan) -> Plan:
+        """The kept lots, followed by those of a plan for `instance`."""
+        lots = np.hstack([self.kept, plan.production[self._routes, self._lead :]])
+        return Plan(lots, lots > 0.0)
+
+    def own_plan(self, whole_plan: Plan) -> Plan:
+        """The plan for `instance` that has the same later lots, and gives up the same demand."""
+        through, routing = self.kept.shape[1], self.instance.routing
+        lots = np.zeros(routing.unit_cost.shape)
+        lots[self._routes, self._lead :] = whole_plan.production[:, through:]
+        position = self._position_if_none_lost + check(self.whole, *whole_plan).lost[:, :through].sum(axis=1)
+        for i, (_, least, steps, *_) in self._freeing.items():
+            taken = np.clip(position[i] - least - (np.cumsum(steps) - steps), 0.0, steps)
+            lots[_last_route(routing, i), self._lead - len(steps) : self._lead] = taken
+        return Plan(lots, lots > 0.0)
+
+
+def _remaining_instance(
+    instance: Instance, net: NetProblem, kept: Floats, handovers: list[Handover], noise: Floats
+) -> Instance:
+    through, lead = kept.shape[1], max(len(handover.steps) for handover in handovers)
     position = np.array([handover.position for handover in handovers])[:, None]
     uncovered = np.cumsum(net.demand[:, through:], axis=1) - position
     demand = np.clip(uncovered, 0.0, net.demand[:, through:])
     demand[:, 0] = np.maximum(uncovered[:, 0], 0.0)
     demand[(uncovered <= noise[:, through:]) & (position != 0.0)] = 0.0
 
-    overtime = check(instance, whole_plan(instance, kept).production).resource_overtime
+    overtime = check(instance, only_kept(instance, kept).production).resource_overtime
     sunk = net.constant + sum(handover.cost for handover in handovers)
     sunk += (net.holding_cost[:, through:] * np.maximum(-uncovered, 0.0)).sum()
     sunk += (net.setup_cost[:, :through] * (kept > 0.0) + net.unit_cost[:, :through] * kept).sum()
@@ -63,7 +88,7 @@ def remainder(instance: Instance, kept: Floats) -> Instance:
     arguments = _open_periods(instance, net, through, lead)
     arguments["demand"] = np.pad(demand, ((0, 1), (lead, 0)))
     price = arguments["holding_cost"][-1, 0] = max(1.0, 2.0 * sunk / MAX_VALUE)
-    arguments["initial_stock"] = np.append(np.zeros(len(made)), sunk / price)
+    arguments["initial_stock"] = np.append(np.zeros(len(handovers)), sunk / price)
     for i, handover in enumerate(handovers):
         if len(handover.steps):
             _offer_steps(handover, i, lead, arguments)
@@ -74,13 +99,18 @@ def remainder(instance: Instance, kept: Floats) -> Instance:
             f"the periods after the kept ones cannot be planned: {error}. Keeping adds an item, and a resource for "
             "each item that may be both late and lost and has a kept lot after a shortfall"
         ) from None
-    # Demand is given up in any quantity, so the route that stands for that has no batches.
-    sizes, last_routes = rest.routing.batch_size.copy(), np.cumsum(np.bincount(rest.routing.route_item)) - 1
-    sizes[[last_routes[i] for i, handover in enumerate(handovers) if handover.frees_stock and len(handover.steps)]] = (
-        0.0
-    )
-    rest.routing = rest.routing._replace(batch_size=sizes)
+    # What no stated route can have: no batches although its item has, and a price below zero.
+    sizes, unit_cost = rest.routing.batch_size.copy(), rest.routing.unit_cost.copy()
+    for i, handover in enumerate(handovers):
+        if handover.frees_stock and len(handover.steps):
+            route = _last_route(rest.routing, i)
+            sizes[route], unit_cost[route, lead - len(handover.steps) : lead] = 0.0, handover.prices
+    rest.routing = rest.routing._replace(batch_size=sizes, unit_cost=unit_cost)
     return rest
+
+
+def _last_route(routing: Routing, item: int) -> int:
+    return int(np.searchsorted(routing.route_item, item, side="right")) - 1
 
 
 def _open_periods(instance: Instance, net: NetProblem, through: int, lead: int) -> dict[str, Any]:
@@ -131,7 +161,7 @@ def _offer_steps(handover: Handover, i: int, lead: int, arguments: dict[str, Any
         resources, routes = arguments["resources"], arguments["routes"][i]
         name = _new_name(f"given up {i}", [stated["name"] for stated in resources + routes])
         capacity, unit_cost = np.zeros((2, len(arguments["periods"])))
-        capacity[idle], unit_cost[idle] = handover.steps, handover.prices
+        capacity[idle], unit_cost[idle] = handover.steps, np.maximum(handover.prices, 0.0)
         resources.append({"name": name, "capacity": capacity})
         routes.append({"name": name, "unit_cost": unit_cost, "uses": {name: {}}})
     else:

@@ -30,6 +30,11 @@ def closes_gap(objective: float, bound: float, gap: float) -> bool:
     return bound >= cutoff(objective, gap) * (1.0 - ROUNDING)
 
 
+def contradicts(bound: float, objective: float) -> bool:
+    """Whether a plan of this cost shows the bound to be wrong, and not just rounded."""
+    return bound > objective * (1.0 + DEFAULT_GAP)
+
+
 def rounded_to_gap(objective: float, bound: float, gap: float) -> float:
     """A bound that closes the gap, rid of the rounding error that would make its gap read a hair too wide."""
     bound = max(bound, cutoff(objective, gap))

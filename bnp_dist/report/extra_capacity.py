@@ -8,7 +8,7 @@ import numpy as np
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.greedy import has_greedy_plan
 from bnp_dist.model.instance import Instance, shortage_prices
-from bnp_dist.model.kept import broken_limits, remainder
+from bnp_dist.model.kept import Remainder, broken_limits
 from bnp_dist.model.limits import MAX_VALUE
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
@@ -51,7 +51,7 @@ def _extra_with_kept_lots(instance: Instance, seconds: float, kept: Floats) -> E
     # Demand that may be lost needs no time. If it may not wait either, the remainder is just the later periods.
     backlog_cost, lost_sale_cost = shortage_prices(instance)
     backlog_cost[np.isfinite(lost_sale_cost)] = np.inf
-    later = extra_capacity(remainder(instance.replace(backlog_cost=backlog_cost), kept), seconds)
+    later = extra_capacity(Remainder(instance.replace(backlog_cost=backlog_cost), kept).instance, seconds)
     time[:, through:] = later.time
     return Extra(time, later.is_least)
 

@@ -32,8 +32,14 @@ class _Running(NamedTuple):
 
 class Driver:
     def __init__(
-        self, tree: Tree, workers: Workers, settings: Settings, clock: Callable[[], float] = time.monotonic
+        self,
+        tree: Tree,
+        workers: Workers,
+        settings: Settings,
+        clock: Callable[[], float] = time.monotonic,
+        spent: float = 0.0,
     ) -> None:
+        """`spent` are the seconds that the run has taken before."""
         self.tree = tree
         self.time_limit = math.inf if settings.time_limit is None else settings.time_limit
         self.most_workers = max(1, workers.size)
@@ -46,7 +52,7 @@ class Driver:
         self._running: dict[int, _Running] = {}
         self._next_id = 0
         self._clock = clock
-        self._start = clock()
+        self._start = clock() - spent
 
     def run(self, should_stop: Callable[[], bool], watch: Callable[["Driver"], None]) -> StopReason:
         """Searches until a reason to stop. After a SolverError the tree is still whole, and its bound valid."""

@@ -1,12 +1,19 @@
-"""Whether a plan would pass the check without the tolerance on capacity."""
+"""Whether a plan would pass the check, and cost the same, without the tolerances on capacity and stock."""
+
+import numpy as np
 
 from bnp_dist.model.check import check
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.plan import Plan
+from bnp_dist.model.routing import sum_by
 from bnp_dist.model.tolerances import ROUNDING
 
 
 def is_exact(instance: Instance, plan: Plan) -> bool:
-    verdict = check(instance, *plan)
-    paid_for = instance.routing.capacity + verdict.resource_overtime
-    return bool((verdict.resource_load <= paid_for * (1.0 + ROUNDING)).all())
+    verdict, routing = check(instance, *plan), instance.routing
+    paid_for = routing.capacity + verdict.resource_overtime
+    supply = sum_by(routing.route_item, plan.production, len(instance.items)) + verdict.lost
+    supplied = instance.initial_stock[:, None] + np.cumsum(supply, axis=1) + verdict.backlog
+    credited = np.cumsum(instance.demand, axis=1) + verdict.stock
+    fits = (verdict.resource_load <= paid_for * (1.0 + ROUNDING)).all()
+    return bool(fits and (credited <= supplied * (1.0 + ROUNDING)).all())

@@ -7,19 +7,15 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from bnp_dist.model.errors import SolverError
-from bnp_dist.model.numbers import amount
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.settings import Settings
-from bnp_dist.model.tolerances import closes_gap, cutoff
+from bnp_dist.model.tolerances import closes_gap, contradicts, cutoff
+from bnp_dist.search.contradiction import capped
 from bnp_dist.search.lease import ROOT, Node, Report
 from bnp_dist.search.pool import Enough, NodePool, Row, pool_cap
 from bnp_dist.search.state import Snapshot
 
 Judge = Callable[[Plan], float | None]  # a plan's cost, or None if it is not feasible
-
-# By this share of a plan's cost, and this much more, a bound must pass it to be wrong and not just rounded.
-CONTRADICTION, LEAST_CONTRADICTION = 1e-5, 1e-9
 
 
 class Batch(NamedTuple):
@@ -36,16 +32,22 @@ def _batch(nodes: list[Node], strikes: int = 0) -> Batch:
 
 class Tree:
     def __init__(
-        self, start: Snapshot, settings: Settings, judge: Judge, is_exact: Callable[[Plan], bool] = lambda plan: True
+        self,
+        start: Snapshot,
+        settings: Settings,
+        judge: Judge,
+        is_exact: Callable[[Plan], bool] = lambda plan: True,
+        refund: float = 0.0,
     ) -> None:
-        """Bounds hold only for plans that are exact: that pass the check without its tolerance."""
+        """Bounds hold only for plans that are exact: that pass the check without its tolerance. See `capped`."""
         self.state = replace(start.state)
         self.pool = NodePool(pool_cap(settings.memory_limit), depth_first=settings.strategy != "auto")
         self.pool.restore(start.open_nodes)
         self._gap = settings.gap
-        self._judge, self._is_exact = judge, is_exact
+        self._judge, self._is_exact, self._refund = judge, is_exact, refund
         self._leased: dict[int, Batch] = {}
         self._suspects: deque[Batch] = deque()  # from leases that cost a worker; each is leased on its own
+        self._excused: Plan | None = None  # an incumbent below the bound, of which the user has been warned
         self._prune()
         self.update_bound()
 
@@ -72,15 +74,11 @@ class Tree:
         state = self.state
         held = [batch.bound for batch in chain(self._leased.values(), self._suspects)]
         bound = max(state.bound, min(state.closed_bound, self.pool.bound, *held))
-        contradicted = bound > state.objective * (1.0 + CONTRADICTION) + LEAST_CONTRADICTION
-        if contradicted and state.incumbent is not None and self._is_exact(state.incumbent):
-            state.bound = ROOT.bound
-            claim = f"that none costs less than {amount(bound)}" if bound < math.inf else "that there is none"
-            raise SolverError(
-                f"a checked plan costs {amount(state.objective)}, but the search has proved {claim}, so its bounds are "
-                "wrong. A decomposition's pricing must allow exactly the problem's plans"
-            )
-        state.bound = min(state.objective, bound)
+        if self._excused is not None and self._excused is state.incumbent:
+            return
+        state.bound = ROOT.bound  # which is all that stands if the next line raises
+        state.bound = capped(bound, state.objective, self._has_exact_plan, self._refund)
+        self._excused = state.incumbent if contradicts(bound, state.objective) else None
 
     def lend(self, lease_id: int, count: int, is_enough: Enough | None = None) -> Batch:
         """Takes up to `count` nodes from the pool, or else suspects, and keeps them until the lease is settled."""
@@ -154,6 +152,9 @@ class Tree:
         self._suspects.clear()
         self.pool.prune(-math.inf)
         self.pool.add([ROOT])
+
+    def _has_exact_plan(self) -> bool:
+        return self.state.incumbent is not None and self._is_exact(self.state.incumbent)
 
     def _prune(self) -> None:
         if self.state.incumbent is not None:

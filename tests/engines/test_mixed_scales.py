@@ -70,3 +70,18 @@ def test_a_capacity_that_stands_for_no_limit(method, capacity, seed):
     ample, endless = (usual.replace(capacity=[first, *usual.capacity[1:]]) for first in (1e4, capacity))
     result = bnp_dist.solve(endless, method=method, workers=1)
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(ample), rel=1e-6))
+
+
+def test_a_solvers_bound_above_its_own_plan_is_dropped_aloud(monkeypatch, caplog):
+    run_highs = solve.run_highs
+
+    def inflated(job):
+        ending = run_highs(job)
+        job.bound *= 1 + 0.1 * job.mip.integer.any()
+        return ending
+
+    monkeypatch.setattr(solve, "run_highs", inflated)
+    instance = Instance(demand=[[10, 10]], capacity=20, setup_cost=100, holding_cost=11)
+    result = bnp_dist.solve(instance, method="classic")
+    assert (result.status, result.objective, result.bound) == ("feasible", 200, result.root_bound)
+    assert caplog.text.count("is above a checked plan's cost of 200") == 1

@@ -1,6 +1,8 @@
 import math
+from dataclasses import replace
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -8,7 +10,8 @@ from bnp_dist import Instance
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import SMALLEST_GAP, cutoff
-from bnp_dist.search.outcome import judge, result_of
+from bnp_dist.search.contradiction import WrongBound
+from bnp_dist.search.outcome import judge, result_of, vetted
 from bnp_dist.search.state import SearchState
 
 PLAN = Plan(np.ones((1, 1)), np.ones((1, 1), bool))
@@ -40,3 +43,17 @@ def test_the_judge_refuses_a_short_or_malformed_plan():
     assert judge(one_setup(7), PLAN) == 7
     for production in ([[0.5]], [[math.nan]], [[1.0, 1.0]]):
         assert judge(one_setup(7), Plan(np.array(production), PLAN.setups)) is None
+
+
+@pytest.mark.parametrize("field", ["bound", "root_bound"])
+def test_only_rounding_error_is_taken_off_a_bound_in_silence(field, caplog):
+    def vet(instance, claim):
+        found = result_of(instance, Settings(), SearchState(incumbent=PLAN, objective=7.0, bound=7.0), "finished")
+        result, failure = vetted(instance, replace(found, **{field: claim}), None)
+        return result.status, getattr(result, field), type(failure)
+
+    assert vet(one_setup(7), 7.000001) == ("optimal", 7.0, type(None))
+    assert vet(one_setup(7), 7.00001) == vet(one_setup(7), math.inf) == ("feasible", None, WrongBound)
+    assert not caplog.text
+    assert vet(one_setup(7).replace(capacity=1 - 1e-9), 8.0) == ("optimal", 7.0, type(None))
+    assert "only by its tolerance" in caplog.text

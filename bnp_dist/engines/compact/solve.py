@@ -6,13 +6,13 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 
-from bnp_dist.background import in_background
+from bnp_dist.background import ends_first, in_background
 from bnp_dist.engines.compact.cplex_peer import import_cplex, run_cplex
 from bnp_dist.engines.compact.highs import run_highs
 from bnp_dist.engines.compact.job import Ending, Job
 from bnp_dist.engines.compact.lots import CheckedPlan, LotSizer
 from bnp_dist.engines.compact.mip import Mip
-from bnp_dist.engines.compact.models import classic_model, facility_location_model
+from bnp_dist.engines.compact.models import Model, classic_model, facility_location_model
 from bnp_dist.engines.compact.trust import CAREFUL_SPAN, ORDINARY_SPAN, widest_span
 from bnp_dist.engines.compact.units import unavoidable_costs
 from bnp_dist.model.arrays import Floats
@@ -20,7 +20,8 @@ from bnp_dist.model.errors import SolverError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.result import Milestone, Progress, Result, Status, StopReason, plan_fields
 from bnp_dist.model.settings import Settings
-from bnp_dist.model.tolerances import DEFAULT_GAP, SMALLEST_GAP, cutoff
+from bnp_dist.model.tolerances import SMALLEST_GAP, contradicts, cutoff
+from bnp_dist.search.contradiction import NO_COST
 
 _POLL_SECONDS = 0.05
 _PROGRESS_SECONDS = 0.2
@@ -37,32 +38,38 @@ def solve_compact(
     settings: Settings,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] = lambda: False,
+    spent: float = 0.0,
 ) -> Result:
-    """Runs the method classic, facility-location or cplex, on one thread."""
+    """Runs the method classic, facility-location or cplex, on one thread. The run has taken `spent` seconds before."""
     if settings.method == "cplex":
         import_cplex()  # before the clock starts
-    return _CompactSolve(instance, settings, on_progress, should_stop).run()
+    return _CompactSolve(instance, settings, on_progress, should_stop, spent).run()
 
 
 class _CompactSolve:
+    _model: Model
+    _loading_seconds: float
+
     def __init__(
         self,
         instance: Instance,
         settings: Settings,
         on_progress: Callable[[Progress], None] | None,
         should_stop: Callable[[], bool],
+        spent: float,
     ) -> None:
-        self._start = time.perf_counter()
+        self._start = time.perf_counter() - spent
         self._instance, self._settings = instance, settings
         self._on_progress, self._should_stop = on_progress, should_stop
         self._sizer = LotSizer(instance)
-        build = facility_location_model if settings.method == "facility-location" else classic_model
-        self._model = build(self._sizer.scaled.net)
         self._best: CheckedPlan | None = None
         self._last_values: Floats | None = None
         self._span, self._spanned = widest_span(self._sizer.scaled.net)
-        unavoidable = 0.0 if self._span <= ORDINARY_SPAN else float(unavoidable_costs(self._sizer.scaled.net).sum())
-        self._bound = self._safe_bound = self._sizer.scaled.cost(unavoidable)  # owes nothing to the solver
+        unavoidable = float(unavoidable_costs(self._sizer.scaled.net).sum())
+        if self._span <= ORDINARY_SPAN:  # the root's bound is then the model's own
+            unavoidable = min(unavoidable, 0.0)
+        self._bound = self._safe_bound = max(self._sizer.scaled.cost(unavoidable), 0.0)  # owes nothing to the solver
+        self._has_warned = False
         self._root_bound: float | None = None
         self._root_seconds: float | None = None
         self._nodes = 0
@@ -70,6 +77,12 @@ class _CompactSolve:
         self._next_progress = 0.0
 
     def run(self) -> Result:
+        build = facility_location_model if self._settings.method == "facility-location" else classic_model
+        building, start = in_background(lambda: build(self._sizer.scaled.net)), self._seconds()
+        if not ends_first(building, lambda: self._should_stop() or self._seconds_left() <= 0.0):
+            return self._result("interrupted" if self._should_stop() else "time_limit")
+        # A solver takes about as long to load the model, and nothing can stop that, not even another thread.
+        self._model, self._loading_seconds = building.result(), self._seconds() - start
         if self._span > CAREFUL_SPAN:
             return self._find_plan_only()
         ending = self._settle(self._model.mip.relaxed())
@@ -117,7 +130,7 @@ class _CompactSolve:
         settings, scaled = self._settings, self._sizer.scaled
         if self._should_stop():
             return "interrupted"
-        if self._seconds_left() <= 0.0:
+        if self._seconds_left() <= self._loading_seconds:
             return "time_limit"
         if settings.node_limit is not None and self._nodes >= settings.node_limit:
             return "node_limit"
@@ -133,7 +146,7 @@ class _CompactSolve:
         ending = self._attend(job, in_background(lambda: solver(job)))
         self._nodes += job.nodes
         if job.values is not None:
-            self._offer(job.values, polish=True)
+            self._offer(job.values, polish=max(self._seconds_left(), _GRACE_SECONDS) > self._loading_seconds)
         if ending != "infeasible":
             self._bound = self._bound_with(job)
         return ending
@@ -184,14 +197,18 @@ class _CompactSolve:
 
     def _bound_with(self, job: Job) -> float:
         claimed = job.bound * self._sizer.scaled.money
-        believed = self._span <= (CAREFUL_SPAN if job.careful else ORDINARY_SPAN) and not self._refuted(claimed)
-        return min(max(self._bound, claimed) if believed else self._bound, self._ceiling())
+        is_trusted = self._span <= (CAREFUL_SPAN if job.careful else ORDINARY_SPAN) and math.isfinite(claimed)
+        return max(self._bound, claimed) if is_trusted and not self._refuted(claimed) else self._bound
 
     def _refuted(self, bound: float) -> bool:
-        return not math.isfinite(bound) or cutoff(bound, DEFAULT_GAP) > self._ceiling()
-
-    def _ceiling(self) -> float:
-        return math.inf if self._best is None else self._best.cost
+        """The solver's bound is then dropped. Our own `_safe_bound` never is, so that the result's guard sees it."""
+        if self._best is None or not contradicts(bound, self._best.cost):
+            return False
+        if not self._has_warned and bound > NO_COST:
+            claim = f"The MIP solver's bound of {bound:,.10g} is above a checked plan's cost of {self._best.cost:,.10g}"
+            _log.warning("%s, so it is not used.", claim)
+            self._has_warned = True
+        return True
 
     def _shown(self, bound: float) -> float | None:
         return None if self._root_bound is None else bound

@@ -22,7 +22,7 @@ def widest_span(scaled: NetProblem) -> tuple[float, str]:
     costs = (
         scaled.setup_cost,
         scaled.holding_cost * order,
-        scaled.unit_cost * lot,
+        np.abs(scaled.unit_cost) * lot,
         USUAL_DEMAND * scaled.overtime_cost * (scaled.overtime_limit > 0.0),
         scaled.backlog_cost[scaled.may_be_late, :-1] * order[scaled.may_be_late],
         scaled.lost_sale_cost[scaled.may_be_lost] * order[scaled.may_be_lost, 0],

@@ -89,7 +89,8 @@ def unavoidable_costs(net: NetProblem) -> Floats:
 
 def _money(net: NetProblem, prices: Floats) -> float:
     """Follows a lower bound on the optimum, not the largest price, which may be a penalty that no plan pays."""
-    usual = unavoidable_costs(net).mean() / _USUAL_COST or prices.min(where=prices > 0.0, initial=prices.max())
+    usual = np.maximum(unavoidable_costs(net), 0.0).mean() / _USUAL_COST
+    usual = usual or prices.min(where=prices > 0.0, initial=prices.max())
     return float(_unit(max(usual, prices.max() / _LARGEST_COST)))
 
 

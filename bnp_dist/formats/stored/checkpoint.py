@@ -30,6 +30,10 @@ _BATCH_ROWS = 4096  # few enough that a thread that writes holds the interpreter
 _WARM_BYTES = 16 * 2**20
 
 
+class OtherInstance(InputError):
+    pass
+
+
 def write_checkpoint(path: Path, snapshot: Snapshot, instance: Instance, method: str, node_format: int) -> None:
     state = snapshot.state
     header = {
@@ -58,7 +62,7 @@ def read_checkpoint(path: Path, instance: Instance, method: str, node_format: in
     """
     table, header, _ = read_table(path, "checkpoint", _VERSION)
     if header["instance"] != fingerprint(instance):
-        raise InputError(f"{path}: is the checkpoint of another instance; after a change of data, use --warm-start")
+        raise OtherInstance(f"{path}: is the checkpoint of another instance; after a change of data, use --warm-start")
     if header["method"] != method:
         raise InputError(f"{path}: was written by --method {header['method']}, and only that method can resume it")
     if header["node_format"] not in range(1, node_format + 1):

@@ -6,9 +6,11 @@ import time
 from pathlib import Path
 
 from bnp_dist.formats.stored.checkpoint import CHECKPOINT_FILE, PREVIOUS_FILE, read_checkpoint, write_checkpoint
+from bnp_dist.formats.stored.kept_checkpoint import read_kept_checkpoint
 from bnp_dist.formats.stored.out_folder import OutFolder
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.kept import Remainder
 from bnp_dist.search.state import Snapshot
 
 log = logging.getLogger(__name__)
@@ -21,10 +23,11 @@ _LARGE = 50_000  # nodes
 class CheckpointStore:
     """One search's checkpoints. Each new one pushes the last good one aside, to fall back on."""
 
-    def __init__(self, folder: OutFolder, instance: Instance, method: str, node_format: int) -> None:
+    def __init__(self, folder: OutFolder, searched: Instance | Remainder, method: str, node_format: int) -> None:
         self.resumes = folder.resume
         self._folder = folder
-        self._search = (instance, method, node_format)
+        self._remainder = searched if isinstance(searched, Remainder) else None
+        self._search = (searched.instance if isinstance(searched, Remainder) else searched, method, node_format)
         self._latest_is_good = False
         self._writer: threading.Thread | None = None
         self._seconds_per_node = _SECONDS_PER_NODE
@@ -32,10 +35,10 @@ class CheckpointStore:
     def load(self) -> Snapshot:
         latest, previous = self._folder.path / CHECKPOINT_FILE, self._folder.path / PREVIOUS_FILE
         try:
-            snapshot = read_checkpoint(latest, *self._search)
+            snapshot = self._read(latest)
         except InputError as fault:
             try:
-                snapshot = read_checkpoint(previous, *self._search)
+                snapshot = self._read(previous)
             except InputError:
                 raise fault from None
             log.warning("%s. Going on from %s instead.", fault, previous)
@@ -55,6 +58,11 @@ class CheckpointStore:
         if self._writer is not None:
             self._writer.join()
         self._save(snapshot)
+
+    def _read(self, path: Path) -> Snapshot:
+        if self._remainder:
+            return read_kept_checkpoint(path, self._remainder, *self._search[1:])
+        return read_checkpoint(path, *self._search)
 
     def _save(self, snapshot: Snapshot) -> None:
         start = time.thread_time()

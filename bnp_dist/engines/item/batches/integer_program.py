@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from bnp_dist.background import in_background
+from bnp_dist.background import ends_first, in_background
 from bnp_dist.engines.compact.highs import Status, load, require, run
 from bnp_dist.engines.compact.models import Model, classic_model
 from bnp_dist.engines.compact.trust import CAREFUL_SPAN, widest_span
@@ -33,7 +33,7 @@ LAST_TRY = len(ALLOWANCES) - 1
 RUN_EFFORT, POLL_EFFORT, ENTRY_EFFORT = 2e-3, 2e-4, 5e-7
 DEAF_HEURISTICS = "feasibility_jump", "rins", "rens", "root_reduced_cost"  # they would run for seconds with no poll
 SPLIT_PIVOTS = 2000
-WAIT_SECONDS, GRACE_SECONDS = 0.02, 0.2  # HiGHS is deaf in some phases, and is then left to end by itself
+GRACE_SECONDS = 0.2  # HiGHS is deaf in some phases, and is then left to end by itself
 
 
 class MipStep(NamedTuple):
@@ -177,8 +177,7 @@ def _attend(highs: highspy.Highs, most_polls: float, seconds_left: Callable[[], 
     highs.cbMipInterrupt.subscribe(obey)
     running = in_background(lambda: run(highs))
     try:
-        while not wait([running], WAIT_SECONDS).done and seconds_left() > 0.0:
-            pass
+        ends_first(running, lambda: seconds_left() <= 0.0)
     finally:
         stop = True
     return (running.result() if wait([running], GRACE_SECONDS).done else None), polls

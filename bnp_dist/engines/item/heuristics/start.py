@@ -34,7 +34,7 @@ def with_ties_broken(net: NetProblem) -> NetProblem:
     demand, periods = net.demand[net.route_item], net.demand.shape[1]
     load = net.unit_time * demand[net.use_route] + net.setup_time
     overtime = net.overtime_cost.reshape(-1, periods)[net.use_resource] * load
-    costs = net.setup_cost, (net.holding_cost[net.route_item] + net.unit_cost) * demand, overtime
+    costs = net.setup_cost, (net.holding_cost[net.route_item] + np.abs(net.unit_cost)) * demand, overtime
     tiny = 1e-5 * min([float(cost.mean()) for cost in costs if cost.any()], default=1.0)
     setup, holding = tiny * np.random.default_rng(0).uniform(0.5, 1.5, (2, *demand.shape))
     usual_demand = net.demand.mean(axis=1, keepdims=True)

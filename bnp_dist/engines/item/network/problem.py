@@ -140,7 +140,7 @@ def load_units(net: NetProblem) -> Floats:
 
 def cost_scale(net: NetProblem) -> float:
     setup, holding = float(net.setup_cost.mean()), float((net.holding_cost * net.demand).mean())
-    making = float((net.unit_cost * net.demand[net.route_item]).mean())
+    making = float((np.abs(net.unit_cost) * net.demand[net.route_item]).mean())
     return math.sqrt(setup * holding) or setup + holding or making or 1.0
 
 
