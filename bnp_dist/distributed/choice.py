@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_THREAD_CELLS = 50_000  # routes x periods, from which one pass over an instance can take a tenth of a second
+
 
 def start_workers(
     instance: Instance, settings: Settings, warm_start: WarmStart | None, should_stop: Callable[[], bool]
@@ -30,15 +32,16 @@ def start_workers(
     if settings.address is None or cores_only_price:
         registry.prepare(settings, log.warning)
     build_engine = partial(registry.make_engine, instance, settings, warm_start)
+    in_thread = instance.routing.setup_cost.size >= _THREAD_CELLS
     if cores_only_price:
-        return PricingWorker(build_engine, should_stop, settings)
+        return PricingWorker(build_engine, should_stop, settings, in_thread=in_thread)
     if settings.address is not None or (settings.workers or 1) > 1:
         log.info("Starting the workers%s.", f" at {settings.address}" if settings.address else " on a local Ray")
         return _ready_ray_workers(build_engine, settings)
     local = (
-        PricingWorker(build_engine, should_stop, settings)
+        PricingWorker(build_engine, should_stop, settings, in_thread=in_thread)
         if prices_apart
-        else InProcessWorker(build_engine, should_stop)
+        else InProcessWorker(build_engine, should_stop, in_thread=in_thread)
     )
     if settings.workers == 1 or settings.root_only:
         return local

@@ -29,11 +29,16 @@ class PricingWorker(InProcessWorker):
     """With `--workers`, `--address` or `--pricing parallel`, the actors are ready when the constructor returns."""
 
     def __init__(
-        self, build_engine: Callable[..., Engine], should_stop: Callable[[], bool], settings: Settings
+        self,
+        build_engine: Callable[..., Engine],
+        should_stop: Callable[[], bool],
+        settings: Settings,
+        *,
+        in_thread: bool = False,
     ) -> None:
         self.pricer = SharedPricer(settings, should_stop)
         self._for_the_root_only = settings.pricing == "auto"
-        super().__init__(partial(build_engine, pricer_factory=self.pricer.serving), should_stop)
+        super().__init__(partial(build_engine, pricer_factory=self.pricer.serving), should_stop, in_thread=in_thread)
 
     def submit(self, lease: Lease) -> None:
         if self._for_the_root_only and any(node.depth for node in lease.nodes):
@@ -41,8 +46,8 @@ class PricingWorker(InProcessWorker):
         super().submit(lease)
 
     def close(self) -> None:
-        self.pricer.close()
         super().close()
+        self.pricer.close()
 
 
 class SharedPricer:
@@ -55,6 +60,7 @@ class SharedPricer:
         self._actors: PricingActors | None = None
         self._starter: threading.Thread | None = None
         self._closed = False
+        self._in_use = threading.Lock()  # a call into a Ray that has been shut down would start one, with its defaults
         self.actors_started = 0
         self._latest_start = time.monotonic() + (settings.time_limit or math.inf) - LEAST_SECONDS_LEFT
         self._pace = {False: 0.0, True: 0.0}  # seconds per step in the latest serial round and parallel round
@@ -68,9 +74,12 @@ class SharedPricer:
 
     def price(self, setup_price: Floats, unit_price: Floats, should_stop: Callable[[], bool]) -> Priced | None:
         self._rounds += 1
-        actors, start = self._actors if self._prefers_actors() else None, time.perf_counter()
-        price = self._blocks.price if actors is None else partial(actors.price, self._blocks)
-        if (priced := price(setup_price, unit_price, should_stop)) is not None:
+        with self._in_use:
+            actors, start = self._actors if self._prefers_actors() else None, time.perf_counter()
+            priced = None if actors is None else actors.price(self._blocks, setup_price, unit_price, should_stop)
+        if actors is None:
+            priced = self._blocks.price(setup_price, unit_price, should_stop)
+        if priced is not None:
             seconds = time.perf_counter() - start
             self._pace[actors is not None] = seconds / priced.steps
             self._seconds += seconds
@@ -83,7 +92,8 @@ class SharedPricer:
         self._closed = True
         if self._starter is not None:
             self._starter.join()
-        actors, self._actors = self._actors, None
+        with self._in_use:
+            actors, self._actors = self._actors, None
         if actors is not None:
             actors.close()
 
