@@ -13,6 +13,7 @@ import ray
 from bnp_dist.distributed import actor
 from bnp_dist.distributed.demand import away_from
 from bnp_dist.distributed.head import Head
+from bnp_dist.distributed.session import require_running
 from bnp_dist.model.errors import SolverError
 
 log = logging.getLogger(__name__)
@@ -23,6 +24,7 @@ PING_AFTER_ROUNDS = 5
 SILENT_ROUNDS = 25  # for a worker or the head. Ray itself ends a driver that has had no head for 60 s
 _NOTICE_AFTER_ROUNDS = 10
 _FAILED_START_ROUNDS = 5
+_LARGE_RECIPE = 2**20  # bytes
 
 ray.cloudpickle.register_pickle_by_value(actor)
 _BUILD, _ = actor.installed_build()
@@ -62,7 +64,9 @@ class ActorPool:
         try:
             free = self._head.wait_for_free_cpus()
             self._expected = min(free, count or free)  # how many can start without waiting for other programs
-            self._recipe = ray.put(recipe)  # crosses the network once per machine
+            # From the object store it crosses the network once per machine; but see `node.DIRECT_MESSAGES`.
+            is_shared = len(recipe) > _LARGE_RECIPE and len(self._head.cpus) > 1
+            self._recipe = ray.put(recipe) if is_shared else recipe
             if count is not None and self._places() < count:
                 log.warning("The cluster has CPUs for only %d of the %d workers, for now.", self._places(), count)
             self._start_actors()
@@ -130,6 +134,7 @@ class ActorPool:
 
     def _keep_up(self) -> None:
         self._round += 1
+        require_running()
         self._check_head()
         self._check_members()
         self._check_prospects()

@@ -15,7 +15,7 @@ from typing import Any
 
 import psutil
 
-from bnp_dist.distributed.node import LOOPBACK, Node, usable_cpus
+from bnp_dist.distributed.node import DIRECT_MESSAGES, LOOPBACK, Node, usable_cpus
 from bnp_dist.distributed.probe import DEFAULT_PORT, Unreachable, facing_ip, is_own_ip, probe, with_port
 from bnp_dist.model.errors import InputError, SolverError
 
@@ -68,7 +68,9 @@ def start_head(ip: str, port: int, options: dict[str, Any]) -> Node:
         socket.create_server((ip, port), family=socket.AF_INET6 if ":" in ip else socket.AF_INET).close()
     except (OSError, OverflowError) as error:
         raise InputError(f"the head cannot listen on port {port} of {ip} ({error})") from None
-    return Node(_token(create=True), node_ip_address=ip, gcs_server_port=port, **options)
+    return Node(
+        _token(create=True), node_ip_address=ip, gcs_server_port=port, _system_config=DIRECT_MESSAGES, **options
+    )
 
 
 def _lead(args: argparse.Namespace, options: dict[str, Any]) -> None:
@@ -80,8 +82,8 @@ def _lead(args: argparse.Namespace, options: dict[str, Any]) -> None:
             f"  On each other machine, with a copy of {token}:  cluster/join {address}\n"
             f"  Then, on any of them:  bnp-dist solve INPUT --address {address}"
         )
-        node.wait_ended()
-    raise SolverError("one of Ray's processes on the head ended, and the cluster with it")
+        cause = node.failure(wait=True)
+    raise SolverError(f"the head has stopped, and the cluster with it: {cause}")
 
 
 def _join(args: argparse.Namespace, options: dict[str, Any]) -> None:
@@ -105,7 +107,7 @@ def stay_joined(address: str, own_ip: str | None, options: dict[str, Any], on_jo
             else:
                 has_joined = True
                 on_joined()
-                node.wait_ended()
+                node.failure(wait=True)
                 say("This machine has dropped out of the cluster, and will join again.")
         time.sleep(_RETRY_SECONDS)
 

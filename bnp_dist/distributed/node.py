@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from bnp_dist.distributed.leftovers import remove_node
 from bnp_dist.model.errors import SolverError
 
 LOOPBACK = "127.0.0.1"
@@ -34,38 +35,54 @@ _TUNING = {
     "RAY_prestart_worker_first_driver": "0",  # a driver would wait for all of them, deaf to Ctrl-C
 }
 
+# For a head. Ray ends a driver outright if it touches the object store of a node that has died, so all that fits
+# into a message bypasses the store.
+DIRECT_MESSAGES = dict.fromkeys(("max_direct_call_object_size", "task_rpc_inlined_bytes_limit"), 400 * 2**20)
+
 
 class Node:
     """A Ray node, which ends with `close` or with this process. `options` are Ray's own node parameters."""
 
     def __init__(self, token: str, **options: Any) -> None:
         environment = _node_environment(token)  # first, since its imports are long enough for Ctrl-C to strike
-        folder = _private_folder()
+        self._folder = folder = _private_folder()
+        self._failure: str | None = None
         self._process = subprocess.Popen(
             python_module("node_process", folder, str(os.getpid()), json.dumps(options)),
             env=environment | {"HOME": _make_home(folder)},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            bufsize=0,  # so that no answer waits in a buffer, unseen by `select`
             start_new_session=True,  # Ctrl-C in a terminal is for the driver alone
         )
 
     def wait_started(self, cancelled: Callable[[], bool] = lambda: False) -> str:
         """The address of the cluster's head."""
-        assert self._process.stdout is not None
-        while not select.select([self._process.stdout], [], [], 0.05)[0]:
+        while (answer := self._answer(0.05)) is None:
             if cancelled():
                 raise SolverError("the start of Ray was cancelled")
-        answer = json.loads(self._process.stdout.readline() or '{"error": "its process ended"}')
         if "error" in answer:
             raise SolverError(f"Ray did not start: {answer['error']}")
         return str(answer["address"])
 
-    def wait_ended(self) -> None:
-        self._process.wait()
+    def failure(self, wait: bool = False) -> str | None:
+        """Why the node, once started, has stopped working; None while it works. It must still be closed."""
+        if self._failure is None and (answer := self._answer(None if wait else 0.0)):
+            self._failure = answer["error"]
+        return self._failure
 
     def close(self) -> None:
-        self._process.communicate(b"end")
+        self._failure = self._failure or "it was closed"
+        if self._process.returncode is None:
+            remove_node(self._process.pid, self._folder)  # its own process would, unless that was killed
+            self._process.communicate(b"end")
+
+    def _answer(self, timeout: float | None) -> dict[str, str] | None:
+        assert self._process.stdout is not None
+        if not select.select([self._process.stdout], [], [], timeout)[0]:
+            return None
+        return json.loads(self._process.stdout.readline() or '{"error": "the process that owns it ended"}')
 
 
 def usable_cpus() -> int:

@@ -9,14 +9,13 @@ import json
 import os
 import resource
 import select
-import shutil
 import signal
 import sys
 import threading
 import time
 from typing import Any, NoReturn
 
-import psutil
+from bnp_dist.distributed.leftovers import remove_node
 
 OBJECT_STORE_BYTES = 512 * 2**20  # leases and reports are small; Ray's default is 30% of the memory
 
@@ -30,8 +29,7 @@ def main(folder: str, owner: int, options: dict[str, Any]) -> NoReturn:
     # Any input, or its end, means stop. A fork of a dead owner may hold the pipe open, hence the test of the parent.
     while os.getppid() == owner and not select.select([sys.stdin.fileno(), ended], [], [], 0.25)[0]:
         pass
-    _kill_descendants()
-    shutil.rmtree(folder, ignore_errors=True)
+    remove_node(os.getpid(), folder)
     os._exit(0)
 
 
@@ -39,12 +37,16 @@ def _run_node(folder: str, options: dict[str, Any], answer: Any, ending: int) ->
     try:
         node = _start_node(folder, options)
         print(json.dumps({"address": node.gcs_address}), file=answer, flush=True)
-        while not node.dead_processes():
-            time.sleep(0.5)
+        while not (dead := node.dead_processes()):
+            time.sleep(0.2)
+        # The others stay until the owner has heard of it, since a driver cannot disconnect without the head.
+        cause = f"its {dead[0][0]} process ended" + ", or one of that process's agents" * (dead[0][0] == "raylet")
+        print(json.dumps({"error": cause}), file=answer, flush=True)
     except Exception as error:
-        print(json.dumps({"error": str(error) or repr(error)}), file=answer, flush=True)
-    finally:
-        os.write(ending, b"!")
+        try:
+            print(json.dumps({"error": str(error) or repr(error)}), file=answer, flush=True)
+        finally:
+            os.write(ending, b"!")
 
 
 def _start_node(folder: str, options: dict[str, Any]) -> Any:
@@ -70,29 +72,6 @@ def _start_node(folder: str, options: dict[str, Any]) -> Any:
         **options,
     )
     return NodeWithoutApiServer(parameters, head="gcs_address" not in options, shutdown_at_exit=False)
-
-
-def _kill_descendants() -> None:
-    """Stops them all before killing any, so that none can start a process that is missed."""
-    stopped: set[psutil.Process] = set()
-    while running := set(psutil.Process().children(recursive=True)) - stopped:
-        for process in running:
-            with contextlib.suppress(psutil.Error):
-                process.suspend()
-        stopped |= running
-    for process in stopped:
-        with contextlib.suppress(psutil.Error):
-            process.kill()
-    deadline = time.monotonic() + 2
-    while any(map(_is_running, stopped)) and time.monotonic() < deadline:
-        time.sleep(0.005)
-
-
-def _is_running(process: psutil.Process) -> bool:
-    try:
-        return bool(process.status() != psutil.STATUS_ZOMBIE)
-    except psutil.Error:
-        return False
 
 
 if __name__ == "__main__":

@@ -7,9 +7,9 @@ import secrets
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 
-from bnp_dist.distributed.node import LOOPBACK, Node, import_path, usable_cpus
+from bnp_dist.distributed.node import DIRECT_MESSAGES, LOOPBACK, Node, import_path, usable_cpus
 from bnp_dist.distributed.probe import is_own_ip, probe
 from bnp_dist.model.errors import InputError, SolverError
 
@@ -17,10 +17,14 @@ log = logging.getLogger(__name__)
 
 _NAMESPACE = "bnp-dist"  # marks our Ray jobs, so that code inside one of their workers can open a session too
 _DISCONNECT_SECONDS = 10.0
+# By default, Ray ends a driver that has had no head for a minute. A private head never comes back, and the program
+# that called us may have more to do.
+_PRIVATE_SETTINGS = DIRECT_MESSAGES | {"gcs_rpc_server_reconnect_timeout_s": 10**8}
 
 _lock = threading.Lock()
 _users = 0
 _connection = ExitStack()
+_private: Node | None = None  # the node that this process is connected to, if it is our own
 
 
 @contextmanager
@@ -43,19 +47,31 @@ def ray_session(address: str | None, cpus: int | None, cancelled: Callable[[], b
                 _connection.close()
 
 
+def require_running() -> None:
+    """Raises if the private Ray of this process has lost one of its own processes, and so can do no more work."""
+    if _private and (cause := _private.failure()):
+        raise SolverError(f"the local Ray has stopped: {cause}")
+
+
 def _connect(address: str | None, cpus: int | None, cancelled: Callable[[], bool]) -> None:
+    global _private
     import ray
 
     if ray.is_initialized():
+        require_running()
         _require_meant(address)
         return
     with ExitStack() as stack:
         stack.enter_context(_discreet_client())
         if address is None:
             token = secrets.token_hex(32)
-            node = stack.enter_context(closing(Node(token, node_ip_address=LOOPBACK, num_cpus=cpus or usable_cpus())))
+            node = Node(
+                token, node_ip_address=LOOPBACK, num_cpus=cpus or usable_cpus(), _system_config=_PRIVATE_SETTINGS
+            )
+            stack.callback(node.close)
             stack.enter_context(_using_token(token))
             stack.enter_context(_driver(node.wait_started(cancelled), LOOPBACK, import_path()))
+            _private = node
         else:
             stack.enter_context(_driver(*_find_own_node(address), worker_path=[]))
         _connection.push(stack.pop_all())
@@ -99,7 +115,9 @@ def _driver(address: str, ip: str, worker_path: list[str]) -> Iterator[None]:
     try:
         try:
             # In a thread, where Ctrl-C cannot break it off: a driver that is half connected hangs, and then crashes.
-            with _variable_kept("PYTHONBREAKPOINT"), ThreadPoolExecutor(1) as thread:
+            with _variable_kept("PYTHONBREAKPOINT"), _variable_kept("RAY_RAYLET_PID"), ThreadPoolExecutor(1) as thread:
+                # Ray ends a process that cannot reach its raylet if this id, by default the parent's, is gone.
+                os.environ["RAY_RAYLET_PID"] = str(os.getpid())
                 thread.submit(
                     ray.init,
                     address,
@@ -118,6 +136,7 @@ def _driver(address: str, ip: str, worker_path: list[str]) -> Iterator[None]:
 
 def _disconnect() -> None:
     """With the head gone, `ray.shutdown` never returns, and the user would not learn what went wrong."""
+    global _private
     import ray
 
     leaving = threading.Thread(target=ray.shutdown, daemon=True)
@@ -125,6 +144,8 @@ def _disconnect() -> None:
     leaving.join(_DISCONNECT_SECONDS)
     if leaving.is_alive():
         atexit.unregister(ray.shutdown)
+    else:
+        _private = None
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import ray
 
 from bnp_dist.distributed import actor
 from bnp_dist.distributed.head import Head, free_cpus
-from bnp_dist.distributed.session import ray_session
+from bnp_dist.distributed.session import ray_session, require_running
 from bnp_dist.model.errors import InputError
 from bnp_dist.sweep.slots import Site, Slot
 
@@ -59,6 +59,7 @@ class _RaySite:
         self._head.wanted = min(slots, (self._cores or 0) // self._job_workers) * self._job_workers
 
     def capacity(self) -> int:
+        require_running()
         return self._slots_on(sum(self._head.cpus.values()))
 
     def open_slot(self) -> Slot:

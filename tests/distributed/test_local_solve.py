@@ -1,5 +1,6 @@
 """Whole solves on the private local Ray."""
 
+import json
 import re
 import shutil
 import signal
@@ -7,6 +8,7 @@ import sys
 
 import pytest
 
+import bnp_dist
 from tests.distributed.paced import PacedSolve
 from tests.distributed.support import Command, assert_all_end, running
 
@@ -61,3 +63,42 @@ def test_a_driver_killed_outright_takes_its_ray_with_it(start, problem):
     processes = command.descendants()
     command.process.send_signal(signal.SIGKILL)
     assert_all_end(processes)
+
+
+@pytest.mark.parametrize("victim", ["ray::RuntimeEnvAgent", "gcs_server", "node_process"])
+def test_a_local_ray_that_loses_a_process_ends_the_solve_with_all_that_it_has(start, problem, tmp_path, victim):
+    solve = PacedSolve(start, tmp_path / "pace", problem.path, "--workers", 2, "--out", tmp_path / "out")
+    solve.wait_for_workers(2)
+    solve.wait_for_plan()
+    processes = solve.command.descendants()
+    next(process for process in running(processes) if victim in " ".join(process.cmdline()[:4])).kill()
+    assert solve.command.finish() == 1
+    assert "error: the local Ray has stopped: " in solve.command.err and "Traceback" not in solve.command.err
+    result = json.loads(solve.command.out)
+    assert result["bound"] < problem.optimum <= result["objective"] * (1 + 1e-6)
+    assert running(processes) == []
+    resumed = bnp_dist.solve(bnp_dist.read(problem.path), workers=1, out=tmp_path / "out", resume=True)
+    assert resumed.objective == pytest.approx(problem.optimum, rel=1e-6)
+
+
+SURVIVOR = """
+import sys, psutil, bnp_dist
+
+def kill_an_agent(progress):
+    if progress.objective and not killed:
+        killed.extend(p for p in psutil.Process().children(recursive=True) if "DashboardAgent" in p.cmdline()[0])
+        killed[0].kill()
+
+killed = []
+try:  # its messages are too large for Ray to send directly by default
+    large = bnp_dist.generate(items=40, periods=500, time_between_orders=4)
+    bnp_dist.solve(large, workers=2, time_limit=100, on_progress=kill_an_agent)
+except bnp_dist.SolverError as error:
+    print(error.result.status)
+print(bnp_dist.solve(bnp_dist.read(sys.argv[1]), workers=2).status)
+"""
+
+
+def test_a_program_outlives_its_local_ray_and_can_start_another(start, problem):
+    command = start(sys.executable, "-c", SURVIVOR, problem.path)
+    assert (command.finish(), command.out.split()) == (0, ["feasible", "optimal"]), command.err
