@@ -6,8 +6,8 @@ The names in `__all__` are the public API. They load on first use, which keeps t
 import importlib
 import sys
 from types import ModuleType
-from typing import TYPE_CHECKING
 
+TYPE_CHECKING = False  # importing `typing` would lengthen the time in which the command cannot handle Ctrl-C
 if TYPE_CHECKING:
     from bnp_dist.files import load, write
     from bnp_dist.formats.instance.read import read

@@ -1,73 +1,22 @@
-"""The `bnp-dist` command: finds the subcommand, and turns errors into messages and exit codes.
+"""The `bnp-dist` command. It imports nothing before it is ready for Ctrl-C, which would print a traceback there."""
 
-Each subcommand is a module here with `add_arguments(parser)` and `run(args) -> int`. Only the one asked for is
-imported, which keeps `--help` quick.
-"""
-
-import argparse
-import atexit
-import gc
-import importlib
-import os
 import sys
-from collections.abc import Sequence
 
-from bnp_dist.background import exit_now_if_solving
-from bnp_dist.cli.messages import printable, showing_messages
-from bnp_dist.model.errors import InputError, SolverError
-
-COMMANDS = {
-    "solve": "solve one instance",
-    "check": "recompute a plan's cost and feasibility",
-    "compare": "show what changed from one solve's plan to another's",
-    "convert": "convert an instance, export its model, or write a template",
-    "generate": "write seeded instances of Trigeiro's design, of any size",
-    "fetch": "download the paper's 180 instances",
-    "sweep": "run instances x methods; resumes when run again",
-    "report": "write tables, plots and a page for a sweep or a solve",
-}
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 
-class _ShowVersion(argparse.Action):
-    """Looks the version up only when asked, since that reads the installed packages' metadata."""
-
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib import metadata
-
-        print(parser.prog, metadata.version("bnp-dist"))
-        parser.exit()
-
-
-def main(argv: Sequence[str] | None = None) -> int:
-    atexit.register(gc.freeze)  # a last collection over Ray's and Numba's objects would delay the exit
-    status = _run(sys.argv[1:] if argv is None else argv)
-    if argv is None:  # the process is the command's own
-        exit_now_if_solving(status)
-    return status
-
-
-def _run(argv: Sequence[str]) -> int:
-    parser = argparse.ArgumentParser(
-        prog="bnp-dist", description="Exact solver for multi-item capacitated lot sizing with setup times."
-    )
-    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
-    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
-        subparser = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if name in argv[:1]:
-            command = importlib.import_module(f"bnp_dist.cli.{name}")
-            command.add_arguments(subparser)
-            subparser.set_defaults(run=command.run)
-    args = parser.parse_args(argv)
+def main(argv: "Sequence[str] | None" = None) -> int:
+    """With no `argv`, the process is the command's own."""
     try:
-        with showing_messages():
-            return int(args.run(args))
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
-        return 1
-    except (InputError, SolverError, OSError) as error:
-        print(printable(f"error: {error}"), file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        if argv is None:
+            from bnp_dist.cli.process import run_as_process
+
+            return run_as_process()
+        from bnp_dist.cli.commands import run_command
+
+        return run_command(argv)
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 1

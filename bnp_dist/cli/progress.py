@@ -37,10 +37,9 @@ class _LogLines:
     def __call__(self, progress: Progress) -> None:
         if progress.seconds < self._due:
             return
-        with contextlib.suppress(OSError):  # a log on a full disk must not end the solve
-            if self._due == _QUIET_SECONDS:
-                print(*self._opening, _line(list(_WIDTHS)), sep="\n", file=sys.stderr)
-            print(_line(_cells(progress)), file=sys.stderr, flush=True)
+        if self._due == _QUIET_SECONDS:
+            print(*self._opening, _line(list(_WIDTHS)), sep="\n", file=sys.stderr)
+        print(_line(_cells(progress)), file=sys.stderr, flush=True)
         shortest, longest = _LINE_SECONDS
         self._due = progress.seconds + min(longest, max(shortest, _LINE_SPACING * progress.seconds))
 

@@ -1,4 +1,4 @@
-"""Turns Ctrl-C and SIGTERM into a request to stop, so that a run ends with its plan, its bound and a checkpoint."""
+"""Turns Ctrl-C, SIGTERM and a closed terminal into a request to stop, so that a run ends with all that it has."""
 
 import signal
 import threading
@@ -9,6 +9,7 @@ from typing import Any, Self
 
 # A second signal breaks off at once, but not one that follows this closely: `timeout` and Slurm send them in pairs.
 _ECHO_SECONDS = 1.0
+HANG_UP = [signal.SIGHUP] if hasattr(signal, "SIGHUP") else []
 
 
 class StopSignals:
@@ -24,7 +25,10 @@ class StopSignals:
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            self._earlier = {number: signal.signal(number, self._note) for number in (signal.SIGINT, signal.SIGTERM)}
+            # Under nohup, or in a program with a handler of its own, a hang-up does not mean stop.
+            deadly = [number for number in HANG_UP if signal.getsignal(number) == signal.SIG_DFL]
+            for number in (signal.SIGINT, signal.SIGTERM, *deadly):
+                self._earlier[number] = signal.signal(number, self._note)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -37,14 +41,18 @@ class StopSignals:
         self._abrupt = True
         try:
             yield
+        except Exception:
+            if self():  # an import that is broken off can fail with any error
+                raise KeyboardInterrupt from None
+            raise
         finally:
             self._abrupt = False
 
-    def _note(self, *_: object) -> None:
+    def _note(self, number: int, _: object) -> None:
         now = time.monotonic()
         if self._since is None:
             self._since = now
             if self._abrupt:
                 raise KeyboardInterrupt
-        elif now > self._since + _ECHO_SECONDS:
+        elif now > self._since + _ECHO_SECONDS and number not in HANG_UP:  # which is no sign of impatience
             raise KeyboardInterrupt

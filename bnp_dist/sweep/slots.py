@@ -4,10 +4,16 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from typing import Any, Protocol
+
+from bnp_dist.search.signals import HANG_UP
+
+_FOR_THE_PARENT = (signal.SIGINT, *HANG_UP)  # a terminal sends them to all of its processes
 
 
 class Slot(Protocol):
@@ -50,7 +56,8 @@ class _ChildProcess:
         context = multiprocessing.get_context("spawn")
         self._pipe, childs_end = context.Pipe()
         self._process = context.Process(target=_serve, args=(childs_end,), daemon=True)
-        self._process.start()
+        with _terminal_signals_blocked():
+            self._process.start()
         childs_end.close()
         self._caller = ThreadPoolExecutor(1)
 
@@ -73,8 +80,23 @@ class _ChildProcess:
             raise ChildProcessError(signal.strsignal(-code) if code < 0 else f"exit status {code}") from None
 
 
+@contextmanager
+def _terminal_signals_blocked() -> Iterator[None]:
+    """A child inherits the block, and so prints no traceback if Ctrl-C comes while it is starting."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # its start would lift the block
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, _FOR_THE_PARENT)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
 def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
+    for number in _FOR_THE_PARENT:
+        signal.signal(number, signal.SIG_IGN)
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # before the first call imports NumPy
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     try:
