@@ -12,6 +12,7 @@ from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance, shortage_prices
 from bnp_dist.model.labels import Axis, aligned
 from bnp_dist.model.losses import cheapest_losses
+from bnp_dist.model.parameters import numbers
 from bnp_dist.model.routing import sum_by
 from bnp_dist.model.tolerances import BATCH_TOLERANCE, CAPACITY_TOLERANCE, STOCK_TOLERANCE
 
@@ -190,10 +191,7 @@ def _matrix(instance: Instance, name: str, given: ArrayLike, rows: Rows) -> Floa
     shape = instance.routing.setup_cost.shape if rows == "route" else instance.shape
     if shape == instance.shape:
         given = aligned(f"the plan's {name}", given, Axis("item", instance.items), Axis("period", instance.periods))
-    try:
-        values = np.asarray(given, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"the plan's {name} must hold only numbers, in rows of equal length") from None
+    values = numbers(f"the plan's {name}", given)
     if values.shape != shape:
         by_route = "" if shape == instance.shape else ", with a row per route"
         raise InputError(f"the plan's {name} has shape {values.shape}, but the instance has {shape}{by_route}")

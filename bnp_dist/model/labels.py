@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.periods.labelled import listed, time_order
 
 _log = logging.getLogger(__name__)
 
@@ -16,12 +17,13 @@ class Axis(NamedTuple):
     kind: str  # "item" or "period"
     names: tuple[str, ...]
     labels: tuple[str, ...] = ()  # the demand's own, in the same order, where they are not the names
+    is_reordered: bool = False  # the names are labels that came in another order, so a position is ambiguous
 
 
-def is_pandas(given: object) -> bool:
+def is_pandas(given: object, names: Iterable[str] = ("Series", "DataFrame")) -> bool:
     """By its class alone: Arrow may be halfway through importing pandas in the thread that writes a checkpoint."""
     kinds = [(kind.__module__.partition(".")[0], kind.__name__) for kind in type(given).__mro__]
-    return ("pandas", "Series") in kinds or ("pandas", "DataFrame") in kinds
+    return any(("pandas", name) in kinds for name in names)
 
 
 def indexes(given: Any, dimensions: int) -> list[Any]:
@@ -33,10 +35,15 @@ def indexes(given: Any, dimensions: int) -> list[Any]:
 
 
 def texts(index: Any) -> tuple[str, ...]:
-    """Labels as names. A level that is the same throughout, as `pivot` adds, is left out."""
+    """Labels as names."""
+    return tuple(map(as_name, _varying(index)))
+
+
+def _varying(index: Any) -> Any:
+    """Without a first level that is the same throughout, as `pivot` adds."""
     while index.nlevels > 1 and len(index) > 1 and index.get_level_values(0).nunique() == 1:
         index = index.droplevel(0)
-    return tuple(map(as_name, index))
+    return index
 
 
 def is_numbering(index: Any) -> bool:
@@ -55,8 +62,9 @@ def labelled_axis(
     """The names that were given; else the demand's labels; else those that all other parameters agree on."""
     labels = () if of_demand is None else texts(of_demand)
     if of_demand is not None and not is_numbering(of_demand):
-        is_renamed = names is not None and set(names).isdisjoint((*labels, *map(str, of_demand)))
-        return Axis(kind, names or labels, labels if is_renamed else ())
+        if names is None:
+            return _named_by(kind, of_demand)
+        return Axis(kind, names, labels if set(names).isdisjoint((*labels, *map(str, of_demand))) else ())
     others = {name: texts(index) for name, index in of_others.items() if index is not None and not is_numbering(index)}
     others = {name: other for name, other in others.items() if len(other) == count and set(other) != set(labels)}
     if names is None and others:
@@ -66,7 +74,30 @@ def labelled_axis(
                 f"{first} and {name} have their {kind} labels in different orders, or different labels, and demand has "
                 f"none; give demand as a DataFrame with labels, or name its {kind}s with {kind}s=[...]"
             )
+        return _named_by(kind, of_others[first])._replace(labels=labels)
     return Axis(kind, names or numbered(count), labels)
+
+
+def _named_by(kind: str, index: Any) -> Axis:
+    labels = texts(index)
+    names = tuple(labels[t] for t in time_order(_varying(index), labels)) if kind == "period" else labels
+    if names != labels:
+        _log.warning(
+            "The periods' labels came as %s, and were put in time order: %s. periods=[...] states another order.",
+            listed(labels),
+            listed(names),
+        )
+    return Axis(kind, names, is_reordered=names != labels)
+
+
+def require_time_order(index: Any) -> None:
+    """For an index that is given as the periods' names. It is as likely to come from a pivot as the demand's own."""
+    labels = texts(index)
+    if (order := time_order(_varying(index), labels)) != sorted(order):
+        raise InputError(
+            f"the periods {listed(labels)} are not in time order, which is {listed([labels[t] for t in order])}; "
+            "sort the data so, or give periods as a list to keep this order"
+        )
 
 
 def is_named_by(index: Any, axis: Axis) -> bool:
@@ -78,6 +109,11 @@ def aligned(name: str, given: Any, *axes: Axis) -> Any:
     """A pandas object's values in the order of the axes. Anything else comes back as it is."""
     if len(axes) == 2 and isinstance(given, list | tuple) and any(map(is_pandas, given)):
         return [aligned(name, row, axes[1]) for row in given]
+    if axes and axes[-1].is_reordered and _varies_by_position(given, len(axes)):
+        raise InputError(
+            f"{name} has no period labels, and those of the others were not in time order, so its order is unknown; "
+            f"give it labels, or state the order with periods=[...], as in {listed(axes[-1].names)}"
+        )
     if not is_pandas(given) or given.ndim > len(axes):
         return given
     values = given.to_numpy()
@@ -88,6 +124,14 @@ def aligned(name: str, given: Any, *axes: Axis) -> Any:
     for dimension, (index, axis) in enumerate(zip(given.axes, axes, strict=False)):
         values = values.take(_places(name, index, axis), dimension)
     return values
+
+
+def _varies_by_position(given: Any, dimensions: int) -> bool:
+    """Whether it has different values along the last dimension, and no labels for them."""
+    if is_pandas(given) and not is_numbering(given.axes[-1]):
+        return False
+    values = np.asarray(given, dtype=object)
+    return values.ndim == dimensions and bool((values != values[..., :1]).any())
 
 
 def _places(name: str, index: Any, axis: Axis) -> Iterable[int]:

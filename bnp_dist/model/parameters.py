@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, time, timedelta
 from difflib import get_close_matches
 from typing import Any
 
@@ -10,20 +11,37 @@ from numpy.typing import ArrayLike
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.labels import Axis, aligned, labelled_axis
+from bnp_dist.model.labels import Axis, aligned, is_pandas, labelled_axis, require_time_order
 from bnp_dist.model.limits import MAX_VALUE, number_fault
+
+_NO_NUMBERS: dict[tuple[type, ...], str] = {
+    (timedelta, np.timedelta64): "holds durations, not numbers; divide it by the unit that all of the instance's times "
+    "have, as in x / pd.Timedelta(hours=1) or x / np.timedelta64(1, 'h')",
+    (date, time, np.datetime64): "holds dates or times of day, not numbers; dates belong in the periods' labels, and "
+    "two of them give a number of hours as in (end - start) / pd.Timedelta(hours=1)",
+    (complex, np.complexfloating): "must hold only real numbers",
+}
 
 
 def numbers(name: str, given: ArrayLike) -> Floats:
+    """NumPy alone would take a duration or a date for its count of ticks, and ignore a mask or an imaginary part."""
     try:
-        return np.asarray(given, dtype=np.float64)
+        values = np.asarray(given)
+        kinds = set(map(type, values.flat)) if values.dtype == object else {values.dtype.type}
+        advice = next((advice for bad, advice in _NO_NUMBERS.items() if any(issubclass(x, bad) for x in kinds)), None)
+        if advice is None:
+            values = np.asarray(given if values.dtype.kind in "SU" else values, dtype=np.float64)
+            return np.where(np.ma.getmask(given), np.nan, values) if isinstance(given, np.ma.MaskedArray) else values
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must hold only numbers, in rows of equal length") from None
+        advice = "must hold only numbers, in rows of equal length"
+    raise InputError(f"{name} {advice}")
 
 
 def named_axis(kind: str, given: Iterable[object] | None, count: int, parameters: Mapping[str, Any]) -> Axis:
     """`parameters` has the pandas index of demand, and of the others, along this axis; None where they have none."""
     names = None if given is None else distinct(kind, given)
+    if kind == "period" and is_pandas(given, ["Index"]):
+        require_time_order(given)
     if names is not None and len(names) != count:
         raise InputError(f"demand has {count} {kind}s, but there are {len(names)} {kind} names")
     axis = labelled_axis(kind, names, count, parameters["demand"], dict(parameters))
@@ -79,14 +97,25 @@ def by_item(name: str, given: Mapping[Any, Any], items: Axis) -> list[Any]:
     return values
 
 
+def _with_blanks_as(value: float, given: Any) -> Any:
+    """A blank is None, or in a pandas object, which turns None into NaN, any missing value."""
+    if is_pandas(given):
+        return given.astype(object).where(given.notna(), value) if given.isna().to_numpy().any() else given
+    if isinstance(given, np.ndarray) and given.dtype == object:
+        given = given.tolist()
+    if isinstance(given, Sequence) and not isinstance(given, str):
+        return [part if isinstance(part, float | int) else _with_blanks_as(value, part) for part in given]
+    return value if given is None else given
+
+
 def optional_price(name: str, given: Any, *axes: Axis) -> Floats | None:
     """The price of something that only some items may do: infinite for the others, and None if no item may."""
     if given is None:
         return None
-    if isinstance(given, Mapping):
-        given = by_item(name, given, axes[0])
+    given = _with_blanks_as(np.inf, by_item(name, given, axes[0]) if isinstance(given, Mapping) else given)
     if isinstance(given, Sequence) and not isinstance(given, str) and len(given) == len(axes[0].names):
-        given = [numbers(name, np.inf if value is None else aligned(name, value, *axes[1:])) for value in given]
+        given = [numbers(name, aligned(name, value, *axes[1:])) for value in given]
+        axes = tuple(axis._replace(is_reordered=False) for axis in axes)  # the rows are in time order now
         if len(axes) == 2 and (rows := [value for value in given if value.ndim]):
             given = [value if value.ndim else np.full(rows[0].shape, value) for value in given]
     values = spread(name, given, *axes, allow_infinite=True)
@@ -100,10 +129,7 @@ def optional_size(name: str, given: Any, items: Axis) -> Floats | None:
     """A size that only some items have: 0 for the others, and None if no item has one."""
     if given is None:
         return None
-    if isinstance(given, Mapping):
-        given = by_item(name, given, items)
-    if isinstance(given, Sequence) and not isinstance(given, str):
-        given = [0.0 if value is None else value for value in given]
+    given = _with_blanks_as(0.0, by_item(name, given, items) if isinstance(given, Mapping) else given)
     values = spread(name, given, items)
     for i in np.flatnonzero((values > 0.0) & (values < 1.0 / MAX_VALUE)):
         raise InputError(f"{name} of item {items.names[i]!r} is {values[i]:g}, below the limit of {1 / MAX_VALUE:g}")

@@ -44,5 +44,6 @@ class Settings:
 
     def _require(self, name: str, kind: type, least: float, below: float, wanted: str) -> None:
         value = getattr(self, name)
-        if not (isinstance(value, kind) and least <= getattr(self, name) < below):
+        is_duration = type(value).__name__ == "timedelta64"  # which NumPy counts among its integers
+        if is_duration or not (isinstance(value, kind) and least <= getattr(self, name) < below):
             raise InputError(f"{name} must be {wanted}, not {value!r}")

@@ -67,7 +67,7 @@ def test_the_default_numbering_gives_no_names_but_a_sorted_one_is_aligned(caplog
 def test_other_labels_name_an_array():
     assert labelled(demand=np.ones((2, 2)), capacity=9, setup_cost=pd.Series({2: 5, 1: 6})).items == ("2", "1")
     square = labelled(demand=np.ones((2, 2)), setup_cost=pd.Series({"Jan": 1, "Feb": 2}))
-    assert (square.items, square.periods, square.setup_cost.tolist()) == (("1", "2"), ("Feb", "Jan"), [[2, 1]] * 2)
+    assert (square.items, square.periods, square.setup_cost.tolist()) == (("1", "2"), ("Jan", "Feb"), [[1, 2]] * 2)
     assert labelled(demand=DEMAND.to_numpy(), capacity=9, setup_cost=COST[["c", "a", "b"]]).items == ("c", "a", "b")
 
 
@@ -100,3 +100,43 @@ def test_a_plan_is_checked_while_another_thread_is_importing_pandas(monkeypatch)
     monkeypatch.setitem(sys.modules, "pandas", types.ModuleType("pandas"))
     instance = Instance(demand=[[1.0, 2.0]], capacity=5.0, setup_cost=4.0, holding_cost=1.0)
     assert check(instance, [[3.0, 0.0]]).cost == 6.0
+
+
+HOURS = pd.to_timedelta(["7h", "9h"])
+DAYS = pd.to_datetime(["2027-01-04", "2027-01-05"])
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        *((x, "durations") for x in (HOURS, HOURS.to_numpy(), list(HOURS), HOURS.to_pytimedelta(), HOURS[0])),
+        (pd.Series(HOURS, ["Jan", "Feb"]), "durations"),
+        ([7, np.timedelta64(9, "h")], "durations"),
+        *((x, "dates") for x in (DAYS, DAYS.tz_localize("UTC"), DAYS.date, DAYS.time, np.datetime64("2027-01-04"))),
+        (np.array([7, 9 + 1j]), "real numbers"),
+        (np.ma.masked_equal([7, 9], 9), "not a finite number"),
+    ],
+)
+def test_what_numpy_would_turn_into_other_numbers_is_refused(given, message):
+    route = {"a": [{"uses": {"capacity": {"setup_time": given}}}]}
+    for changes in ({"capacity": given}, {"routes": route}, {"backlog_cost": {"a": given}}):
+        with pytest.raises(InputError, match=message):
+            labelled(**changes)
+
+
+def test_the_advice_for_durations_works():
+    with pytest.raises(InputError, match=r"capacity holds durations.* x / pd.Timedelta\(hours=1\)"):
+        labelled(capacity=HOURS)
+    assert labelled(capacity=(HOURS / pd.Timedelta(hours=1))).capacity.tolist() == [7, 9]
+
+
+@pytest.mark.parametrize("dtype", [None, object, "Int64"])
+def test_a_missing_value_in_a_series_means_none(dtype):
+    some = pd.Series({"a": None, "b": 3, "c": 2}, dtype=dtype)
+    for name in ("backlog_cost", "lost_sale_cost", "batch_size"):
+        assert labelled(**{name: some}) == labelled(**{name: [2, None, 3]})
+    assert labelled(backlog_cost=pd.DataFrame({"Jan": some, "Feb": some})) == labelled(backlog_cost=some)
+    with pytest.raises(InputError, match="item 'a' must be given for all periods or for none"):
+        labelled(backlog_cost=pd.DataFrame({"Jan": some, "Feb": 1}))
+    with pytest.raises(InputError, match="setup_cost"):
+        labelled(setup_cost=some)

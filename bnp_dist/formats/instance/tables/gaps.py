@@ -5,18 +5,11 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import islice, pairwise
 
-from bnp_dist.formats.instance.tables.periods import PER_YEAR, Period
 from bnp_dist.model.instance import MAX_PERIODS
+from bnp_dist.model.periods.meaning import PER_YEAR, Period
+from bnp_dist.model.periods.order import numbers_in_names
 
 _SATURDAY = 5
-_NUMBERED = re.compile(r"([^\W\d]\D*)(\d{1,9})")
-
-
-def numbers_in_names(periods: Sequence[Period]) -> list[int] | None:
-    """The numbers of periods such as Shift 2 and Shift 10."""
-    parts = [part for period in periods if (part := _NUMBERED.fullmatch(period.text))]
-    alike = len(parts) == len(periods) and len({part[1] for part in parts}) == 1
-    return [int(part[2]) for part in parts] if alike else None
 
 
 def skipped(periods: Sequence[Period], from_lines: bool) -> dict[int, list[Period]]:

@@ -10,10 +10,11 @@ import numpy as np
 
 from bnp_dist.formats.instance.tables.block import Block, listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.gaps import name_like, numbers_in_names, skipped
+from bnp_dist.formats.instance.tables.gaps import name_like, skipped
 from bnp_dist.formats.instance.tables.grid import Cell, Label, name_of
-from bnp_dist.formats.instance.tables.periods import PER_YEAR, Period
 from bnp_dist.model.arrays import Ints
+from bnp_dist.model.periods.meaning import Period
+from bnp_dist.model.periods.order import in_time_order, numbers_in_names
 
 
 class Gaps(NamedTuple):
@@ -33,7 +34,7 @@ class Horizon:
         labels: dict[Period, Label] = {}
         for period, label in zip(stated, leader.periods.labels, strict=True):
             labels.setdefault(period, label)
-        self._periods = _in_time_order(list(labels), leader.is_long, notes)
+        self._periods = in_time_order(list(labels), leader.is_long, notes)
         units = {period.unit for period in self._periods}
         self.unit = units.pop() if len(units) == 1 else "text"
         self._fill_gaps(labels, gaps, notes)
@@ -120,7 +121,7 @@ class Horizon:
 
     def _check_order_of_lines(self) -> None:
         leader = self._leader
-        if self.unit != "text" or not leader.is_long or _numbered(self._periods):
+        if self.unit != "text" or not leader.is_long or numbers_in_names(self._periods):
             return
         assert leader.items is not None
         by_item = np.argsort(leader.items.which, kind="stable")
@@ -155,39 +156,3 @@ def _coarsened(periods: list[Period]) -> list[Period]:
     else:
         return periods
     return [next(view for view in period.views() if view.unit == unit) for period in periods]
-
-
-def _in_time_order(periods: list[Period], from_lines: bool, notes: list[str]) -> list[Period]:
-    if len({(period.unit, period.dated) for period in periods}) > 1 or periods[0].unit == "text":
-        if numbered := _numbered(periods):
-            return numbered
-        notes.append("the periods are not all dates or numbers, so they run in the file's order")
-        return periods
-    ordered = sorted(periods)
-    if periods[0].dated or (start := _start_in_the_year(periods, ordered, from_lines)) == 0:
-        return ordered
-    notes.append("the periods have no year, and are taken to run across a year's end")
-    return ordered[start:] + ordered[:start]
-
-
-def _numbered(periods: list[Period]) -> list[Period] | None:
-    """Shift 2 comes before Shift 10."""
-    numbers = numbers_in_names(periods)
-    return [period for _, period in sorted(zip(numbers, periods, strict=True))] if numbers else None
-
-
-def _start_in_the_year(stated: list[Period], ordered: list[Period], from_lines: bool) -> int:
-    """Where to start among periods without a year: W51, W52, W1 run in that order."""
-    unit, numbers = ordered[0].unit, [period.number for period in ordered]
-    start = ordered.index(stated[0])
-    lengths = {"week": (52, 53), "number": (12, 13, 52, 53)}.get(unit) or (PER_YEAR[unit],)
-    if stated == ordered[start:] + ordered[:start] and numbers[0] == 1 and numbers[-1] in lengths:
-        contiguous = numbers[-1] == len(numbers)
-        if (start and not from_lines) or contiguous or unit == "number":
-            return start
-    if unit == "number" or numbers[-1] > max(lengths):
-        return 0
-    around = numbers[0] + max(min(lengths), numbers[-1]) - numbers[-1]
-    steps = [around, *(later - earlier for earlier, later in pairwise(numbers))]
-    is_clear = unit != "week" or around <= 3 or (from_lines and 2 * max(steps) > PER_YEAR["week"])
-    return steps.index(max(steps)) if is_clear else 0

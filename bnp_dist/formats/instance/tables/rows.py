@@ -10,8 +10,9 @@ from bnp_dist.formats.instance.tables.grid import Cell, Label, fold, name_of
 from bnp_dist.formats.instance.tables.keys import Keyed
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.totals import Totals
-from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, mentions_total, says_total, words
+from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, mentions_total, says_total
 from bnp_dist.model.instance import PERIOD_PARAMETERS
+from bnp_dist.model.words import words
 
 
 class Rows:

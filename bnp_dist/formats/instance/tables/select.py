@@ -17,9 +17,10 @@ from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.plant.find import Plant, find_plant
 from bnp_dist.formats.instance.tables.ragged import check_long_rows, check_short_rows
 from bnp_dist.formats.instance.tables.table import Table, find_tables
-from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, without_units, words
+from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import REQUIRED
+from bnp_dist.model.words import without_units, words
 
 _MOST_OFFERED = 6
 _MOST_SPELLED = 100

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from bnp_dist.formats.instance.tables.grid import Cell, Grid, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number, rough
-from bnp_dist.formats.instance.tables.vocabulary import mentions_total, says_total, words
+from bnp_dist.formats.instance.tables.vocabulary import mentions_total, says_total
+from bnp_dist.model.words import words
 
 
 class Totals:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, words
+from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
+from bnp_dist.model.words import words
 
 _TIMES = ("capacity", "overtime_limit", "setup_time", "unit_time")
 _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}

@@ -1,7 +1,6 @@
 """The words that planners use for our parameters, in headers and in the names of sheets."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import lru_cache
@@ -13,6 +12,7 @@ from bnp_dist.formats.instance.tables.phrases import HEADERS
 from bnp_dist.model import instance
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.parameters import unknown
+from bnp_dist.model.words import without_units, words
 
 # An item may have none of these. A bought_cost is short for a route without a resource.
 OPTIONAL = (*instance.OPTIONAL_PARAMETERS, "bought_cost")
@@ -145,18 +145,6 @@ class Vocabulary:
 
 def _as_meaning(role: str) -> Meaning:
     return Meaning("unit_time" if role == "rate" else role)
-
-
-def without_units(text: str) -> str:
-    return re.sub(r"[(（][^()（）]*[)）]|\[[^\[\]]*\]", " ", text).strip()
-
-
-def words(text: str) -> list[str]:
-    """The words in lower case, without accents."""
-    plain = text.casefold()
-    if not plain.isascii():
-        plain = "".join(c for c in unicodedata.normalize("NFKD", plain) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", plain)
 
 
 def says_total(cell: Cell) -> bool:

@@ -11,7 +11,8 @@ from bnp_dist.formats.instance.tables.doubts.topics import OUTLETS, REMARKS, Top
 from bnp_dist.formats.instance.tables.grid import Cell, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.table import Table
-from bnp_dist.formats.instance.tables.vocabulary import ANY_VALUE, Vocabulary, words
+from bnp_dist.formats.instance.tables.vocabulary import ANY_VALUE, Vocabulary
+from bnp_dist.model.words import words
 
 _DROPPED = Topic(
     "cancelled canceled cancel cancellation canc cxl void voided rejected rejection deleted deletion withdrawn lost "

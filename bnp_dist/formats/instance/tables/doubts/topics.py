@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from bnp_dist.formats.instance.tables.grid import Cell, name_of
 from bnp_dist.formats.instance.tables.numbers import rough
-from bnp_dist.formats.instance.tables.vocabulary import UNIT_WORDS, without_units, words
+from bnp_dist.formats.instance.tables.vocabulary import UNIT_WORDS
+from bnp_dist.model.words import without_units, words
 
 
 class Topic:

@@ -9,7 +9,8 @@ from bnp_dist.formats.instance.tables.doubts.lot_rules import is_limit_or_pack
 from bnp_dist.formats.instance.tables.doubts.topics import Topic
 from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.plant.terms import Measure, measure
-from bnp_dist.formats.instance.tables.vocabulary import Meaning, Vocabulary, nearly_named, words
+from bnp_dist.formats.instance.tables.vocabulary import Meaning, Vocabulary, nearly_named
+from bnp_dist.model.words import words
 
 _SHORTAGE = Meaning("backlog_cost", 2)  # a header such as "Shortage cost"
 _SPANS = Topic("period month week day mes mois semana semaine periodo periode")

@@ -9,8 +9,9 @@ from bnp_dist.formats.instance.tables.doubts.topics import Topic
 from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.plant.resource_tables import Resource
 from bnp_dist.formats.instance.tables.plant.terms import SHARED, STAGES
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, words
+from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.words import words
 
 
 class Sharing:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from bnp_dist.formats.instance.tables.doubts.topics import MONEY, Topic, has_unit_sign
 from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of
-from bnp_dist.formats.instance.tables.vocabulary import RESOURCE_WORDS, Vocabulary, without_units
+from bnp_dist.formats.instance.tables.vocabulary import RESOURCE_WORDS, Vocabulary
 from bnp_dist.model.routing import ROUTE_PARAMETERS, USE_PARAMETERS
+from bnp_dist.model.words import without_units
 
 OF_ROUTES = (*ROUTE_PARAMETERS, *USE_PARAMETERS)
 # What is used together with a machine, and not in its place.
