@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from bnp_dist.model.design import design_of
-from bnp_dist.model.tolerances import DEFAULT_GAP, relative_gap
+from bnp_dist.model.tolerances import DEFAULT_GAP, contradicts, relative_gap
 from bnp_dist.sweep.experiment import Variant
 from bnp_dist.sweep.row import Row
 from bnp_dist.sweep.store import Sweep
@@ -46,6 +46,14 @@ class Comparison:
             self.best.setdefault(row.instance, row)
         self.solved = {row.instance for row in results if row.status == "optimal"}
         self.levels = _levels({row.instance for row in results})
+        # Under a wide gap, "proved" and `solved` say less. Headings must say so too, as a CSV file has no caption.
+        gap = sweep.conditions.gap
+        self.within = f" within {100 * gap:g}%" if gap > DEFAULT_GAP else ""
+        self.proved = f"Proved{self.within}"
+        self.optimum = "best plan" if self.within else "optimum"
+        self.caveat = self.within and (
+            f"In this sweep, proved means within the gap asked for, {100 * gap:g}%, so a cheaper plan may exist."
+        )
 
     def runs_at(self, variant: Variant, level: Level) -> list[Row]:
         return [row for row in self.runs[variant] if row.instance in level.instances]
@@ -56,7 +64,7 @@ class Comparison:
         return mean(counted_gap(row) for row in rows if level is None or row.instance in level.instances)
 
     def root_gap(self, row: Row) -> float | None:
-        """The root bound's distance from the optimum, where some run proved that."""
+        """The root bound's distance from the best plan, where some run proved that to the sweep's gap."""
         if row.instance not in self.solved or row.root_bound is None:
             return None
         return relative_gap(self.best[row.instance].objective or 0.0, row.root_bound)
@@ -80,7 +88,7 @@ class Comparison:
             refutation = f"but {best.variant} has a plan that costs {best.objective:.10g}"
             if row.status == "infeasible":
                 found.append(f"{row.job}: calls the instance infeasible, {refutation}")
-            elif relative_gap(bound, best.objective) > DEFAULT_GAP:
+            elif contradicts(bound, best.objective):
                 found.append(f"{row.job}: its {name} is {bound:.10g}, {refutation}")
         return found
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from bnp_dist.formats.atomic import replacing
 from bnp_dist.formats.instance.tables.write import write_csv
-from bnp_dist.model.tolerances import DEFAULT_GAP
 from bnp_dist.report import sweep_paper, sweep_plots, sweep_summary
 from bnp_dist.report.html import render
 from bnp_dist.report.sweep_comparison import Comparison, counted_gap
@@ -39,7 +38,7 @@ class SweepReport(NamedTuple):
 
 def write_sweep_report(sweep: Sweep) -> SweepReport:
     comparison = Comparison(sweep)
-    tables = {table.name: table for table in (make(comparison) for make in _TABLES)}
+    tables = {table.name: _with_caveat(table, comparison) for table in (make(comparison) for make in _TABLES)}
     plots = {plot.name: plot for draw in _PLOTS if (plot := draw(comparison))}
     report = SweepReport(sweep.folder / "report.html", tables, comparison.contradictions(), _caveats(comparison))
     for table in tables.values():
@@ -63,13 +62,18 @@ def write_sweep_report(sweep: Sweep) -> SweepReport:
     return report
 
 
+def _with_caveat(table: Table, comparison: Comparison) -> Table:
+    """Each table may be copied into a paper on its own."""
+    return table._replace(note=f"{comparison.caveat} {table.note}".strip())
+
+
 def _caveats(comparison: Comparison) -> list[str]:
     """What a reader must know before comparing the methods."""
     rows, jobs, caveats = comparison.rows, len(comparison.sweep.jobs()), []
     if len(rows) < jobs:
         caveats.append(f"The sweep is unfinished: {len(rows):,} of {jobs:,} jobs are done.")
-    if (gap := comparison.sweep.conditions.gap) > DEFAULT_GAP:
-        caveats.append(f"Proved and optimal mean within the gap asked for, {100 * gap:g}%.")
+    if comparison.caveat:
+        caveats.append(comparison.caveat)
     for status, count in Counter(row.status for row in rows if not row.has_result).items():
         caveats.append(f"Jobs {status}: {count:,}. Their causes are in the table of failures.")
     first_skips = {row.variant: row for row in reversed(rows) if row.status == "skipped"}

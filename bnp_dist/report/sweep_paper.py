@@ -36,12 +36,15 @@ def proofs_and_plans(comparison: Comparison) -> Table:
         above = [comparison.above_best(row) for row in runs if row.instance not in proved]
         best_plans = sum(share is not None and share <= DEFAULT_GAP for share in above)
         cells = [_proofs(runs), _time_of_proofs(runs), _root_gap(comparison, runs), len(above), best_plans]
-        rows.append([str(variant), "this sweep", len(runs), *cells])
+        rows.append(
+            [str(variant), f"this sweep{comparison.within and ', proved'}{comparison.within}", len(runs), *cells]
+        )
     return Table(
         "paper-2-proofs",
         "Table 2: proofs, root gaps and best plans",
-        "The root gap is (optimum − root bound) ÷ optimum, over the instances that some method here proved. "
-        "Best plans are counted on the rest, and a tie counts for each method. The published rows are the paper's, "
+        f"The root gap is ({comparison.optimum} − root bound) ÷ {comparison.optimum}, over the instances that some "
+        "method here proved. Best plans are counted on the rest, and a tie counts for each method. "
+        f"The published rows are the paper's{comparison.within and ' proofs of optimality'}, "
         "for Trigeiro's 180 instances of 10 items, with 3,600 s each on a 2 GHz Pentium 4; "
         "its root gaps are not quoted here.",
         [
@@ -50,7 +53,7 @@ def proofs_and_plans(comparison: Comparison) -> Table:
             Column("Runs", COUNT),
             Column("Proved", COUNT),
             Column("Mean time of those (s)", AMOUNT),
-            Column("Mean root gap (%)", PERCENT),
+            Column(f"Mean root gap{_to_best_plan(comparison)} (%)", PERCENT),
             Column("No method proved", COUNT),
             Column("Best plans on those", COUNT),
         ],
@@ -61,7 +64,7 @@ def proofs_and_plans(comparison: Comparison) -> Table:
 def root_gaps_by_level(comparison: Comparison) -> Table:
     return Table(
         "paper-3-root-gap-by-level",
-        "Table 3: mean root gap (%) by factor level",
+        f"Table 3: mean root gap{_to_best_plan(comparison)} (%) by factor level",
         f"Over the instances that some method here proved. {_NOT_QUOTED}",
         *_by_level(comparison, PERCENT, lambda runs: _root_gap(comparison, runs)),
     )
@@ -70,7 +73,7 @@ def root_gaps_by_level(comparison: Comparison) -> Table:
 def times_by_level(comparison: Comparison) -> Table:
     return Table(
         "paper-4-time-by-level",
-        "Table 4: mean time of a proof (s) by factor level",
+        f"Table 4: mean time of a proof{comparison.within} (s) by factor level",
         "As in the paper, each mean is over the method's own proofs, so a method that proves harder instances can "
         f"look slower; the table of proofs by level has the counts. {_NOT_QUOTED}",
         *_by_level(comparison, SECONDS, _time_of_proofs),
@@ -80,7 +83,7 @@ def times_by_level(comparison: Comparison) -> Table:
 def proofs_by_level(comparison: Comparison) -> Table:
     return Table(
         "proofs-by-level",
-        "Proofs by factor level",
+        f"Proofs{comparison.within} by factor level",
         "The runs behind each mean time of a proof by factor level.",
         *_by_level(comparison, COUNT, _proofs),
     )
@@ -89,7 +92,8 @@ def proofs_by_level(comparison: Comparison) -> Table:
 def _by_level(
     comparison: Comparison, format: str, measure: Callable[[list[Row]], Cell]
 ) -> tuple[list[Column], list[list[Cell]]]:
-    columns = [Column("Factor"), Column("Level"), Column("Instances", COUNT), Column("Optimum known", COUNT)]
+    known = f"Best plan proved{comparison.within}" if comparison.within else "Optimum known"
+    columns = [Column("Factor"), Column("Level"), Column("Instances", COUNT), Column(known, COUNT)]
     columns += [Column(str(variant), format) for variant in comparison.runs]
     return columns, [
         [
@@ -98,6 +102,10 @@ def _by_level(
         ]
         for level in comparison.levels
     ]
+
+
+def _to_best_plan(comparison: Comparison) -> str:
+    return comparison.within and " to the best plan"
 
 
 def _proofs(runs: list[Row]) -> int:

@@ -33,10 +33,10 @@ def proved_over_time(comparison: Comparison) -> Plot | None:
     with figure(height=3.6) as plot:
         end = max(*every, comparison.sweep.conditions.time_limit or 0.0)
         axes = _staircases(plot, times, min(every) / 1.5, end, step=1.0)
-        axes.set(xlabel="seconds", ylabel="runs proved")
+        axes.set(xlabel="seconds", ylabel=f"runs proved{comparison.within}")
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-        note = "How many runs had ended in a proof by each time. Higher and further left is better."
-        return Plot("proved-over-time", "Proved over time", note, inline_svg(plot))
+        note = f"How many runs had ended in a proof{comparison.within} by each time. Higher and further left is better."
+        return Plot("proved-over-time", f"{comparison.proved} over time", note, _svg(plot, comparison))
 
 
 def performance_profile(comparison: Comparison) -> Plot | None:
@@ -52,12 +52,15 @@ def performance_profile(comparison: Comparison) -> Plot | None:
         return None
     with figure(height=3.6) as plot:
         axes = _staircases(plot, ratios, 1.0, 2 * max(itertools.chain(*ratios.values())), step=100 / len(common))
-        axes.set(xlabel="time ÷ the fastest method's time", ylabel="runs proved (%)", ylim=(-2, 102))
-        note = (
-            f"Of the {len(common):,} pairs of instance and seed that every method ran, the share that each proved "
-            "within a given multiple of the fastest time. The left edge shows how often a method was the fastest."
+        axes.set(
+            xlabel="time ÷ the fastest method's time", ylabel=f"runs proved{comparison.within} (%)", ylim=(-2, 102)
         )
-        return Plot("performance-profile", "Performance profile", note, inline_svg(plot))
+        note = (
+            f"Of the {len(common):,} pairs of instance and seed that every method ran, the share that each proved"
+            f"{comparison.within} by a given multiple of the fastest time. "
+            "The left edge shows how often a method was the fastest."
+        )
+        return Plot("performance-profile", "Performance profile", note, _svg(plot, comparison))
 
 
 def gap_by_level(comparison: Comparison) -> Plot | None:
@@ -69,7 +72,10 @@ def gap_by_level(comparison: Comparison) -> Plot | None:
         return mean(map(comparison.root_gap, comparison.runs_at(variant, level)))
 
     measures: dict[str, Callable[[Variant, Level], float | None]]
-    measures = {"mean root gap (%)": root_gap, "mean final gap (%)": comparison.mean_gap}
+    measures = {
+        f"mean root gap{comparison.within and ' to the best plan'} (%)": root_gap,
+        "mean final gap (%)": comparison.mean_gap,
+    }
     width = 0.8 / len(comparison.runs)
     with figure(height=5.0) as plot:
         widths = [len(levels) + 0.5 for levels in factors]
@@ -92,10 +98,18 @@ def gap_by_level(comparison: Comparison) -> Plot | None:
             axes.set_xlabel(levels[0].factor)
         plot.legend(*panels[0][0].get_legend_handles_labels(), loc="outside right upper")
         note = (
-            "Above, the root bound's distance from the optimum, where that is known. "
-            f"Below, the gap at the end. {MEAN_GAP} The scale is logarithmic from 0.1%."
+            f"Above, the root bound's distance from the {comparison.optimum}, "
+            f"where some method proved that{comparison.within}. Below, the gap at the end. {MEAN_GAP} "
+            "The scale is logarithmic from 0.1%."
         )
-        return Plot("gap-by-level", "Gap by factor level", note, inline_svg(plot))
+        return Plot("gap-by-level", "Gap by factor level", note, _svg(plot, comparison))
+
+
+def _svg(plot: Figure, comparison: Comparison) -> Markup:
+    """The plot's own file has no caption."""
+    if comparison.caveat:
+        plot.supxlabel(comparison.caveat, fontsize="medium")
+    return inline_svg(plot)
 
 
 def _staircases(plot: Figure, values: Mapping[Variant, list[float]], start: float, end: float, step: float) -> Axes:

@@ -2,9 +2,11 @@
 
 from statistics import geometric_mean
 
+from bnp_dist.model.tolerances import DEFAULT_GAP
 from bnp_dist.report.sweep_comparison import MEAN_GAP, Comparison, duration, mean, percent
 from bnp_dist.report.sweep_table import AMOUNT, COUNT, PERCENT, SECONDS, Cell, Column, Table
 from bnp_dist.sweep.experiment import DEFAULT_VARIANT, Variant
+from bnp_dist.sweep.row import Row
 
 _NOTICEABLE_SECONDS = 1.0
 
@@ -13,14 +15,15 @@ def summary(comparison: Comparison) -> Table:
     return Table(
         "summary",
         "Summary by method",
-        f"A run is a job that neither failed nor was skipped. Proved means optimal or infeasible. {MEAN_GAP} "
+        f"A run is a job that neither failed nor was skipped. "
+        f"Proved means optimal{comparison.within} or infeasible. {MEAN_GAP} "
         "Nodes a second is all nodes ÷ all time of the unproved runs. Overrun is time past the limit. "
         "The best plan is the instance's cheapest in this sweep. Above best and the last column cover only the runs "
         "with a plan, so compare them only between methods that have plans for the same instances.",
         [
             Column("Method"),
             Column("Runs", COUNT),
-            Column("Proved", COUNT),
+            Column(comparison.proved, COUNT),
             Column("No plan", COUNT),
             Column("Mean gap (%)", PERCENT),
             Column("Mean root time (s)", SECONDS),
@@ -70,11 +73,11 @@ def head_to_head(comparison: Comparison) -> Table:
         [
             Column("Method"),
             Column("Both ran", COUNT),
-            Column("Both prove", COUNT),
-            Column("Only the default proves", COUNT),
-            Column("Only the method proves", COUNT),
+            Column(f"Both prove{comparison.within}", COUNT),
+            Column(f"Only the default proves{comparison.within}", COUNT),
+            Column(f"Only the method proves{comparison.within}", COUNT),
             Column("Time ratio", AMOUNT),
-            Column("Method's proofs over 1 s", COUNT),
+            Column(f"Method's proofs{comparison.within} over 1 s", COUNT),
             Column("Default slower on those", COUNT),
         ],
         [_duel(comparison, variant) for variant in others] if DEFAULT_VARIANT in comparison.runs else [],
@@ -118,12 +121,17 @@ def by_instance(comparison: Comparison) -> Table:
         ],
         [
             (
-                *(row.instance, str(row.variant), row.status, row.seed),
+                *(row.instance, str(row.variant), _status(comparison, row), row.seed),
                 *(row.objective, row.bound, percent(row.gap), row.root_bound, row.root_seconds, row.nodes, row.seconds),
             )
             for row in comparison.rows
         ],
     )
+
+
+def _status(comparison: Comparison, row: Row) -> str:
+    stopped_at_gap = comparison.within and row.status == "optimal" and (row.gap or 0.0) > DEFAULT_GAP
+    return comparison.within.strip() if stopped_at_gap else row.status
 
 
 def without_result(comparison: Comparison) -> Table:

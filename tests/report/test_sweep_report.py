@@ -158,7 +158,18 @@ def test_an_unfinished_sweep(tmp_path, rows):
 
 
 def test_a_wide_gap_is_not_passed_off_as_a_proof(tmp_path, small):
+    (tmp_path / "wide").mkdir()
     assert "within the gap asked for, 5%" in report(tmp_path, ROWS[-1:], gap=0.05)
+    page = report(tmp_path / "wide", [*ROWS, row("X12219A", "item", "optimal", 100, 96, seconds=1.0)], gap=0.05)
+    assert "proved optimum" not in page
+    files = [path for path in (tmp_path / "wide").glob("*/*") if path.parent.name in ("tables", "plots")]
+    claim_nothing = ("failures.csv", "paper-1-root-time.csv")
+    assert len(files) == 9 * 3 + 3
+    for path in files:
+        text = path.read_text(encoding="utf-8-sig")
+        assert ("5%" in text.replace("\\", "")) != (path.name in claim_nothing), path
+        assert "optimum" not in text.lower(), path
+    assert [line[2] for line in table(tmp_path / "wide", "instances") if line[0] == "X12219A"] == ["within 5%"]
     assert "asked for" not in (small / "report.html").read_text(encoding="utf-8")
 
 
