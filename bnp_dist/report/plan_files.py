@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from bnp_dist.formats.excel import TooLargeForExcel
 from bnp_dist.formats.plan.csv_file import write_load_csv, write_plan_csv
 from bnp_dist.formats.plan.edits import is_edited, record_as_written, set_aside
 from bnp_dist.formats.plan.workbook import PlanTexts, write_plan_workbook
@@ -44,8 +45,11 @@ def write_plan_files(
         if not only_csv:
             savings = _savings(instance, result, plan, savings_seconds)
             texts = PlanTexts(in_words(result), input_notes, about_savings(savings))
-            write_plan_workbook(workbook, instance, plan, savings, texts)
-            tables.append(workbook)
+            try:
+                write_plan_workbook(workbook, instance, plan, savings, texts)
+                tables.append(workbook)
+            except TooLargeForExcel as error:
+                _log.warning("%s is not written: %s. %s has the whole plan.", workbook, error, table.name)
         write_plan_csv(table, instance, plan)
         tables.append(table)
         if is_routed(instance):
@@ -72,7 +76,10 @@ def write_plan_file(path: Path, instance: Instance, result: Result) -> None:
     elif suffix == ".csv":
         write_plan_csv(path, instance, plan)
     else:
-        write_plan_workbook(path, instance, plan, savings, PlanTexts(in_words(result), (), about_savings(savings)))
+        try:
+            write_plan_workbook(path, instance, plan, savings, PlanTexts(in_words(result), (), about_savings(savings)))
+        except TooLargeForExcel as error:
+            raise InputError(f"{path}: {error}; write .csv") from None
 
 
 def _write_page(

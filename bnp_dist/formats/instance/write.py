@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 from bnp_dist.formats.atomic import replacing
+from bnp_dist.formats.excel import TooLargeForExcel
 from bnp_dist.formats.instance.json_file import write_json
 from bnp_dist.formats.instance.read import read_with_notes
 from bnp_dist.formats.instance.read_options import ReadOptions
@@ -26,7 +27,10 @@ def write_instance(path: Path, instance: Instance) -> None:
             if suffix == ".csv":
                 write_csv(temporary, one_table(instance))
             else:
-                write_xlsx(temporary, separate_tables(instance))
+                try:
+                    write_xlsx(temporary, separate_tables(instance))
+                except TooLargeForExcel as error:
+                    raise InputError(f"{path}: {error}; write .json, or a folder of CSV files") from None
             _check_reads_back(temporary, path, instance)
     else:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as scratch:

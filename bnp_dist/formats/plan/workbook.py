@@ -1,6 +1,7 @@
 """A plan as a workbook. Its cells are values, not formulas; `check` reads the Production sheet back."""
 
 import io
+import logging
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,13 +12,17 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from bnp_dist.formats import excel
 from bnp_dist.formats.atomic import replacing
+from bnp_dist.formats.excel import require_rows, write_text
 from bnp_dist.formats.plan import sheets
 from bnp_dist.formats.plan.sheets import Table
 from bnp_dist.formats.plan.tables import PRODUCTION_SHEET
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.breakdown import Breakdown, cost_name, is_routed, may_fall_short
 from bnp_dist.model.instance import Instance
+
+_log = logging.getLogger(__name__)
 
 _COLUMNS_A_PAGE = 20
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#0072B2"}
@@ -37,7 +42,7 @@ class PlanTexts(NamedTuple):
 def write_plan_workbook(
     path: Path, instance: Instance, plan: Breakdown, savings: Floats | None, texts: PlanTexts
 ) -> None:
-    """`savings` is the worth of one more unit of time, [resource, period]."""
+    """`savings` is the worth of one more unit of time, [resource, period]. It may raise TooLargeForExcel."""
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         _add_summary(book, plan, texts)
@@ -63,15 +68,15 @@ def _add_summary(book: Workbook, plan: Breakdown, texts: PlanTexts) -> None:
     sheet, summary = _add_sheet(book, "Summary", 2), texts.summary
     sheet.hide_gridlines(2)
     sheet.set_column(0, 1, 22)
-    sheet.write_string(0, 0, summary[0], book.add_format({"bold": True, "font_size": 15}))
+    write_text(sheet, 0, 0, summary[0], book.add_format({"bold": True, "font_size": 15}))
     sheet.set_row(0, 24)
     for row, sentence in enumerate(summary[1:], start=1):
-        sheet.write_string(row, 0, sentence)
+        write_text(sheet, row, 0, sentence)
     costs = plan.verdict.costs | {"total": plan.verdict.cost}
     numbers = {"num_format": sheets.number_format(np.array([*costs.values()])), "align": "right"}
     for row, (kind, cost) in enumerate(costs.items(), start=len(summary) + 1):
         look = {"bold": True, "top": 1} if kind == "total" else {}
-        sheet.write_string(row, 0, f"{cost_name(kind)} cost", book.add_format(look))
+        write_text(sheet, row, 0, f"{cost_name(kind)} cost", book.add_format(look))
         sheet.write_number(row, 1, cost, book.add_format(numbers | look))
     row = len(summary) + len(costs) + 2
     _add_notes(book, sheet, row, _ADVICE)
@@ -81,16 +86,24 @@ def _add_summary(book: Workbook, plan: Breakdown, texts: PlanTexts) -> None:
 def _add_notes(book: Workbook, sheet: Worksheet, top: int, sentences: Sequence[str]) -> None:
     grey = book.add_format({"font_color": "#5D6975"})
     for row, sentence in enumerate(sentences, start=top):
-        sheet.write_string(row, 0, sentence, grey)
+        write_text(sheet, row, 0, sentence, grey)
 
 
 def _add_list(book: Workbook, title: str, table: Table) -> None:
-    """A table with a filter on each column."""
-    _add_table(book, title, table).autofilter(0, 0, len(table.rows), len(table.corner) + len(table.columns) - 1)
+    """A table with a filter on each column. If it is too long for one sheet, each one's name says which part it has."""
+    size = excel.MAX_ROWS - 1
+    starts = range(0, max(len(table.rows), 1), size)
+    if len(starts) > 1:
+        _log.warning("%s has more rows than an Excel sheet holds, so it takes %d sheets.", title, len(starts))
+    for number, start in enumerate(starts, start=1):
+        part = table._replace(rows=table.rows[start : start + size], values=table.values[start : start + size])
+        sheet = _add_table(book, f"{title} ({number} of {len(starts)})" if len(starts) > 1 else title, part)
+        sheet.autofilter(0, 0, len(part.rows), len(part.corner) + len(part.columns) - 1)
 
 
 def _add_table(book: Workbook, title: str, table: Table) -> Worksheet:
     """Names are written as strings into cells formatted as text, so none is ever taken for a formula or a number."""
+    require_rows(title, 1 + len(table.rows))
     sheet, left = _add_sheet(book, title, len(table.columns)), len(table.corner)
     text = book.add_format({"num_format": "@"})
     header = book.add_format(_HEADER | {"num_format": "@", "align": "right"})
@@ -104,12 +117,12 @@ def _add_table(book: Workbook, title: str, table: Table) -> Worksheet:
     sheet.repeat_columns(0, left - 1)
     for column, name in enumerate(table.corner):
         sheet.set_column(column, column, _width([name, *(names[column] for names in table.rows)]))
-        sheet.write_string(0, column, name, book.add_format(_HEADER))
+        write_text(sheet, 0, column, name, book.add_format(_HEADER))
     for column, name in enumerate(table.columns, start=left):
-        sheet.write_string(0, column, name, header)
+        write_text(sheet, 0, column, name, header)
     for row, (names, values) in enumerate(zip(table.rows, table.values.tolist(), strict=True), start=1):
         for column, name in enumerate(names):
-            sheet.write_string(row, column, name, text)
+            write_text(sheet, row, column, name, text)
         for column, (value, style) in enumerate(zip(values, formats, strict=True), start=left):
             if not math.isnan(value):
                 sheet.write_number(row, column, value, style)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from bnp_dist.formats.atomic import replacing
+from bnp_dist.formats.excel import require_rows, write_text
 
 Row = Sequence[str | float | None]
 
@@ -29,6 +30,8 @@ def write_xlsx(path: Path, sheets: Mapping[str, Sequence[Row]]) -> None:
     """Writes a sheet per table, with its first row and column frozen."""
     import xlsxwriter
 
+    for name, rows in sheets.items():
+        require_rows(name, len(rows))
     with replacing(path) as temporary, temporary.open("wb") as file, xlsxwriter.Workbook(file) as book:
         heading = book.add_format({"bold": True, "bottom": 1, "num_format": "@"})
         text = book.add_format({"num_format": "@"})
@@ -40,7 +43,7 @@ def write_xlsx(path: Path, sheets: Mapping[str, Sequence[Row]]) -> None:
             for r, row in enumerate(rows):
                 for c, cell in enumerate(row):
                     if isinstance(cell, str):
-                        sheet.write_string(r, c, cell, text if r else heading)
+                        write_text(sheet, r, c, cell, text if r else heading)
                     elif cell is not None:
                         sheet.write_number(r, c, _Exact(cell))
 
