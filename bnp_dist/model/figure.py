@@ -1,5 +1,6 @@
 """A plan at a glance, as a Matplotlib figure."""
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.check import check
+from bnp_dist.model.fonts import drawable
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.plan import Plan
@@ -48,10 +50,15 @@ def plan_figure(instance: Instance, plan: Plan, gap: float | None) -> Figure:
                 axes.bar(periods, units, bottom=bottom, color=colour, label=label)
         axes.set_ylim(0.0, 1.05 * (late + lost).max())
         _explain(axes, "Units")
-    widest = max(len(shortened(name)) for name in instance.periods)
+    widest = max(_width(shortened(name)) for name in instance.periods)
     _label(panels[-1].xaxis, instance.periods, _LETTERS_ACROSS // (widest + 2))
     panels[-1].set(xlabel="Period", xlim=(-0.5, len(periods) - 0.5))
     return figure
+
+
+def _width(text: str) -> int:
+    """In letters; a Chinese or Japanese one counts twice."""
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 def _height(rows: Sequence[str]) -> float:
@@ -75,4 +82,5 @@ def _explain(axes: Axes, unit: str) -> None:
 
 def _label(axis: Axis, names: Sequence[str], most: int) -> None:
     step = -(-len(names) // most)
-    axis.set_ticks(range(0, len(names), step), [shortened(name) for name in names[::step]], parse_math=False)
+    labels, families = drawable([shortened(name) for name in names[::step]])
+    axis.set_ticks(range(0, len(names), step), labels, parse_math=False, fontfamily=families)
