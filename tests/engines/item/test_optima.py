@@ -79,6 +79,7 @@ def test_an_infeasible_instance_whose_relaxation_is_feasible():
 
 @pytest.mark.parametrize("gap", [0.0, 0.05])
 def test_the_bound_is_valid_at_any_gap(gap, either_search):
+    checked = 0
     for seed in range(12):
         instance = random_instance(seed, items=4, periods=7)
         if (expected := optimum(instance)) is not None:
@@ -86,6 +87,8 @@ def test_the_bound_is_valid_at_any_gap(gap, either_search):
             assert result.status == "optimal"
             assert result.bound <= expected * (1 + 1e-9)
             assert result.objective * (1 - max(gap, 1e-9)) <= expected * (1 + 1e-12)
+            checked += 1
+    assert checked >= 6
 
 
 @pytest.mark.parametrize("healthy_calls", [0, 2])

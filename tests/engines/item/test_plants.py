@@ -92,6 +92,7 @@ def test_the_most_rows_over_the_longest_horizon():
 
 
 def test_the_roots_columns_are_by_route_and_meet_the_demand():
+    checked = 0
     for seed in range(40):
         plant = random_plant(seed).replace(lost_sale_cost=None)
         engine, net = ItemEngine(plant, Settings(root_only=True)), net_problem(plant)
@@ -101,6 +102,8 @@ def test_the_roots_columns_are_by_route_and_meet_the_demand():
             paths, made = np.bincount(item) / routes, np.bincount(item, columns.production.sum(axis=1))
             assert made == pytest.approx(paths * net.demand.sum(axis=1))
             assert not (columns.setups & (net.largest_lot[columns.block] <= 0.0)).any()
+            checked += 1
+    assert checked >= 20
 
 
 @pytest.mark.parametrize("variability", [0.0, 0.3])
@@ -166,8 +169,11 @@ def relaxation_by_shares(net):
 
 @pytest.mark.parametrize("draw", [random_plant, small_machines])
 def test_the_root_bound_is_the_relaxation_before_cuts(draw):
+    checked = 0
     for seed in range(25):
         if (expected := relaxation_by_shares(net_problem(draw(seed)))) is not None:
             for root_only in (True, False):
                 result = solve(draw(seed), workers=1, root_only=root_only, node_limit=3)
                 assert result.root_bound == pytest.approx(expected, rel=1e-7)
+            checked += 1
+    assert checked >= 12

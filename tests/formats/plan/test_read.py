@@ -22,5 +22,6 @@ def test_any_names_and_any_scale_come_back_from_the_tables(names, tmp_path):
     demand = rng.random((len(names),) * 2) * 10.0 ** rng.integers(-9, 12, (len(names), 1))
     instance = Instance(demand=demand, capacity=1e15, setup_cost=0, holding_cost=0, items=names, periods=names[::-1])
     *tables, _ = write_plan_files(tmp_path, instance, result_of(instance, demand))
+    assert len(tables) == 2
     for path in tables:
         assert read_plan(path, instance, ReadOptions()).production == pytest.approx(demand, rel=1e-15, abs=0)

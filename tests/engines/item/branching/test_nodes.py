@@ -81,6 +81,7 @@ def test_a_relaxation_equals_that_of_the_facility_location_model():
 
 
 def test_a_warm_start_is_only_a_hint():
+    checked = 0
     for seed in range(40):
         net, other = (net_problem(random_instance(seed + shift, items=4, periods=6)) for shift in (0, 100))
         cold, foreign, misled = (Subtree(each, cuts=False) for each in (net, other, net))
@@ -90,6 +91,8 @@ def test_a_warm_start_is_only_a_hint():
             assert misled.relax(root._replace(warm=foreign.current_node().warm), lambda: True) == reason
             if reason == node_loop.ROOT_SOLVED:
                 assert misled.current_node().bound == pytest.approx(cold.current_node().bound, rel=1e-9)
+                checked += 1
+    assert checked >= 20
 
 
 @pytest.mark.parametrize("sums", [0, 40])

@@ -56,11 +56,14 @@ def test_a_large_plant_gets_a_plan_near_its_bound():
 
 
 def test_a_warm_start_is_solved_before_any_annealing():
+    checked = 0
     for seed in range(10):
         plant = random_plant(seed, items=4, periods=6)
         if (best := solve(plant, workers=1)).plan is not None:
             verdict = improved(plant, 0.002, WarmStart(best.plan.setups, None))
             assert verdict.cost == pytest.approx(best.objective)
+            checked += 1
+    assert checked >= 5
 
 
 def test_plans_do_not_wait_for_a_slow_root(monkeypatch):
