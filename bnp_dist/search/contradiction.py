@@ -29,7 +29,8 @@ def capped(bound: float, cost: float, is_exact: Callable[[], bool], refund: floa
         if is_exact():
             raise WrongBound(
                 f"internal error: a checked plan costs {cost:,.10g}, but the search has proved {claim}, so its bounds "
-                "are wrong. Please report this, with the instance"
+                "are wrong. Please report this. If the decomposition is your own, its pricing must allow exactly the "
+                "problem's plans"
             )
         log.warning("The plan passes the check only by its tolerance. Of exact plans, the search proved %s.", claim)
     return min(bound, cost)
