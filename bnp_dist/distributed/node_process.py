@@ -18,6 +18,7 @@ from typing import Any, NoReturn
 from bnp_dist.distributed.leftovers import remove_node
 
 OBJECT_STORE_BYTES = 512 * 2**20  # leases and reports are small; Ray's default is 30% of the memory
+LEAVING_SECONDS = 20.0  # that a broken node's other processes stay: a driver cannot disconnect without the head
 
 
 def main(folder: str, owner: int, options: dict[str, Any]) -> NoReturn:
@@ -39,14 +40,13 @@ def _run_node(folder: str, options: dict[str, Any], answer: Any, ending: int) ->
         print(json.dumps({"address": node.gcs_address}), file=answer, flush=True)
         while not (dead := node.dead_processes()):
             time.sleep(0.2)
-        # The others stay until the owner has heard of it, since a driver cannot disconnect without the head.
         cause = f"its {dead[0][0]} process ended" + ", or one of that process's agents" * (dead[0][0] == "raylet")
         print(json.dumps({"error": cause}), file=answer, flush=True)
+        time.sleep(LEAVING_SECONDS)
     except Exception as error:
-        try:
-            print(json.dumps({"error": str(error) or repr(error)}), file=answer, flush=True)
-        finally:
-            os.write(ending, b"!")
+        print(json.dumps({"error": str(error) or repr(error)}), file=answer, flush=True)
+    finally:
+        os.write(ending, b"!")
 
 
 def _start_node(folder: str, options: dict[str, Any]) -> Any:
