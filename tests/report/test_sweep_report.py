@@ -189,12 +189,13 @@ def test_names_stay_text(tmp_path):
     assert r"=1+1 \textless{}b\textgreater{}\$x\_1\$ \& 5\%\textbar{}\textbackslash{}input\{a\} & item" in latex
 
 
-def test_the_latex_tables_compile_and_stay_on_the_paper(tmp_path):
+@pytest.mark.parametrize("options", [{}, {"gap": 0.05}])
+def test_the_latex_tables_compile_and_stay_on_the_paper(tmp_path, options):
     if not (shutil.which("pdflatex") and subprocess.run(["kpsewhich", "booktabs.sty"], capture_output=True).stdout):
         pytest.skip("needs pdfLaTeX with booktabs")
     alphabets = "".join(filter(str.isprintable, map(chr, range(32, 0x250)))) + " завод 工厂"
     odd = [row("gen-10x20-var25-tbo4-setup43-cap95-seed1", "item", "failed", message=alphabets)]
-    report(tmp_path, [*ROWS, *odd, row("[São_Paulo]", "item", "skipped", message="*")])
+    report(tmp_path, [*ROWS, *odd, row("[São_Paulo]", "item", "skipped", message="*")], **options)
     tables = "".join(rf"\input{{tables/{path.name}}}" for path in (tmp_path / "tables").glob("*.tex"))
     # A table may use the margins, so what is checked is the width that longtable notes for it.
     (tmp_path / "all.tex").write_text(
