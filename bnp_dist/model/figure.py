@@ -1,6 +1,5 @@
 """A plan at a glance, as a Matplotlib figure."""
 
-import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +7,7 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from rich.cells import cell_len
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.check import check
@@ -50,15 +50,10 @@ def plan_figure(instance: Instance, plan: Plan, gap: float | None) -> Figure:
                 axes.bar(periods, units, bottom=bottom, color=colour, label=label)
         axes.set_ylim(0.0, 1.05 * (late + lost).max())
         _explain(axes, "Units")
-    widest = max(_width(shortened(name)) for name in instance.periods)
+    widest = max(cell_len(shortened(name)) for name in instance.periods)
     _label(panels[-1].xaxis, instance.periods, _LETTERS_ACROSS // (widest + 2))
     panels[-1].set(xlabel="Period", xlim=(-0.5, len(periods) - 0.5))
     return figure
-
-
-def _width(text: str) -> int:
-    """In letters; a Chinese or Japanese one counts twice."""
-    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 def _height(rows: Sequence[str]) -> float:
