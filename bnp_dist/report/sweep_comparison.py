@@ -51,6 +51,7 @@ class Comparison:
         self.within = f" within {100 * gap:g}%" if gap > DEFAULT_GAP else ""
         self.proved = f"Proved{self.within}"
         self.optimum = "best plan" if self.within else "optimum"
+        self.root_gap_name = "root gap to the best plan" if self.within else "root gap"
         self.caveat = self.within and (
             f"In this sweep, proved means within the gap asked for, {100 * gap:g}%, so a cheaper plan may exist."
         )

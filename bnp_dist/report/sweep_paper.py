@@ -36,9 +36,8 @@ def proofs_and_plans(comparison: Comparison) -> Table:
         above = [comparison.above_best(row) for row in runs if row.instance not in proved]
         best_plans = sum(share is not None and share <= DEFAULT_GAP for share in above)
         cells = [_proofs(runs), _time_of_proofs(runs), _root_gap(comparison, runs), len(above), best_plans]
-        rows.append(
-            [str(variant), f"this sweep{comparison.within and ', proved'}{comparison.within}", len(runs), *cells]
-        )
+        source = f"this sweep, proved{comparison.within}" if comparison.within else "this sweep"
+        rows.append([str(variant), source, len(runs), *cells])
     return Table(
         "paper-2-proofs",
         "Table 2: proofs, root gaps and best plans",
@@ -53,7 +52,7 @@ def proofs_and_plans(comparison: Comparison) -> Table:
             Column("Runs", COUNT),
             Column("Proved", COUNT),
             Column("Mean time of those (s)", AMOUNT),
-            Column(f"Mean root gap{_to_best_plan(comparison)} (%)", PERCENT),
+            Column(f"Mean {comparison.root_gap_name} (%)", PERCENT),
             Column("No method proved", COUNT),
             Column("Best plans on those", COUNT),
         ],
@@ -64,7 +63,7 @@ def proofs_and_plans(comparison: Comparison) -> Table:
 def root_gaps_by_level(comparison: Comparison) -> Table:
     return Table(
         "paper-3-root-gap-by-level",
-        f"Table 3: mean root gap{_to_best_plan(comparison)} (%) by factor level",
+        f"Table 3: mean {comparison.root_gap_name} (%) by factor level",
         f"Over the instances that some method here proved. {_NOT_QUOTED}",
         *_by_level(comparison, PERCENT, lambda runs: _root_gap(comparison, runs)),
     )
@@ -102,10 +101,6 @@ def _by_level(
         ]
         for level in comparison.levels
     ]
-
-
-def _to_best_plan(comparison: Comparison) -> str:
-    return comparison.within and " to the best plan"
 
 
 def _proofs(runs: list[Row]) -> int:

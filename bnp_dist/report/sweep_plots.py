@@ -72,10 +72,7 @@ def gap_by_level(comparison: Comparison) -> Plot | None:
         return mean(map(comparison.root_gap, comparison.runs_at(variant, level)))
 
     measures: dict[str, Callable[[Variant, Level], float | None]]
-    measures = {
-        f"mean root gap{comparison.within and ' to the best plan'} (%)": root_gap,
-        "mean final gap (%)": comparison.mean_gap,
-    }
+    measures = {f"mean {comparison.root_gap_name} (%)": root_gap, "mean final gap (%)": comparison.mean_gap}
     width = 0.8 / len(comparison.runs)
     with figure(height=5.0) as plot:
         widths = [len(levels) + 0.5 for levels in factors]
