@@ -9,11 +9,11 @@ from types import ModuleType
 
 TYPE_CHECKING = False  # importing `typing` would lengthen the time in which the command cannot handle Ctrl-C
 if TYPE_CHECKING:
+    from bnp_dist.checking import check
     from bnp_dist.files import load, write
     from bnp_dist.formats.instance.read import read
-    from bnp_dist.model.check import check
+    from bnp_dist.generator.draw import generate
     from bnp_dist.model.errors import InputError, SolverError
-    from bnp_dist.model.generator import generate
     from bnp_dist.model.instance import Instance
     from bnp_dist.model.result import Result
     from bnp_dist.solve import solve
@@ -27,8 +27,8 @@ _HOMES = {
     "Instance": "model.instance",
     "Result": "model.result",
     "SolverError": "model.errors",
-    "check": "model.check",
-    "generate": "model.generator",
+    "check": "checking",
+    "generate": "generator.draw",
     "load": "files",
     "read": "formats.instance.read",
     "solve": "solve",

@@ -59,7 +59,7 @@ def _write_instance(instance: Instance, path: Path, suffix: str) -> None:
 
 
 def _write_result(result: Result, path: Path, suffix: str) -> None:
-    from bnp_dist.report.plan_files import write_plan_file, write_plan_files
+    from bnp_dist.report.plan.files import write_plan_file, write_plan_files
 
     if suffix == ".json":
         with replacing(path) as temporary:

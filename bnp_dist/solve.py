@@ -8,30 +8,23 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from bnp_dist.diagnosis.shortage import quick_proof
 from bnp_dist.distributed.choice import start_workers
 from bnp_dist.distributed.pricing import PricingWorker
 from bnp_dist.engines import registry
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.errors import InputError, SolverError
-from bnp_dist.model.instance import Instance
-from bnp_dist.model.kept import Remainder
+from bnp_dist.model.instance import Instance, features
+from bnp_dist.model.judge import is_exact, judge
+from bnp_dist.model.kept import SUPPORTED_WITH_KEPT_LOTS, Remainder
 from bnp_dist.model.labels import as_name
 from bnp_dist.model.result import Progress, Result, StopReason
+from bnp_dist.model.routing import require_features
 from bnp_dist.model.settings import COMPACT_MODELS, HIGHS_MASTERS, Settings
-from bnp_dist.model.shortage import quick_proof
+from bnp_dist.outcome import SearchFailed, proved_infeasible, result_of, settled_by_kept_lots, vetted, with_kept_lots
 from bnp_dist.search.driver import Driver
-from bnp_dist.search.exactness import is_exact
 from bnp_dist.search.monitor import Monitor
-from bnp_dist.search.outcome import (
-    SearchFailed,
-    judge,
-    proved_infeasible,
-    result_of,
-    settled_by_kept_lots,
-    vetted,
-    with_kept_lots,
-)
 from bnp_dist.search.signals import StopSignals
 from bnp_dist.search.state import fresh_start, reopened_for
 from bnp_dist.search.tree import Tree
@@ -163,6 +156,8 @@ def run(
     """
     validate(settings)
     registry.require_support(settings.method, instance)
+    if kept is not None:
+        require_features(features(instance), SUPPORTED_WITH_KEPT_LOTS, "--keep", "plan the whole horizon")
     signals = signals or StopSignals()
     failure, refund = None, 0.0
     if kept is None:

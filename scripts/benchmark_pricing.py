@@ -15,7 +15,7 @@ from functools import partial
 
 from bnp_dist.distributed.pricing_actors import PricingActors
 from bnp_dist.engines.colgen.engine import ColumnGenerationEngine, load_kernels
-from bnp_dist.model.generator import generate
+from bnp_dist.generator.draw import generate
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease
 

@@ -27,11 +27,11 @@ from virtual_cluster import VirtualCluster
 
 import bnp_dist
 from bnp_dist.engines import registry
+from bnp_dist.model.judge import is_exact, judge
 from bnp_dist.model.settings import Settings
+from bnp_dist.outcome import result_of
 from bnp_dist.search.driver import Driver
-from bnp_dist.search.exactness import is_exact
 from bnp_dist.search.in_process import InProcessWorker
-from bnp_dist.search.outcome import judge, result_of
 from bnp_dist.search.state import fresh_start
 from bnp_dist.search.tree import Tree
 

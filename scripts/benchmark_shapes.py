@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import bnp_dist
 from bnp_dist.formats.stored.result import RESULT_FILE, read_result
-from bnp_dist.model.design import SHAPES
+from bnp_dist.generator.design import SHAPES
 from bnp_dist.model.tolerances import DEFAULT_GAP
 from bnp_dist.sweep.store import load_sweep
 

@@ -20,8 +20,8 @@ from pathlib import Path
 
 from bnp_dist.formats.instance.json_file import write_json
 from bnp_dist.formats.stored.provenance import hardware
-from bnp_dist.model.design import LEVELS, Design, generated_name
-from bnp_dist.model.generator import generate
+from bnp_dist.generator.design import LEVELS, Design, generated_name
+from bnp_dist.generator.draw import generate
 from bnp_dist.model.instance import fingerprint
 from bnp_dist.sweep.experiment import Conditions, Grid, Variant
 from bnp_dist.sweep.request import Request

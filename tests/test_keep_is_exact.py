@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import bnp_dist
+from bnp_dist.model.judge import judge
 from bnp_dist.model.kept import Remainder, broken_limits
 from bnp_dist.model.settings import Settings
-from bnp_dist.search.outcome import judge
 from bnp_dist.solve import run
 from tests.enumeration import enumerated_optimum, tiny_plant
 from tests.oracle import optimum

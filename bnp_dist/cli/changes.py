@@ -6,8 +6,8 @@ from bnp_dist.cli.messages import printable
 from bnp_dist.cli.text_table import in_blocks, short_name, shown_of
 from bnp_dist.model.breakdown import cost_name
 from bnp_dist.model.numbers import amount
-from bnp_dist.report.comparison import Comparison, Series
-from bnp_dist.report.comparison_words import caveats, headline, lots_in_words, most_changed, names_routes, signed
+from bnp_dist.report.plan.comparison import Comparison, Series
+from bnp_dist.report.plan.comparison_words import caveats, headline, lots_in_words, most_changed, names_routes, signed
 
 
 def changes(comparison: Comparison) -> str:

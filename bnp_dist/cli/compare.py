@@ -20,8 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from bnp_dist.cli.changes import changes
-    from bnp_dist.report.comparison import compare, read_solve
-    from bnp_dist.report.comparison_page import write_comparison_page
+    from bnp_dist.report.plan.comparison import compare, read_solve
+    from bnp_dist.report.plan.comparison_page import write_comparison_page
 
     page = args.out or args.after / _PAGE
     if page.suffix.lower() not in (".html", ".htm"):

@@ -5,7 +5,7 @@ import itertools
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bnp_dist.model.design import DEFAULT, LEVELS, PLAIN, SHAPES, Design, Plant, generated_name
+from bnp_dist.generator.design import DEFAULT, LEVELS, SHAPES, TRIGEIRO_PLANT, Design, Plant, generated_name
 from bnp_dist.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from bnp_dist.model.generator import generate, validate
+    from bnp_dist.generator.draw import generate, validate
 
     if args.count < 1:
         raise InputError(f"--count must be 1 or more, not {args.count}")
@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _values(args: argparse.Namespace, name: str) -> list:
-    default = getattr(PLAIN if name in Plant._fields else DEFAULT, name)
+    default = getattr(TRIGEIRO_PLANT if name in Plant._fields else DEFAULT, name)
     unless_given = LEVELS[name].values() if args.factorial and name in LEVELS else [default]
     return list(dict.fromkeys(getattr(args, name) or unless_given))
 

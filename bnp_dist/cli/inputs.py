@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from bnp_dist.cli.messages import printable
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.words import counted, listed
 
 if TYPE_CHECKING:
     from bnp_dist.model.instance import Instance
@@ -79,34 +80,29 @@ def read_described(args: argparse.Namespace, *, decimal_is_shared: bool = False)
 def _size(instance: "Instance") -> str:
     items, periods = instance.shape
     span = f"{instance.periods[0]} to {instance.periods[-1]}"
-    return f"{_count(items, 'item')}, {_count(periods, 'period')} ({span}), total demand {instance.demand.sum():,.12g}"
+    return (
+        f"{counted(items, 'item')}, {counted(periods, 'period')} ({span}), total demand {instance.demand.sum():,.12g}"
+    )
 
 
 def _extensions(instance: "Instance") -> list[str]:
     import numpy as np
 
-    from bnp_dist.formats.instance.tables.block import listed
+    from bnp_dist.model.instance import feature_counts
 
     routing, lines = instance.routing, []
     if instance.resources or instance.routes:
         uses = np.bincount(routing.use_route, minlength=len(routing.routes))
         kinds = {"bought in": (uses == 0).sum(), "on several resources at once": (uses > 1).sum()}
-        routes = [_count(len(uses), "route"), *(f"{count:,} {kind}" for kind, count in kinds.items() if count)]
-        lines.append(f"{_count(len(routing.resources), 'resource')} ({listed(routing.resources)}); {', '.join(routes)}")
+        routes = [counted(len(uses), "route"), *(f"{count:,} {kind}" for kind, count in kinds.items() if count)]
+        lines.append(
+            f"{counted(len(routing.resources), 'resource')} ({listed(routing.resources)}); {', '.join(routes)}"
+        )
         if idle := [name for r, name in enumerate(routing.resources) if r not in routing.use_resource]:
             lines.append(f"warning: no route uses {listed(idle)}")
-    for what, prices in (("met late", instance.backlog_cost), ("lost", instance.lost_sale_cost)):
-        if prices is not None:
-            allowed = int(np.isfinite(prices).reshape(len(prices), -1)[:, 0].sum())
-            lines.append(f"demand may be {what} for {allowed:,} of {_count(len(prices), 'item')}")
-    if instance.batch_size is not None:
-        batched = int(np.count_nonzero(instance.batch_size))
-        lines.append(f"lots are whole batches for {batched:,} of {_count(len(instance.items), 'item')}")
+    for feature, count in feature_counts(instance).items():
+        lines.append(f"{feature.effect} for {count:,} of {counted(len(instance.items), 'item')}")
     return lines
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _pairs(option: str, given: list[str]) -> dict[str, str]:

@@ -10,7 +10,7 @@ from bnp_dist.cli.figures import cost, percent
 from bnp_dist.model.result import Progress
 from bnp_dist.model.tolerances import relative_gap
 from bnp_dist.report.durations import time_range
-from bnp_dist.report.plan_words import proof_needs
+from bnp_dist.report.plan.words import proof_needs
 
 if TYPE_CHECKING:
     from rich.live import Live

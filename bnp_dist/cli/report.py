@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from bnp_dist.model.errors import InputError
 
 if TYPE_CHECKING:
-    from bnp_dist.report.sweep_table import Table
+    from bnp_dist.report.sweep.table import Table
     from bnp_dist.sweep.store import Sweep
 
 _log = logging.getLogger(__name__)
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def report_sweep(sweep: "Sweep") -> None:
-    from bnp_dist.report.sweep_files import write_sweep_report
+    from bnp_dist.report.sweep.files import write_sweep_report
 
     report = write_sweep_report(sweep)
     _print_summary(report.tables["summary"])
@@ -55,7 +55,7 @@ def _print_summary(table: "Table") -> None:
 
 def _report_solve(result_file: Path) -> None:
     from bnp_dist.formats.stored.result import read_result
-    from bnp_dist.report.plan_files import write_plan_files
+    from bnp_dist.report.plan.files import write_plan_files
 
     stored = read_result(result_file)
     for path in write_plan_files(result_file.parent, stored.instance, stored.result, stored.input_notes):

@@ -67,7 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from bnp_dist.cli.progress import showing_progress
-    from bnp_dist.search.outcome import SearchFailed
+    from bnp_dist.outcome import SearchFailed
     from bnp_dist.search.signals import StopSignals
     from bnp_dist.solve import enter_folder, validate
     from bnp_dist.solve import run as run_solve
@@ -120,7 +120,7 @@ def _read(args: argparse.Namespace) -> tuple["Instance", "Floats | None", list[s
 def _explained(
     instance: "Instance", settings: Settings, result: "Result", kept: "Floats | None", folder: "OutFolder | None"
 ) -> "Result":
-    from bnp_dist.report.infeasible import explain, explain_kept
+    from bnp_dist.diagnosis.infeasible import explain, explain_kept
 
     message = (
         explain(instance, settings) if kept is None else explain_kept(instance, settings, kept, str(result.message))
@@ -151,7 +151,7 @@ def _print(instance: "Instance", result: "Result", *, as_json: bool) -> None:
 
 
 def _write_plan_files(instance: "Instance", result: "Result", folder: "OutFolder", signals: "StopSignals") -> None:
-    from bnp_dist.report.plan_files import write_plan_files
+    from bnp_dist.report.plan.files import write_plan_files
 
     def seconds() -> float:
         return _HURRIED_SECONDS if signals() else _SAVINGS_SECONDS

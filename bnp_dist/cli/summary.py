@@ -13,7 +13,8 @@ from bnp_dist.model.check import Verdict
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.result import Result
-from bnp_dist.report.plan_words import proof_needs, stopped_at_gap
+from bnp_dist.model.words import counted
+from bnp_dist.report.plan.words import proof_needs, stopped_at_gap
 
 _STOPS = {
     "finished": "finished",
@@ -105,8 +106,8 @@ def _standing(result: Result) -> str:
     needs = f"\n{proof_needs(result.cpu_seconds_left)}" if result.cpu_seconds_left else ""
     return (
         f"{_status(result)}{kept}{': ' if known else ''}{', '.join(known)}\n"
-        f"Search {_STOPS[result.stop_reason]}: {_count(result.nodes, 'node')} in {result.seconds:,.3f} s, "
-        f"method {result.method}, {_count(result.workers, 'worker')}{needs}"
+        f"Search {_STOPS[result.stop_reason]}: {counted(result.nodes, 'node')} in {result.seconds:,.3f} s, "
+        f"method {result.method}, {counted(result.workers, 'worker')}{needs}"
     )
 
 
@@ -114,10 +115,6 @@ def _status(result: Result) -> str:
     if stopped_at_gap(result):
         return "Within the gap asked for"
     return "No plan found" if result.status == "unknown" else result.status.capitalize()
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _numbers(values: Floats | None, periods: int) -> list[str]:

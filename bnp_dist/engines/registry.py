@@ -4,10 +4,11 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
+from bnp_dist.engines.compact import formulation
+from bnp_dist.engines.item.network import lot_costs
 from bnp_dist.model.columns import WarmStart
-from bnp_dist.model.errors import UnsupportedFeature
-from bnp_dist.model.instance import Instance
-from bnp_dist.model.net import net_problem
+from bnp_dist.model.instance import Instance, features
+from bnp_dist.model.routing import require_features
 from bnp_dist.model.settings import HIGHS_MASTERS, Settings
 from bnp_dist.search.protocols import Engine
 
@@ -15,14 +16,17 @@ _ENGINES = {
     "item": ("bnp_dist.engines.item.engine", "ItemEngine"),
     **dict.fromkeys(HIGHS_MASTERS, ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")),
 }
-_WITH_EXTENSIONS: tuple[str, ...] = ("item", "classic", "cplex")
+# Any other method takes only the plain problem.
+_SUPPORTED = {"item": lot_costs.SUPPORTED, "classic": formulation.SUPPORTED, "cplex": formulation.SUPPORTED}
 
 
 def require_support(method: str, instance: Instance) -> None:
     """Refuses an instance that has more than the method models."""
-    if method not in _WITH_EXTENSIONS and not instance.is_plain and (extensions := net_problem(instance).extensions):
-        others = " or ".join(f"--method {other}" for other in _WITH_EXTENSIONS)
-        raise UnsupportedFeature(f"--method {method} cannot plan with {' or '.join(extensions)}; use {others}")
+    needed = features(instance)
+    others = " or ".join(f"--method {other}" for other, supported in _SUPPORTED.items() if {*needed} <= {*supported})
+    require_features(
+        needed, _SUPPORTED.get(method, ()), f"--method {method}", f"use {others}" if others else "no method can"
+    )
 
 
 def prepare(settings: Settings, notify: Callable[[str], None] = lambda message: None) -> None:

@@ -1,13 +1,13 @@
 """The version in which an instance is written, as JSON and in a result."""
 
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.schema import SCHEMA
 
-VERSION = 3
+VERSION = max(p.version for p in SCHEMA.values())
+_WITH_ROUTES = 2
 
 
 def format_version(instance: Instance) -> int:
-    """The first that holds the instance. So earlier releases read all that they can, and refuse the rest.
-
-    Version 2 adds resources, routes, backlog and lost sales, and version 3 batches.
-    """
-    return 3 if instance.batch_size is not None else 1 if instance.is_plain else 2
+    """The first that holds the instance. So earlier releases read all that they can, and refuse the rest."""
+    needed = [p.version for name, p in SCHEMA.items() if getattr(instance, name) is not None]
+    return max(*needed, _WITH_ROUTES if instance.resources or instance.routes else 1)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.model.arrays import Flags, Floats
-from bnp_dist.model.check import Verdict, check
-from bnp_dist.model.instance import Instance, shortage_prices
+from bnp_dist.model.check import Verdict, check, cost_terms
+from bnp_dist.model.instance import Instance, features
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Result
@@ -72,7 +72,7 @@ def is_routed(instance: Instance) -> bool:
 
 def may_fall_short(instance: Instance) -> bool:
     """Whether some demand may be late or lost."""
-    return instance.backlog_cost is not None or instance.lost_sale_cost is not None
+    return not {"backlog", "lost sales"}.isdisjoint(features(instance))
 
 
 def break_down(instance: Instance, result: Result) -> Breakdown | None:
@@ -91,20 +91,13 @@ def break_down(instance: Instance, result: Result) -> Breakdown | None:
     def by_resource(time: Floats, amounts: np.ndarray) -> Floats:
         return sum_by(routing.use_resource, time * amounts[routing.use_route], len(routing.resources))
 
-    backlog_cost, lost_sale_cost = (np.nan_to_num(price, posinf=0.0) for price in shortage_prices(instance))
-    costs = {
-        "setup": by_item(routing.setup_cost * setups),
-        "holding": instance.holding_cost * verdict.stock,
-        "production": by_item(routing.unit_cost * lots),
-        "backlog": backlog_cost * verdict.backlog,
-        "lost_sales": lost_sale_cost[:, None] * verdict.lost,
-    }
+    terms = cost_terms(instance, lots, setups, verdict.stock, verdict.resource_overtime, verdict.backlog, verdict.lost)
     return Breakdown(
         lots=lots,
         setups=setups,
         production=by_item(lots),
         verdict=verdict,
-        costs={kind: values for kind, values in costs.items() if kind in verdict.costs},
+        costs={kind: by_item(x) if rows == "route" else x for kind, (rows, x) in terms.items() if rows != "resource"},
         setup_counts=by_item(setups).sum(axis=1),
         production_time=by_resource(routing.unit_time, lots),
         setup_time=by_resource(routing.setup_time, setups),

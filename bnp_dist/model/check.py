@@ -1,23 +1,19 @@
 """The independent judge of plans. It works from the instance as stated, and shares no code with the solver."""
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnp_dist.model.arguments import numbers
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import Instance, shortage_prices
+from bnp_dist.model.instance import Instance, item_values
 from bnp_dist.model.labels import Axis, aligned
 from bnp_dist.model.losses import cheapest_losses
-from bnp_dist.model.parameters import numbers
 from bnp_dist.model.routing import sum_by
 from bnp_dist.model.tolerances import BATCH_TOLERANCE, CAPACITY_TOLERANCE, STOCK_TOLERANCE
-
-if TYPE_CHECKING:
-    from bnp_dist.model.result import Result
 
 Limit = Literal["production", "setup", "stock", "capacity", "backlog", "lost", "batch"]
 Rows = Literal["item", "route", "resource"]
@@ -74,18 +70,9 @@ class Verdict:
 
 
 def check(
-    instance: Instance, production: "ArrayLike | Result", setups: ArrayLike | None = None, lost: ArrayLike | None = None
+    instance: Instance, production: ArrayLike, setups: ArrayLike | None = None, lost: ArrayLike | None = None
 ) -> Verdict:
-    """Recomputes a plan's cost and feasibility.
-
-    `production` and `setups` have a row per route, which is a row per item unless an item has several. Without
-    `setups`, there is one wherever something is made. Without `lost`, the demand is lost that is cheapest to lose.
-    A Result in the place of `production` gives its lots and setups.
-    """
-    from bnp_dist.model.result import Result  # which imports this module
-
-    if isinstance(production, Result):
-        return check(instance, *_lots_of(production, instance), lost)
+    """The arguments are those of `bnp_dist.check`."""
     routing = instance.routing
     lots = _matrix(instance, "production", production, "route")
     paid = lots > 0.0 if setups is None else _setups(instance, setups)
@@ -105,41 +92,27 @@ def check(
         *stock_violations,
         *_broken(instance, "capacity", "resource", overloaded, extra - allowed),
     )
-    costs = {
-        "setup": float((routing.setup_cost * paid).sum()),
-        "holding": float((instance.holding_cost * np.maximum(stock, 0.0)).sum()),
-        "production": float((routing.unit_cost * lots).sum()),
-        "overtime": float((routing.overtime_cost * overtime).sum()),
-    }
-    if instance.backlog_cost is not None:
-        costs["backlog"] = float((np.nan_to_num(instance.backlog_cost, posinf=0.0) * backlog).sum())
-    if instance.lost_sale_cost is not None:
-        costs["lost_sales"] = float(np.nan_to_num(instance.lost_sale_cost, posinf=0.0) @ unmet.sum(axis=1))
+    terms = cost_terms(instance, lots, paid, stock, overtime, backlog, unmet)
+    costs = {kind: float(values.sum()) for kind, (_, values) in terms.items()}
     return Verdict(costs, stock, load.sum(axis=0), overtime.sum(axis=0), violations, backlog, unmet, load, overtime)
 
 
-def _lots_of(result: "Result", instance: Instance) -> tuple[Floats, Flags | None]:
-    """In the instance's order, which may differ from the result's, as its numbers may."""
-    if result.production is None:
-        raise InputError(f"the result has no plan to check; its status is {result.status}")
-    if result.plan is None or result.instance is None:
-        return result.production, result.setups
-    ours, theirs = (
-        [
-            (x.items[i], name) if len(x.items) < len(x.routing.routes) else x.items[i]
-            for i, name in zip(x.routing.route_item, x.routing.routes, strict=True)
-        ]
-        for x in (instance, result.instance)
-    )
-    cells = np.ix_(_places("items and routes", ours, theirs), _places("periods", instance.periods, result.periods))
-    return result.plan.production[cells], result.plan.setups[cells]
-
-
-def _places(kind: str, ours: Sequence[Hashable], theirs: Sequence[Hashable]) -> list[int]:
-    place = {name: k for k, name in enumerate(theirs)}
-    for name in sorted(place.keys() ^ set(ours), key=str):
-        raise InputError(f"the result and the instance have different {kind}: only one of them has {name!r}")
-    return [place[name] for name in ours]
+def cost_terms(
+    instance: Instance, lots: Floats, setups: Flags, stock: Floats, overtime: Floats, backlog: Floats, lost: Floats
+) -> dict[str, tuple[Rows, Floats]]:
+    """Each kind of cost that the instance has, by item, route or resource, and by period."""
+    routing = instance.routing
+    terms: dict[str, tuple[Rows, Floats]] = {
+        "setup": ("route", routing.setup_cost * setups),
+        "holding": ("item", instance.holding_cost * np.maximum(stock, 0.0)),
+        "production": ("route", routing.unit_cost * lots),
+        "overtime": ("resource", routing.overtime_cost * overtime),
+    }
+    if instance.backlog_cost is not None:
+        terms["backlog"] = "item", np.nan_to_num(instance.backlog_cost, posinf=0.0) * backlog
+    if instance.lost_sale_cost is not None:
+        terms["lost_sales"] = "item", np.nan_to_num(instance.lost_sale_cost, posinf=0.0)[:, None] * lost
+    return terms
 
 
 def _broken_batches(instance: Instance, lots: Floats) -> list[Violation]:
@@ -158,7 +131,7 @@ def _stocks(instance: Instance, made: Floats, lost: ArrayLike | None) -> tuple[F
     floor, backlog, unmet = instance.safety_stock, np.zeros(instance.shape), np.zeros(instance.shape)
     may_be_late, violations = np.zeros((len(made), 1), bool), []
     if instance.backlog_cost is not None or instance.lost_sale_cost is not None or lost is not None:
-        backlog_cost, lost_sale_cost = shortage_prices(instance)
+        backlog_cost, lost_sale_cost = item_values(instance, "backlog_cost"), item_values(instance, "lost_sale_cost")
         may_be_late, may_be_lost = np.isfinite(backlog_cost[:, :1]), np.isfinite(lost_sale_cost[:, None])
         # Lateness and loss apply to net demand: what must be made to meet demand and to keep up the safety stock.
         to_make = np.maximum.accumulate(np.maximum(needed + floor - instance.initial_stock[:, None], 0.0), axis=1)

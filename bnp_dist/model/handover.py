@@ -77,6 +77,6 @@ def _most_holding(net: NetProblem, item: int, through: int, positions: Floats) -
     cannot shrink by a unit, so with batches it may be held to the end, even if it only reduces a backlog.
     """
     held = np.append(0.0, np.cumsum(net.holding_cost[item, through:]))
-    if net.batch_size is not None and net.batch_size[net.route_item == item].any():
+    if net.batch_size[net.route_item == item].any():
         return np.full(len(positions), held[-1])
     return held[np.searchsorted(np.cumsum(net.demand[item, through:]), positions)]

@@ -1,58 +1,50 @@
 """A lot-sizing instance, validated once so that nothing later has to."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+import inspect
+from collections.abc import Mapping
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from bnp_dist.model.arguments import named_axis, numbers, optional, spread
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.labels import Axis, indexes, is_named_by
-from bnp_dist.model.limits import MAX_CELLS as MAX_CELLS
-from bnp_dist.model.limits import MAX_ITEMS as MAX_ITEMS
-from bnp_dist.model.limits import MAX_PERIODS as MAX_PERIODS
-from bnp_dist.model.limits import MAX_VALUE as MAX_VALUE
-from bnp_dist.model.limits import check_size as check_size
-from bnp_dist.model.limits import number_fault as number_fault
-from bnp_dist.model.parameters import named_axis, numbers, optional_price, optional_size, spread
+from bnp_dist.model.limits import check_size
+from bnp_dist.model.numbers import amount
 from bnp_dist.model.routing import (
-    RESOURCE_PARAMETERS,
-    ROUTE_PARAMETERS,
+    ROUTES,
+    SEVERAL_RESOURCES,
     SOLE_RESOURCE,
-    USE_PARAMETERS,
     Stated,
+    features_of,
     flatten,
     stated_resources,
     stated_routes,
 )
-from bnp_dist.model.summaries import instance_line, instance_table
-
-ITEM_PERIOD_PARAMETERS = (
-    "demand",
-    "setup_cost",
-    "holding_cost",
-    "unit_cost",
-    "unit_time",
-    "setup_time",
-    "safety_stock",
+from bnp_dist.model.schema import (
+    FEATURES,
+    ITEM_PARAMETERS,
+    RESOURCE_PARAMETERS,
+    ROUTE_PARAMETERS,
+    SCHEMA,
+    Feature,
+    Parameters,
 )
-ITEM_PARAMETERS = ("initial_stock",)
-PERIOD_PARAMETERS = RESOURCE_PARAMETERS
-PARAMETERS = ITEM_PERIOD_PARAMETERS + ITEM_PARAMETERS + PERIOD_PARAMETERS
-SHORTAGE_PARAMETERS = ("backlog_cost", "lost_sale_cost")
-OPTIONAL_PARAMETERS = (*SHORTAGE_PARAMETERS, "batch_size")  # an item may have none
-ONE_PER_ITEM = (*ITEM_PARAMETERS, "lost_sale_cost", "batch_size")  # the same in all periods
-EXTENSIONS = ("resources", "routes", *OPTIONAL_PARAMETERS)
-REQUIRED = ("demand", "capacity", "setup_cost", "holding_cost")
-DEFAULTS = {"unit_cost": 0.0, "unit_time": 1.0, "setup_time": 0.0, "initial_stock": 0.0, "safety_stock": 0.0}
+from bnp_dist.model.words import counted, shortened
 
-Routes = Sequence[Mapping[str, Any]]
-Prices = ArrayLike | Sequence[ArrayLike | None] | Mapping[str, ArrayLike]
+_NAMES_SHOWN = 4
+_LINKS = ("route_item", "use_route", "use_resource")
+_DEFAULTS = {
+    name: inspect.Parameter.empty if p.is_required and p.owner == "item" else p.default for name, p in SCHEMA.items()
+}
+_DEFAULTS |= dict.fromkeys(("resources", "routes", "items", "periods"))
 
 
-class Instance:
+class Instance(Parameters[Floats | None]):
     """Items that share resources over a number of periods.
 
     `demand` is a matrix with a row per item and a column per period. An item's other parameters take one number,
@@ -81,73 +73,43 @@ class Instance:
     not. With `resources`, capacity and overtime have a row per resource. `routing` has every route's numbers.
     """
 
-    def __init__(
-        self,
-        *,
-        demand: ArrayLike,
-        capacity: ArrayLike | None = None,
-        setup_cost: ArrayLike | None = None,
-        holding_cost: ArrayLike,
-        unit_cost: ArrayLike = DEFAULTS["unit_cost"],
-        unit_time: ArrayLike = DEFAULTS["unit_time"],
-        setup_time: ArrayLike = DEFAULTS["setup_time"],
-        initial_stock: ArrayLike = DEFAULTS["initial_stock"],
-        safety_stock: ArrayLike = DEFAULTS["safety_stock"],
-        overtime_cost: ArrayLike | None = None,
-        overtime_limit: ArrayLike | None = None,
-        backlog_cost: Prices | None = None,
-        lost_sale_cost: Prices | None = None,
-        batch_size: Prices | None = None,
-        resources: Sequence[Mapping[str, Any]] | None = None,
-        routes: Mapping[str, Routes] | Sequence[Routes | None] | None = None,
-        items: Sequence[str] | None = None,
-        periods: Sequence[str] | None = None,
-    ) -> None:
-        shape = numbers("demand", demand).shape
+    __signature__ = inspect.Signature(
+        [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=x) for name, x in _DEFAULTS.items()]
+    )
+
+    def __init__(self, **arguments: Any) -> None:
+        given: dict[str, Any] = _DEFAULTS | self.__signature__.bind(**arguments).arguments
+        shape = numbers("demand", given["demand"]).shape
         if len(shape) != 2:
             raise InputError("demand must be a matrix with a row per item and a column per period")
         check_size(*shape)
-        time = {"capacity": capacity, "overtime_cost": overtime_cost, "overtime_limit": overtime_limit}
-        time = {name: given for name, given in time.items() if given is not None}
-        of_items = {"demand": demand, "setup_cost": setup_cost, "holding_cost": holding_cost, "unit_cost": unit_cost}
-        of_items |= {"unit_time": unit_time, "setup_time": setup_time, "initial_stock": initial_stock}
-        others = {"safety_stock": safety_stock, "backlog_cost": backlog_cost, "lost_sale_cost": lost_sale_cost}
-        item, period = _axes(shape, items, periods, of_items | others | {"batch_size": batch_size}, time)
+        time = {name: given[name] for name in RESOURCE_PARAMETERS if given[name] is not None}
+        item, period = _axes(shape, given, time)
         self.items, self.periods = item.names, period.names
-        self.demand = spread("demand", demand, item, period)
-        self.setup_cost = spread("setup_cost", 0.0 if setup_cost is None else setup_cost, item, period)
-        self.holding_cost = spread("holding_cost", holding_cost, item, period)
-        self.unit_cost = spread("unit_cost", unit_cost, item, period)
-        self.unit_time = spread("unit_time", unit_time, item, period)
-        self.setup_time = spread("setup_time", setup_time, item, period)
-        self.initial_stock = spread("initial_stock", initial_stock, item)
-        self.safety_stock = spread("safety_stock", safety_stock, item, period)
-        self.backlog_cost = optional_price("backlog_cost", backlog_cost, item, period)
-        self.lost_sale_cost = optional_price("lost_sale_cost", lost_sale_cost, item)
-        self.batch_size = optional_size("batch_size", batch_size, item)
+        left_to_routes = [name for name in ROUTE_PARAMETERS if SCHEMA[name].is_required and given[name] is None]
+        for p in map(SCHEMA.__getitem__, ITEM_PARAMETERS):
+            value, axes = 0.0 if p.name in left_to_routes else given[p.name], (item, period)[: 1 + p.by_period]
+            setattr(self, p.name, optional(p, value, *axes) if p.feature else spread(p.name, value, *axes))
 
+        resources, routes = given["resources"], given["routes"]
         if resources is not None and time:
             raise InputError(f"with resources, {next(iter(time))} belongs in each resource")
         self.resources = None if resources is None else stated_resources(resources, period)
         stated = self.resources or (_sole_resource(time, period),)
         names = [resource["name"] for resource in stated]
         self.routes = None if routes is None else stated_routes(routes, item, period, names) or None
-        if setup_cost is None:
-            self._require_setup_costs()
-        defaults = {name: getattr(self, name) for name in ROUTE_PARAMETERS + USE_PARAMETERS}
-        defaults["batch_size"] = np.zeros(shape[0]) if self.batch_size is None else self.batch_size
-        self.routing = flatten(stated, self.routes or {}, item, defaults)
-
-        rows = slice(None) if self.resources else 0
-        has_cost, has_limit = (any(name in r for r in stated) for name in ("overtime_cost", "overtime_limit"))
-        self.capacity: Floats = self.routing.capacity[rows]
-        self.overtime_cost: Floats | None = self.routing.overtime_cost[rows] if has_cost else None
-        self.overtime_limit: Floats | None = self.routing.overtime_limit[rows] if has_limit else None
+        for name, owner in product(left_to_routes, self.items):
+            if not all(name in route for route in (self.routes or {}).get(owner, [{}])):
+                raise InputError(f"item {owner!r} has no {name}")
+        self.routing = flatten(stated, self.routes or {}, item, partial(item_values, self))
+        for name in RESOURCE_PARAMETERS:
+            values = getattr(self.routing, name)[slice(None) if self.resources else 0]
+            setattr(self, name, values if any(name in resource for resource in stated) else None)
 
     @property
     def is_plain(self) -> bool:
-        """Whether it states no resources, routes, backlog, lost sales or batches."""
-        return all(getattr(self, name) is None for name in EXTENSIONS)
+        """Whether it has one resource, one route for each item, and none of the optional parameters."""
+        return not features(self)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -156,9 +118,9 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        current = {name: getattr(self, name) for name in (*PARAMETERS, *EXTENSIONS, "items", "periods")}
+        current = {name: getattr(self, name) for name in _DEFAULTS}
         if self.resources is not None or changes.get("resources") is not None:
-            current |= dict.fromkeys(PERIOD_PARAMETERS)
+            current |= dict.fromkeys(RESOURCE_PARAMETERS)
         if self.routes is not None:  # by position, like the other parameters, so that items can be renamed
             current["routes"] = [self.routes.get(item) for item in self.items]
         return Instance(**(current | changes))
@@ -170,59 +132,66 @@ class Instance:
         return mine == theirs and fingerprint(self) == fingerprint(other)
 
     def __repr__(self) -> str:
-        return instance_line(self)
+        parts = [f"{len(self.items)} items x {len(self.periods)} periods"]
+        if self.resources or self.routes:
+            parts += [counted(len(self.routing.resources), "resource"), counted(len(self.routing.routes), "route")]
+        return f"<Instance of {', '.join(parts + [feature.name for feature in feature_counts(self)])}>"
 
     def _repr_html_(self) -> str:
-        return instance_table(self)
+        from bnp_dist.report.notebook import html_table
 
-    def _require_setup_costs(self) -> None:
-        for item in self.items:
-            if not all("setup_cost" in route for route in (self.routes or {}).get(item, [{}])):
-                raise InputError(f"item {item!r} has no setup_cost")
+        routing, rows = self.routing, {"items": _names(self.items), "periods": _names(self.periods)}
+        if self.resources or self.routes:
+            rows |= {"resources": _names(routing.resources), "routes": f"{len(routing.routes):,}"}
+        rows |= {"total demand": amount(self.demand.sum()), "total capacity": amount(routing.capacity.sum())}
+        if routing.overtime_limit.any():
+            rows["overtime"] = "allowed"
+        for feature, count in feature_counts(self).items():
+            rows[feature.name] = f"{'allowed ' * (feature.absent == np.inf)}for {counted(count, 'item')}"
+        return html_table("Instance", rows)
 
 
-def shortage_prices(instance: Instance) -> tuple[Floats, Floats]:
-    """New arrays of the backlog cost [item, period] and the lost-sale cost [item], infinite where not allowed."""
-    backlog, lost_sale = instance.backlog_cost, instance.lost_sale_cost
-    return (
-        np.full(instance.shape, np.inf) if backlog is None else backlog.copy(),
-        np.full(len(instance.items), np.inf) if lost_sale is None else lost_sale.copy(),
-    )
+def features(instance: Instance) -> tuple[str, ...]:
+    routing = instance.routing
+    return features_of(instance, len(routing.resources), routing.route_item, routing.use_route)
+
+
+def feature_counts(instance: Instance) -> dict[Feature, int]:
+    """For each optional parameter that it has, the number of items that do."""
+    stated = {name: values for name in FEATURES if (values := getattr(instance, name)) is not None}
+    return {FEATURES[name]: int(SCHEMA[name].users(values).sum()) for name, values in stated.items()}
+
+
+def item_values(instance: Instance, name: str) -> Floats:
+    """The items' values of a parameter, with blanks if no item has it. They must not be changed."""
+    if (values := getattr(instance, name)) is not None:
+        return values
+    return np.full(instance.shape[: 1 + SCHEMA[name].by_period], SCHEMA[name].blank)
 
 
 def fingerprint(instance: Instance) -> str:
     """A hash of the instance's numbers. Stored files hold it, so it must never change for an existing instance."""
-    arrays = {name: getattr(instance, name) for name in PARAMETERS + SHORTAGE_PARAMETERS}
-    routing = instance.routing
-    is_routed = len(routing.resources) > 1 or not len(instance.items) == len(routing.routes) == len(routing.use_route)
-    # However a route's numbers were stated, only their values count.
-    arrays |= {name: getattr(routing, name) for name in ROUTE_PARAMETERS + USE_PARAMETERS}
-    if is_routed:
-        arrays |= {
-            name: getattr(routing, name) for name in (*PERIOD_PARAMETERS, "route_item", "use_route", "use_resource")
-        }
-    if instance.batch_size is not None:
-        arrays["batch_size"] = routing.batch_size
-    digest = hashlib.sha256(repr(instance.shape).encode())
-    for name, values in arrays.items():
-        if values is not None:
-            digest.update(name.encode() + values.astype("<f8").tobytes())
+    routing, digest = instance.routing, hashlib.sha256(repr(instance.shape).encode())
+    is_routed = not {SEVERAL_RESOURCES, ROUTES}.isdisjoint(features(instance))
+    for name in sorted([*SCHEMA, *_LINKS * is_routed], key=lambda name: SCHEMA[name].version if name in SCHEMA else 2):
+        if name in _LINKS or getattr(instance, name) is not None or (is_routed and name in RESOURCE_PARAMETERS):
+            source = routing if hasattr(routing, name) else instance  # however a route's numbers were stated
+            digest.update(name.encode() + getattr(source, name).astype("<f8").tobytes())
     return digest.hexdigest()
 
 
-def _axes(
-    shape: tuple[int, ...],
-    items: Sequence[str] | None,
-    periods: Sequence[str] | None,
-    of_items: Mapping[str, Any],
-    of_periods: Mapping[str, Any],
-) -> tuple[Axis, Axis]:
-    rows, columns = ({name: indexes(given, 2)[k] for name, given in of_items.items()} for k in (0, 1))
-    columns |= {name: indexes(given, 1)[0] for name, given in of_periods.items()}
-    period = named_axis("period", periods, shape[1], columns)
+def _names(names: tuple[str, ...]) -> str:
+    shown = names if len(names) <= _NAMES_SHOWN else (*names[: _NAMES_SHOWN - 1], "…", names[-1])
+    return f"{len(names):,}: {', '.join(map(shortened, shown))}"
+
+
+def _axes(shape: tuple[int, ...], given: Mapping[str, Any], of_periods: Mapping[str, Any]) -> tuple[Axis, Axis]:
+    rows, columns = ({name: indexes(given[name], 2)[k] for name in ITEM_PARAMETERS} for k in (0, 1))
+    columns |= {name: indexes(values, 1)[0] for name, values in of_periods.items()}
+    period = named_axis("period", given["periods"], shape[1], columns)
     # A Series that is labelled by period says nothing of the items, even if there are as many.
     rows |= {name: None for name, index in rows.items() if name != "demand" and is_named_by(index, period)}
-    return named_axis("item", items, shape[0], rows), period
+    return named_axis("item", given["items"], shape[0], rows), period
 
 
 def _sole_resource(time: Mapping[str, Any], periods: Axis) -> Stated:

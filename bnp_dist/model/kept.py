@@ -9,12 +9,16 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.check import Violation, check
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.handover import Handover, hand_over
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.instance import Instance, item_values
 from bnp_dist.model.limits import MAX_VALUE
 from bnp_dist.model.net import NetProblem, net_problem
 from bnp_dist.model.plan import Plan
-from bnp_dist.model.routing import RESOURCE_PARAMETERS, ROUTE_PARAMETERS, USE_PARAMETERS, Routing, Stated
+from bnp_dist.model.routing import ROUTES, SEVERAL_RESOURCES, Routing, Stated
+from bnp_dist.model.schema import NET_SCHEMA, RESOURCE_PARAMETERS, ROUTE_PARAMETERS, USE_PARAMETERS
 from bnp_dist.model.tolerances import STOCK_TOLERANCE
+
+# A handover must account for all that a feature costs or forbids in the kept periods.
+SUPPORTED_WITH_KEPT_LOTS = SEVERAL_RESOURCES, ROUTES, "backlog", "lost sales", "batches"
 
 
 def broken_limits(instance: Instance, kept: Floats) -> list[Violation]:
@@ -119,16 +123,14 @@ def _open_periods(instance: Instance, net: NetProblem, through: int, lead: int) 
     def later(values: Floats, idle: float = 0.0) -> Floats:
         return np.concatenate([np.full((*values.shape[:-1], lead), idle), values[..., through:]], axis=-1)
 
-    routing, backlog = instance.routing, later(net.backlog_cost)
-    backlog[~net.may_be_late] = np.inf
-    arguments = {
-        "items": [*instance.items, _new_name("kept", instance.items)],
-        "periods": instance.periods[through - lead :],
-        "holding_cost": np.pad(later(net.holding_cost), ((0, 1), (0, 0))),
-        "backlog_cost": np.pad(backlog, ((0, 1), (0, 0)), constant_values=np.inf),
-        "lost_sale_cost": np.append(net.lost_sale_cost, np.inf),
-        "batch_size": None if instance.batch_size is None else np.append(instance.batch_size, 0.0),
-    }
+    routing = instance.routing
+    arguments: dict[str, Any] = {"items": [*instance.items, _new_name("kept", instance.items)]}
+    arguments["periods"] = instance.periods[through - lead :]
+    for p in NET_SCHEMA:
+        if p.owner == "item" or p.is_shared:
+            stated = item_values(instance, p.name)
+            values = np.where(p.users(stated)[:, None], later(stated), p.blank) if p.by_period else stated
+            arguments[p.name] = np.append(values, np.full_like(values[:1], p.blank), axis=0)
     rows = (later(np.minimum(getattr(net, name), MAX_VALUE).reshape(net.resources, -1)) for name in RESOURCE_PARAMETERS)
     times = [
         {"capacity": capacity} | ({"overtime_cost": cost, "overtime_limit": limit} if limit.any() else {})
@@ -139,16 +141,16 @@ def _open_periods(instance: Instance, net: NetProblem, through: int, lead: int) 
         return arguments | times[0] | {name: np.vstack([values, values[-1]]) for name, values in numbers.items()}
 
     # An idle period has no capacity, so a setup that takes any time at all cannot be made in it.
-    unit_time, setup_time = later(net.unit_time), later(net.setup_time, idle=1.0)
+    of_uses = {name: later(getattr(net, name), idle=1.0 * (name == "setup_time")) for name in USE_PARAMETERS}
     uses: list[Stated] = [{} for _ in routing.routes]
     for u, (k, r) in enumerate(zip(net.use_route.tolist(), net.use_resource.tolist(), strict=True)):
-        uses[k][routing.resources[r]] = {"unit_time": unit_time[u], "setup_time": setup_time[u]}
+        uses[k][routing.resources[r]] = {name: values[u] for name, values in of_uses.items()}
     timeless = {
         routing.resources[0]: {"unit_time": 0.0, "setup_time": later(np.zeros(len(instance.periods)), idle=1.0)}
     }
     routes: list[list[Stated]] = [[] for _ in instance.items]
     for k, (i, name) in enumerate(zip(net.route_item.tolist(), routing.routes, strict=True)):
-        costs = {"setup_cost": later(net.setup_cost[k]), "unit_cost": later(net.unit_cost[k])}
+        costs = {key: later(getattr(net, key)[k]) for key in ROUTE_PARAMETERS}
         routes[i].append({"name": name, "uses": uses[k] or (timeless if lead else {})} | costs)
     resources = [{"name": name} | time for name, time in zip(routing.resources, times, strict=True)]
     return arguments | {"resources": resources, "routes": [*routes, [{"uses": timeless}]], "setup_cost": 0.0}

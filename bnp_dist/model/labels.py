@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.periods.labelled import listed, time_order
+from bnp_dist.model.periods.labelled import time_order
+from bnp_dist.model.words import listed
 
 _log = logging.getLogger(__name__)
 

@@ -1,45 +1,36 @@
 """The instance as the engines see it: initial and safety stock folded into net demands and a constant cost."""
 
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from bnp_dist.model.arrays import Flags, Floats, Ints
 from bnp_dist.model.batches import rounded, rounded_down, rounded_up
 from bnp_dist.model.cleaning import HARMLESS_GROWTH, clean_supply, restore_digits, speck_size
-from bnp_dist.model.instance import Instance, shortage_prices
+from bnp_dist.model.instance import Instance, item_values
 from bnp_dist.model.losses import cheapest_losses
 from bnp_dist.model.plan import Plan
-from bnp_dist.model.routing import sum_by
+from bnp_dist.model.routing import features_of, sum_by
+from bnp_dist.model.schema import NET_SCHEMA, Flat, Parameter
 from bnp_dist.model.tolerances import STOCK_TOLERANCE
 
 # The share of a sum that may be its rounding error, as in 0.1 + 0.2 - 0.3.
 _ROUNDING = 1e-13
 
 
-class NetProblem(NamedTuple):
-    """All arrays are writable and contiguous, as Numba wants them.
+class NetProblem(Flat):
+    """Each parameter that is not netted, as a writable and contiguous array with a row for each of its owners.
 
-    Routes and uses are numbered as in `Routing`, and a row is `resource * periods + period`. In a plain problem item,
-    route and use are the same number, and so are row and period.
+    Routes and uses are numbered as in `Routing`. A resource's parameter is a vector, by *row*, which is
+    `resource * periods + period`. `overtime_limit` is finite, and never more than a plan could use. `unit_cost` is
+    below zero only in a `Remainder`, and then no surplus earns it back.
     """
 
-    demand: Floats  # [item, period]
-    setup_cost: Floats  # [route, period]
-    holding_cost: Floats  # [item, period]
-    unit_cost: Floats  # [route, period]; below zero only in a `Remainder`, and then no surplus earns it back
-    unit_time: Floats  # [use, period]
-    setup_time: Floats  # [use, period]
-    capacity: Floats  # [row]
-    overtime_cost: Floats  # [row]
-    overtime_limit: Floats  # [row]; always finite: zero without overtime, and never more than a plan could use
-    constant: float  # holding cost of the stock that every plan carries
+    constant: float  # the cost of the stock that every plan carries
     route_item: Ints  # [route]; ascending, and every item has a route
     use_route: Ints  # [use]; ascending
     use_resource: Ints  # [use]
-    backlog_cost: Floats  # [item, period]; infinite in all periods for an item that may not be late
-    lost_sale_cost: Floats  # [item]; infinite for an item whose demand must be met
-    batch_size: Floats | None = None  # [route]; zero where a lot may have any size, and None if all may
 
     @property
     def resources(self) -> int:
@@ -59,20 +50,30 @@ class NetProblem(NamedTuple):
         return np.isfinite(self.lost_sale_cost)
 
     @property
-    def extensions(self) -> list[str]:
-        """What it has beyond the plain problem, in a user's words."""
-        has = {
-            "several resources": self.resources > 1,
-            "routes": not len(self.demand) == len(self.route_item) == len(self.use_route) and self.resources == 1,
-            "backlog": self.may_be_late.any(),
-            "lost sales": self.may_be_lost.any(),
-            "batches": self.batch_size is not None,
-        }
-        return [name for name in has if has[name]]
+    def has_batches(self) -> bool:
+        return bool(self.batch_size.any())
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        return features_of(self, self.resources, self.route_item, self.use_route)
 
     @property
     def is_plain(self) -> bool:
-        return not self.extensions
+        """Then item, route and use are the same number, and so are row and period."""
+        return not self.features
+
+    def without_batches(self) -> "NetProblem":
+        return self._replace(batch_size=np.zeros_like(self.batch_size))
+
+    def for_rows(self, parameter: Parameter, by_item: Floats) -> Floats:
+        """Each item's number, in a shape that broadcasts against a parameter of items, routes or uses."""
+        values = by_item if parameter.owner == "item" else by_item[self.route_item]
+        values = values[self.use_route] if parameter.owner == "use" else values
+        return values[:, None] if parameter.by_period else values
+
+    def stock_cost(self, stock: Floats) -> float:
+        """Of holding these units, [item, period]."""
+        return sum(float((getattr(self, p.name) * stock).sum()) for p in NET_SCHEMA if p.unit.is_on_stock)
 
     @property
     def remaining_demand(self) -> Floats:
@@ -88,7 +89,7 @@ class NetProblem(NamedTuple):
     def useful_lot(self) -> Floats:
         """What a lot needs to serve all that it could, [route, period]. In whole batches that may leave a surplus."""
         servable = self.servable_demand[self.route_item]
-        return servable if self.batch_size is None else rounded_up(servable, self.batch_size[:, None])
+        return rounded_up(servable, self.batch_size[:, None]) if self.has_batches else servable
 
     @property
     def whole_load(self) -> Floats:
@@ -109,7 +110,7 @@ class NetProblem(NamedTuple):
         fits = np.divide(room, self.unit_time, out=np.full(room.shape, np.inf), where=self.unit_time > 0.0)
         largest = self.useful_lot
         np.minimum.at(largest, self.use_route, fits)
-        if self.batch_size is not None:
+        if self.has_batches:
             largest = rounded_down(largest, self.batch_size[:, None])
         return np.where(self.can_set_up, largest, 0.0)
 
@@ -137,10 +138,10 @@ class NetProblem(NamedTuple):
         `lost` tells a shortfall that is meant from noise. Whether the plan fits the capacity is for `check` to say.
         A lot with a batch size goes to the nearest whole batches, whatever that leaves.
         """
-        if self.batch_size is not None:
+        if self.has_batches:
             size = self.batch_size[:, None]
             whole = rounded(np.where(setups, np.maximum(production, 0.0), 0.0), size)
-            others = self._replace(batch_size=None).clean_plan(production, setups, lost).production
+            others = self.without_batches().clean_plan(production, setups, lost).production
             lots = np.where(np.maximum.reduceat(size, self.first_routes)[self.route_item] > 0.0, whole, others)
             return Plan(
                 lots,
@@ -207,23 +208,9 @@ def _net_demand(instance: Instance) -> tuple[Floats, Floats]:
 def net_problem(instance: Instance) -> NetProblem:
     demand, carried = _net_demand(instance)
     routing = instance.routing
-    backlog_cost, lost_sale_cost = shortage_prices(instance)
-    net = NetProblem(
-        demand=demand,
-        setup_cost=routing.setup_cost.copy(),
-        holding_cost=instance.holding_cost.copy(),
-        unit_cost=routing.unit_cost.copy(),
-        unit_time=routing.unit_time.copy(),
-        setup_time=routing.setup_time.copy(),
-        capacity=routing.capacity.flatten(),
-        overtime_cost=routing.overtime_cost.flatten(),
-        overtime_limit=routing.overtime_limit.flatten(),
-        constant=float((instance.holding_cost * carried).sum()),
-        route_item=routing.route_item.copy(),
-        use_route=routing.use_route.copy(),
-        use_resource=routing.use_resource.copy(),
-        backlog_cost=backlog_cost,
-        lost_sale_cost=lost_sale_cost,
-        batch_size=None if instance.batch_size is None else routing.batch_size.copy(),
-    )
-    return net._replace(overtime_limit=np.minimum(net.overtime_limit, net.whole_load))
+    arrays = {"route_item": routing.route_item, "use_route": routing.use_route, "use_resource": routing.use_resource}
+    for p in NET_SCHEMA:
+        values: Any = item_values(instance, p.name) if p.owner == "item" else getattr(routing, p.name)
+        arrays[p.name] = values.ravel() if p.owner == "resource" else values
+    net = NetProblem(**{name: values.copy() for name, values in arrays.items()} | {"demand": demand})
+    return net._replace(constant=net.stock_cost(carried), overtime_limit=np.minimum(net.overtime_limit, net.whole_load))

@@ -9,10 +9,11 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.check import check
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.numbers import amount
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.routing import sum_by
-from bnp_dist.model.summaries import result_line, result_table
 from bnp_dist.model.tolerances import relative_gap
+from bnp_dist.model.words import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -149,16 +150,38 @@ class Result:
 
     def plot(self) -> "Figure":
         """Draws the lots, the load against capacity, and any late or lost demand, in a new pyplot figure."""
-        from bnp_dist.model.figure import plan_figure
+        from bnp_dist.report.plan.figure import plan_figure
 
         instance, plan = self._solved()
         return plan_figure(instance, plan, self.gap)
 
     def __repr__(self) -> str:
-        return result_line(self)
+        return f"<Result {', '.join(f'{name}={value}' for name, value in self._facts('{:.10g}').items())}>"
 
     def _repr_html_(self) -> str:
-        return result_table(self)
+        from bnp_dist.report.notebook import html_table
+
+        rows = self._facts("{:,.10g}")
+        rows["size"] = f"{counted(len(self.items), 'item')} x {counted(len(self.periods), 'period')}"
+        if self.setups is not None:
+            rows["setups"] = f"{self.setups.sum():,}"
+        totals = {"overtime": self.overtime, "backlog, in units x periods": self.backlog, "lost demand": self.lost}
+        rows |= {name: amount(values.sum()) for name, values in totals.items() if values is not None and values.any()}
+        return html_table("Result", rows | ({"message": self.message} if self.message else {}))
+
+    def _facts(self, number: str) -> dict[str, str]:
+        facts = {
+            "status": self.status,
+            "stop_reason": None if self.stop_reason == "finished" else self.stop_reason,
+            "objective": None if self.objective is None else number.format(self.objective),
+            "bound": None if self.bound is None else number.format(self.bound),
+            "gap": None if self.gap is None else f"{self.gap:.2%}",
+            "kept_through": self.kept_through,
+            "method": self.method,
+            "nodes": number.format(self.nodes),
+            "seconds": amount(self.seconds),
+        }
+        return {name: fact for name, fact in facts.items() if fact is not None}
 
     def _solved(self) -> tuple[Instance, Plan]:
         if self.instance is None or self.plan is None:
@@ -178,7 +201,7 @@ def plan_fields(instance: Instance, plan: Plan | None) -> dict[str, Any]:
         production = sum_by(routing.route_item, production, items)
         setups = sum_by(routing.route_item, setups, items).astype(np.int64)
     return fields | {
-        "plan": plan if instance.lost_sale_cost is None else plan._replace(lost=verdict.lost),
+        "plan": plan._replace(lost=verdict.lost if "lost_sales" in verdict.costs else None),
         "production": production,
         "setups": setups,
         "stock": verdict.stock,

@@ -1,43 +1,44 @@
 """Resources and routes: as a caller states them, and as flat arrays."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
+from bnp_dist.model.arguments import by_item, distinct, spread, unknown
 from bnp_dist.model.arrays import Floats, Ints
-from bnp_dist.model.errors import InputError
+from bnp_dist.model.errors import InputError, UnsupportedFeature
 from bnp_dist.model.labels import Axis
 from bnp_dist.model.limits import MAX_ROUTES_OF_ITEM, check_routing_size
-from bnp_dist.model.parameters import by_item, distinct, spread, unknown
+from bnp_dist.model.schema import (
+    FEATURES,
+    RESOURCE_PARAMETERS,
+    ROUTE_PARAMETERS,
+    SCHEMA,
+    USE_PARAMETERS,
+    Flat,
+    Parameter,
+    Parameters,
+)
 
-RESOURCE_PARAMETERS = ("capacity", "overtime_cost", "overtime_limit")
-ROUTE_PARAMETERS = ("setup_cost", "unit_cost")
-USE_PARAMETERS = ("unit_time", "setup_time")
 SOLE_RESOURCE = "capacity"  # the name of the resource of an instance that names none
+SEVERAL_RESOURCES, ROUTES = "several resources", "routes"  # the features that are no parameter
 
 Stated = dict[str, Any]  # a resource or a route as in JSON, with a name, and an array per period for each number
 
 
-class Routing(NamedTuple):
-    """Routes are numbered item by item. A use is one route's claim on one resource; uses are numbered route by route.
+class Routing(Flat):
+    """The parameters of routes, uses and resources, each with a row for every one of those.
 
-    With one resource and no stated routes, item, route and use are the same number.
+    Routes are numbered item by item, and uses route by route. With one resource and no stated routes, item, route and
+    use are the same number. `overtime_limit` is zero without overtime, and infinite without a limit.
     """
 
     resources: tuple[str, ...]
-    capacity: Floats  # [resource, period]
-    overtime_cost: Floats  # [resource, period]; zero without overtime
-    overtime_limit: Floats  # [resource, period]; zero without overtime, and infinite without a limit
     routes: tuple[str, ...]  # distinct within an item
     route_item: Ints  # [route]
-    setup_cost: Floats  # [route, period]
-    unit_cost: Floats  # [route, period]
     use_route: Ints  # [use]
     use_resource: Ints  # [use]; ascending within a route
-    unit_time: Floats  # [use, period]
-    setup_time: Floats  # [use, period]
-    batch_size: Floats  # [route]; zero where a lot may have any size
 
     @property
     def routes_by_item(self) -> list[list[str]]:
@@ -97,9 +98,9 @@ def stated_routes(given: Any, items: Axis, periods: Axis, resources: Sequence[st
 
 
 def flatten(
-    resources: Sequence[Stated], routes: Mapping[str, Sequence[Stated]], items: Axis, defaults: Mapping[str, Floats]
+    resources: Sequence[Stated], routes: Mapping[str, Sequence[Stated]], items: Axis, of_items: Callable[[str], Floats]
 ) -> Routing:
-    """`defaults` has the items' own numbers, a row for each. An item with no routes gets one for each resource."""
+    """`of_items` gives the items' own values of a parameter. An item with no routes gets one for each resource."""
     names = tuple(resource["name"] for resource in resources)
     number = {name: r for r, name in enumerate(names)}
     periods = len(resources[0]["capacity"])
@@ -114,37 +115,41 @@ def flatten(
     route_item = np.array([i for i, _ in flat], np.int64)
     use_route, use_resource = (np.array([use[field] for use in uses], np.int64) for field in (0, 1))
 
-    def filled(name: str, item: Ints, stated: Iterable[Stated]) -> Floats:
-        if not routes and len(names) == 1:
-            return defaults[name]
-        values = defaults[name][item]
+    def filled(p: Parameter) -> Floats:
+        if p.owner == "resource":
+            unlimited = [p.name == "overtime_limit" and "overtime_cost" in r for r in resources]
+            values, stated = np.repeat(np.where(unlimited, np.inf, 0.0)[:, None], periods, axis=1), resources
+        elif not routes and len(names) == 1:
+            return of_items(p.name)
+        elif p.owner == "route":
+            values, stated = of_items(p.name)[route_item], [route for _, route in flat]
+        else:
+            values, stated = of_items(p.name)[route_item[use_route]], [use[2] for use in uses]
         for row, numbers in enumerate(stated):
-            if name in numbers:
-                values[row] = numbers[name]
+            if p.name in numbers:
+                values[row] = numbers[p.name]
         return values
 
-    none, endless = np.zeros(periods), np.full(periods, np.inf)
-    routing = Routing(
-        resources=names,
-        capacity=np.array([r["capacity"] for r in resources]),
-        overtime_cost=np.array([r.get("overtime_cost", none) for r in resources]),
-        overtime_limit=np.array(
-            [r.get("overtime_limit", endless if "overtime_cost" in r else none) for r in resources]
-        ),
-        routes=tuple(route["name"] for _, route in flat),
-        route_item=route_item,
-        setup_cost=filled("setup_cost", route_item, (route for _, route in flat)),
-        unit_cost=filled("unit_cost", route_item, (route for _, route in flat)),
-        use_route=use_route,
-        use_resource=use_resource,
-        unit_time=filled("unit_time", route_item[use_route], (use[2] for use in uses)),
-        setup_time=filled("setup_time", route_item[use_route], (use[2] for use in uses)),
-        batch_size=defaults["batch_size"][route_item],
-    )
-    for values in routing:
-        if isinstance(values, np.ndarray):
-            values.flags.writeable = False
-    return routing
+    arrays: dict[str, np.ndarray] = {"route_item": route_item, "use_route": use_route, "use_resource": use_resource}
+    arrays |= {name: filled(p) for name, p in SCHEMA.items() if p.owner != "item"}
+    for values in arrays.values():
+        values.flags.writeable = False
+    return Routing(resources=names, routes=tuple(route["name"] for _, route in flat), **arrays)
+
+
+def features_of(parameters: Parameters[Any], resources: int, route_item: Ints, use_route: Ints) -> tuple[str, ...]:
+    """What a problem has beyond the *plain* one, in which each item has one route, on the only resource."""
+    has = {SEVERAL_RESOURCES: resources > 1}
+    has[ROUTES] = resources == 1 and not route_item[-1] + 1 == len(route_item) == len(use_route)
+    for name, feature in FEATURES.items():
+        has[feature.name] = (values := getattr(parameters, name)) is not None and (values != feature.absent).any()
+    return tuple(name for name in has if has[name])
+
+
+def require_features(features: Sequence[str], supported: Collection[str], user: str, advice: str) -> None:
+    """Refuses what `user`, such as a method, has not declared that it supports."""
+    if missing := [feature for feature in features if feature not in supported]:
+        raise UnsupportedFeature(f"{user} cannot plan with {' or '.join(missing)}; {advice}")
 
 
 def _route(given: Mapping[str, Any], item: str, periods: Axis, resources: Sequence[str]) -> Stated:

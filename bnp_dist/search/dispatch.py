@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import relative_gap
-from bnp_dist.search.batches import Batches
 from bnp_dist.search.forecast import Forecast
 from bnp_dist.search.improving import Improving, spare_slice
 from bnp_dist.search.lease import Lease, Report, Task
 from bnp_dist.search.restarts import Restarts
 from bnp_dist.search.schedule import Load, Schedule
+from bnp_dist.search.selection import Batches
 from bnp_dist.search.tree import Tree
 
 

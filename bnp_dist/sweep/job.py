@@ -13,8 +13,8 @@ from bnp_dist.engines.compact.cplex_peer import PeerUnavailable
 from bnp_dist.engines.registry import prepare
 from bnp_dist.formats.stored.out_folder import OutFolder
 from bnp_dist.formats.stored.provenance import hardware, versions
+from bnp_dist.generator.draw import generate
 from bnp_dist.model.errors import UnsupportedFeature
-from bnp_dist.model.generator import generate
 from bnp_dist.model.instance import Instance, fingerprint
 from bnp_dist.model.settings import Settings
 from bnp_dist.solve import Solved, run

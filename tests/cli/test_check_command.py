@@ -9,7 +9,7 @@ from bnp_dist.cli.main import main
 from bnp_dist.formats.instance.json_file import write_json
 from bnp_dist.formats.stored.result import write_result
 from bnp_dist.model.settings import Settings
-from bnp_dist.report.plan_files import write_plan_files
+from bnp_dist.report.plan.files import write_plan_files
 from tests.solved_shop import NO_PLAN, PLAN, SHOP, result_of
 
 HEADER = "item,period,production\n"

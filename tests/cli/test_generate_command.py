@@ -6,8 +6,8 @@ import pytest
 
 from bnp_dist.cli.main import main
 from bnp_dist.formats.instance.read import read
-from bnp_dist.model.design import design_of
-from bnp_dist.model.generator import generate
+from bnp_dist.generator.design import design_of
+from bnp_dist.generator.draw import generate
 
 INSTANCES = Path(__file__).parents[2] / "instances"
 

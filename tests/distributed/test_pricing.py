@@ -11,7 +11,7 @@ from bnp_dist.distributed.pricing_actors import PricingActors
 from bnp_dist.distributed.session import ray_session
 from bnp_dist.engines.colgen.engine import DECOMPOSITIONS, load_kernels
 from bnp_dist.engines.pricing.priced import Priced
-from bnp_dist.model.generator import generate
+from bnp_dist.generator.draw import generate
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from tests.distributed.support import wait_until

@@ -10,7 +10,7 @@ from bnp_dist.distributed import slurm as recipe
 from bnp_dist.distributed.slurm_member import FAILED, JOINED
 from bnp_dist.formats.instance.json_file import write_json
 from bnp_dist.formats.stored.result import read_result
-from bnp_dist.model.generator import generate
+from bnp_dist.generator.draw import generate
 from bnp_dist.sweep.store import load_sweep
 from tests.distributed.scheduler import NODE_MEMORY, Slurm
 

@@ -7,9 +7,9 @@ import bnp_dist
 from bnp_dist.engines.colgen.counts import DOWN, UP, SetupCounts, decode
 from bnp_dist.engines.colgen.engine import DECOMPOSITIONS, ColumnGenerationEngine, load_kernels
 from bnp_dist.engines.compact.solve import solve_compact
+from bnp_dist.generator.draw import generate
 from bnp_dist.model.check import check
 from bnp_dist.model.columns import Columns
-from bnp_dist.model.generator import generate
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import STRATEGIES, Settings

@@ -6,7 +6,7 @@ from xlsxwriter import Workbook
 
 import bnp_dist
 from bnp_dist.formats import excel
-from bnp_dist.report.plan_files import write_plan_files
+from bnp_dist.report.plan.files import write_plan_files
 
 INSTANCE = bnp_dist.Instance(
     demand=[[1] * 3] * 3, setup_cost=0, holding_cost=1, resources=[{"name": "line", "capacity": 9}]

@@ -1,8 +1,8 @@
 import pytest
 
 from bnp_dist import InputError, Instance, check
+from bnp_dist.diagnosis.shortage import quick_proof
 from bnp_dist.model.instance import fingerprint
-from bnp_dist.model.shortage import quick_proof
 
 PLAIN = Instance(demand=[[7, 9], [3, 4]], capacity=30, setup_cost=1, holding_cost=1, items=["can", "bulk"])
 CANS = PLAIN.replace(batch_size={"can": 5})

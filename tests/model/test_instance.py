@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import PARAMETERS, Instance, check_size, fingerprint
+from bnp_dist.model.instance import Instance, fingerprint
+from bnp_dist.model.limits import check_size
+from bnp_dist.model.schema import SCHEMA
 
 BASE = {"demand": [[1, 2, 3], [4, 5, 6]], "capacity": 20, "setup_cost": 10, "holding_cost": 1}
 
@@ -77,7 +79,7 @@ def test_size_limits(size):
         check_size(*size)
 
 
-@pytest.mark.parametrize("name", PARAMETERS)
+@pytest.mark.parametrize("name", [name for name, p in SCHEMA.items() if not p.feature])
 def test_every_parameter_counts_in_the_fingerprint(name):
     before = instance(overtime_cost=2, overtime_limit=3)
     after = before.replace(**{name: getattr(before, name) + 1})

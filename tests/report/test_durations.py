@@ -4,7 +4,7 @@ import pytest
 
 from bnp_dist.cli.summary import summary
 from bnp_dist.report.durations import time_range
-from bnp_dist.report.plan_words import in_words
+from bnp_dist.report.plan.words import in_words
 from tests.solved_shop import PLAN, SHOP, result_of
 
 

@@ -8,10 +8,10 @@ from html import unescape
 import openpyxl
 import pytest
 
+from bnp_dist.generator.draw import generate
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.generator import generate
-from bnp_dist.report.plan_files import write_plan_file, write_plan_files
-from bnp_dist.report.plan_words import in_words
+from bnp_dist.report.plan.files import write_plan_file, write_plan_files
+from bnp_dist.report.plan.words import in_words
 from tests.solved_shop import NO_PLAN, PLAN, SHOP, result_of
 
 

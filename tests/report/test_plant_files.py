@@ -13,7 +13,7 @@ from bnp_dist.cli.summary import summary
 from bnp_dist.formats.instance.read_options import ReadOptions
 from bnp_dist.formats.plan.read import read_plan
 from bnp_dist.model.breakdown import break_down, shortfalls
-from bnp_dist.report.plan_files import write_plan_files
+from bnp_dist.report.plan.files import write_plan_files
 from tests.random_instances import random_plant
 from tests.solved_shop import LOTS, LOTS_COSTS, PLAN, PLANT, SHOP, result_of
 
@@ -134,7 +134,7 @@ def test_a_lot_with_no_sure_place_is_refused(tmp_path, content, message):
 
 
 def test_any_plant_comes_back_from_its_files_at_the_same_cost(tmp_path, monkeypatch):
-    monkeypatch.setattr("bnp_dist.report.plan_page.plan_page", lambda *_: "")  # its plots would take most of the time
+    monkeypatch.setattr("bnp_dist.report.plan.page.plan_page", lambda *_: "")  # its plots would take most of the time
     late = 0
     for instance in map(random_plant, range(25)):
         if (result := solve(instance, method="classic", gap=0.2)).plan is None:

@@ -12,8 +12,8 @@ import pyarrow.feather
 import pytest
 
 from bnp_dist.cli.main import main
-from bnp_dist.report.sweep_comparison import Comparison
-from bnp_dist.report.sweep_plots import proved_over_time
+from bnp_dist.report.sweep.comparison import Comparison
+from bnp_dist.report.sweep.plots import proved_over_time
 from bnp_dist.sweep.experiment import Conditions, Grid, Variant
 from bnp_dist.sweep.row import Row
 from bnp_dist.sweep.store import Recorder, Sweep, load_sweep

@@ -7,12 +7,12 @@ import pytest
 
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.settings import Settings
-from bnp_dist.search.batches import MOST_TO_FILL
 from bnp_dist.search.driver import MAX_STRIKES, PATIENCE_SECONDS
 from bnp_dist.search.improving import HIGH_SHARE, LOW_SHARE, SHARE_WITH_PLAN
 from bnp_dist.search.in_process import InProcessWorker
 from bnp_dist.search.lease import ROOT, Lease, Node, Report
 from bnp_dist.search.pool import ROW_OVERHEAD, pool_cap
+from bnp_dist.search.selection import MOST_TO_FILL
 from bnp_dist.search.state import fresh_start
 from bnp_dist.search.tree import Tree
 from tests.toy_search import SimulatedWorkers, Toy, plan_of, toy_driver

@@ -3,7 +3,7 @@ import sys
 from contextlib import closing
 
 from bnp_dist.formats.instance.json_file import write_json
-from bnp_dist.model.generator import generate
+from bnp_dist.generator.draw import generate
 from bnp_dist.sweep.store import load_sweep
 from tests.distributed.hosts import Network
 from tests.distributed.support import ROOT

@@ -12,8 +12,8 @@ import pytest
 from bnp_dist.cli.main import main
 from bnp_dist.formats.instance.json_file import write_json
 from bnp_dist.formats.stored.result import read_result
+from bnp_dist.generator.draw import generate
 from bnp_dist.model.check import check
-from bnp_dist.model.generator import generate
 from bnp_dist.sweep.experiment import Conditions, Variant
 from bnp_dist.sweep.request import Request
 from bnp_dist.sweep.run import run_sweep

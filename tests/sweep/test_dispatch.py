@@ -6,8 +6,8 @@ from functools import partial
 import psutil
 import pytest
 
+from bnp_dist.generator.draw import generate
 from bnp_dist.model.errors import SolverError
-from bnp_dist.model.generator import generate
 from bnp_dist.model.settings import Settings
 from bnp_dist.sweep import dispatch
 from bnp_dist.sweep.dispatch import Dispatcher, Task

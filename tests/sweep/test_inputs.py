@@ -1,8 +1,8 @@
 import pytest
 
 from bnp_dist.formats.instance.json_file import write_json
+from bnp_dist.generator.draw import generate
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.generator import generate
 from bnp_dist.sweep.inputs import read_inputs
 
 INSTANCE = generate(items=2, periods=3)

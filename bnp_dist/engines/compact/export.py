@@ -6,8 +6,8 @@ from pathlib import Path
 import highspy
 import numpy as np
 
+from bnp_dist.engines.compact.formulation import classic_model, owners
 from bnp_dist.engines.compact.highs import load, require
-from bnp_dist.engines.compact.models import classic_model
 from bnp_dist.model.arrays import Ints
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem, net_problem
@@ -43,12 +43,8 @@ def _names(families: dict[str, Ints], net: NetProblem) -> list[str]:
         ranks = np.arange(len(net.route_item)) - net.first_routes[net.route_item]
         routes = [f"{items[i]}_{rank + 1}" for i, rank in zip(net.route_item, ranks, strict=True)]
     resources = [f"_{r + 1}" for r in range(net.resources)] if net.resources > 1 else [""]
-    owners = dict.fromkeys(("setup", "make", "link"), routes) | dict.fromkeys(("capacity", "overtime"), resources)
-    if net.batch_size is not None:
-        owners |= {name: [routes[k] for k in np.flatnonzero(net.batch_size)] for name in ("batches", "whole")}
-    return [
-        f"{name}{owner}_{t + 1}"
-        for name, family in families.items()
-        for owner in owners.get(name, items)
-        for t in range(family.size // len(owners.get(name, items)))
-    ]
+    labels, names = {"item": items, "route": routes, "resource": resources}, []
+    for name, family in families.items():
+        kind, rows = owners(net, name)
+        names += [f"{name}{labels[kind][row]}_{t + 1}" for row in rows for t in range(family.size // len(rows))]
+    return names

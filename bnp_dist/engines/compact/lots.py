@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp_dist.engines.compact.formulation import Model, classic_model
 from bnp_dist.engines.compact.highs import Status, load, run
-from bnp_dist.engines.compact.models import Model, classic_model
 from bnp_dist.engines.compact.units import rescale
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.check import Verdict, check

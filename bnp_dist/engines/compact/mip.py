@@ -27,6 +27,23 @@ class Mip(NamedTuple):
     def relaxed(self) -> "Mip":
         return self._replace(integer=np.zeros_like(self.integer))
 
+    def without_constants(self) -> "Mip":
+        """Less its fixed variables and their cost, and its rows with no limit. It keeps the names of the whole rows."""
+        is_free, has_limit = self.lower < self.upper, self.right_side < np.inf
+        row = np.repeat(np.arange(len(has_limit)), np.diff(self.row_start))
+        fixed = np.bincount(row, self.value * np.where(is_free, 0.0, self.lower)[self.column], len(has_limit))
+        stays, new_row = is_free[self.column] & has_limit[row], np.cumsum(has_limit) - 1
+        return self._replace(
+            **{name: getattr(self, name)[is_free] for name in ("cost", "lower", "upper", "integer")},
+            right_side=(self.right_side - fixed)[has_limit],
+            is_equation=self.is_equation[has_limit],
+            row_start=np.searchsorted(new_row[row[stays]], np.arange(has_limit.sum() + 1)),
+            column=(np.cumsum(is_free) - 1)[self.column[stays]],
+            value=self.value[stays],
+            variables={},
+            rows={name: new_row[family] for name, family in self.rows.items() if has_limit[family].all()},
+        )
+
 
 class MipBuilder:
     """Collects whole families of variables, rows and coefficients. Arguments broadcast against each other."""

@@ -8,11 +8,11 @@ from concurrent.futures import Future, wait
 
 from bnp_dist.background import ends_first, in_background
 from bnp_dist.engines.compact.cplex_peer import import_cplex, run_cplex
+from bnp_dist.engines.compact.formulation import Model, classic_model, facility_location_model
 from bnp_dist.engines.compact.highs import run_highs
 from bnp_dist.engines.compact.job import Ending, Job
 from bnp_dist.engines.compact.lots import CheckedPlan, LotSizer
 from bnp_dist.engines.compact.mip import Mip
-from bnp_dist.engines.compact.models import Model, classic_model, facility_location_model
 from bnp_dist.engines.compact.trust import CAREFUL_SPAN, ORDINARY_SPAN, widest_span
 from bnp_dist.engines.compact.units import unavoidable_costs
 from bnp_dist.model.arrays import Floats
@@ -23,7 +23,6 @@ from bnp_dist.model.settings import Settings
 from bnp_dist.model.tolerances import SMALLEST_GAP, contradicts, cutoff
 from bnp_dist.search.contradiction import NO_COST
 
-_POLL_SECONDS = 0.05
 _PROGRESS_SECONDS = 0.2
 # HiGHS looks at neither its clock nor its callbacks in some phases. After this long the answer goes out without it.
 _GRACE_SECONDS = 0.25
@@ -153,14 +152,16 @@ class _CompactSolve:
 
     def _attend(self, job: Job, running: Future[Ending]) -> Ending:
         """Follows the solver until it ends or has to."""
+
+        def must_stop() -> bool:
+            self._follow(job)
+            return self._should_stop() or self._seconds_left() <= 0.0
+
         try:
-            while not wait([running], _POLL_SECONDS).done:
-                if (interrupted := self._should_stop()) or self._seconds_left() <= 0.0:
-                    job.stop = True
-                    if wait([running], _GRACE_SECONDS).done and running.result() != "interrupted":
-                        break
-                    return "interrupted" if interrupted else "time_limit"
-                self._follow(job)
+            if not ends_first(running, must_stop):
+                job.stop = True
+                if not wait([running], _GRACE_SECONDS).done or running.result() == "interrupted":
+                    return "interrupted" if self._should_stop() else "time_limit"
             return running.result()
         finally:
             job.stop = True

@@ -5,6 +5,7 @@ import numpy as np
 from bnp_dist.engines.compact.units import USUAL_DEMAND
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.schema import NET_SCHEMA
 
 # The solvers' tolerances are about 1e-6 by default, and 1e-9 in a careful run.
 ORDINARY_SPAN = 1e6
@@ -19,16 +20,18 @@ def widest_span(scaled: NetProblem) -> tuple[float, str]:
     capacity = np.minimum(scaled.capacity, scaled.whole_load).reshape(scaled.resources, -1)
     times = np.vstack([scaled.unit_time * lot[scaled.use_route], scaled.setup_time, capacity])
     resource = np.concatenate([scaled.use_resource, scaled.use_resource, np.arange(scaled.resources)])
-    costs = (
-        scaled.setup_cost,
-        scaled.holding_cost * order,
-        np.abs(scaled.unit_cost) * lot,
-        USUAL_DEMAND * scaled.overtime_cost * (scaled.overtime_limit > 0.0),
-        scaled.backlog_cost[scaled.may_be_late, :-1] * order[scaled.may_be_late],
-        scaled.lost_sale_cost[scaled.may_be_lost] * order[scaled.may_be_lost, 0],
+    paid = scaled._replace(
+        overtime_cost=USUAL_DEMAND * scaled.overtime_cost * (scaled.overtime_limit > 0.0),
+        backlog_cost=scaled.backlog_cost[:, :-1],
     )
+    costs = [
+        np.nan_to_num(np.abs(getattr(paid, p.name)), posinf=0.0)
+        * (paid.for_rows(p, order[:, 0]) if p.unit.quantity else 1.0)
+        for p in NET_SCHEMA
+        if p.unit.money
+    ]
     quantities, named = [scaled.demand, scaled.remaining_demand], "one item's demands"
-    if scaled.batch_size is not None:
+    if scaled.has_batches:
         quantities.append(np.maximum.reduceat(scaled.batch_size, scaled.first_routes)[:, None])
         named += " and batch size"
     return max(

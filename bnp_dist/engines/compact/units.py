@@ -1,12 +1,13 @@
 """Units in which a general solver's absolute tolerances are small against the instance's numbers."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.schema import NET_SCHEMA
 
 USUAL_DEMAND = 100.0
 _USUAL_CAPACITY = 1000.0
@@ -45,32 +46,22 @@ def rescale(net: NetProblem, units: Floats | None = None) -> Scaled:
     quantity = _unit(net.demand.sum(axis=1) / orders / USUAL_DEMAND)[:, None]
     if units is not None:
         quantity = np.where(units[:, None] > 0.0, units[:, None], quantity)
-    lot, whole_load = quantity[net.route_item], net.whole_load
+    whole_load = net.whole_load
     available = np.where(net.capacity > 0.0, net.capacity, net.overtime_limit)
     time = _unit(np.minimum(available, whole_load) / _USUAL_CAPACITY)
     # Times a dual's rounding error, a capacity that stands for "no limit" would swamp every bound.
-    capacity = np.where(net.capacity / time > _ENDLESS_CAPACITY, 2.0 * whole_load, net.capacity)
-    use_time = time.reshape(net.resources, -1)[net.use_resource]
-    prices: dict[str, Any] = {
-        "setup_cost": net.setup_cost,
-        "holding_cost": net.holding_cost * quantity,
-        "unit_cost": net.unit_cost * lot,
-        "overtime_cost": net.overtime_cost * time,
-        "backlog_cost": net.backlog_cost * quantity,
-        "lost_sale_cost": net.lost_sale_cost * quantity[:, 0],
-    }
+    usable = net._replace(capacity=np.where(net.capacity / time > _ENDLESS_CAPACITY, 2.0 * whole_load, net.capacity))
+    times = {"resource": time, "use": time.reshape(net.resources, -1)[net.use_resource]}
+    arrays = {p.name: getattr(usable, p.name) for p in NET_SCHEMA}
+    for p in NET_SCHEMA:
+        if p.unit.quantity:
+            arrays[p.name] = _in_units(arrays[p.name], net.for_rows(p, quantity[:, 0]), p.unit.quantity)
+        if p.unit.time:
+            arrays[p.name] = _in_units(arrays[p.name], times[p.owner], p.unit.time)
+    prices = {p.name: arrays[p.name] for p in NET_SCHEMA if p.unit.money}
     money = _money(net, np.concatenate([price[np.isfinite(price)] for price in prices.values()]))
-    scaled = net._replace(
-        demand=net.demand / quantity,
-        unit_time=net.unit_time * lot[net.use_route] / use_time,
-        setup_time=net.setup_time / use_time,
-        capacity=capacity / time,
-        overtime_limit=net.overtime_limit / time,
-        constant=0.0,
-        batch_size=None if net.batch_size is None else net.batch_size / lot[:, 0],
-    )
-    prices = {name: price / money for name, price in prices.items()}
-    return Scaled(scaled._replace(**prices), quantity, time, money, net.constant)
+    arrays |= {name: price / money for name, price in prices.items()}
+    return Scaled(net._replace(constant=0.0, **arrays), quantity, time, money, net.constant)
 
 
 def unavoidable_costs(net: NetProblem) -> Floats:
@@ -85,6 +76,10 @@ def unavoidable_costs(net: NetProblem) -> Floats:
     made = np.minimum(setup, np.minimum(holding_before, net.backlog_cost) * net.demand) + unit * net.demand
     lost = np.where(net.may_be_lost, net.lost_sale_cost, 0.0)[:, None] * net.demand
     return np.where(net.may_be_lost[:, None], np.minimum(made, lost), made)
+
+
+def _in_units(values: Floats, size: Floats, power: int) -> Floats:
+    return values / size**power if power > 0 else values * size**-power
 
 
 def _money(net: NetProblem, prices: Floats) -> float:

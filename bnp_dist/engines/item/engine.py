@@ -28,10 +28,10 @@ from bnp_dist.engines.jit.cache import compile_once
 from bnp_dist.engines.jit.lanes import LANES
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.judge import judge
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease, Report
-from bnp_dist.search.outcome import judge
 
 
 class ItemEngine:
@@ -40,8 +40,9 @@ class ItemEngine:
     def __init__(self, instance: Instance, settings: Settings, warm_start: WarmStart | None = None) -> None:
         self._instance, self._settings, self._warm_start = instance, settings, warm_start
         self._stated = net_problem(instance)
-        self._has_batches = self._stated.batch_size is not None
-        self._net = relaxed(self._stated) if self._has_batches else self._stated  # the one that the tree searches
+        self._net = (
+            relaxed(self._stated) if self._stated.has_batches else self._stated
+        )  # the one that the tree searches
         self._context = b""
         self._improver: Improver | BatchImprover | Explorer | None = None
 
@@ -74,7 +75,7 @@ class ItemEngine:
 
     @cached_property
     def _tree_search(self) -> TreeSearch | BatchSearch:
-        return (BatchSearch if self._has_batches else TreeSearch)(self._instance, self._stated, self._settings)
+        return (BatchSearch if self._stated.has_batches else TreeSearch)(self._instance, self._stated, self._settings)
 
     def _needs_plan_first(self, lease: Lease) -> bool:
         """With neither setup nor holding costs the root is slow among its ties, and any plan may be the answer."""
@@ -83,7 +84,7 @@ class ItemEngine:
         return not (self._net.setup_cost.any() or self._net.holding_cost.any())
 
     def _first_improver(self, lease: Lease) -> Improver | BatchImprover | Explorer:
-        if self._has_batches:
+        if self._stated.has_batches:
             return BatchImprover(self._instance, self._stated, self._settings.seed, self._warm_start, lease)
         return (
             Explorer(self._instance, self._new_improver) if should_explore(self._net, lease) else self._new_improver()

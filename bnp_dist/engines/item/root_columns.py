@@ -10,7 +10,7 @@ from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.lp.path_trees import tree_arc
 from bnp_dist.engines.item.lp.state import FLOW, ITEM, LINE, VALUE
 from bnp_dist.engines.item.network.arcs import Arc, Node, head_of, hub_of, is_setup, made_at, tail_of
-from bnp_dist.engines.item.network.lost import stated_routes
+from bnp_dist.engines.item.network.lot_costs import stated_routes
 from bnp_dist.engines.item.network.problem import DEMAND, ITEM_OF, Problem, routes_of
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import Columns
@@ -71,5 +71,5 @@ def _paths(problem: Problem, item: int, flows: dict[Arc, float]) -> Iterator[Flo
             flows[arc] -= weight
             route, t = made_at(problem, arc)
             if route < last:
-                lots[route - first, t] += problem.by_line[DEMAND, route, arc.start : arc.stop].sum()
+                lots[route - first, t] += problem.along_periods[DEMAND, route, arc.start : arc.stop].sum()
         yield lots

@@ -7,7 +7,8 @@ from typing import Any
 from bnp_dist.formats.instance.changes.apply import with_items_changed, with_resources_changed, with_whole_values
 from bnp_dist.formats.instance.changes.change import Change
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import DEFAULTS, REQUIRED, Instance
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.schema import DEFAULTS, REQUIRED
 
 
 @dataclass

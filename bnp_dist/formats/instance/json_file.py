@@ -11,27 +11,25 @@ import numpy as np
 from bnp_dist.formats.atomic import replacing
 from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.formats.version import VERSION, format_version
+from bnp_dist.model.arguments import unknown
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import (
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.limits import MAX_VALUE, check_size, number_fault
+from bnp_dist.model.routing import Stated
+from bnp_dist.model.schema import (
     DEFAULTS,
+    FEATURES,
     ITEM_PARAMETERS,
-    ITEM_PERIOD_PARAMETERS,
-    MAX_VALUE,
     ONE_PER_ITEM,
-    OPTIONAL_PARAMETERS,
-    PERIOD_PARAMETERS,
-    SHORTAGE_PARAMETERS,
-    Instance,
-    check_size,
-    number_fault,
+    RESOURCE_PARAMETERS,
+    ROUTE_PARAMETERS,
+    SCHEMA,
+    USE_PARAMETERS,
 )
-from bnp_dist.model.parameters import unknown
-from bnp_dist.model.routing import ROUTE_PARAMETERS, USE_PARAMETERS, Stated
 
-_OF_ITEMS = ITEM_PERIOD_PARAMETERS + ITEM_PARAMETERS
-_ITEM_KEYS = ("name", *_OF_ITEMS, *OPTIONAL_PARAMETERS, "routes")
-_TOP_KEYS = ("version", "name", "periods", "items", "resources", *PERIOD_PARAMETERS)
+_ITEM_KEYS = ("name", *ITEM_PARAMETERS, "routes")
+_TOP_KEYS = ("version", "name", "periods", "items", "resources", *RESOURCE_PARAMETERS)
 _ROUTE_KEYS = ("name", "uses", *ROUTE_PARAMETERS, *USE_PARAMETERS)
 
 
@@ -52,7 +50,7 @@ def write_json(path: Path, instance: Instance) -> None:
     """Writes an item a line. A parameter that is the same in all periods becomes one number."""
     top: dict[str, Any] = {"version": format_version(instance), "periods": instance.periods}
     if instance.resources is None:
-        top |= {name: _plain(values) for name in PERIOD_PARAMETERS if (values := getattr(instance, name)) is not None}
+        top |= {name: _plain(values) for name in RESOURCE_PARAMETERS if (values := getattr(instance, name)) is not None}
     lines = [f"  {_dump(key)}: {_dump(value)}," for key, value in top.items()]
     if instance.resources is not None:
         lines += ['  "resources": [', ",\n".join(f"    {_dump(_written(x))}" for x in instance.resources), "  ],"]
@@ -62,13 +60,10 @@ def write_json(path: Path, instance: Instance) -> None:
 
 
 def _items(instance: Instance) -> Iterator[dict[str, Any]]:
-    stated = [name for name in _OF_ITEMS if name not in DEFAULTS or (getattr(instance, name) != DEFAULTS[name]).any()]
-    prices = {name: values for name in SHORTAGE_PARAMETERS if (values := getattr(instance, name)) is not None}
+    arrays = {name: values for name in ITEM_PARAMETERS if (values := getattr(instance, name)) is not None}
+    users = {name: SCHEMA[name].users(x) for name, x in arrays.items() if (x != DEFAULTS.get(name, np.nan)).any()}
     for i, item in enumerate(instance.items):
-        own = {name: _plain(getattr(instance, name)[i], shorten=name != "demand") for name in stated}
-        own |= {name: _plain(values[i]) for name, values in prices.items() if np.isfinite(values[i]).all()}
-        if instance.batch_size is not None and instance.batch_size[i]:
-            own["batch_size"] = _plain(instance.batch_size[i])
+        own = {name: _plain(arrays[name][i], shorten=name != "demand") for name in users if users[name][i]}
         routes = (instance.routes or {}).get(item)
         yield {"name": item} | own | ({"routes": list(map(_written, routes))} if routes else {})
 
@@ -104,11 +99,11 @@ def _draft(top: Any) -> Draft:
     periods = _periods(top)
     check_size(len(items), len(periods))
     arguments: dict[str, Any] = {"items": names, "periods": periods}
-    arguments |= {key: _series(top[key], key, periods) for key in PERIOD_PARAMETERS if top.get(key) is not None}
-    for key in _OF_ITEMS:
-        if any(key in item for item in items):
+    arguments |= {key: _series(top[key], key, periods) for key in RESOURCE_PARAMETERS if top.get(key) is not None}
+    for key in ITEM_PARAMETERS:
+        if key not in FEATURES and any(key in item for item in items):
             arguments[key] = [_item_value(item, name, key, periods) for item, name in zip(items, names, strict=True)]
-    for key in OPTIONAL_PARAMETERS:
+    for key in FEATURES:
         if stated := {name: item[key] for item, name in zip(items, names, strict=True) if item.get(key) is not None}:
             arguments[key] = {name: _value(given, key, f"item {name!r}", periods) for name, given in stated.items()}
     if top.get("resources") is not None:
@@ -123,7 +118,7 @@ def _draft(top: Any) -> Draft:
 
 
 def _resources(given: Any, periods: list[str]) -> list[Stated]:
-    keys = ("name", *PERIOD_PARAMETERS)
+    keys = ("name", *RESOURCE_PARAMETERS)
     return [_part(x, keys, f"resource {_title(x, r)}", periods) for r, x in enumerate(_objects(given, '"resources"'))]
 
 
@@ -165,7 +160,7 @@ def _check_keys(members: Any, known: Sequence[str], place: str) -> None:
     if not isinstance(members, dict):
         raise InputError(f"{place} must be an object, {{...}}")
     for key in members:
-        if key not in known and key in _ITEM_KEYS[1:] + PERIOD_PARAMETERS:
+        if key not in known and key in _ITEM_KEYS[1:] + RESOURCE_PARAMETERS:
             home = "in each item" if key in _ITEM_KEYS else "at the top level, or in each resource"
             raise InputError(f"{place}: {key!r} belongs {home}")
         if key not in known:
@@ -188,9 +183,9 @@ def _periods(top: dict[str, Any]) -> list[str]:
         if not isinstance(given, list):
             raise InputError('"periods" must be a list of names')
         return [_name(name, f"the name of period {t + 1}") for t, name in enumerate(given)]
-    values = [item.get(key) for key in ITEM_PERIOD_PARAMETERS for item in top["items"]]
+    values = [item.get(key) for key in ITEM_PARAMETERS if SCHEMA[key].by_period for item in top["items"]]
     resources = top["resources"] if isinstance(top.get("resources"), list) else []
-    values += [owner.get(key) for owner in (top, *resources) if isinstance(owner, dict) for key in PERIOD_PARAMETERS]
+    values += [owner.get(key) for owner in (top, *resources) if isinstance(owner, dict) for key in RESOURCE_PARAMETERS]
     count = next((len(value) for value in values if isinstance(value, list)), None)
     if count is None:
         raise InputError('the number of periods is unknown; give "periods", or a demand as a list')

@@ -1,6 +1,7 @@
 """From the flat arrays of an instance's routes back to routes as a caller states them."""
 
-from bnp_dist.model.routing import ROUTE_PARAMETERS, USE_PARAMETERS, Routing, Stated
+from bnp_dist.model.routing import Routing, Stated
+from bnp_dist.model.schema import ROUTE_PARAMETERS, USE_PARAMETERS
 
 
 def explicit_routes(routing: Routing) -> list[list[Stated]]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import check_size, number_fault
+from bnp_dist.model.limits import check_size, number_fault
 
 _BLOCK = 15
 _ITEM_ROW = ("unit_time", "holding_cost", "setup_time", "setup_cost")

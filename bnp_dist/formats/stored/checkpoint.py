@@ -14,8 +14,8 @@ import pyarrow as pa
 from bnp_dist.formats.stored.arrow_file import read_table, write_table
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance, fingerprint
+from bnp_dist.model.judge import judge
 from bnp_dist.model.plan import Plan
-from bnp_dist.search.outcome import judge
 from bnp_dist.search.pool import Row
 from bnp_dist.search.state import SearchState, Snapshot
 

@@ -4,8 +4,8 @@ import logging
 from pathlib import Path
 
 from bnp_dist.formats.stored.checkpoint import OtherInstance, read_checkpoint
+from bnp_dist.model.judge import judge
 from bnp_dist.model.kept import Remainder
-from bnp_dist.search.outcome import judge
 from bnp_dist.search.state import Snapshot, fresh_start
 
 log = logging.getLogger(__name__)

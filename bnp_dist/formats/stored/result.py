@@ -12,9 +12,10 @@ from bnp_dist.formats.stored.arrow_file import read_table, write_table
 from bnp_dist.formats.stored.provenance import hardware, versions
 from bnp_dist.formats.version import VERSION, format_version
 from bnp_dist.model.arrays import Ints
-from bnp_dist.model.instance import ONE_PER_ITEM, OPTIONAL_PARAMETERS, PARAMETERS, PERIOD_PARAMETERS, Instance
+from bnp_dist.model.instance import Instance
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Milestone, Result, plan_fields
+from bnp_dist.model.schema import ONE_PER_ITEM, RESOURCE_PARAMETERS, SCHEMA
 from bnp_dist.model.settings import Settings
 
 RESULT_FILE = "result.arrow"
@@ -38,9 +39,10 @@ def write_result(
 ) -> None:
     item, period = np.indices(instance.shape).reshape(2, -1)
     columns = {"item": _texts(instance.items).take(item), "period": _texts(instance.periods).take(period)}
-    plan = _PLAN if instance.is_plain else (*_PLAN, "backlog", "lost")
-    parameters = [name for name in PARAMETERS if not (instance.resources and name in PERIOD_PARAMETERS)]
-    for source, names in ((result, plan), (instance, (*parameters, *OPTIONAL_PARAMETERS))):
+    version = format_version(instance)
+    plan = _PLAN if version == 1 else (*_PLAN, "backlog", "lost")
+    parameters = [name for name in SCHEMA if not (instance.resources and name in RESOURCE_PARAMETERS)]
+    for source, names in ((result, plan), (instance, parameters)):
         for name in names:
             if (values := getattr(source, name)) is not None:
                 values = values[:, None] if name in ONE_PER_ITEM else values
@@ -55,13 +57,13 @@ def write_result(
         "versions": versions(),
         "hardware": hardware(),
     }
-    if not instance.is_plain:
+    if version > 1:
         header |= {"resources": _as_json(instance.resources), "routes": _as_json(instance.routes)}
         if result.plan is not None:
             order, ends = _route_order(instance)
             for name, lots in (("route_production", result.plan.production), ("route_setups", result.plan.setups)):
                 columns[name] = pa.LargeListArray.from_arrays(ends, lots.ravel()[order])
-    write_table(path, pa.table(columns), "result", format_version(instance), header)
+    write_table(path, pa.table(columns), "result", version, header)
 
 
 def read_result(path: Path) -> StoredResult:
@@ -77,14 +79,14 @@ def read_result(path: Path) -> StoredResult:
         periods=table["period"][:periods].to_pylist(),
         resources=header.get("resources"),
         routes=header.get("routes"),
-        **stored(PARAMETERS + OPTIONAL_PARAMETERS),
+        **stored(tuple(SCHEMA)),
     )
     fields = stored((*_PLAN, "backlog", "lost"))
     plan = Plan(fields["production"], fields["setups"]) if fields else None
-    if fields and not instance.is_plain:
+    if fields and format_version(instance) > 1:
         back = np.argsort(_route_order(instance)[0]).reshape(-1, periods)
         production, setups = (np.array(table[f"route_{name}"].combine_chunks().flatten())[back] for name in _PLAN[:2])
-        plan = Plan(production, setups, None if instance.lost_sale_cost is None else fields["lost"])
+        plan = Plan(production, setups, fields["lost"])
     summary = {name: header["result"].get(name) for name in _SUMMARY}
     summary["cpu_seconds_left"] = summary["cpu_seconds_left"] and tuple(summary["cpu_seconds_left"])
     history = tuple(Milestone(*point) for point in header["history"])
@@ -115,4 +117,4 @@ def _texts(names: tuple[str, ...]) -> pa.Array:
 def _own_shape(name: str, matrix: np.ndarray) -> np.ndarray:
     if name in ONE_PER_ITEM:
         return matrix[:, 0]
-    return matrix[0] if name in (*PERIOD_PARAMETERS, "overtime") else matrix
+    return matrix[0] if name in (*RESOURCE_PARAMETERS, "overtime") else matrix

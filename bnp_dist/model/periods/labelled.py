@@ -8,6 +8,7 @@ from typing import Any
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.periods.meaning import Period, Readings, are_evenly_spaced, chosen_readings, readings_of
 from bnp_dist.model.periods.order import in_time_order, numbers_in_names
+from bnp_dist.model.words import listed
 
 _log = logging.getLogger(__name__)
 
@@ -41,12 +42,6 @@ def time_order(index: Any, names: Sequence[str]) -> list[int]:
             "convert the labels with pd.to_datetime, or give them in time order as periods=[...]"
         )
     return likely[0]
-
-
-def listed(names: Sequence[str]) -> str:
-    return ", ".join(
-        [*map(repr, names[: _SHOWN - 1]), "...", repr(names[-1])] if len(names) > _SHOWN else map(repr, names)
-    )
 
 
 def _order(names: Sequence[str], found: list[Readings], date_order: str, is_alphabetical: bool) -> list[int] | None:

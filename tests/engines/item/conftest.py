@@ -1,7 +1,7 @@
 import pytest
 
 from bnp_dist.engines.item.branching import subtree, tree_search
-from bnp_dist.engines.item.network.cuts import Room
+from bnp_dist.engines.item.network.cut_table import Room
 from bnp_dist.search import in_process
 from bnp_dist.search.improving import Improving
 from tests.early_restarts import restart_early

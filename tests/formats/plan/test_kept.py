@@ -6,7 +6,7 @@ from bnp_dist import InputError, Instance
 from bnp_dist.formats.plan.kept import read_kept
 from bnp_dist.formats.stored.result import write_result
 from bnp_dist.model.settings import Settings
-from bnp_dist.report.plan_files import write_plan_files
+from bnp_dist.report.plan.files import write_plan_files
 from tests.solved_shop import LOTS, PLAN, PLANT, SHOP, result_of
 
 # A month on: blue has gone, red has come, and white lists its routes the other way round.

@@ -4,7 +4,7 @@ import pytest
 from bnp_dist.formats.instance.read_options import ReadOptions
 from bnp_dist.formats.plan.read import read_plan
 from bnp_dist.model.instance import Instance
-from bnp_dist.report.plan_files import write_plan_files
+from bnp_dist.report.plan.files import write_plan_files
 from tests.solved_shop import result_of
 
 NAMES = [

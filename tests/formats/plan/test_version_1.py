@@ -8,7 +8,7 @@ import pytest
 
 from bnp_dist import read
 from bnp_dist.cli.main import main
-from bnp_dist.report.plan_files import write_plan_files
+from bnp_dist.report.plan.files import write_plan_files
 from tests.solved_shop import result_of
 
 OLD = Path(__file__).parent / "version_1"

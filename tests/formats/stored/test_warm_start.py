@@ -6,9 +6,9 @@ import bnp_dist
 from bnp_dist.engines.colgen.engine import ColumnGenerationEngine
 from bnp_dist.formats.stored.column_pool import read_columns, write_columns
 from bnp_dist.formats.stored.warm_start import read_warm_start
+from bnp_dist.generator.draw import generate
 from bnp_dist.model.columns import Columns
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.generator import generate
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.settings import DECOMPOSITIONS, HIGHS_MASTERS, Settings
 from bnp_dist.search.lease import ROOT, Lease

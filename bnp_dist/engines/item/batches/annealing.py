@@ -30,7 +30,6 @@ class BatchAnnealing:
     """`best` is the cheapest plan that fits, of those that the present round has had between its stages."""
 
     def __init__(self, net: NetProblem, random: np.random.Generator) -> None:
-        assert net.batch_size is not None
         self._net, self._sizes, self._random = net, net.batch_size, random
         self._problem, self._units = new_problem(net, len(net.capacity)), load_units(net)
         self._usual_prices = cost_scale(net) / typical_loads(net)

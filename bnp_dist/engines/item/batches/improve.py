@@ -12,7 +12,7 @@ from bnp_dist.engines.item.batches.rounding import in_batches, restricted
 from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.heuristics.improve import Improver
 from bnp_dist.engines.item.heuristics.start import lot_for_lot
-from bnp_dist.engines.item.network.lost import by_route, stated_routes
+from bnp_dist.engines.item.network.lot_costs import by_route, stated_routes
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance

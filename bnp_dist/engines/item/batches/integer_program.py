@@ -3,44 +3,38 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import wait
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
 
 from bnp_dist.background import ends_first, in_background
-from bnp_dist.engines.compact.highs import Status, load, require, run
-from bnp_dist.engines.compact.models import Model, classic_model
+from bnp_dist.engines.compact.formulation import Model, classic_model
+from bnp_dist.engines.compact.highs import Status, run
 from bnp_dist.engines.compact.trust import CAREFUL_SPAN, widest_span
 from bnp_dist.engines.compact.units import Scaled, rescale
-from bnp_dist.engines.item.batches.nodes import Limit, MipNode, pack, unpack
-from bnp_dist.engines.item.batches.relaxation import item_batches, relaxed, tightened
-from bnp_dist.engines.item.branching.nodes import decode
-from bnp_dist.engines.item.network.groups import groups_of
-from bnp_dist.engines.item.network.lost import stated_routes, with_lost_routes
-from bnp_dist.engines.item.network.twins import machines_of
+from bnp_dist.engines.item.batches.nodes import MipNode, pack, unpack
+from bnp_dist.engines.item.batches.relaxation import item_batches, tightened
+from bnp_dist.engines.item.highs.node_program import TOLERANCE, Limit, NodeProgram, Step
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.tolerances import SMALLEST_GAP
 from bnp_dist.search.lease import Node
 
-TOLERANCE = 1e-9
 MOST_BATCHES = 1e6  # of an item; the rounding error of more would come near the tolerance
 ALLOWANCES = 0.2, 0.8, 3.2  # the efforts of a node's tries; after the last it is split
 LAST_TRY = len(ALLOWANCES) - 1
 # HiGHS's effort is counted in its polls for an interrupt, which repeat exactly and cost more in a larger matrix.
 RUN_EFFORT, POLL_EFFORT, ENTRY_EFFORT = 2e-3, 2e-4, 5e-7
-DEAF_HEURISTICS = "feasibility_jump", "rins", "rens", "root_reduced_cost"  # they would run for seconds with no poll
+UNINTERRUPTIBLE_HEURISTICS = (
+    "feasibility_jump",
+    "rins",
+    "rens",
+    "root_reduced_cost",
+)  # they would run for seconds with no poll
 SPLIT_PIVOTS = 2000
 GRACE_SECONDS = 0.2  # HiGHS is deaf in some phases, and is then left to end by itself
-
-
-class MipStep(NamedTuple):
-    bound: float
-    children: list[Node]  # they cover the node; with none, the node is closed at `bound`
-    plan: Plan | None  # unchecked
-    effort: float
 
 
 class IntegerProgram:
@@ -53,18 +47,17 @@ class IntegerProgram:
         totals = self._scaled.net.demand.sum(axis=1)[item_batches(net) > 0.0]
         self._is_trusted = span <= CAREFUL_SPAN and max(mip.upper[mip.integer].max(), *totals) <= MOST_BATCHES
         self._poll_effort = POLL_EFFORT + ENTRY_EFFORT * len(self._model.mip.value)
-        tree_net = with_lost_routes(relaxed(net))
-        self._groups, self._is_stated = groups_of(tree_net, machines_of(tree_net)), stated_routes(net)
+        self._program = NodeProgram(net, self._scaled, self._model)
 
-    def solve(self, node: Node, cutoff: float, seconds_left: Callable[[], float]) -> MipStep:
+    def solve(self, node: Node, cutoff: float, seconds_left: Callable[[], float]) -> Step:
         """Looks only for plans below the cut-off, and so proves no bound above that."""
         own, scaled = unpack(node.decisions), self._scaled
-        if (highs := self._load(own, integer=True, **self._options(cutoff))) is None:
-            return MipStep(cutoff, [], None, RUN_EFFORT)
+        if (highs := self._program.load(own.decisions, own.limits, integer=True, **self._options(cutoff))) is None:
+            return Step(cutoff, [], None, RUN_EFFORT)
         status, polls = _attend(highs, ALLOWANCES[own.tries] / self._poll_effort, seconds_left)
         effort = RUN_EFFORT + polls * self._poll_effort
         if status is None:
-            return MipStep(node.bound, self._go_on(node, own._replace(tries=LAST_TRY)), None, effort)
+            return Step(node.bound, self._go_on(node, own._replace(tries=LAST_TRY)), None, effort)
         info, plan = highs.getInfo(), None
         if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
             plan = self._plan(np.array(highs.getSolution().col_value))
@@ -73,9 +66,9 @@ class IntegerProgram:
         if self._is_trusted and (is_empty or status in (Status.kOptimal, Status.kInterrupt)):
             bound = max(bound, min(cutoff, math.inf if is_empty else info.mip_dual_bound * scaled.money))
         if status != Status.kInterrupt or bound >= cutoff:
-            return MipStep(bound, [], plan, effort)
+            return Step(bound, [], plan, effort)
         own = own if seconds_left() > 0.0 else own._replace(tries=LAST_TRY)
-        return MipStep(bound, self._go_on(node._replace(bound=bound), own), plan, effort)
+        return Step(bound, self._go_on(node._replace(bound=bound), own), plan, effort)
 
     def _options(self, cutoff: float) -> dict[str, Any]:
         """Without presolve, less of HiGHS has to be right."""
@@ -85,40 +78,12 @@ class IntegerProgram:
             "mip_rel_gap": 0.5 * self._gap,
             "mip_abs_gap": 0.0,
             "objective_bound": cutoff / self._scaled.money,
-        } | {f"mip_heuristic_run_{name}": False for name in DEAF_HEURISTICS}
-
-    def _load(self, node: MipNode, *, integer: bool, **options: Any) -> highspy.Highs | None:
-        """None if the node's restrictions contradict each other."""
-        lower, upper = self._ranges(node)
-        if (lower > upper).any():
-            return None
-        mip = self._model.mip._replace(lower=lower, upper=upper, offset=self._scaled.constant / self._scaled.money)
-        highs = load(mip if integer else mip.relaxed(), primal_feasibility_tolerance=TOLERANCE, **options)
-        setup, periods = mip.variables["setup"], self._net.demand.shape[1]
-        restrictions = decode(node.decisions, len(self._is_stated), periods)
-        for row in restrictions.rows:
-            factors = row.factors(self._groups, periods)
-            limit = row.limit - (factors * restrictions.on)[~self._is_stated].sum()  # the root fixes all of those
-            factors = factors[self._is_stated]
-            columns = setup[factors != 0.0].astype(np.int32)
-            least, most = (limit, np.inf) if row.at_least else (-np.inf, limit)
-            require(highs.addRow(least, most, len(columns), columns, factors[factors != 0.0]), "a branching row")
-        return highs
-
-    def _ranges(self, node: MipNode) -> tuple[Floats, Floats]:
-        mip = self._model.mip
-        lower, upper, setup = mip.lower.copy(), mip.upper.copy(), mip.variables["setup"]
-        off, on, _ = decode(node.decisions, len(self._is_stated), setup.shape[1])
-        lower[setup[on[self._is_stated]]], upper[setup[off[self._is_stated]]] = 1.0, 0.0
-        for variable, least, most in node.limits:
-            lower[variable], upper[variable] = max(lower[variable], least), min(upper[variable], most)
-        return lower, upper
+        } | {f"mip_heuristic_run_{name}": False for name in UNINTERRUPTIBLE_HEURISTICS}
 
     def _plan(self, values: Floats) -> Plan:
         scaled, variables = self._scaled, self._model.mip.variables
         lost = values[variables["lost"]] * scaled.quantity if "lost" in variables else None
-        lots = self._model.production(values) * scaled.lot_quantity
-        return self._net.clean_plan(lots, values[variables["setup"]] > 0.5, lost)
+        return self._net.clean_plan(self._program.lots(values), values[variables["setup"]] > 0.5, lost)
 
     def _go_on(self, node: Node, own: MipNode) -> list[Node]:
         """The node with a larger allowance or, if it has had the largest, its two halves."""
@@ -129,12 +94,12 @@ class IntegerProgram:
 
     def _split(self, node: MipNode) -> tuple[Limit, ...]:
         """On the free variable that is most fractional in the linear relaxation, if that is solved at once."""
-        lower, upper = self._ranges(node)
+        lower, upper = self._program.ranges(node.decisions, node.limits)
         free = np.flatnonzero(self._model.mip.integer & (lower < upper))
         if not len(free):
             return ()
         values = 0.5 * (lower[free] + upper[free])
-        highs = self._load(node, integer=False, simplex_iteration_limit=SPLIT_PIVOTS)
+        highs = self._program.load(node.decisions, node.limits, integer=False, simplex_iteration_limit=SPLIT_PIVOTS)
         if highs is not None and run(highs) == Status.kOptimal:
             values = np.array(highs.getSolution().col_value)[free]
         chosen = int(np.abs(values % 1.0 - 0.5).argmin())
@@ -155,7 +120,7 @@ def _in_batch_units(net: NetProblem) -> tuple[Scaled, Model]:
         demand[demand.argmax()] -= math.fsum([*demand, -round(demand.sum())])
     model = classic_model(scaled.net)
     mip, batches = model.mip, model.mip.variables["batches"]
-    lots = mip.variables["make"][np.asarray(net.batch_size) > 0.0]
+    lots = mip.variables["make"][net.batch_size > 0.0]
     stocks = mip.variables["stock"][is_whole]
     mip.integer[batches], mip.integer[lots], mip.integer[stocks] = False, True, True
     mip.upper[lots], mip.upper[stocks] = (

@@ -4,17 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp_dist.engines.item.highs.node_program import Limit
 from bnp_dist.search.lease import Node
 
 _MARK = b"\xff\xff\xff\xff"  # the compiled tree's nodes begin with their count of rows, which is never so high
-
-
-class Limit(NamedTuple):
-    """On one integer variable of the classic model."""
-
-    variable: int
-    least: int
-    most: int
 
 
 class MipNode(NamedTuple):

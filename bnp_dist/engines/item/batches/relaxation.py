@@ -9,7 +9,7 @@ from bnp_dist.model.net import NetProblem
 
 def relaxed(net: NetProblem) -> NetProblem:
     """For any setups, its best plan costs no more than the best in whole batches."""
-    return tightened(net)._replace(batch_size=None)
+    return tightened(net).without_batches()
 
 
 def tightened(net: NetProblem) -> NetProblem:
@@ -25,9 +25,9 @@ def with_whole_demand(net: NetProblem, size: Floats) -> NetProblem:
     """Rounds the demand up to batches of these sizes, by item. The stock that this leaves joins the constant."""
     demand = in_whole_batches(net.demand, size, net.may_be_late)
     stock = surplus(np.cumsum(demand, axis=1), np.cumsum(net.demand, axis=1))
-    return net._replace(demand=demand, constant=net.constant + float((net.holding_cost * stock).sum()))
+    return net._replace(demand=demand, constant=net.constant + net.stock_cost(stock))
 
 
 def item_batches(net: NetProblem) -> Floats:
     """Each item's batch size, which its first route always has."""
-    return np.zeros(len(net.demand)) if net.batch_size is None else net.batch_size[net.first_routes]
+    return net.batch_size[net.first_routes]

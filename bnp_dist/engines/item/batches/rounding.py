@@ -4,7 +4,7 @@ import numpy as np
 
 from bnp_dist.engines.item.batches.relaxation import item_batches, with_whole_demand
 from bnp_dist.engines.item.heuristics.overload import supply
-from bnp_dist.engines.item.network.lost import with_lost_routes
+from bnp_dist.engines.item.network.lot_costs import network_problem
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.batches import rounded, rounded_down
 from bnp_dist.model.net import NetProblem
@@ -13,7 +13,7 @@ from bnp_dist.model.net import NetProblem
 def restricted(stated: NetProblem) -> NetProblem:
     """The problem that the annealing searches. Its plans have no surplus, and lose only whole batches, on routes."""
     size = item_batches(stated)
-    net = with_lost_routes(with_whole_demand(stated, size))
+    net = network_problem(with_whole_demand(stated, size))
     return net._replace(batch_size=size[net.route_item])
 
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 from functools import cached_property
 
 from bnp_dist.engines.item.batches.fixing import with_fixings
-from bnp_dist.engines.item.batches.integer_program import ALLOWANCES, IntegerProgram, MipStep
+from bnp_dist.engines.item.batches.integer_program import ALLOWANCES, IntegerProgram
 from bnp_dist.engines.item.batches.nodes import MipNode, is_for_highs, pack, unpack
 from bnp_dist.engines.item.batches.relaxation import item_batches, relaxed
 from bnp_dist.engines.item.branching.best_plan import BestPlan
-from bnp_dist.engines.item.branching.fallback import Step
-from bnp_dist.engines.item.branching.nodes import root_decisions
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.branching.tree_search import TreeSearch
-from bnp_dist.engines.item.network.lost import with_lost_routes
+from bnp_dist.engines.item.highs.node_program import Step
+from bnp_dist.engines.item.lp.codec import root_decisions
+from bnp_dist.engines.item.network.lot_costs import network_problem
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.plan import Plan
@@ -58,7 +58,7 @@ class BatchSearch:
     def _try_whole(self, lease: Lease, seconds_left: Callable[[], float]) -> Report:
         """One MIP can be far quicker than one for each of many nodes, and its cuts can lift a weak bound."""
         best = BestPlan(self._instance, lease.objective)
-        root = MipNode(root_decisions(with_lost_routes(relaxed(self._net))), self._whole_tries)
+        root = MipNode(root_decisions(network_problem(relaxed(self._net))), self._whole_tries)
         self._whole_tries += 1
         step = self._solve(Node(0.0, 0, pack(root)), best, seconds_left)
         return Report(lease_id=lease.id, nodes=lease.nodes, whole_bound=step.bound, plan=best.plan, effort=step.effort)
@@ -79,7 +79,7 @@ class BatchSearch:
             lease_id=lease.id, nodes=left, closed_bound=closed_bound, plan=best.plan, solved=solved, effort=effort
         )
 
-    def _solve(self, node: Node, best: BestPlan, seconds_left: Callable[[], float]) -> MipStep:
+    def _solve(self, node: Node, best: BestPlan, seconds_left: Callable[[], float]) -> Step:
         limit, own, first_effort = cutoff(best.objective, self._gap), unpack(node.decisions), self._fixer.effort
         if limit < math.inf:
             in_tree = node._replace(decisions=own.decisions)

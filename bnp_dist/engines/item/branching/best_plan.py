@@ -1,8 +1,8 @@
 """The best plan of a lease."""
 
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.judge import judge
 from bnp_dist.model.plan import Plan
-from bnp_dist.search.outcome import judge
 
 
 class BestPlan:

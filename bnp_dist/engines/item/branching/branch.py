@@ -150,5 +150,5 @@ def _queue_children(state: Search, node: int, down: int, up: int, proved: float)
         if child != NO_NODE:
             queue.bound[child] = max(queue.bound[child], proved)
             # Packing lots on machines takes many branchings that cost nothing, and only the last of them gives a plan.
-            is_level = not state.problem.plain and queue.bound[child] <= queue.bound[node] * (1.0 + PRECISION)
+            is_level = not state.problem.plain_master and queue.bound[child] <= queue.bound[node] * (1.0 + PRECISION)
             push(queue, child, depth_first or is_level or (child == better and control.dives != 0))

@@ -67,7 +67,7 @@ def add_up(problem: Problem, candidates: Candidates) -> None:
         everyone = 0.0
         for route in range(problem.routes):
             everyone += value[candidate_of(candidates, route, t)]
-        if not problem.plain:
+        if not problem.plain_master:
             _add_up_groups(problem, candidates, t)
         so_far += everyone
         value[t * candidates.stride] = everyone

@@ -5,7 +5,7 @@ import numpy as np
 from bnp_dist.engines.item.network.decisions import Decisions, fix_setup
 from bnp_dist.engines.item.network.lots import cover_in_block, opening_cost, wait_in_block
 from bnp_dist.engines.item.network.problem import DEMAND, Problem, as_plain, has_hubs
-from bnp_dist.engines.item.network.shortest_paths import ROUNDING_MARGIN, Pricing, batch_size, share_least
+from bnp_dist.engines.item.network.shortest_paths import ROUNDING_MARGIN, Pricing, blocks_together, share_least
 from bnp_dist.engines.jit.lanes import (
     LANES,
     Lanes,
@@ -29,17 +29,17 @@ SO_FAR, REACHED, AVOIDING, LOT = range(4)  # the uses of the forward tables
 @kernel
 def fix_by_prices(problem: Problem, decisions: Decisions, pricing: Pricing, room: float) -> float:
     """`room` is the cut-off less the bound of the pricing tables. Returns the least rise of the choices ruled out."""
-    if problem.plain:
+    if problem.plain_master:
         return _fix(as_plain(problem), decisions, pricing, room)
     return _fix(problem, decisions, pricing, room)
 
 
 @inlined
 def _fix(problem: Problem, decisions: Decisions, pricing: Pricing, room: float) -> float:
-    rises, batch = splat(np.inf), batch_size(problem)
-    for first in range(0, len(pricing.to_go), batch):
+    rises, together = splat(np.inf), blocks_together(problem)
+    for first in range(0, len(pricing.to_go), together):
         _forward_pass(problem, decisions, pricing, first)
-        for block in range(first, first + batch):
+        for block in range(first, first + together):
             rises = minimum(_fix_block(problem, decisions, pricing, block, block - first, room), rises)
     return max(least(rises), room)
 
@@ -70,9 +70,9 @@ def _fix_block(problem: Problem, decisions: Decisions, pricing: Pricing, block: 
 
 @inlined
 def _forward_pass(problem: Problem, decisions: Decisions, pricing: Pricing, first: int) -> None:
-    """For a batch and each period: the least cost up to its hub, up to its route's node, and of a plan without that."""
-    tables, never, batch = pricing.forward, splat(np.inf), batch_size(problem)
-    for at in range(batch):
+    """By period: the least cost up to its hub, up to its route's node, and of a plan without that."""
+    tables, never, together = pricing.forward, splat(np.inf), blocks_together(problem)
+    for at in range(together):
         for t in range(problem.periods + 1):
             store(never, tables, SO_FAR, at, t, 0)
             store(never, tables, REACHED, at, t, 0)
@@ -81,7 +81,7 @@ def _forward_pass(problem: Problem, decisions: Decisions, pricing: Pricing, firs
     for start in range(problem.periods):
         if has_hubs(problem):
             share_least(problem, tables[SO_FAR], start)
-        for at in range(batch):
+        for at in range(together):
             _leave_period(problem, decisions, pricing, first + at, at, start)
 
 

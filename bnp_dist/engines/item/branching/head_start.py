@@ -6,9 +6,9 @@ quicker. Only its prices are used, so no bound rests on HiGHS.
 
 from collections.abc import Callable
 
-from bnp_dist.engines.item.branching.compact_prices import compact_prices
 from bnp_dist.engines.item.branching.subtree import Subtree
-from bnp_dist.engines.item.network.cuts import has_large_lots
+from bnp_dist.engines.item.highs.compact_prices import compact_prices
+from bnp_dist.engines.item.network.cut_table import has_large_lots
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import ROOT, Node
 
@@ -24,14 +24,14 @@ class HeadStart:
     def __init__(self, net: NetProblem, subtree: Subtree, root_only: bool) -> None:
         self._net, self._subtree, self._root_only = net, subtree, root_only
         is_long = net.demand.shape[1] >= LEAST_PERIODS and net.demand.size <= MOST_CELLS
-        self.suits = net.is_plain and is_long and has_large_lots(net)
+        self._suits = is_long and subtree.room.has_covers and has_large_lots(net)
         self._given: set[bool] = set()  # by whether they have cuts, as are these:
         self._roots: dict[bool, Node] = {}
 
     def give_if_due(self, seconds_left: Callable[[], float]) -> None:
         """The subtree must have paused."""
         subtree, with_cuts = self._subtree, not self._subtree.control["wants_root"]
-        if not self.suits or subtree.effort <= SLOW_ROOT or with_cuts in self._given:
+        if not self._suits or subtree.effort <= SLOW_ROOT or with_cuts in self._given:
             return
         self._given.add(with_cuts)
         root, *others = subtree.open_nodes()
@@ -45,7 +45,7 @@ class HeadStart:
 
     def _root(self, with_cuts: bool, seconds_left: Callable[[], float]) -> Node:
         if with_cuts not in self._roots:
-            prices = compact_prices(self._net, with_cuts * self._subtree.cut_room, seconds_left)
+            prices = compact_prices(self._net, with_cuts * self._subtree.room.cuts, seconds_left)
             self._subtree.charge(prices.effort)
             self._roots[with_cuts] = ROOT._replace(bound=root_bound_from(self._net, prices.warm), warm=prices.warm)
         return self._roots[with_cuts]

@@ -3,13 +3,14 @@
 from bnp_dist.engines.item.branching.branch import branch
 from bnp_dist.engines.item.branching.queue import pop, push, release
 from bnp_dist.engines.item.branching.relaxation import solve_node
-from bnp_dist.engines.item.branching.separation import find_cuts
-from bnp_dist.engines.item.branching.setups import write_production, write_setups
+from bnp_dist.engines.item.branching.setups import master_solution, write_production, write_setups
 from bnp_dist.engines.item.branching.state import Search
+from bnp_dist.engines.item.cuts.separation import find_cuts
 from bnp_dist.engines.item.lp.effort import separation_effort
 from bnp_dist.engines.item.lp.records import save_node
 from bnp_dist.engines.item.lp.simplex import CUT_OFF, PAUSED, SOLVED
-from bnp_dist.engines.item.network.cuts import cut_room
+from bnp_dist.engines.item.lp.warm_start import room_for_more_cuts
+from bnp_dist.engines.item.network.cut_table import cut_room
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined
 
@@ -64,7 +65,11 @@ def _tighten(state: Search, node: int) -> bool:
     write_production(problem, master, state.scratch)
     state.scratch.tally.work += separation_effort(problem)
     least = max(control.first_violation * 0.5**control.rounds, control.least_violation)
-    while find_cuts(problem, master, state.scratch, state.candidates, least) == 0:
+    solution, (room, parts) = (
+        master_solution(problem, state.scratch, state.candidates),
+        room_for_more_cuts(problem, master),
+    )
+    while find_cuts(problem, master.decisions.cuts, solution, room, parts, least) == 0:
         if least <= control.least_violation or state.queue.depth[node] > 0:
             return False
         least = max(0.25 * least, control.least_violation)

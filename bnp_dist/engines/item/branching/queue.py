@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.engines.item.lp.warm_start import tree_pairs
-from bnp_dist.engines.item.network.cuts import Cuts, cut_room, part_room
+from bnp_dist.engines.item.network.cut_table import Cuts, cut_room, part_room
 from bnp_dist.engines.item.network.decisions import MAX_COUNT_ROWS, words_per_set
 from bnp_dist.engines.item.network.problem import Problem
 from bnp_dist.engines.item.network.terms import MAX_TERMS
@@ -83,7 +83,9 @@ def pop(queue: Queue) -> int:
 def new_queue(problem: Problem, cuts: Cuts, nodes: int) -> Queue:
     rows = problem.capacity_rows + cut_room(cuts) + MAX_COUNT_ROWS + 1
     width = 3 + 2 * problem.routes * words_per_set(problem.periods) + 3 * (MAX_COUNT_ROWS + 1) + MAX_TERMS + 4 * rows
-    if not problem.plain:  # a search for plans whose tie-breaking has undone the twins still reads the root's trees
+    if (
+        not problem.plain_master
+    ):  # a search for plans whose tie-breaking has undone the twins still reads the root's trees
         width += 2 + 2 * part_room(cuts) + 2 * tree_pairs(problem, True)
     records = np.empty((nodes, width), np.uint32)
     return Queue(new_record(QUEUE_SIZE), records, np.empty(nodes), *np.empty((4, nodes), np.int64))

@@ -56,7 +56,7 @@ def solve_node(state: Search, node: int) -> int:
         confirmed = tally.bound >= status.objective - (ROUGH_PRECISION if is_rough else PRECISION) * abs(
             status.objective
         )
-        if outcome == PAUSED and not problem.plain:  # with cuts, a new basis costs more than a burst of pivots
+        if outcome == PAUSED and not problem.plain_master:  # with cuts, a new basis costs more than a burst of pivots
             control.paused_attempt = attempt + 1
         if outcome == PAUSED or (outcome == SOLVED and confirmed):
             return outcome

@@ -3,8 +3,9 @@
 from bnp_dist.engines.item.branching.candidates import Candidates, candidate_of
 from bnp_dist.engines.item.lp.flows import compute_flows
 from bnp_dist.engines.item.lp.path_trees import tree_arc
-from bnp_dist.engines.item.lp.state import FLOW, ITEM, PRODUCTION, VALUE, Master, Scratch, held_arc
+from bnp_dist.engines.item.lp.state import FLOW, ITEM, PRODUCTION, SETUPS, STOCK, VALUE, Master, Scratch, held_arc
 from bnp_dist.engines.item.network.arcs import Arc, arc_size, is_lot, is_setup, leaves_hub, made_at
+from bnp_dist.engines.item.network.cut_table import Solution
 from bnp_dist.engines.item.network.decisions import fixed_at
 from bnp_dist.engines.item.network.problem import Problem, line_count
 from bnp_dist.engines.jit.linking import inlined, kernel
@@ -42,6 +43,16 @@ def write_production(problem: Problem, master: Master, scratch: Scratch) -> None
         arc = held_arc(basis, slot)
         if basis.holder[slot, ITEM] >= 0 and not is_setup(arc):
             _produce(problem, scratch, arc, basis.slots[VALUE, slot] * arc_size(problem, arc))
+
+
+@inlined
+def master_solution(problem: Problem, scratch: Scratch, candidates: Candidates) -> Solution:
+    """Once the setups and the production are written."""
+    grid = scratch.grid
+    for route in range(problem.routes):
+        for t in range(problem.periods):
+            grid[SETUPS, route, t] = candidates.value[candidate_of(candidates, route, t)]
+    return Solution(grid[SETUPS], grid[PRODUCTION], grid[STOCK])
 
 
 @inlined

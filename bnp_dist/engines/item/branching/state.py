@@ -8,7 +8,7 @@ from bnp_dist.engines.item.branching.candidates import Candidates, new_candidate
 from bnp_dist.engines.item.branching.pseudo_costs import Ranking, new_ranking
 from bnp_dist.engines.item.branching.queue import Queue, new_queue
 from bnp_dist.engines.item.lp.state import Master, Scratch, new_master, new_scratch
-from bnp_dist.engines.item.network.cuts import Room
+from bnp_dist.engines.item.network.cut_table import Room
 from bnp_dist.engines.item.network.decisions import MAX_COUNT_ROWS, new_decisions
 from bnp_dist.engines.item.network.problem import Problem, new_problem
 from bnp_dist.engines.item.network.shortest_paths import Pricing, new_pricing

@@ -7,15 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from bnp_dist.engines.item.branching import node_loop
-from bnp_dist.engines.item.branching import nodes as codec
 from bnp_dist.engines.item.branching.candidates import new_candidates
 from bnp_dist.engines.item.branching.context import packed_sums, sums_in
+from bnp_dist.engines.item.branching.nodes import fill, read
 from bnp_dist.engines.item.branching.queue import new_queue
 from bnp_dist.engines.item.branching.state import new_search
+from bnp_dist.engines.item.lp.codec import root_decisions
 from bnp_dist.engines.item.lp.effort import NANOSECONDS
 from bnp_dist.engines.item.lp.state import PRODUCTION
-from bnp_dist.engines.item.network.cuts import Room, room_for_cuts
-from bnp_dist.engines.item.network.lost import stated_plan, with_lost_routes
+from bnp_dist.engines.item.network.cut_table import Room, room_for_cuts
+from bnp_dist.engines.item.network.lot_costs import network_problem, stated_plan
 from bnp_dist.engines.item.network.problem import load_units
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
@@ -34,8 +35,9 @@ class Subtree:
 
     def __init__(self, net: NetProblem, *, cuts: bool = True) -> None:
         """Without `cuts`, it must not be given nodes that have any."""
-        self._stated, self._net, self._packed_sums = net, with_lost_routes(net), b""
-        self.state = new_search(self._net, room_for_cuts(self._net) if cuts else Room())
+        self._stated, self._net, self._packed_sums = net, network_problem(net), b""
+        self.room = room_for_cuts(self._net) if cuts else Room()
+        self.state = new_search(self._net, self.room)
         self.control = self.state.control
         self.control["top_rounds"], self.control["node_rounds"] = TOP_ROUNDS, NODE_ROUNDS
         violations = VIOLATIONS_WITH_COVERS if net.is_plain else VIOLATIONS
@@ -52,10 +54,6 @@ class Subtree:
         return bool(self.control["paused_attempt"] and self.state.scratch.tally["stalled"])
 
     @property
-    def cut_room(self) -> int:
-        return len(self.state.master.decisions.cuts.magnitude)
-
-    @property
     def bound_at_prices(self) -> float:
         """The master's own. Its node's bound may be higher."""
         return float(self.state.scratch.tally["bound"])
@@ -64,7 +62,7 @@ class Subtree:
         self.state.scratch.tally["work"] += effort * NANOSECONDS
 
     def start(self, nodes: list[Node], *, max_open: int, node_limit: int) -> None:
-        nodes = [node if node.decisions else node._replace(decisions=codec.root_decisions(self._net)) for node in nodes]
+        nodes = [node if node.decisions else node._replace(decisions=root_decisions(self._net)) for node in nodes]
         if self.control["paused_attempt"] and not (len(nodes) == 1 and self._holds_only(nodes[0])):
             self.control["paused_attempt"] = 0
         queue = self.state.queue
@@ -72,7 +70,7 @@ class Subtree:
         if capacity > len(queue.bound):
             queue = new_queue(self.state.problem, self.state.master.decisions.cuts, capacity)
             self.state = self.state._replace(queue=queue)
-        codec.fill(self.state.queue, nodes, deepest_first=len(nodes) >= max_open)
+        fill(self.state.queue, nodes, deepest_first=len(nodes) >= max_open)
         control = self.control
         control["max_open"], control["node_limit"] = max_open, node_limit
         control["solved"], control["closed_bound"] = 0, math.inf
@@ -128,7 +126,7 @@ class Subtree:
 
     def replace_open_node(self, node: Node) -> None:
         """There must be only one."""
-        codec.fill(self.state.queue, [node], deepest_first=True)
+        fill(self.state.queue, [node], deepest_first=True)
         self.control["paused_attempt"] = 0
 
     def drop_current_node(self) -> None:
@@ -162,4 +160,4 @@ class Subtree:
         return [(held.decisions, held.warm) for held in self.open_nodes()] == [(node.decisions, node.warm)]
 
     def _read(self, indices: np.ndarray) -> list[Node]:
-        return codec.read(self.state.queue, indices, self.state.master.decisions.sets.size)
+        return read(self.state.queue, indices, self.state.master.decisions.sets.size)

@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.best_plan import BestPlan
-from bnp_dist.engines.item.branching.fallback import Step, solve_on_highs
 from bnp_dist.engines.item.branching.head_start import HeadStart
 from bnp_dist.engines.item.branching.subtree import BURST, TOP_ROUNDS, Subtree
+from bnp_dist.engines.item.highs.fallback import solve_on_highs
+from bnp_dist.engines.item.highs.node_program import Step
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.plan import Plan
@@ -38,7 +39,7 @@ class TreeSearch:
         subtree, control, start = self._subtree, self._subtree.control, time.monotonic()
         subtree.start(lease.nodes, max_open=lease.max_open, node_limit=lease.node_limit)
         before = subtree.adopt(lease.context, lease.statistics)
-        self._set_care(lease)
+        self._set_strong_branching(lease)
         control["wants_root"] = not lease.nodes[0].decisions
         best, first_effort = BestPlan(self._instance, lease.objective), subtree.effort
         end, root, root_seconds = first_effort + lease.effort, None, None
@@ -56,14 +57,12 @@ class TreeSearch:
             control["dives"] = best.objective == math.inf or subtree.effort < dive_until
             reason = subtree.search(min(until, subtree.effort + BURST))
             if reason == node_loop.STUCK or (reason == node_loop.INTEGRAL and not self._close_by_plan(best)):
-                stuck = subtree.current_node()
+                stuck = self._current_node()
                 set_aside += self._fall_back(stuck, reason == node_loop.INTEGRAL, best, seconds_left)
                 if control["wants_root"] and set_aside != [stuck]:
                     root = stuck._replace(bound=min([control["closed_bound"], *(node.bound for node in set_aside)]))
             elif reason == node_loop.ROOT_SOLVED:
-                root = subtree.current_node()
-                if self._head_start.suits:  # the node's bound may be that with cuts
-                    root = root._replace(bound=subtree.bound_at_prices)
+                root = self._current_node()
             if root and control["wants_root"]:
                 control["wants_root"], root_seconds = False, time.monotonic() - start
                 control["solved"] += 1
@@ -88,11 +87,16 @@ class TreeSearch:
             context=root.warm if root else b"",
         )
 
-    def _set_care(self, lease: Lease) -> None:
+    def _set_strong_branching(self, lease: Lease) -> None:
         control, solved = self._subtree.control, lease.nodes_given_up + lease.nodes_in_tree
         control["top_width"] = TOP_WIDTH * math.sqrt(lease.nodes_given_up)
         control["solved_before"] = lease.nodes_in_tree
         control["reliable"] = max(1.0, RELIABLE * min(solved / CAREFUL_AFTER, 1.0) * (lease.incumbent is not None))
+
+    def _current_node(self) -> Node:
+        """The root's bound is that before cuts, although a head start may have given its node a higher one."""
+        node, subtree = self._subtree.current_node(), self._subtree
+        return node._replace(bound=max(0.0, subtree.bound_at_prices)) if subtree.control["wants_root"] else node
 
     def _cutoff(self, best: BestPlan) -> float:
         if self._subtree.control["wants_root"]:  # the root's bound is reported, so it is never cut short

@@ -1,11 +1,11 @@
 """Plans that take no search: a greedy one, and a relaxation's with its overload moved away."""
 
+from bnp_dist.engines.greedy import greedy_lots
 from bnp_dist.engines.item.heuristics.overload import overloaded
 from bnp_dist.engines.item.heuristics.shifts import new_walk
 from bnp_dist.engines.item.heuristics.smoothing import smooth
 from bnp_dist.engines.item.network.problem import new_problem
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.greedy import greedy_lots
 from bnp_dist.model.net import NetProblem
 
 # Of overload that is passed on, in units of what capacity is usually worth. The higher, the fewer setups are added.

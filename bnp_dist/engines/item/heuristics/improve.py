@@ -20,7 +20,7 @@ from bnp_dist.engines.item.heuristics.start import (
     with_ties_broken,
     worth_starting_from,
 )
-from bnp_dist.engines.item.network.lost import by_route, stated_plan, with_lost_routes
+from bnp_dist.engines.item.network.lot_costs import by_route, network_problem, stated_plan
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
@@ -34,7 +34,7 @@ ROOT_EFFORT = 0.03
 class Improver:
     def __init__(self, instance: Instance, net: NetProblem, seed: int, warm_start: WarmStart | None) -> None:
         self._instance, self._stated, self._seed = instance, net, seed
-        self._net = with_ties_broken(with_lost_routes(net))
+        self._net = with_ties_broken(network_problem(net))
         self._relaxation = Subtree(self._net, cuts=False)  # they would take longer than a first plan does
         self._waits_for_root = self._tried_greedy = False
         # The relaxations still to solve for a start: the root's, then those of an earlier solve's setups.

@@ -93,7 +93,7 @@ def _choose_target(problem: Problem, walk: Walk, source: Lot, vacated: Lot) -> L
 def _shift_some(problem: Problem, walk: Walk, source: Lot, target: Lot, makes_room: bool) -> None:
     """All that demand allows, or as much as the target holds, or as much as the source must give up."""
     item, kind, amount = problem.links[ITEM_OF, source[0]], draw(walk.status, 8), walk.made[source]
-    may_be_late, is_new = problem.by_line[BACKLOG_COST, source[0], 0] < np.inf, walk.made[target] == 0.0
+    may_be_late, is_new = problem.along_periods[BACKLOG_COST, source[0], 0] < np.inf, walk.made[target] == 0.0
     if not (may_be_late and draw(walk.status, 3) == 0):
         amount = min(amount, stock_between(problem, walk, item, source[1], target[1]))
     if may_be_late and target[1] < source[1] and walk.stock[item, source[1] - 1] < 0.0 and draw(walk.status, 2):

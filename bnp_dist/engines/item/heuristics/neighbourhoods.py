@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.engines.item.branching import node_loop
-from bnp_dist.engines.item.branching.nodes import Restrictions, encode
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.heuristics.overload import overloaded, priced_cost, without_noise
-from bnp_dist.engines.item.network.lost import free_setups
+from bnp_dist.engines.item.lp.codec import Restrictions, encode
+from bnp_dist.engines.item.network.lot_costs import free_setups
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import Node

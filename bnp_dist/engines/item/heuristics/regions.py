@@ -7,6 +7,7 @@ import numpy as np
 from bnp_dist.engines.item.heuristics.overload import loads, overloaded, supply
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.schema import NET_SCHEMA, Parameter
 
 REGION_CELLS = 640  # routes x periods
 REGION_PERIODS = 20  # fewer if there are many resources, and more if that would leave fewer cells than this:
@@ -75,22 +76,21 @@ def region_problem(net: NetProblem, production: Floats, region: Region) -> NetPr
     needed = np.clip(np.cumsum(net.demand[items, periods], axis=1) - stock, 0.0, most)
     needed[:, -1] = made[:, -1]
     demand = np.diff(needed, axis=1, prepend=0.0)
-    problem = NetProblem(
+    rows = {"item": items, "route": routes, "use": uses}
+
+    def part(p: Parameter) -> Floats:
+        values = getattr(net, p.name)
+        return (
+            region.rows(net, values) if p.owner == "resource" else values[(rows[p.owner], periods)[: 1 + p.by_period]]
+        )
+
+    problem = NetProblem(**{p.name: part(p) for p in NET_SCHEMA})._replace(
         demand=np.where(demand > 1e-12 * made[:, -1:], demand, 0.0),
-        setup_cost=net.setup_cost[routes, periods],
-        holding_cost=net.holding_cost[items, periods],
-        unit_cost=net.unit_cost[routes, periods],
-        unit_time=net.unit_time[uses, periods],
-        setup_time=net.setup_time[uses, periods],
         capacity=region.rows(net, net.capacity - loads(net, production)),
-        overtime_cost=region.rows(net, net.overtime_cost),
-        overtime_limit=region.rows(net, net.overtime_limit),
         constant=0.0,
         route_item=_places(items, net.route_item[routes]),
         use_route=_places(routes, net.use_route[uses]),
         use_resource=_places(resources, net.use_resource[uses]),
-        backlog_cost=net.backlog_cost[items, periods],
-        lost_sale_cost=net.lost_sale_cost[items],
     )
     return problem._replace(capacity=problem.capacity + loads(problem, production[routes, periods]))
 

@@ -48,8 +48,7 @@ def new_walk(net: NetProblem, production: Floats, seed: int = 0) -> Walk:
     made, status = production.copy(), new_record(WALK_STATUS)
     status["random"] = seed
     stock, load = np.cumsum(supply(net, made) - net.demand, axis=1), loads(net, made) / load_units(net)
-    sizes = np.zeros(len(made)) if net.batch_size is None else net.batch_size
-    return Walk(status, made, stock, load, np.zeros((MOST_SHIFTS, 4), np.int64), np.zeros(MOST_SHIFTS), sizes)
+    return Walk(status, made, stock, load, np.zeros((MOST_SHIFTS, 4), np.int64), np.zeros(MOST_SHIFTS), net.batch_size)
 
 
 @inlined
@@ -77,7 +76,7 @@ def undo(problem: Problem, walk: Walk) -> None:
 
 @inlined
 def _transfer(problem: Problem, walk: Walk, source: Lot, target: Lot, amount: float) -> float:
-    data, route = problem.by_line, source[0]
+    data, route = problem.along_periods, source[0]
     rise = _resize(problem, walk, source, -amount) + _resize(problem, walk, target, amount)
     item, change = problem.links[ITEM_OF, route], amount if target[1] < source[1] else -amount
     for t in range(min(source[1], target[1]), max(source[1], target[1])):
@@ -92,7 +91,7 @@ def _resize(problem: Problem, walk: Walk, lot: Lot, units: float) -> float:
     (route, t), before = lot, walk.made[lot]
     walk.made[lot] = after = before + units if before + units > NOISE * before else 0.0
     setups = 1.0 * (after > 0.0) - 1.0 * (before > 0.0)
-    rise = setups * problem.by_line[SETUP_COST, route, t] + units * problem.by_line[UNIT_COST, route, t]
+    rise = setups * problem.along_periods[SETUP_COST, route, t] + units * problem.along_periods[UNIT_COST, route, t]
     for use in range(problem.links[FIRST_USE, route], problem.links[FIRST_USE, route + 1]):
         row, (setup_load, unit_load) = problem.links[FIRST_ROW, use] + t, loads_of(problem.loads, use, t, setups, units)
         rise -= _row_cost(problem, row, walk.load[row])

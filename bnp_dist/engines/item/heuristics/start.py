@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.branching.nodes import Restrictions, encode
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.heuristics.overload import priced_cost, without_noise
 from bnp_dist.engines.item.heuristics.regions import WHOLE_CELLS
-from bnp_dist.engines.item.network.lost import by_route, free_setups, with_lost_routes
+from bnp_dist.engines.item.lp.codec import Restrictions, encode
+from bnp_dist.engines.item.network.lot_costs import by_route, free_setups, network_problem
 from bnp_dist.engines.item.network.problem import cost_scale, typical_loads
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.columns import WarmStart
@@ -91,7 +91,7 @@ def warm_decisions(stated: NetProblem, warm_start: WarmStart) -> list[bytes]:
 
     Only the setups are reused, and lots are worked out anew, so changed data can at worst make these poor.
     """
-    net = with_lost_routes(stated)
+    net = network_problem(stated)
     barred, free = net.largest_lot <= 0.0, free_setups(net)
 
     def allowed(setups: Flags) -> Flags:

@@ -35,7 +35,7 @@ from bnp_dist.engines.jit.linking import inlined, kernel
 @kernel
 def crash_basis(problem: Problem, master: Master, pricing: Pricing, scratch: Scratch, record: Words) -> None:
     """Needs the node's decisions loaded, and `pricing` filled at its prices."""
-    if problem.plain:
+    if problem.plain_master:
         _crash(as_plain(problem), master, pricing, scratch, record)
     else:
         _crash(problem, master, pricing, scratch, record)
@@ -71,7 +71,7 @@ def _piece_at_price(problem: Problem, basis: Basis, row: int) -> int:
     price, overtime_cost = basis.price[row], problem.overtime_cost[row]
     tolerance = 1e-3 * ZERO_COST * problem.cost_scale
     if price <= tolerance:
-        return SLACK if problem.plain or price == 0.0 else AT_LIMIT
+        return SLACK if problem.plain_master or price == 0.0 else AT_LIMIT
     if price >= overtime_cost + problem.excess_cost[row] - tolerance:
         return BEYOND
     if problem.overtime_limit[row] == 0.0 or price < overtime_cost - tolerance:

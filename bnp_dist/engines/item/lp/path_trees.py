@@ -50,8 +50,8 @@ def add_lot(problem: Problem, master: Master, route: int, t: int, setups: float,
     """Adds some setups and units in period t to a column, in all of the node's rows."""
     decisions, period, zero = master.decisions, splat(t), splat(0.0)
     counts = decisions.counts
-    item = route if problem.plain else problem.groups[ITEM_GROUP, route]
-    machine = route if problem.plain else problem.groups[MACHINE_GROUP, route]
+    item = route if problem.plain_master else problem.groups[ITEM_GROUP, route]
+    machine = route if problem.plain_master else problem.groups[MACHINE_GROUP, route]
     for row in range(vector_start(first_count_row(problem, decisions)), master.basis.status.rows, LANES):
         inside = (load(counts, COUNT_START, row) <= period) & (period < load(counts, COUNT_STOP, row))
         inside = inside & in_groups(load(counts, COUNT_GROUP, row), splat(route), splat(item), splat(machine))
@@ -64,7 +64,7 @@ def add_lot(problem: Problem, master: Master, route: int, t: int, setups: float,
 def add_arc(problem: Problem, master: Master, arc: Arc, size: float, times: float, column: Floats) -> None:
     pays = (size > 0.0) & (master.trees.mode[arc.line, arc.start] > 0.0)
     route, t = made_at(problem, arc)
-    if problem.plain or (size > 0.0 and route < problem.routes):
+    if problem.plain_master or (size > 0.0 and route < problem.routes):
         add_lot(problem, master, route, t, times * pays, times * size, column)
 
 

@@ -86,7 +86,7 @@ def is_tied(problem: Problem, master: Master, pricing: Pricing, arc: Arc) -> boo
         return mode != 0.0 and abs(prices.setup[block, arc.start, lane]) <= tolerance
     if arc == tree_arc(problem, trees, tail_of(arc)):
         return False
-    data, cost = problem.by_line, trees.to_go[arc.onto, arc.stop] - trees.to_go[arc.line, arc.start]
+    data, cost = problem.along_periods, trees.to_go[arc.onto, arc.stop] - trees.to_go[arc.line, arc.start]
     if leaves_hub(problem, arc):
         if arc.onto == arc.line:
             return data[DEMAND, arc.line, arc.start] == 0.0 and abs(cost) <= tolerance

@@ -28,7 +28,7 @@ def spread_to_routes(
     """What each setup gets from prices on the rows, or from their rates of change. The next field is for the units."""
     counts, terms, zero = decisions.counts, decisions.terms.table, splat(0.0)
     first_count = first_count_row(problem, decisions)
-    if not problem.plain:
+    if not problem.plain_master:
         charge_routes(problem, decisions.cuts, by_row, with_cost, grid[field], grid[field + 1])
     for t in range(0, problem.periods, LANES):
         periods, common = lane_numbers() + splat(t), zero
@@ -36,9 +36,9 @@ def spread_to_routes(
             inside = (splat(counts[COUNT_START, row]) <= periods) & (periods < splat(counts[COUNT_STOP, row]))
             signed = by_row[row] * counts[COUNT_SIGN, row] * (counts[COUNT_GROUP, row] == ALL_ROUTES)
             common += where(inside, splat(signed), zero)
-        if problem.plain:
+        if problem.plain_master:
             for route in range(problem.routes):
-                own = splat(with_cost) * load(problem.by_line, SETUP_COST, route, t)
+                own = splat(with_cost) * load(problem.along_periods, SETUP_COST, route, t)
                 store(common + own + setup_charge(problem, by_row, route, t), grid, field, route, t)
         else:
             for route in range(problem.routes):
@@ -65,14 +65,14 @@ def _spread_to_group(problem: Problem, counts: Floats, row: int, price: float, g
 
 @inlined
 def unit_prices(problem: Problem, price: Floats, scratch: Scratch, route: int, t: int) -> Lanes:
-    if problem.plain:
-        return load(problem.by_line, UNIT_COST, route, t) + unit_charge(problem, price, route, t)
+    if problem.plain_master:
+        return load(problem.along_periods, UNIT_COST, route, t) + unit_charge(problem, price, route, t)
     return load(scratch.grid, UNIT_PRICE, route, t)
 
 
 @inlined
 def unit_rates(problem: Problem, scratch: Scratch, route: int, t: int) -> Lanes:
-    if problem.plain:
+    if problem.plain_master:
         return unit_charge(problem, scratch.price_rate, route, t)
     return load(scratch.grid, UNIT_RATE, route, t)
 

@@ -86,7 +86,7 @@ def _scan_lots(
     problem: Problem, master: Master, scratch: Scratch, item: int, route: int, place: int, noise: float, best: tuple
 ) -> tuple:
     """Also the setups' own variables, and the idle arcs of a route that is its own hub."""
-    trees, grid, data, hub = master.trees, scratch.grid, problem.by_line, hub_of(problem, item)
+    trees, grid, data, hub = master.trees, scratch.grid, problem.along_periods, hub_of(problem, item)
     zero, tie = splat(0.0), splat(scratch.tally.tie)
     for t in range(0, problem.periods, LANES):
         mode, choice = load(trees.mode, route, t), _first_choices(place, False, t)
@@ -117,7 +117,7 @@ def _scan_lots(
 def _scan_entries(
     problem: Problem, master: Master, scratch: Scratch, item: int, route: int, place: int, noise: float, best: tuple
 ) -> tuple:
-    trees, grid, data, hub = master.trees, scratch.grid, problem.by_line, hub_of(problem, item)
+    trees, grid, data, hub = master.trees, scratch.grid, problem.along_periods, hub_of(problem, item)
     tie = splat(scratch.tally.tie)
     longest = scratch.longest[ENTRIES, item] if data[BACKLOG_COST, route, 0] < np.inf else 0
     for t in range(0, problem.periods, LANES):
@@ -137,7 +137,7 @@ def _scan_idle_arcs(problem: Problem, master: Master, scratch: Scratch, hub: int
     to_go, grid, tie = master.trees.to_go, scratch.grid, splat(scratch.tally.tie)
     for t in range(0, problem.periods, LANES):
         cost = maximum(tie, load(to_go, hub, t + 1) - load(to_go, hub, t))
-        cost = where(load(problem.by_line, DEMAND, hub, t) == splat(0.0), cost, splat(np.inf))
+        cost = where(load(problem.along_periods, DEMAND, hub, t) == splat(0.0), cost, splat(np.inf))
         fall = load(grid, TO_GO_RATE, hub, t) - splat(noise) - load(grid, TO_GO_RATE, hub, t + 1)
         best = _earlier(best, cost, fall, _first_choices(0, True, t) + splat(1.0))
     return best

@@ -54,7 +54,7 @@ NO_ITEM = -1
 @kernel
 def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: float, pause_at: float) -> int:
     """Pivots until the basis is feasible, or the objective passes the cut-off, or the work is used up."""
-    if problem.plain:
+    if problem.plain_master:
         return _run(as_plain(problem), master, scratch, cutoff, pause_at)
     return _run(problem, master, scratch, cutoff, pause_at)
 
@@ -85,7 +85,7 @@ def _run(problem: Problem, master: Master, scratch: Scratch, cutoff: float, paus
         if not _pivot(problem, master, scratch, slot, bound, item, row) or tally.stalled > 100 + 10 * rows:
             return FAILED
         # A plain node is rebuilt after a pause, and would lose what its stalled pivots have done.
-        if tally.work >= pause_at and (progress or not problem.plain):
+        if tally.work >= pause_at and (progress or not problem.plain_master):
             return PAUSED
 
 
@@ -196,7 +196,7 @@ def _move_prices(problem: Problem, master: Master, scratch: Scratch, step: float
             store(
                 load(grid, SETUP_PRICE, line, t) + length * load(grid, SETUP_RATE, line, t), grid, SETUP_PRICE, line, t
             )
-    for route in range(0 if problem.plain else problem.routes):
+    for route in range(0 if problem.plain_master else problem.routes):
         for t in range(0, problem.periods, LANES):
             unit = load(grid, UNIT_PRICE, route, t) + length * load(grid, UNIT_RATE, route, t)
             store(unit, grid, UNIT_PRICE, route, t)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bnp_dist.engines.item.network.arcs import Arc, leaves_hub
 from bnp_dist.engines.item.network.decisions import Decisions
-from bnp_dist.engines.item.network.problem import LULL, Problem
+from bnp_dist.engines.item.network.problem import LONGEST_GAP, Problem
 from bnp_dist.engines.jit.arrays import Record, aligned_zeros, new_record, padded
 from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.model.arrays import Floats, Ints
@@ -66,9 +66,9 @@ class Scratch(NamedTuple):
     longest: Ints  # [LOTS or ENTRIES, item]: the longest that the ratio test looks at
 
 
-SETUP_PRICE, UNIT_PRICE, SETUP_RATE, UNIT_RATE, TO_GO_RATE, FLOW, PRODUCTION, STOCK, HELD = range(9)
+SETUP_PRICE, UNIT_PRICE, SETUP_RATE, UNIT_RATE, TO_GO_RATE, FLOW, PRODUCTION, STOCK, HELD, SETUPS = range(10)
 LOTS, ENTRIES = range(2)
-EXTRA_LENGTH = 1  # the ratio test looks at arcs this much longer than any in the item's tree, and a lull
+EXTRA_LENGTH = 1  # the ratio test looks at arcs this much longer than any in the item's tree, and a gap in demand
 STEP, RATE, CHOICE = range(3)
 TALLY = np.dtype(
     [
@@ -92,12 +92,12 @@ def held_arc(basis: Basis, slot: int) -> Arc:
 def look_past(problem: Problem, scratch: Scratch, item: int, arc: Arc) -> None:
     """Makes the ratio test look at arcs of this kind that are a little longer."""
     kind = ENTRIES if leaves_hub(problem, arc) else LOTS
-    extra = EXTRA_LENGTH + problem.links[LULL, item]
+    extra = EXTRA_LENGTH + problem.links[LONGEST_GAP, item]
     scratch.longest[kind, item] = max(scratch.longest[kind, item], arc.stop - arc.start + extra)
 
 
 def new_master(problem: Problem, decisions: Decisions) -> Master:
-    rows, grid = len(problem.capacity), problem.by_line.shape[1:]
+    rows, grid = len(problem.capacity), problem.along_periods.shape[1:]
     trees = Trees(*aligned_zeros(2, *grid).view(np.int64), *aligned_zeros(3, *grid))
     trees.to_go[:, problem.periods + 1 :] = np.inf
     trees.to_go[: problem.first_hub, problem.periods] = np.inf  # only a hub ends a plan
@@ -117,5 +117,5 @@ def new_master(problem: Problem, decisions: Decisions) -> Master:
 def new_scratch(problem: Problem) -> Scratch:
     column, direction, form, price_rate = aligned_zeros(4, len(problem.capacity))
     (marked, listed), longest = np.zeros((2, 2, problem.items + 1), np.int64)
-    grid, breakpoint = aligned_zeros(9, *problem.by_line.shape[1:]), np.full((3, padded(problem.items)), np.inf)
+    grid, breakpoint = aligned_zeros(10, *problem.along_periods.shape[1:]), np.full((3, padded(problem.items)), np.inf)
     return Scratch(new_record(TALLY), column, direction, form, price_rate, grid, breakpoint, marked, listed, longest)

@@ -17,11 +17,20 @@ A plain master has no other pairs. Any other first has these, and a price of exa
 
 import numpy as np
 
-from bnp_dist.engines.item.lp.cut_rows import add_cut_rows
+from bnp_dist.engines.item.cuts.rows import add_cut_rows
 from bnp_dist.engines.item.lp.path_trees import tree_arc
 from bnp_dist.engines.item.lp.state import ITEM, SLACK, Master, held_arc
 from bnp_dist.engines.item.network.arcs import Arc, arc_at, leaves_hub, line_at, place_of, tail_of
-from bnp_dist.engines.item.network.cuts import BITS, CUT, FIRST_PERIOD, ROUTE, clear_cuts, name_part, part_room
+from bnp_dist.engines.item.network.cut_table import (
+    BITS,
+    CUT,
+    FIRST_PERIOD,
+    ROUTE,
+    clear_cuts,
+    cut_room,
+    name_part,
+    part_room,
+)
 from bnp_dist.engines.item.network.decisions import first_count_row
 from bnp_dist.engines.item.network.problem import ITEM_OF, Problem, has_hubs, line_count
 from bnp_dist.engines.jit.arrays import Words
@@ -31,6 +40,7 @@ from bnp_dist.engines.jit.linking import inlined
 # The most lines × periods for which the trees are kept: in general, and with identical machines.
 MOST_TREE_CELLS, MOST_TIED_CELLS = 20_000, 500_000
 HAS_PARTS = 1 << 31
+ROUTE_BITS = 22  # of a part's first word
 TIGHT = 1e-100  # the least price of a row that is not slack
 
 
@@ -56,10 +66,10 @@ def save_warm_start(problem: Problem, master: Master, record: Words, header: int
         is_new, is_cut = first_count <= row < first_count + cuts.size.found, problem.capacity_rows <= row < first_count
         slack = is_new or basis.piece[own] == SLACK
         if not (is_cut and slack):
-            price = basis.price[own] if problem.plain else 0.0 if slack else max(basis.price[own], TIGHT)
+            price = basis.price[own] if problem.plain_master else 0.0 if slack else max(basis.price[own], TIGHT)
             at = _save_pair(record, at, float_bits(price) & 0xFFFFFFFF, float_bits(price) >> 32)
     first_pair = at
-    if not problem.plain:
+    if not problem.plain_master:
         at = _save_cuts(problem, master, record, at + 2)
         _save_pair(record, first_pair, HAS_PARTS + (at - first_pair) // 2 - 1, tree_pairs(problem, problem.has_twins))
         at = _save_trees(problem, master, record, at)
@@ -85,9 +95,21 @@ def _save_cuts(problem: Problem, master: Master, record: Words, at: int) -> int:
     cuts = master.decisions.cuts
     for part in range(cuts.size.parts + cuts.size.found_parts):
         if part >= cuts.size.parts or master.basis.piece[problem.capacity_rows + cuts.table[part, CUT]] != SLACK:
-            where = (cuts.names[part, FIRST_PERIOD] << 22) + cuts.names[part, ROUTE]
+            where = (cuts.names[part, FIRST_PERIOD] << ROUTE_BITS) + cuts.names[part, ROUTE]
             at = _save_pair(record, at, where, cuts.names[part, BITS])
     return at
+
+
+@inlined
+def room_for_more_cuts(problem: Problem, master: Master) -> tuple[int, int]:
+    """And for their parts, once the slack ones have been dropped."""
+    cuts = master.decisions.cuts
+    room, parts = cut_room(cuts), part_room(cuts)
+    for cut in range(cuts.size.used):
+        room -= master.basis.piece[problem.capacity_rows + cut] != SLACK
+    for part in range(cuts.size.parts):
+        parts -= master.basis.piece[problem.capacity_rows + cuts.table[part, CUT]] != SLACK
+    return min(room, parts), parts
 
 
 @inlined
@@ -137,7 +159,7 @@ def load_cuts(problem: Problem, master: Master, record: Words, header: int) -> N
     named = min((end - first) // 2, part_room(cuts))
     for part in range(named):
         where = word(record, first + 2 * part)
-        name_part(cuts, part, where & 0x3FFFFF, where >> 22, word(record, first + 2 * part + 1))
+        name_part(cuts, part, where & ((1 << ROUTE_BITS) - 1), where >> ROUTE_BITS, word(record, first + 2 * part + 1))
     add_cut_rows(problem, decisions, named)
 
 

@@ -63,7 +63,7 @@ def made_at(problem: Problem, arc: Arc) -> Node:
 def is_lot(problem: Problem, arc: Arc) -> bool:
     if has_hubs(problem):
         return arc.line < problem.first_hub
-    return (arc.stop > arc.start + 1) | (problem.by_line[DEMAND, arc.line, arc.start] > 0.0)
+    return (arc.stop > arc.start + 1) | (problem.along_periods[DEMAND, arc.line, arc.start] > 0.0)
 
 
 @inlined
@@ -71,7 +71,7 @@ def arc_size(problem: Problem, arc: Arc) -> float:
     """The demand that it serves. A lot's is never quite zero, which tells an empty lot from an idle arc."""
     size, t = 1e-100 if is_lot(problem, arc) else 0.0, arc.start
     while t < arc.stop:
-        size += problem.by_line[DEMAND, arc.line, t]
+        size += problem.along_periods[DEMAND, arc.line, t]
         t += 1
     return size
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.network.cuts import Cuts, Room, new_cuts
+from bnp_dist.engines.item.network.cut_table import Cuts, Room, new_cuts
 from bnp_dist.engines.item.network.groups import ALL_ROUTES, ITEM_GROUP, MACHINE_GROUP
 from bnp_dist.engines.item.network.problem import Problem, routes_of
 from bnp_dist.engines.item.network.terms import Terms, new_terms
@@ -65,7 +65,7 @@ def fix_setup(decisions: Decisions, route: int, t: int, on: bool) -> bool:
 
 @inlined
 def first_count_row(problem: Problem, decisions: Decisions) -> int:
-    return problem.capacity_rows + (0 if problem.plain else decisions.cuts.size.used)
+    return problem.capacity_rows + (0 if problem.plain_master else decisions.cuts.size.used)
 
 
 @inlined

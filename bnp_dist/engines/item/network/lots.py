@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp_dist.engines.item.network.cuts import BEGIN, CUT, CUT_ITEM, EARLIER_PART, END, NO_PART, Cuts
+from bnp_dist.engines.item.network.cut_table import BEGIN, CUT, CUT_ITEM, EARLIER_PART, END, NO_PART, Cuts
 from bnp_dist.engines.item.network.problem import (
     BACKLOG_COST,
     DEMAND,
@@ -46,8 +46,8 @@ def charge_routes(problem: Problem, cuts: Cuts, by_row: Floats, with_cost: float
     links, loads = problem.links, problem.loads
     for route in range(problem.routes):
         for t in range(0, problem.periods, LANES):
-            per_setup = splat(with_cost) * load(problem.by_line, SETUP_COST, route, t)
-            per_unit = splat(with_cost) * load(problem.by_line, UNIT_COST, route, t)
+            per_setup = splat(with_cost) * load(problem.along_periods, SETUP_COST, route, t)
+            per_unit = splat(with_cost) * load(problem.along_periods, UNIT_COST, route, t)
             for use in range(links[FIRST_USE, route], links[FIRST_USE, route + 1]):
                 price = load(by_row, links[FIRST_ROW, use] + t)
                 per_setup += price * load(loads, PER_SETUP, use, t)
@@ -97,7 +97,7 @@ def loads_of(loads: Floats, use: Amount, t: Amount, setups: Amount, units: Amoun
 def add_loads(problem: Problem, cuts: Cuts, route: int, t: int, setups: float, units: float, column: Floats) -> None:
     """Adds what is made in period t to the rows that it loads."""
     links = problem.links
-    if problem.plain:
+    if problem.plain_master:
         setup_load, unit_load = loads_of(problem.loads, route, t, setups, units)
         column[t] = column[t] + setup_load + unit_load
         return

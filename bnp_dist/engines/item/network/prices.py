@@ -36,7 +36,7 @@ def start_prices(problem: Problem, decisions: Decisions, price: Floats, prices: 
     for block in range(len(prices.setup)):
         for t in range(problem.periods):
             store(splat(0.0), prices.setup, block, t, 0)
-    if not problem.plain:
+    if not problem.plain_master:
         _charge_loads(problem, decisions, price, prices)
     terms, size = decisions.terms.table, 0.0
     for term in range(1, decisions.terms.size.used + 1):
@@ -67,7 +67,7 @@ def price_block(problem: Problem, decisions: Decisions, price: Floats, rows: int
     for t in range(problem.periods - 1, -1, -1):
         count_price += load(prices.differences, t + 1, 0)
         setup = count_price + load(prices.setup, block, t, 0)
-        if problem.plain:
+        if problem.plain_master:
             own, unit = block_prices(problem, price, block, t)
             setup += own
             store(unit, prices.unit, block, t, 0)
@@ -98,6 +98,6 @@ def _spread_count_prices(
 def new_prices(problem: Problem) -> Prices:
     _, blocks, periods, _ = problem.by_block.shape
     setup, unit = aligned_zeros(2, blocks, periods, LANES)
-    by_route = aligned_zeros(2, 0 if problem.plain else problem.routes, padded(periods))
+    by_route = aligned_zeros(2, 0 if problem.plain_master else problem.routes, padded(periods))
     paid, by_row = aligned_zeros(blocks * LANES), aligned_zeros(len(problem.capacity))
     return Prices(setup, unit, paid, by_row, by_route, aligned_zeros(periods + 1, LANES))

@@ -1,4 +1,4 @@
-"""The problem's data as the kernels read it. Its demand must all be met: see `lost`.
+"""The problem's data as the kernels read it. Its demand must all be met: see `lot_costs`.
 
 Arrays marked [block, period, lane] hold route `LANES * block + lane`, so that a vector of routes is priced at once.
 Those marked [line, period] run on past the horizon, so that a vector of periods is scanned at once. The lines are the
@@ -28,13 +28,13 @@ class Problem(NamedTuple):
     first_item_group: int
     first_machine_group: int
     groups_end: int
-    plain: bool  # item, route and use are one number, and so are capacity row and period; there are no cuts
+    plain_master: bool  # the problem is plain, and there are no cuts
     has_backlog: bool
     has_twins: bool
     constant: float
     cost_scale: float  # a typical cost per item and period
     by_block: Floats  # [field, block, period, lane]
-    by_line: Floats  # [field, line, period]
+    along_periods: Floats  # [field, line, period]
     loads: Floats  # [PER_UNIT or PER_SETUP, use, period]
     links: Ints  # [FIRST_ROUTE etc., index]
     groups: Floats  # [ITEM_GROUP or MACHINE_GROUP, route]
@@ -47,14 +47,14 @@ class Problem(NamedTuple):
 
 DEMAND, HOLDING_COST, UNIT_COST, SETUP_COST, BACKLOG_COST = range(5)
 UNIT_LOAD, SETUP_LOAD = 5, 6  # by block, in a plain problem
-LOT_LIMIT, ITEM_LOT_LIMIT = 5, 6  # by line, in any other: see `_lot_limits`
+LOT_LIMIT, ITEM_LOT_LIMIT = 5, 6  # along periods, in any other: see `_lot_limits`
 # Loads are in units of a typical use's load, which keeps pivots near 1.
 PER_UNIT, PER_SETUP = range(2)
 FIRST_ROUTE = 0  # [item + 1]
 ITEM_OF, FIRST_USE = 1, 2  # [route], [route + 1]
 FIRST_ROW = 3  # [use]: that of its resource
 MACHINE, TWIN, FIRST_USER, USER = range(4, 8)  # as in `twins.Machines`
-LULL = 8  # [item]: the most periods without demand between two with, beyond the first
+LONGEST_GAP = 8  # [item]: the most periods without demand between two with, beyond the first
 
 HOURS_MARGIN = 1e-13  # of a resource's hours, by which a cut's limit errs on the large side
 
@@ -87,7 +87,7 @@ def _with_shape(problem: Problem, routes: int, rows: int, first_hub: int, plain:
         problem.constant,
         problem.cost_scale,
         problem.by_block,
-        problem.by_line,
+        problem.along_periods,
         problem.loads,
         problem.links,
         problem.groups,
@@ -159,13 +159,13 @@ def new_problem(net: NetProblem, rows: int, has_cuts: bool = False) -> Problem:
         net.setup_cost,
         net.backlog_cost[item],
     )
-    by_line = aligned_zeros(7, first_hub + items, width)
-    by_line[:5, :routes, :periods] = fields[:5, :routes]
-    by_line[DEMAND, first_hub:, :periods] = net.demand
+    along_periods = aligned_zeros(7, first_hub + items, width)
+    along_periods[:5, :routes, :periods] = fields[:5, :routes]
+    along_periods[DEMAND, first_hub:, :periods] = net.demand
     if plain:
         fields[UNIT_LOAD:, :routes] = loads[:, :, :periods]
     else:
-        by_line[LOT_LIMIT:, :routes, :periods] = _lot_limits(net)
+        along_periods[LOT_LIMIT:, :routes, :periods] = _lot_limits(net)
     by_block = aligned_zeros(7, padded(routes) // LANES, periods, LANES)
     by_block[:] = fields.reshape(7, -1, LANES, periods).transpose(0, 1, 3, 2)
 
@@ -175,14 +175,14 @@ def new_problem(net: NetProblem, rows: int, has_cuts: bool = False) -> Problem:
     sizes = items, routes, periods, len(unit), first_hub, *group_numbers(items, routes, net.resources)
     machines = machines_of(net)
     numbers = plain, has_backlog, bool((machines.twin < np.arange(routes)).any()), net.constant, cost_scale(net)
-    return Problem(*sizes, *numbers, by_block, by_line, loads, *_links_and_groups(net, machines), *by_row)
+    return Problem(*sizes, *numbers, by_block, along_periods, loads, *_links_and_groups(net, machines), *by_row)
 
 
 def _links_and_groups(net: NetProblem, machines: Machines) -> tuple[Ints, Floats]:
     (items, periods), routes = net.demand.shape, len(net.route_item)
     first_routes = np.searchsorted(net.route_item, np.arange(items + 1))
     first_use = np.searchsorted(net.use_route, np.arange(routes + 1))
-    parts = first_routes, net.route_item, first_use, net.use_resource * periods, *machines, _lulls(net)
+    parts = first_routes, net.route_item, first_use, net.use_resource * periods, *machines, _longest_gaps(net)
     links = np.zeros((len(parts), max(map(len, parts))), np.int64)
     for link, part in zip(links, parts, strict=True):
         link[: len(part)] = part
@@ -191,7 +191,7 @@ def _links_and_groups(net: NetProblem, machines: Machines) -> tuple[Ints, Floats
     return links, groups
 
 
-def _lulls(net: NetProblem) -> Ints:
+def _longest_gaps(net: NetProblem) -> Ints:
     period = np.arange(net.demand.shape[1])
     latest = np.maximum.accumulate(np.where(net.demand > 0.0, period, -1), axis=1)
     return np.maximum(np.where(latest >= 0, period - latest, 0).max(axis=1) - 1, 0)

@@ -46,7 +46,7 @@ class Pricing(NamedTuple):
     lot_to_go: Floats  # [block, period, lane]: the same if a lot starts there, without its setup
     lot_stop: Floats  # [block, period, lane]: where the best arc out of the route's node ends
     entries: Floats  # [ROUTE_TO_GO etc., block, period + 1, lane]; only where there are hubs
-    forward: Floats  # [4, block in a batch, period + 1, lane]: scratch for Lagrangian fixing
+    forward: Floats  # [4, block among those together, period + 1, lane]: scratch for Lagrangian fixing
 
 
 ROUTE_TO_GO = 0  # the least cost from the route's node on
@@ -55,7 +55,7 @@ LATE_PRICE = 3  # the least price of a unit that this route makes in that period
 
 
 @inlined
-def batch_size(problem: Problem) -> int:
+def blocks_together(problem: Problem) -> int:
     """The blocks that go through the periods together. An item's routes must, since they share its hub."""
     return problem.by_block.shape[1] if has_hubs(problem) else 1
 
@@ -137,20 +137,20 @@ def _best_entry(problem: Problem, pricing: Pricing, block: int, start: int, best
 @kernel
 def lagrangian_bound(problem: Problem, decisions: Decisions, price: Floats, rows: int, pricing: Pricing) -> float:
     """Prices every item. The bound holds for any prices, whatever state the simplex method is in."""
-    if problem.plain:
+    if problem.plain_master:
         return _bound(as_plain(problem), decisions, price, rows, pricing)
     return _bound(problem, decisions, price, rows, pricing)
 
 
 @inlined
 def _bound(problem: Problem, decisions: Decisions, price: Floats, rows: int, pricing: Pricing) -> float:
-    bound, paid, batch = problem.constant, pricing.prices.paid, batch_size(problem)
+    bound, paid, together = problem.constant, pricing.prices.paid, blocks_together(problem)
     size = bound + start_prices(problem, decisions, price, pricing.prices)
-    for first in range(0, len(pricing.to_go), batch):
-        for block in range(first, first + batch):
+    for first in range(0, len(pricing.to_go), together):
+        for block in range(first, first + together):
             price_block(problem, decisions, price, rows, pricing.prices, block)
         for t in range(problem.periods - 1, -1, -1):
-            for block in range(first, first + batch):
+            for block in range(first, first + together):
                 _price_period(problem, decisions, pricing, block, t)
             if has_hubs(problem):
                 share_least(problem, pricing.to_go, t)
@@ -183,5 +183,5 @@ def new_pricing(problem: Problem) -> Pricing:
         lot_to_go=aligned_zeros(blocks, periods, LANES),
         lot_stop=aligned_zeros(blocks, periods, LANES),
         entries=entries,
-        forward=aligned_zeros(4, batch_size(problem), periods + 1, LANES),
+        forward=aligned_zeros(4, blocks_together(problem), periods + 1, LANES),
     )

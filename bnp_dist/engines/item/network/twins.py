@@ -10,6 +10,7 @@ import numpy as np
 
 from bnp_dist.model.arrays import Ints
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.schema import NET_SCHEMA, RESOURCE_PARAMETERS, Owner
 
 NO_MACHINE = -1
 
@@ -43,7 +44,7 @@ def machines_of(net: NetProblem) -> Machines:
 
 def _identical_resources(net: NetProblem, users: list[Ints]) -> list[list[int]]:
     """The sets of resources with the same hours, whose routes are alike in turn in all but that resource."""
-    hours = np.hstack([row.reshape(net.resources, -1) for row in (net.capacity, net.overtime_cost, net.overtime_limit)])
+    hours = np.hstack([getattr(net, name).reshape(net.resources, -1) for name in RESOURCE_PARAMETERS])
     similar, same = defaultdict(list), defaultdict(list)
     for resource, routes in enumerate(users):
         similar[hours[resource].tobytes(), net.route_item[routes].tobytes()].append(resource)
@@ -57,5 +58,9 @@ def _description(net: NetProblem, route: int, resource: int) -> tuple[object, ..
     """All of a route's numbers, without the name of one resource."""
     uses = range(*np.searchsorted(net.use_route, [route, route + 1]))
     names = [NO_MACHINE if net.use_resource[use] == resource else net.use_resource[use] for use in uses]
-    times = [(net.unit_time[use].tobytes(), net.setup_time[use].tobytes()) for use in uses]
-    return net.setup_cost[route].tobytes(), net.unit_cost[route].tobytes(), *sorted(zip(names, times, strict=True))
+    times = [_numbers(net, "use", use) for use in uses]
+    return *_numbers(net, "route", route), *sorted(zip(names, times, strict=True))
+
+
+def _numbers(net: NetProblem, owner: Owner, row: int) -> tuple[bytes, ...]:
+    return tuple(getattr(net, p.name)[row].tobytes() for p in NET_SCHEMA if p.owner == owner)

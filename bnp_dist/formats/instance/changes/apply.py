@@ -9,8 +9,9 @@ from bnp_dist.formats.instance.changes.change import Change, set_option
 from bnp_dist.formats.instance.changes.scope import masks
 from bnp_dist.formats.instance.routes import explicit_routes
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import PERIOD_PARAMETERS, Instance, shortage_prices
-from bnp_dist.model.routing import ROUTE_PARAMETERS, SOLE_RESOURCE, USE_PARAMETERS, Stated
+from bnp_dist.model.instance import Instance, item_values
+from bnp_dist.model.routing import SOLE_RESOURCE, Stated
+from bnp_dist.model.schema import RESOURCE_PARAMETERS, ROUTE_PARAMETERS, SCHEMA, USE_PARAMETERS
 
 
 def with_whole_values(arguments: Mapping[str, Any], values: Mapping[str, float]) -> dict[str, Any]:
@@ -19,7 +20,7 @@ def with_whole_values(arguments: Mapping[str, Any], values: Mapping[str, float])
     if "demand" in values:
         changed["demand"] = np.full((len(changed["items"]), len(changed["periods"])), values["demand"])
     if "resources" in changed:
-        shared = {name: changed.pop(name) for name in PERIOD_PARAMETERS if name in values}
+        shared = {name: changed.pop(name) for name in RESOURCE_PARAMETERS if name in values}
         changed["resources"] = [resource | shared for resource in changed["resources"]]
 
     def without_values(stated: Stated) -> Stated:
@@ -36,7 +37,7 @@ def with_whole_values(arguments: Mapping[str, Any], values: Mapping[str, float])
 
 def with_resources_changed(arguments: Mapping[str, Any], changes: Sequence[Change]) -> dict[str, Any]:
     """Changes capacity and overtime. That precedes the instance, as a cost and a limit are only valid together."""
-    own = [change for change in changes if change.parameter in PERIOD_PARAMETERS]
+    own = [change for change in changes if change.parameter in RESOURCE_PARAMETERS]
     if not own:
         return dict(arguments)
     stated = arguments.get("resources") or [{**arguments, "name": SOLE_RESOURCE}]
@@ -44,7 +45,7 @@ def with_resources_changed(arguments: Mapping[str, Any], changes: Sequence[Chang
     axes = {"resource": names, "period": list(map(str, arguments["periods"]))}
     shape = (len(names), len(axes["period"]))
     arrays = {
-        name: np.array([np.full(shape[1], x.get(name, np.nan), float) for x in stated]) for name in PERIOD_PARAMETERS
+        name: np.array([np.full(shape[1], x.get(name, np.nan), float) for x in stated]) for name in RESOURCE_PARAMETERS
     }
     for change in (change for change in own if not change.is_whole):
         chosen = masks(change, axes)
@@ -56,7 +57,7 @@ def with_resources_changed(arguments: Mapping[str, Any], changes: Sequence[Chang
     resources = [_resource(name, *(array[r] for array in arrays.values())) for r, name in enumerate(names)]
     if "resources" in arguments:
         return {**arguments, "resources": [{"name": name} | x for name, x in zip(names, resources, strict=True)]}
-    return {key: value for key, value in arguments.items() if key not in PERIOD_PARAMETERS} | resources[0]
+    return {key: value for key, value in arguments.items() if key not in RESOURCE_PARAMETERS} | resources[0]
 
 
 def _resource(name: str, capacity: np.ndarray, cost: np.ndarray, limit: np.ndarray) -> Stated:
@@ -77,7 +78,7 @@ def _resource(name: str, capacity: np.ndarray, cost: np.ndarray, limit: np.ndarr
 
 def with_items_changed(instance: Instance, changes: Sequence[Change]) -> Instance:
     for change in changes:
-        if not change.is_whole and change.parameter not in PERIOD_PARAMETERS:
+        if not change.is_whole and change.parameter not in RESOURCE_PARAMETERS:
             has_routes = instance.routes is not None or instance.resources is not None
             by_route = has_routes and change.parameter in ROUTE_PARAMETERS + USE_PARAMETERS
             instance = (_routes_changed if by_route else _items_changed)(instance, change)
@@ -85,18 +86,14 @@ def with_items_changed(instance: Instance, changes: Sequence[Change]) -> Instanc
 
 
 def _items_changed(instance: Instance, change: Change) -> Instance:
-    optional = dict(zip(("backlog_cost", "lost_sale_cost"), shortage_prices(instance), strict=True))
-    sizes = np.zeros(len(instance.items)) if instance.batch_size is None else instance.batch_size
-    optional["batch_size"] = np.where(sizes > 0.0, sizes, np.inf)  # like a price, so that `+=` passes such items by
-    values = optional[change.parameter] if change.parameter in optional else getattr(instance, change.parameter)
+    values = item_values(instance, change.parameter)
     axes = {"item": instance.items} | ({"period": instance.periods} if values.ndim == 2 else {})
     chosen = masks(change, axes)
-    where = np.ones(values.shape[::-1], bool) & chosen.get("item", True)
-    where = where.T & chosen.get("period", True) & (np.isfinite(values) | (not change.operator))
-    changed = change.applied_to(values, where)
-    if change.parameter == "batch_size":
-        changed[np.isinf(values) & ~where] = 0.0
-    return instance.replace(**{change.parameter: changed})
+    is_changeable = SCHEMA[change.parameter].users(values) | (not change.operator)  # `+=` passes by an item without it
+    where = (np.ones(values.shape[::-1], bool) & chosen.get("item", True) & is_changeable).T & chosen.get(
+        "period", True
+    )
+    return instance.replace(**{change.parameter: change.applied_to(values, where)})
 
 
 def _routes_changed(instance: Instance, change: Change) -> Instance:

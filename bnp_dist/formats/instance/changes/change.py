@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.formats.instance.options import option
+from bnp_dist.model.arguments import unknown
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import OPTIONAL_PARAMETERS, PARAMETERS, number_fault
-from bnp_dist.model.parameters import unknown
+from bnp_dist.model.limits import number_fault
+from bnp_dist.model.schema import SCHEMA
 
-SETTABLE = PARAMETERS + OPTIONAL_PARAMETERS
 _TARGET = re.compile(r"\s*(?P<parameter>[^\[\]]*?)\s*(\[(?P<scope>.+)\])?\s*(?P<operator>[-+*/]?)=?", re.DOTALL)
 _OPERATIONS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 
@@ -50,8 +50,8 @@ def parse_change(target: str, value: float) -> Change:
     if not (parts := _TARGET.fullmatch(target)):
         raise InputError(f"--set: cannot read {target!r}; write it like 'capacity[line 1, W3]+=8'")
     change = Change(parts["parameter"], parts["scope"] or "", parts["operator"], value)
-    if change.parameter not in SETTABLE:
-        raise InputError(f"--set: {unknown('parameter', change.parameter, SETTABLE)}")
+    if change.parameter not in SCHEMA:
+        raise InputError(f"--set: {unknown('parameter', change.parameter, SCHEMA)}")
     if fault := number_fault(value):
         hint = f"; to lower it, write {change._replace(operator='-', value=-value)}" if value < 0 else ""
         raise InputError(f"--set: {change.parameter} {fault}{hint}")

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from bnp_dist.formats.instance.changes.change import Change
-from bnp_dist.formats.instance.tables.grid import fold
-from bnp_dist.model.parameters import unknown
+from bnp_dist.model.arguments import unknown
+from bnp_dist.model.words import fold
 
 Axes = Mapping[str, Sequence[str]]  # the names of each kind that the parameter varies by
 

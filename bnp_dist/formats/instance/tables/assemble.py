@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.formats.instance.tables.block import Block, Names, listed
+from bnp_dist.formats.instance.tables.block import Block, Names
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.horizon import Horizon
 from bnp_dist.formats.instance.tables.roster import Roster
 from bnp_dist.formats.instance.tables.vocabulary import OPTIONAL
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import DEFAULTS, ONE_PER_ITEM, PERIOD_PARAMETERS
+from bnp_dist.model.schema import DEFAULTS, ONE_PER_ITEM, RESOURCE_PARAMETERS
+from bnp_dist.model.words import listed
 
 _STOCKS = ("initial_stock", "safety_stock")
 
@@ -58,26 +59,26 @@ class Assembler:
             array = np.where(np.isnan(array), self._spread(layer), array)
         if len(placed) > 1:
             self._notes.append(f"{name}: {placed[0].block.grid.name!r} overrides {placed[1].block.grid.name!r}")
-        if placed[0].block.is_long and placed[0].block.is_aside and name not in (*PERIOD_PARAMETERS, "safety_stock"):
+        if placed[0].block.is_long and placed[0].block.is_aside and name not in (*RESOURCE_PARAMETERS, "safety_stock"):
             low, high = np.fmin.reduce(array, axis=1, keepdims=True), np.fmax.reduce(array, axis=1, keepdims=True)
             array = np.where(np.isnan(array) & (low == high), low, array)  # order lines repeat their item's value
         if name in OPTIONAL:
             array[np.isnan(array).all(axis=1)] = 0.0 if name == "batch_size" else np.inf
         if np.isnan(array).any():
             array = self._with_default(placed[-1], array)
-        if name in PERIOD_PARAMETERS:
+        if name in RESOURCE_PARAMETERS:
             return array[0]
         return array[:, 0] if name in ONE_PER_ITEM else array
 
     def _shape_of(self, name: str, by_item: bool, by_period: bool) -> tuple[int, int]:
         return (
-            self._shape[0] if by_item and name not in PERIOD_PARAMETERS else 1,
+            self._shape[0] if by_item and name not in RESOURCE_PARAMETERS else 1,
             self._shape[1] if by_period and name not in ONE_PER_ITEM else 1,
         )
 
     def _place(self, block: Block, values: Floats) -> _Placed:
         items = periods = np.zeros((1, 1), dtype=np.int64)
-        if block.items is not None and block.parameter not in PERIOD_PARAMETERS:
+        if block.items is not None and block.parameter not in RESOURCE_PARAMETERS:
             items = self._roster.positions(block)[:, None]
             self._check_once(block, block.items, items.ravel(), "item")
         if block.periods is not None and block.parameter not in ONE_PER_ITEM:

@@ -1,6 +1,6 @@
 """The cells of one table that hold one parameter."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -75,10 +75,3 @@ class Block:
         """The cell at this position of `cells()`."""
         row, column = self.rows[position // len(self.columns)], self.columns[position % len(self.columns)]
         return Label(self.grid.rows[row][column], self.grid, row, column)
-
-
-def listed(names: Iterable[str], most: int = 6) -> str:
-    quoted = [repr(name[:40]) for name in names]
-    return ", ".join(
-        quoted if len(quoted) <= most else [*quoted[: most - 1], f"... {quoted[-1]} ({len(quoted)} in all)"]
-    )

@@ -10,7 +10,7 @@ from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.period_columns import find_period_columns
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary
-from bnp_dist.model.instance import PERIOD_PARAMETERS
+from bnp_dist.model.schema import RESOURCE_PARAMETERS
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Columns:
     @property
     def of_items(self) -> list[int]:
         """The columns of an item's own costs, times and stocks."""
-        return [c for name, c in self.parameters.items() if name not in ("demand", *PERIOD_PARAMETERS)]
+        return [c for name, c in self.parameters.items() if name not in ("demand", *RESOURCE_PARAMETERS)]
 
     def has_demand_lines(self, table: Table) -> bool:
         return "demand" in self.parameters or (self.value is not None and table.subject == "demand")

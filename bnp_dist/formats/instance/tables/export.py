@@ -10,20 +10,21 @@ from bnp_dist.formats.instance.tables.block import Block, names_along
 from bnp_dist.formats.instance.tables.grid import Grid, Label, tidy
 from bnp_dist.formats.instance.tables.horizon import Gaps, Horizon
 from bnp_dist.formats.instance.tables.periods import parse_periods, period_readings
-from bnp_dist.formats.instance.tables.plant.terms import MACHINE, resource_name
+from bnp_dist.formats.instance.tables.plant_terms import MACHINE, resource_name
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total
 from bnp_dist.formats.instance.tables.write import Row
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import (
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.routing import SOLE_RESOURCE, Stated
+from bnp_dist.model.schema import (
     ITEM_PARAMETERS,
-    ITEM_PERIOD_PARAMETERS,
-    OPTIONAL_PARAMETERS,
-    PERIOD_PARAMETERS,
-    Instance,
+    RESOURCE_PARAMETERS,
+    ROUTE_PARAMETERS,
+    SCHEMA,
+    USE_PARAMETERS,
 )
-from bnp_dist.model.routing import ROUTE_PARAMETERS, SOLE_RESOURCE, USE_PARAMETERS, Stated
 
-Numbers = list[float | None]  # None where an item may not be late or lost, or has no batch size
+Numbers = list[float | None]  # None where an item does not have an optional parameter
 
 
 def separate_tables(instance: Instance) -> dict[str, list[Row]]:
@@ -37,7 +38,7 @@ def separate_tables(instance: Instance) -> dict[str, list[Row]]:
     if not _has_routes(instance):
         of_periods = _of_periods(instance)
         return tables | {"capacity": [["period", *of_periods], *zip(periods, *of_periods.values(), strict=True)]}
-    for name in PERIOD_PARAMETERS:
+    for name in RESOURCE_PARAMETERS:
         if rows := [[label, *x[name].tolist()] for label, x in _resources(instance) if name in x]:
             tables[name] = [["resource", *periods], *rows]
     return tables | {"routes": _routes(instance, items, periods)}
@@ -58,10 +59,10 @@ def one_table(instance: Instance) -> list[Row]:
             rows += [[item, *[name] * marked, *own, *matrix[i]]] * (None not in matrix[i])
     if not _has_routes(instance):
         return rows + [[name, *[None] * (marked + len(steady)), *row] for name, row in _of_periods(instance).items()]
-    resources: list[Row] = [["resource", "period", *PERIOD_PARAMETERS]]
+    resources: list[Row] = [["resource", "period", *RESOURCE_PARAMETERS]]
     for label, x in _resources(instance):
         resources += [
-            [label, period, *(x[name][t] if name in x else None for name in PERIOD_PARAMETERS)]
+            [label, period, *(x[name][t] if name in x else None for name in RESOURCE_PARAMETERS)]
             for t, period in enumerate(periods)
         ]
     return [["items"], *rows, [], ["resources"], *resources, [], ["routes"], *_routes(instance, items, periods)]
@@ -69,11 +70,11 @@ def one_table(instance: Instance) -> list[Row]:
 
 def _split(instance: Instance) -> tuple[dict[str, Numbers], dict[str, list[Numbers]]]:
     steady, varying = {}, {}
-    for name in ITEM_PERIOD_PARAMETERS + ITEM_PARAMETERS + OPTIONAL_PARAMETERS:
+    for name in ITEM_PARAMETERS:
         if (values := getattr(instance, name)) is not None:
             matrix = values.reshape(len(values), -1)
             cells = matrix.astype(object)
-            cells[matrix == (0.0 if name == "batch_size" else np.inf)] = None
+            cells[~SCHEMA[name].users(values)] = None
             if name == "demand" or (matrix != matrix[:, :1]).any():
                 varying[name] = cells.tolist()
             else:
@@ -82,7 +83,7 @@ def _split(instance: Instance) -> tuple[dict[str, Numbers], dict[str, list[Numbe
 
 
 def _of_periods(instance: Instance) -> dict[str, list[float]]:
-    return {name: values.tolist() for name in PERIOD_PARAMETERS if (values := getattr(instance, name)) is not None}
+    return {name: values.tolist() for name in RESOURCE_PARAMETERS if (values := getattr(instance, name)) is not None}
 
 
 def _has_routes(instance: Instance) -> bool:

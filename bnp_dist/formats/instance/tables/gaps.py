@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import islice, pairwise
 
-from bnp_dist.model.instance import MAX_PERIODS
+from bnp_dist.model.limits import MAX_PERIODS
 from bnp_dist.model.periods.meaning import PER_YEAR, Period
 from bnp_dist.model.periods.order import numbers_in_names
 

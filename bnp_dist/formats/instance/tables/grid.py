@@ -77,10 +77,6 @@ def tidy(text: str) -> str:
     return text.strip()
 
 
-def fold(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
 def is_literal(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.startswith("'")
 

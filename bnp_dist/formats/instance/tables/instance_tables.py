@@ -8,7 +8,7 @@ from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.formats.instance.options import sheet_option
 from bnp_dist.formats.instance.read_options import ReadOptions
 from bnp_dist.formats.instance.tables.assemble import Assembler
-from bnp_dist.formats.instance.tables.block import Block, listed
+from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.grid import Grid
 from bnp_dist.formats.instance.tables.horizon import Gaps, Horizon
@@ -21,7 +21,9 @@ from bnp_dist.formats.instance.tables.units import check_units_are_known, unit_f
 from bnp_dist.formats.instance.tables.values import decimal_marks, read_values
 from bnp_dist.formats.instance.tables.vocabulary import OPTIONAL, Vocabulary
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import ONE_PER_ITEM, PERIOD_PARAMETERS, check_size
+from bnp_dist.model.limits import check_size
+from bnp_dist.model.schema import ONE_PER_ITEM, RESOURCE_PARAMETERS
+from bnp_dist.model.words import listed
 
 
 def parse_tables(path: Path, grids: Sequence[Grid], options: ReadOptions, notes: list[str]) -> Draft:
@@ -63,7 +65,7 @@ def parse_tables(path: Path, grids: Sequence[Grid], options: ReadOptions, notes:
         arguments.pop("bought_cost", None)
     if plant.resources:
         _check_nameless_capacity(blocks, plant)
-        shared = {name: arguments.pop(name) for name in PERIOD_PARAMETERS if name in arguments}
+        shared = {name: arguments.pop(name) for name in RESOURCE_PARAMETERS if name in arguments}
         arguments["resources"] = resources_of(plant, values, assembler, shared)
     return Draft(arguments, notes)
 
@@ -87,7 +89,7 @@ def _check_nameless_capacity(blocks: list[Block], plant: Plant) -> None:
 
 def _roster(blocks: list[Block], notes: list[str]) -> Roster:
     """The table of items leads, and without one the demand. A list of stocks may leave items out."""
-    by_item = [block for block in blocks if block.items and block.parameter not in PERIOD_PARAMETERS]
+    by_item = [block for block in blocks if block.items and block.parameter not in RESOURCE_PARAMETERS]
     tables = [b for b in by_item if not b.periods and b.parameter not in ("initial_stock", "safety_stock", *OPTIONAL)]
     return Roster(next(iter(tables + by_item), None), blocks[0].heading, notes)
 
@@ -100,6 +102,8 @@ def _horizon(blocks: list[Block], of_routes: list[Block], options: ReadOptions, 
     if leader.is_long:  # a table of periods beside the items, or lines that all have a capacity
         leader = max(by_period, key=lambda block: len(block.periods.labels) if block.periods else 0)
     in_weeks = any(says_weeks(block.periods.title) for block in by_period if block.periods)
-    can_fill = all(b.parameter == "demand" or (b.is_aside and b.parameter not in PERIOD_PARAMETERS) for b in by_period)
+    can_fill = all(
+        b.parameter == "demand" or (b.is_aside and b.parameter not in RESOURCE_PARAMETERS) for b in by_period
+    )
     meanings = parse_periods(labels, options.dates, notes, in_weeks)
     return Horizon(leader, meanings, notes, Gaps(options.empty_periods, can_fill))

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
 from bnp_dist.formats.instance.tables.doubts.item_key import item_column_of_lines, likely_item_columns, with_whole_key
-from bnp_dist.formats.instance.tables.doubts.topics import is_index_header
-from bnp_dist.formats.instance.tables.grid import Cell, fold, name_of
+from bnp_dist.formats.instance.tables.grid import Cell, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.periods import looks_like_period, period_readings
 from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.topics import is_index_header
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, mentions_total, names_a_parameter
-from bnp_dist.model.instance import PERIOD_PARAMETERS
+from bnp_dist.model.schema import RESOURCE_PARAMETERS
+from bnp_dist.model.words import fold
 
 _KEYS_SEARCHED = 20
 
@@ -52,7 +53,7 @@ def _oriented(table: Table, known: Set[str], vocabulary: Vocabulary) -> Keyed:
     if period is None and item is None and _corner_is_title(table, known, vocabulary):
         holds = table.holds if table.holds.role in PARAMETERS else vocabulary.header(table.corner.cell)
         return Keyed(replace(table, holds=holds, name=table.name if holds == table.holds else table.corner.name), first)
-    if period is not None and item is None and table.holds.role not in PERIOD_PARAMETERS:
+    if period is not None and item is None and table.holds.role not in RESOURCE_PARAMETERS:
         item = item_column_of_lines(table, period, vocabulary)
     if period is not None and item is not None and _is_series(table, item, period, known, vocabulary):
         item = None
@@ -74,7 +75,7 @@ def item_column(table: Table, known: Set[str], vocabulary: Vocabulary) -> int | 
         if role == "item" or (k < _KEYS_SEARCHED and role in ("", "period") and not looks_like_period(heading)):
             sample = table.sample(c)
             match = _match(sample, known)[0]
-            by_content = match > 0.5 and table.holds.role not in PERIOD_PARAMETERS
+            by_content = match > 0.5 and table.holds.role not in RESOURCE_PARAMETERS
             if role != "item" and all(map(is_number, sample)):  # numbers may match items 1, 2, 3 by chance
                 by_content = by_content and not role and c == table.columns[0]
             if (role == "item" and sample) or by_content:
@@ -127,7 +128,7 @@ def period_column(table: Table, item: int | None, known: Set[str], vocabulary: V
 def _items_run_across(
     table: Table, item: int | None, period: int | None, known: Set[str], vocabulary: Vocabulary
 ) -> bool:
-    if table.holds.role in PERIOD_PARAMETERS or columns_of(table, "setup_cost", vocabulary):
+    if table.holds.role in RESOURCE_PARAMETERS or columns_of(table, "setup_cost", vocabulary):
         return False
     across = _match(_free_headings(table, vocabulary), known)
     down = (0.0, 0) if item is None else _match(table.sample(item), known)
@@ -167,7 +168,7 @@ def _has_parameters(cells: Iterable[Cell], vocabulary: Vocabulary) -> bool:
 
 
 def _of_periods_only(table: Table, vocabulary: Vocabulary) -> bool:
-    return all(vocabulary.header(cell).role in PERIOD_PARAMETERS for cell in table.sample(table.columns[0]))
+    return all(vocabulary.header(cell).role in RESOURCE_PARAMETERS for cell in table.sample(table.columns[0]))
 
 
 def _is_series(table: Table, item: int, period: int, known: Set[str], vocabulary: Vocabulary) -> bool:
@@ -182,7 +183,7 @@ def _is_series(table: Table, item: int, period: int, known: Set[str], vocabulary
 def _is_long(table: Table, item: int, vocabulary: Vocabulary) -> bool:
     """A table of items may have a date column too, such as that of the last review."""
     items = table.sample(item)
-    by_period = any(columns_of(table, role, vocabulary) for role in ("demand", "value", *PERIOD_PARAMETERS))
+    by_period = any(columns_of(table, role, vocabulary) for role in ("demand", "value", *RESOURCE_PARAMETERS))
     return table.holds.role in PARAMETERS or by_period or len(set(items)) < len(items)
 
 
@@ -223,7 +224,7 @@ def _first_label_column(table: Table, vocabulary: Vocabulary) -> int | None:
         and _has_periods(table)
     ):
         return others[0]
-    return first if first in free and table.holds.role not in PERIOD_PARAMETERS else None
+    return first if first in free and table.holds.role not in RESOURCE_PARAMETERS else None
 
 
 def _has_periods(table: Table) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Set
 from dataclasses import replace
 
 from bnp_dist.formats.instance.options import column_option, sheet_option
-from bnp_dist.formats.instance.tables.block import Block, Names, listed, names_along
+from bnp_dist.formats.instance.tables.block import Block, Names, names_along
 from bnp_dist.formats.instance.tables.column_roles import classify
 from bnp_dist.formats.instance.tables.doubts.ask import ask, doubt_between_labels
 from bnp_dist.formats.instance.tables.doubts.due_date import check_due_date
@@ -14,13 +14,14 @@ from bnp_dist.formats.instance.tables.doubts.odd_items import check_items, doubt
 from bnp_dist.formats.instance.tables.doubts.odd_periods import check_periods
 from bnp_dist.formats.instance.tables.doubts.quantity import check_quantity
 from bnp_dist.formats.instance.tables.doubts.status import check_statuses
-from bnp_dist.formats.instance.tables.grid import Label, fold
+from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.keys import Keyed
 from bnp_dist.formats.instance.tables.numbers import has_digits
 from bnp_dist.formats.instance.tables.period_columns import with_year
 from bnp_dist.formats.instance.tables.rows import Rows
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary
-from bnp_dist.model.instance import PERIOD_PARAMETERS
+from bnp_dist.model.schema import RESOURCE_PARAMETERS
+from bnp_dist.model.words import fold, listed
 
 
 class Layout:
@@ -133,7 +134,7 @@ class Layout:
         blocks = []
         for parameter, column in self._columns.parameters.items():
             rows, item = self._rows.of_items, self._item
-            if parameter in PERIOD_PARAMETERS:
+            if parameter in RESOURCE_PARAMETERS:
                 rows, item = [row for row in rows if self._rows.cell(row, column) != ""], None
             elif len(rows) == 1 and self._vocabulary.header(self._rows.cell(rows[0], item)).role == "value":
                 item = None  # a list of settings
@@ -161,7 +162,7 @@ class Layout:
                     self.ignored.append(self._heading(row))
         blocks = []
         for parameter, rows in groups.items():
-            if parameter in PERIOD_PARAMETERS and self._period is None:
+            if parameter in RESOURCE_PARAMETERS and self._period is None:
                 self._adopt(parameter, rows)
             elif rows:
                 blocks += self._blocks_across(parameter, rows, self._item, self._heading(rows[0]))

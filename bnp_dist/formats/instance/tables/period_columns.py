@@ -2,7 +2,6 @@
 
 import re
 
-from bnp_dist.formats.instance.tables.doubts.topics import MEASURES, Topic, is_index_header
 from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.periods import (
@@ -13,8 +12,9 @@ from bnp_dist.formats.instance.tables.periods import (
     says_weeks,
 )
 from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.topics import MEASURES, Topic, is_index_header
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, mentions_total
-from bnp_dist.model.instance import PERIOD_PARAMETERS
+from bnp_dist.model.schema import RESOURCE_PARAMETERS
 
 _PLANNED = Topic(
     "forecast fcst fc f demand est estimate estimated e proj projected prov provisional prev prevision qty"
@@ -81,7 +81,7 @@ def with_year(cell: Cell, year: Cell, heading: Cell) -> Cell:
 def _under_capacities(table: Table, columns: list[int], vocabulary: Vocabulary) -> list[int]:
     """Under a period, and only there, a row of capacities has a number."""
     rows = [table.grid.rows[r] for r in table.rows] if columns else []
-    rows = [row for row in rows if vocabulary.header(row[table.columns[0]]).role in PERIOD_PARAMETERS]
+    rows = [row for row in rows if vocabulary.header(row[table.columns[0]]).role in RESOURCE_PARAMETERS]
     return [c for c in columns if any(is_number(row[c]) for row in rows)]
 
 

@@ -5,14 +5,14 @@ from collections.abc import Set
 from functools import cached_property
 
 from bnp_dist.formats.instance.tables.column_roles import Columns
-from bnp_dist.formats.instance.tables.doubts.topics import NUMBERING, counts_up, is_index_header
-from bnp_dist.formats.instance.tables.grid import Cell, Label, fold, name_of
+from bnp_dist.formats.instance.tables.grid import Cell, Label, name_of
 from bnp_dist.formats.instance.tables.keys import Keyed
 from bnp_dist.formats.instance.tables.numbers import is_number
+from bnp_dist.formats.instance.tables.topics import NUMBERING, counts_up, is_index_header
 from bnp_dist.formats.instance.tables.totals import Totals
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, mentions_total, says_total
-from bnp_dist.model.instance import PERIOD_PARAMETERS
-from bnp_dist.model.words import words
+from bnp_dist.model.schema import RESOURCE_PARAMETERS
+from bnp_dist.model.words import fold, words
 
 
 class Rows:
@@ -99,7 +99,7 @@ class Rows:
         """Files the row, unless it may be one of totals."""
         label, period = self.label(row), self.cell(row, self._period)
         role = self._role(label.cell) or self._role(self.cell(row, self._columns.row_parameter)) * (label.cell == "")
-        is_known = fold(label.name) in self._known and not (role in PERIOD_PARAMETERS and self._expects_capacity())
+        is_known = fold(label.name) in self._known and not (role in RESOURCE_PARAMETERS and self._expects_capacity())
         is_item = is_known or (label.cell != "" and not self._known)
         values = [cell for c in self._values if (cell := self.cell(row, c)) != ""]
         if role == "ignore" or mentions_total(period):
@@ -123,7 +123,7 @@ class Rows:
         return True
 
     def _expects_capacity(self) -> bool:
-        return bool(self._columns.of_items) or self._table.holds.role in PERIOD_PARAMETERS
+        return bool(self._columns.of_items) or self._table.holds.role in RESOURCE_PARAMETERS
 
     def _has_own_values(self, row: int) -> bool:
         return any(is_number(self.cell(row, c)) for c in self._columns.of_items)
@@ -136,7 +136,7 @@ class Rows:
         return is_sparse and not any(is_number(cell) or str(cell).startswith("#") for cell in values)
 
     def _needs_item(self) -> bool:
-        return self._item is not None and self._table.holds.role not in PERIOD_PARAMETERS
+        return self._item is not None and self._table.holds.role not in RESOURCE_PARAMETERS
 
     @cached_property
     def _totals(self) -> Totals:
@@ -168,7 +168,7 @@ class Rows:
     def _is_unnamed_line(self, row: int) -> bool:
         """A row without an item may be one of totals, or belong to a table of periods beside this one."""
         cells = self._table.grid.rows[row]
-        of_periods = {c for name, c in self._columns.parameters.items() if name in PERIOD_PARAMETERS}
+        of_periods = {c for name, c in self._columns.parameters.items() if name in RESOURCE_PARAMETERS}
         if all(cells[c] == "" or c in of_periods for c in self._values):
             return True
         is_sum = len(self.of_items) > 1 and self.cell(row, self._period) == "" and self._totals.adds_up(row)

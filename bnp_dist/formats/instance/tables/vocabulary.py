@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of, tidy
 from bnp_dist.formats.instance.tables.phrases import HEADERS
-from bnp_dist.model import instance
+from bnp_dist.model.arguments import unknown
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.parameters import unknown
+from bnp_dist.model.schema import FEATURES, SCHEMA
 from bnp_dist.model.words import without_units, words
 
 # An item may have none of these. A bought_cost is short for a route without a resource.
-OPTIONAL = (*instance.OPTIONAL_PARAMETERS, "bought_cost")
-PARAMETERS = instance.PARAMETERS + OPTIONAL
+OPTIONAL = (*FEATURES, "bought_cost")
+PARAMETERS = (*SCHEMA, "bought_cost")
 _SHARING = ("together", "either")
 _KEYS = ("item", "period", "year", "resource", "route", "parameter")
 COLUMN_ROLES = (*PARAMETERS, "rate", *_KEYS, "value", *_SHARING, "keep", "ignore")
@@ -67,7 +67,7 @@ _PHRASES = {
     for role, tiers in HEADERS.items()
     for rank, tier in enumerate(tiers.split(";"), start=1)
     for phrase in tier.split(",")
-}
+} | {name.replace("_", ""): Meaning(name, 1) for name in SCHEMA if name not in HEADERS}
 
 
 class Vocabulary:

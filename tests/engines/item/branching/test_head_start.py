@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 from bnp_dist import generate, solve
+from bnp_dist.engines.compact.highs import run
+from bnp_dist.engines.compact.units import rescale
 from bnp_dist.engines.item.branching import head_start, tree_search
-from bnp_dist.engines.item.branching.compact_prices import compact_prices
 from bnp_dist.engines.item.branching.head_start import root_bound_from
 from bnp_dist.engines.item.branching.subtree import Subtree
+from bnp_dist.engines.item.highs.compact_prices import compact_prices
 from bnp_dist.model.net import net_problem
 from tests.oracle import optimum
 
@@ -17,10 +19,18 @@ SHAPES = "intermittent", "dominant", "money", "stocked", "shutdown"
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("with_cuts", [False, True])
-def test_its_prices_prove_the_value_of_its_relaxation(shape, with_cuts):
+def test_its_prices_prove_the_value_of_its_relaxation(shape, with_cuts, monkeypatch):
     net = net_problem(generate(items=3, periods=60, shape=shape, **TIGHT))
-    start = compact_prices(net, with_cuts * Subtree(net).cut_room, lambda: 1.0)
-    assert root_bound_from(net, start.warm) >= start.value * (1.0 - 1e-7) > root_bound_from(net, b"")
+    values = []
+
+    def run_and_note(highs):
+        status = run(highs)
+        values.append(rescale(net).cost(highs.getObjectiveValue()))
+        return status
+
+    monkeypatch.setattr("bnp_dist.engines.item.highs.compact_prices.run", run_and_note)
+    start = compact_prices(net, with_cuts * Subtree(net).room.cuts, lambda: 1.0)
+    assert root_bound_from(net, start.warm) >= values[-1] * (1.0 - 1e-7) > root_bound_from(net, b"")
 
 
 def test_it_names_no_more_cuts_than_there_is_room_for():
@@ -31,7 +41,7 @@ def test_it_names_no_more_cuts_than_there_is_room_for():
 
 def test_out_of_time_it_offers_nothing():
     net = net_problem(generate(items=3, periods=60, shape="dominant", **TIGHT))
-    assert compact_prices(net, 100, lambda: 0.0).value == -np.inf
+    assert root_bound_from(net, compact_prices(net, 100, lambda: 0.0).warm) == root_bound_from(net, b"")
 
 
 @pytest.mark.parametrize("shape", SHAPES)

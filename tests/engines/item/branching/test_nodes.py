@@ -9,10 +9,11 @@ import pytest
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.candidates import WEIGHTED
 from bnp_dist.engines.item.branching.context import with_sums
-from bnp_dist.engines.item.branching.fallback import solve_on_highs
-from bnp_dist.engines.item.branching.nodes import NO_WARM_START, Restrictions, Row, decode, encode, root_decisions
+from bnp_dist.engines.item.branching.nodes import NO_WARM_START
 from bnp_dist.engines.item.branching.pseudo_costs import GAIN
 from bnp_dist.engines.item.branching.subtree import Subtree
+from bnp_dist.engines.item.highs.fallback import solve_on_highs
+from bnp_dist.engines.item.lp.codec import Restrictions, Row, decode, encode, root_decisions
 from bnp_dist.model.net import net_problem
 from bnp_dist.search.lease import Node
 from tests.random_instances import random_instance

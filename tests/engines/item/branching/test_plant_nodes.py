@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from bnp_dist import Instance
+from bnp_dist.engines.compact.formulation import classic_model
 from bnp_dist.engines.compact.highs import Status, load
-from bnp_dist.engines.compact.models import classic_model
 from bnp_dist.engines.item.branching import node_loop
-from bnp_dist.engines.item.branching.nodes import decode, root_decisions
 from bnp_dist.engines.item.branching.subtree import Subtree
+from bnp_dist.engines.item.lp.codec import decode, root_decisions
 from bnp_dist.engines.item.lp.warm_start import HAS_PARTS
-from bnp_dist.engines.item.network.cuts import BEGIN, BITS, CUT_ITEM, END, FLAG
-from bnp_dist.engines.item.network.lost import free_setups, with_lost_routes
+from bnp_dist.engines.item.network.cut_table import BEGIN, BITS, CUT_ITEM, END, FLAG
+from bnp_dist.engines.item.network.lot_costs import free_setups, network_problem
 from bnp_dist.engines.item.network.problem import PER_SETUP, PER_UNIT
 from bnp_dist.engines.item.network.twins import machines_of
 from bnp_dist.model.net import net_problem
@@ -37,7 +37,7 @@ def named_cuts(net, rng, count):
 def test_no_plan_violates_a_cut_of_any_name():
     kinds = []
     for seed in range(40):
-        net = with_lost_routes(net_problem((small_machines if seed % 4 else random_plant)(seed, 2, 4)))
+        net = network_problem(net_problem((small_machines if seed % 4 else random_plant)(seed, 2, 4)))
         subtree, rng = Subtree(net), np.random.default_rng(seed)
         subtree.control["top_rounds"] = 0
         subtree.relax(ROOT._replace(warm=named_cuts(net, rng, 4)), lambda: True)
@@ -102,7 +102,7 @@ def mirror_images(net, setups):
 def test_every_plan_below_the_cut_off_keeps_an_image_in_the_tree(draw, shape):
     checked = mirrored = 0
     for seed in range(100):
-        net = with_lost_routes(net_problem(draw(seed, *shape)))
+        net = network_problem(net_problem(draw(seed, *shape)))
         root, subtree = Node(0.0, 0, root_decisions(net)), Subtree(net)
         if (~free_setups(net)).sum() > 9 or subtree.relax(root, lambda: True) != node_loop.ROOT_SOLVED:
             continue

@@ -8,13 +8,13 @@ import pytest
 from bnp_dist import Instance, generate, solve
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.context import root_warm_start, sums_in, with_sums
-from bnp_dist.engines.item.branching.nodes import Restrictions, Row, decode, encode, root_decisions
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.branching.sums import covariance
 from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
+from bnp_dist.engines.item.lp.codec import Restrictions, Row, decode, encode, root_decisions
 from bnp_dist.engines.item.network.decisions import MAX_COUNT_ROWS
 from bnp_dist.formats.stored.checkpoint import read_checkpoint
-from bnp_dist.model.instance import MAX_CELLS
+from bnp_dist.model.limits import MAX_CELLS
 from bnp_dist.model.net import net_problem
 from bnp_dist.search.improving import Improving
 from bnp_dist.search.lease import Node

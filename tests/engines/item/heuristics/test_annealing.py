@@ -7,7 +7,7 @@ from bnp_dist.engines.item.heuristics import improve
 from bnp_dist.engines.item.heuristics.moves import anneal
 from bnp_dist.engines.item.heuristics.overload import loads, priced_cost, supply
 from bnp_dist.engines.item.heuristics.shifts import new_walk
-from bnp_dist.engines.item.network.lost import with_lost_routes
+from bnp_dist.engines.item.network.lot_costs import network_problem
 from bnp_dist.engines.item.network.problem import load_units, new_problem
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.net import net_problem
@@ -27,7 +27,7 @@ def improved(plant, effort, warm_start=None):
 @pytest.mark.parametrize("temperature", [0.0, 300.0])
 def test_moves_meet_demand_and_keep_their_books(temperature):
     for seed in range(40):
-        net = with_lost_routes(net_problem(random_plant(seed, items=4, periods=6)))
+        net = network_problem(net_problem(random_plant(seed, items=4, periods=6)))
         problem, units, made = new_problem(net, len(net.capacity)), load_units(net), np.zeros(net.setup_cost.shape)
         made[np.searchsorted(net.route_item, np.arange(4))] = net.demand
         problem.excess_cost[:] = 20.0 * units

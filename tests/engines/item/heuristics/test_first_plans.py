@@ -10,8 +10,8 @@ from bnp_dist.engines.item.heuristics.pattern_annealing import PatternAnnealing
 from bnp_dist.engines.item.heuristics.patterns import NOW
 from bnp_dist.engines.item.heuristics.splice import spliced
 from bnp_dist.engines.item.heuristics.start import lot_for_lot
-from bnp_dist.engines.item.network.lost import stated_plan, with_lost_routes
-from bnp_dist.model.design import SHAPES
+from bnp_dist.engines.item.network.lot_costs import network_problem, stated_plan
+from bnp_dist.generator.design import SHAPES
 from bnp_dist.model.net import net_problem
 from bnp_dist.search import schedule
 from tests.engines.item.heuristics.test_local_search import improved
@@ -31,7 +31,7 @@ def test_greedy_and_repaired_plans_pass_the_check():
     found = np.zeros(2)
     for seed in range(120):
         instance = (random_plant if seed % 2 else random_instance)(seed)
-        net = with_lost_routes(net_problem(instance))
+        net = network_problem(net_problem(instance))
         start = lot_for_lot(net)
         for kind, (production, _) in enumerate(
             [greedy_plan(net), repaired(net, start.production, start.capacity_value)]

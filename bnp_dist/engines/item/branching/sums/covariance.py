@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from bnp_dist.engines.item.branching.nodes import Row
 from bnp_dist.engines.item.branching.state import Search
-from bnp_dist.engines.item.network.cuts import BEGIN, CUT, CUT_ITEM, END
+from bnp_dist.engines.item.lp.codec import Row
+from bnp_dist.engines.item.network.cut_table import BEGIN, CUT, CUT_ITEM, END
 from bnp_dist.engines.item.network.lots import cover, loads_of
 from bnp_dist.engines.item.network.problem import (
     DEMAND,
@@ -105,7 +105,7 @@ def _arcs(state: Search) -> tuple[Floats, Floats]:
     def by_route(table: Floats) -> Floats:
         return table.transpose(0, 2, 1).reshape(-1, table.shape[1])[:routes]
 
-    data, item = problem.by_line[:, :routes, :periods], links[ITEM_OF, :routes]
+    data, item = problem.along_periods[:, :routes, :periods], links[ITEM_OF, :routes]
     setup_price, to_go = by_route(pricing.prices.setup)[:, :, None], by_route(pricing.to_go)
     fixed, rank = by_route(state.master.decisions.fixed)[:, :, None], np.arange(routes) - links[FIRST_ROUTE, item]
     lot, cost = np.zeros((2, routes, periods, periods))

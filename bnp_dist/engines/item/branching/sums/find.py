@@ -9,10 +9,10 @@ import contextlib
 import numpy as np
 
 from bnp_dist.engines.item.branching.candidates import MAX_SUM_TERMS
-from bnp_dist.engines.item.branching.nodes import decode
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.branching.sums.covariance import Covariance, has_covariance
 from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
+from bnp_dist.engines.item.lp.codec import decode
 from bnp_dist.engines.item.network.problem import route_counts
 from bnp_dist.engines.item.network.terms import MAX_FACTOR
 from bnp_dist.engines.jit.arrays import padded

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.block import listed
-from bnp_dist.formats.instance.tables.grid import Label, fold
+from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.words import fold, listed
 
 
 def ask(label: Label, doubt: str, answers: Mapping[str, str]) -> InputError:

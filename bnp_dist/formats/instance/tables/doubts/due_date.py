@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
-from bnp_dist.formats.instance.tables.doubts.topics import Topic
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.periods import looks_like_period
 from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.topics import Topic
 from bnp_dist.formats.instance.tables.vocabulary import Meaning, Vocabulary
 
 _DUE = Topic("due deliver delivery required requested request promised need needed wanted ship entrega livraison")

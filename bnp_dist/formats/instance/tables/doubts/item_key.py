@@ -5,9 +5,12 @@ from dataclasses import replace
 from itertools import pairwise
 
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.block import listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.doubts.topics import (
+from bnp_dist.formats.instance.tables.grid import Cell, name_of
+from bnp_dist.formats.instance.tables.numbers import is_number
+from bnp_dist.formats.instance.tables.periods import looks_like_period
+from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.topics import (
     MEASURES,
     OUTLETS,
     REMARKS,
@@ -16,11 +19,8 @@ from bnp_dist.formats.instance.tables.doubts.topics import (
     counts_up,
     is_index_header,
 )
-from bnp_dist.formats.instance.tables.grid import Cell, fold, name_of
-from bnp_dist.formats.instance.tables.numbers import is_number
-from bnp_dist.formats.instance.tables.periods import looks_like_period
-from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.vocabulary import Meaning, Vocabulary, mentions_total
+from bnp_dist.model.words import fold, listed
 
 _NO_ITEMS = Topic(OUTLETS, REMARKS, MEASURES, "status statut estado type date season weather event holiday unit")
 _REFERENCES = Topic("id no nr num number ref reference batch lot time")

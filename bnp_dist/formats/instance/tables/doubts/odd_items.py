@@ -6,14 +6,13 @@ from collections.abc import Set
 from statistics import median
 
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.block import listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.doubts.topics import CIRCUMSTANCES, MEASURES, Topic, counts_up, has_unit_sign
-from bnp_dist.formats.instance.tables.grid import Label, fold, is_literal
+from bnp_dist.formats.instance.tables.grid import Label, is_literal
 from bnp_dist.formats.instance.tables.numbers import rough
+from bnp_dist.formats.instance.tables.topics import CIRCUMSTANCES, MEASURES, Topic, counts_up, has_unit_sign
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.words import without_units, words
+from bnp_dist.model.words import fold, listed, without_units, words
 
 _MOST_ROWS = 200  # a few series beside the items are a habit of small tables; a catalogue has odd names of its own
 _LEAST_PERIODS = 4  # for numbers to show a pattern

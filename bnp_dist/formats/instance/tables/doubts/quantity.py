@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from enum import IntEnum
 
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.block import listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.doubts.topics import MONEY, Topic, are_serial_numbers, has_unit_sign, is_aside
 from bnp_dist.formats.instance.tables.numbers import is_number, rough
 from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.topics import MONEY, Topic, are_serial_numbers, has_unit_sign, is_aside
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
+from bnp_dist.model.words import listed
 
 _COUNTED = Topic("qty quantity unit piece pc menge cantidad quantite quantidade qte qtd qtde unidade unite")
 _PACKED = Topic(

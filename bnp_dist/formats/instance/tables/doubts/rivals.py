@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.doubts.topics import ROOM, Topic
+from bnp_dist.formats.instance.tables.topics import ROOM, Topic
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
 from bnp_dist.model.errors import InputError
 

@@ -5,14 +5,13 @@ from dataclasses import replace
 from datetime import date
 
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.block import listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.doubts.topics import OUTLETS, REMARKS, Topic
 from bnp_dist.formats.instance.tables.grid import Cell, name_of
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.topics import OUTLETS, REMARKS, Topic
 from bnp_dist.formats.instance.tables.vocabulary import ANY_VALUE, Vocabulary
-from bnp_dist.model.words import words
+from bnp_dist.model.words import listed, words
 
 _DROPPED = Topic(
     "cancelled canceled cancel cancellation canc cxl void voided rejected rejection deleted deletion withdrawn lost "

@@ -11,22 +11,23 @@ import numpy as np
 
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.assemble import Assembler
-from bnp_dist.formats.instance.tables.block import Block, listed
+from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.grid import Label, fold
+from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.horizon import Horizon
 from bnp_dist.formats.instance.tables.plant.find import Plant
 from bnp_dist.formats.instance.tables.plant.route_columns import CREW_SIZE
 from bnp_dist.formats.instance.tables.plant.route_tables import Line
 from bnp_dist.formats.instance.tables.plant.sharing import Sharing
-from bnp_dist.formats.instance.tables.plant.terms import resource_name
+from bnp_dist.formats.instance.tables.plant_terms import resource_name
 from bnp_dist.formats.instance.tables.roster import Roster
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
+from bnp_dist.model.arguments import unknown
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.instance import DEFAULTS, PERIOD_PARAMETERS
 from bnp_dist.model.limits import MAX_ROUTES_OF_ITEM
-from bnp_dist.model.parameters import unknown
-from bnp_dist.model.routing import ROUTE_PARAMETERS, SOLE_RESOURCE, USE_PARAMETERS, Stated
+from bnp_dist.model.routing import SOLE_RESOURCE, Stated
+from bnp_dist.model.schema import DEFAULTS, RESOURCE_PARAMETERS, ROUTE_PARAMETERS, USE_PARAMETERS
+from bnp_dist.model.words import fold, listed
 
 
 def resources_of(
@@ -37,7 +38,7 @@ def resources_of(
     for name, resource in plant.resources.items():
         layers = defaultdict(list)
         for block in [*sorted(resource.blocks, key=lambda block: -block.detail), *plant.for_all]:
-            if block in values and block.parameter in PERIOD_PARAMETERS and not np.isnan(values[block]).all():
+            if block in values and block.parameter in RESOURCE_PARAMETERS and not np.isnan(values[block]).all():
                 layers[block.parameter].append((block, values[block]))
         resources.append({"name": name, **shared} | {key: assembler.parameter(own) for key, own in layers.items()})
     return resources
@@ -139,7 +140,7 @@ class RouteBuilder:
         """A machine's own setup cost or rate, and its crew, hold for each item on it that states none."""
         for name, resource in self._plant.resources.items():
             parts = [part for parts in self._parts for part in parts.values() if part.machine == name]
-            for block in (x for x in resource.blocks if x in values and x.parameter not in PERIOD_PARAMETERS):
+            for block in (x for x in resource.blocks if x in values and x.parameter not in RESOURCE_PARAMETERS):
                 if block.parameter in self._arguments:
                     option = column_option(block.full_name, "ignore")
                     raise ask(

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 
-from bnp_dist.formats.instance.tables.block import Block, listed
+from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.rivals import check_rivals
-from bnp_dist.formats.instance.tables.grid import Label, fold, name_of
+from bnp_dist.formats.instance.tables.grid import Label, name_of
 from bnp_dist.formats.instance.tables.keys import columns_of, item_column
 from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.periods import looks_like_period
@@ -14,10 +14,11 @@ from bnp_dist.formats.instance.tables.plant.resource_columns import ResourceColu
 from bnp_dist.formats.instance.tables.plant.resource_tables import Resource, ResourceTable
 from bnp_dist.formats.instance.tables.plant.route_columns import RouteColumns
 from bnp_dist.formats.instance.tables.plant.route_tables import Line, Numbers, RouteTable
-from bnp_dist.formats.instance.tables.plant.terms import MACHINE, RESOURCE, SHARED, is_headed, measure, resource_name
+from bnp_dist.formats.instance.tables.plant_terms import MACHINE, RESOURCE, SHARED, is_headed, measure, resource_name
 from bnp_dist.formats.instance.tables.ragged import check_long_rows, check_short_rows
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
+from bnp_dist.model.words import fold, listed
 
 
 @dataclass

@@ -3,11 +3,10 @@
 from collections.abc import Set
 
 from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
-from bnp_dist.formats.instance.tables.doubts.topics import ROOM, Topic
-from bnp_dist.formats.instance.tables.grid import Cell, fold
+from bnp_dist.formats.instance.tables.grid import Cell
 from bnp_dist.formats.instance.tables.keys import columns_of, period_column, period_strength, turned
 from bnp_dist.formats.instance.tables.period_columns import find_period_columns
-from bnp_dist.formats.instance.tables.plant.terms import (
+from bnp_dist.formats.instance.tables.plant_terms import (
     AVAILABLE,
     HOURS,
     MACHINE,
@@ -18,9 +17,11 @@ from bnp_dist.formats.instance.tables.plant.terms import (
     resource_name,
 )
 from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.topics import ROOM, Topic
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import PERIOD_PARAMETERS
+from bnp_dist.model.schema import RESOURCE_PARAMETERS
+from bnp_dist.model.words import fold
 
 _SURELY = Topic("machine resource")  # a "Line" may be one of products
 
@@ -30,7 +31,7 @@ class ResourceColumns:
 
     def __init__(self, table: Table, items: Set[str], mentioned: Set[str], vocabulary: Vocabulary) -> None:
         self.table, self._mentioned, self._vocabulary = table, mentioned, vocabulary
-        self.subject = table.holds.role if table.holds.role in PERIOD_PARAMETERS else "capacity"
+        self.subject = table.holds.role if table.holds.role in RESOURCE_PARAMETERS else "capacity"
         self.periods: dict[int, Cell] = {}
         self.doubts: list[InputError] = []  # raised only if the table is used as one of resources
         self.are_of_resources = self._may_hold_resources(items) and self._orient()
@@ -53,7 +54,7 @@ class ResourceColumns:
         if not table.rows or names_items or table.grid.hidden:
             return False
         is_told = (
-            self.is_named or table.holds.role in PERIOD_PARAMETERS or columns_of(table, "capacity", self._vocabulary)
+            self.is_named or table.holds.role in RESOURCE_PARAMETERS or columns_of(table, "capacity", self._vocabulary)
         )
         if table.holds.rank > 0 and ROOM.is_in(table.name) and not HOURS.is_in(table.name):
             return False
@@ -91,7 +92,7 @@ class ResourceColumns:
         texts = [c for c in others if not table.is_numeric(c)]
         self.crew = next((c for c in texts if is_headed(table.heading(c).cell, SHARED)), None)
         self.values: dict[str, int] = {}
-        for role in PERIOD_PARAMETERS:
+        for role in RESOURCE_PARAMETERS:
             if len(found := columns_of(table, role, vocabulary)) > 1:
                 self.doubts.append(doubt_between_labels([table.heading(c) for c in found], role))
             if found and found[0] in others:

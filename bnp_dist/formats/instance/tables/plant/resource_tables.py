@@ -9,12 +9,11 @@ from bnp_dist.formats.instance.tables.block import Block, Names, names_along
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.odd_periods import check_periods
 from bnp_dist.formats.instance.tables.doubts.status import check_statuses
-from bnp_dist.formats.instance.tables.doubts.topics import CIRCUMSTANCES, ROOM, Topic, is_index_header
 from bnp_dist.formats.instance.tables.grid import Cell, Label, is_literal
 from bnp_dist.formats.instance.tables.numbers import has_digits, is_blank
 from bnp_dist.formats.instance.tables.period_columns import with_year
 from bnp_dist.formats.instance.tables.plant.resource_columns import ResourceColumns
-from bnp_dist.formats.instance.tables.plant.terms import (
+from bnp_dist.formats.instance.tables.plant_terms import (
     AVAILABLE,
     HOURS,
     MACHINE,
@@ -25,8 +24,9 @@ from bnp_dist.formats.instance.tables.plant.terms import (
     resource_name,
 )
 from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.topics import CIRCUMSTANCES, ROOM, Topic, is_index_header
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total
-from bnp_dist.model.instance import PERIOD_PARAMETERS
+from bnp_dist.model.schema import RESOURCE_PARAMETERS
 
 _NO_RESOURCE = Topic(CIRCUMSTANCES, "regular normal overtime maintenance downtime utilisation utilization")
 
@@ -107,7 +107,7 @@ class ResourceTable:
         if own and not is_chosen and (is_mentioned or (is_clear and not has_sum)):
             self.resources = [self._resource(label, rows[label.cell]) for label in own]
             for label in (label for label in labels if label not in own):
-                if roles[label] in PERIOD_PARAMETERS[1:]:
+                if roles[label] in RESOURCE_PARAMETERS[1:]:
                     self.for_all += self._blocks(roles[label], label, rows[label.cell])
                 else:
                     self.ignored.append(label)
@@ -125,7 +125,7 @@ class ResourceTable:
                 Resource(named, SHARED.is_in(named.cell), list(self._blocks("capacity", label, rows[label.cell])))
             ]
             for other in (other for other in labels if other != label):
-                if (role := self._vocabulary.header(other.cell).role) in PERIOD_PARAMETERS[1:]:
+                if (role := self._vocabulary.header(other.cell).role) in RESOURCE_PARAMETERS[1:]:
                     self.resources[0].blocks += self._blocks(role, other, rows[other.cell])
                 else:
                     self.ignored.append(other)
@@ -136,7 +136,7 @@ class ResourceTable:
     def _is_resource(self, label: Label, role: str) -> bool:
         if self._is_vouched_for(label):
             return True
-        if role in ("ignore", *PERIOD_PARAMETERS[1:]) or mentions_total(label.cell) or is_index_header(label.cell):
+        if role in ("ignore", *RESOURCE_PARAMETERS[1:]) or mentions_total(label.cell) or is_index_header(label.cell):
             return False
         if AVAILABLE.is_all_of(label.cell) or (role and role != "capacity" and not self._columns.is_headed):
             return False
@@ -171,7 +171,7 @@ class ResourceTable:
         if (c := self._columns.parameter) is not None:
             labels.insert(0, told := Label(grid.rows[row][c], grid, row, c))
             parameter = parameter if AVAILABLE.is_all_of(told.cell) else self._vocabulary.header(told.cell).role
-            if parameter not in PERIOD_PARAMETERS:
+            if parameter not in RESOURCE_PARAMETERS:
                 self.ignored.append(told)
                 return None
         # The unit may stand in the row's labels, the corner or the title.
@@ -189,7 +189,7 @@ class ResourceTable:
         if not rows or self._vocabulary.header(f"{self.table.name}!{heading.name}").role == "ignore":
             return None
         periods = None if self._columns.period is None else self._period_names(rows, self._columns.period)
-        may_repeat = periods is None or found.parameter not in PERIOD_PARAMETERS
+        may_repeat = periods is None or found.parameter not in RESOURCE_PARAMETERS
         return Block(found.parameter, grid, rows, [column], None, periods, heading, may_repeat, is_rate=found.is_rate)
 
     def _period_names(self, rows: list[int], column: int) -> Names:

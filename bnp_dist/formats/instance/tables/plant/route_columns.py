@@ -3,12 +3,11 @@
 import re
 from collections.abc import Set
 
-from bnp_dist.formats.instance.tables.doubts.topics import MONEY, Topic
-from bnp_dist.formats.instance.tables.grid import Cell, Label, fold, name_of
+from bnp_dist.formats.instance.tables.grid import Cell, Label, name_of
 from bnp_dist.formats.instance.tables.keys import columns_of, item_column, turned
 from bnp_dist.formats.instance.tables.numbers import rough
 from bnp_dist.formats.instance.tables.periods import looks_like_period
-from bnp_dist.formats.instance.tables.plant.terms import (
+from bnp_dist.formats.instance.tables.plant_terms import (
     BOUGHT,
     HEADCOUNT,
     OF_ROUTES,
@@ -22,7 +21,9 @@ from bnp_dist.formats.instance.tables.plant.terms import (
     resource_name,
 )
 from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.topics import MONEY, Topic
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
+from bnp_dist.model.words import fold
 
 _OF_MATERIALS = Topic("supplier vendor purchase external")
 CREW_SIZE = "crew size"  # stands in a block's place for a parameter

@@ -10,11 +10,10 @@ from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, names_along
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.status import check_statuses
-from bnp_dist.formats.instance.tables.doubts.topics import MONEY, is_index_header
-from bnp_dist.formats.instance.tables.grid import Cell, Label, fold, is_literal, name_of
+from bnp_dist.formats.instance.tables.grid import Cell, Label, is_literal, name_of
 from bnp_dist.formats.instance.tables.numbers import is_blank, is_number, rough
 from bnp_dist.formats.instance.tables.plant.route_columns import RouteColumns
-from bnp_dist.formats.instance.tables.plant.terms import (
+from bnp_dist.formats.instance.tables.plant_terms import (
     BOUGHT,
     NUMBERING,
     ROUTE,
@@ -23,8 +22,10 @@ from bnp_dist.formats.instance.tables.plant.terms import (
     measure,
 )
 from bnp_dist.formats.instance.tables.table import Table
+from bnp_dist.formats.instance.tables.topics import MONEY, is_index_header
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, says_total
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.words import fold
 
 _YES = ("x", "y", "yes", "true", "ok", "1", "✓", "✔", "si", "sí", "oui", "sim", "ja")
 _NO = ("n", "no", "false", "0", "non", "não", "nein")

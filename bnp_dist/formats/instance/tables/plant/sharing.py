@@ -3,15 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.block import listed
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.doubts.topics import Topic
 from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.plant.resource_tables import Resource
-from bnp_dist.formats.instance.tables.plant.terms import SHARED, STAGES
+from bnp_dist.formats.instance.tables.plant_terms import SHARED, STAGES
+from bnp_dist.formats.instance.tables.topics import Topic
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.words import words
+from bnp_dist.model.words import listed, words
 
 
 class Sharing:

@@ -1,0 +1,103 @@
+"""How much more capacity, in which periods, makes an infeasible instance feasible. Every answer rests on a plan."""
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp_dist.diagnosis.routed_greedy import routed_extra
+from bnp_dist.diagnosis.shortage import most_time, time_balance
+from bnp_dist.engines.greedy import has_greedy_plan
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.instance import Instance, item_values
+from bnp_dist.model.kept import Remainder, broken_limits
+from bnp_dist.model.limits import MAX_VALUE
+from bnp_dist.model.net import net_problem
+from bnp_dist.model.schema import ITEM_PARAMETERS, ROUTE_PARAMETERS, SCHEMA
+from bnp_dist.model.settings import Settings
+
+# Past this many routes x periods, a brief MIP solve gives nothing better than the greedy answer.
+_MIP_CELLS = 2_000
+_STEPS = 4096
+
+
+class Extra(NamedTuple):
+    time: Floats  # [resource, period], on top of capacity and any overtime that is allowed
+    is_least: bool  # in total, to within a thousandth
+
+
+def extra_capacity(instance: Instance, seconds: float, kept: Floats | None = None) -> Extra:
+    """With `kept` lots, which may break no limit but capacity."""
+    if kept is not None:
+        return _extra_with_kept_lots(instance, seconds, kept)
+    if instance.is_plain:
+        greedy, proved = _greedy_extra(instance)[None], time_balance(instance).shortfall.max()
+    else:
+        greedy, proved = routed_extra(net_problem(instance), _available(instance)), 0.0
+    if greedy.sum() <= proved * 1.001:
+        return Extra(greedy, is_least=True)
+    solved = _solved_extra(instance, seconds) if instance.routing.setup_cost.size <= _MIP_CELLS else None
+    if solved is not None and (solved.is_least or solved.time.sum() < greedy.sum()):
+        return solved
+    return Extra(greedy, is_least=False)
+
+
+def _extra_with_kept_lots(instance: Instance, seconds: float, kept: Floats) -> Extra:
+    time, through = np.zeros(instance.routing.capacity.shape), kept.shape[1]
+    for broken in broken_limits(instance, kept):
+        resource = 0 if broken.resource is None else instance.routing.resources.index(broken.resource)
+        time[resource, instance.periods.index(broken.period)] = broken.amount
+    if through == len(instance.periods):
+        return Extra(time, is_least=True)
+    # Demand that may be lost needs no time. If it may not wait either, the remainder is just the later periods.
+    backlog_cost = np.where(net_problem(instance).may_be_lost[:, None], np.inf, item_values(instance, "backlog_cost"))
+    later = extra_capacity(Remainder(instance.replace(backlog_cost=backlog_cost), kept).instance, seconds)
+    time[:, through:] = later.time
+    return Extra(time, later.is_least)
+
+
+def _available(instance: Instance) -> Floats:
+    return instance.routing.capacity + instance.routing.overtime_limit
+
+
+def _solved_extra(instance: Instance, seconds: float) -> Extra | None:
+    """Minimises overtime and nothing else. Later overtime is a little cheaper, so it falls where the need arises."""
+    from bnp_dist.engines.compact.solve import solve_compact
+
+    available, costs = _available(instance), [name for name in ITEM_PARAMETERS if SCHEMA[name].unit.money]
+    is_limited = np.isfinite(available)
+    capacity = np.where(is_limited, np.minimum(available, MAX_VALUE), 0.0)
+    price = np.linspace(1.0009, 1.0, len(instance.periods)) * is_limited
+    free = {name: 0.0 for name in costs if name in ROUTE_PARAMETERS}
+    only_overtime = instance.replace(
+        **{name: np.where(np.isinf(item_values(instance, name)), np.inf, 0.0) for name in costs},
+        routes={item: [route | free for route in routes] for item, routes in (instance.routes or {}).items()},
+        resources=[
+            {"name": name, "capacity": capacity[r], "overtime_cost": price[r]}
+            for r, name in enumerate(instance.routing.resources)
+        ],
+    )
+    result = solve_compact(only_overtime, Settings(method="classic", time_limit=seconds))
+    if result.resources is None:
+        return None
+    return Extra(
+        np.array([resource.overtime for resource in result.resources]) * is_limited, result.status == "optimal"
+    )
+
+
+def _greedy_extra(instance: Instance) -> Floats:
+    """Starts from the shortfalls that are proved, and moves toward room for making each demand in its own period,
+    which always suffices. Bisection finds how far it must go, and then the period after which nothing is needed."""
+    net, available = net_problem(instance), most_time(instance)
+    proved = np.diff(np.maximum.accumulate(time_balance(instance).shortfall), prepend=0.0)
+    lot_for_lot = (net.unit_time * net.demand + net.setup_time * (net.demand > 0.0)).sum(axis=0)
+    more = np.maximum(lot_for_lot - available - proved, 0.0)
+
+    def extra(step: int, end: int) -> Floats:
+        return proved + more * (step / _STEPS) * (np.arange(len(more)) < end)
+
+    def suffices(step: int, end: int) -> bool:
+        return has_greedy_plan(net, (available + extra(step, end)) * (1.0 + 1e-12))  # room for rounding
+
+    step = bisect_left(range(_STEPS), True, key=lambda step: suffices(step, len(more)))
+    return extra(step, bisect_left(range(len(more)), True, key=lambda end: suffices(step, end)))

@@ -1,0 +1,1 @@
+"""What the item engine leaves to HiGHS."""

@@ -1,0 +1,1 @@
+"""A plan for people: its page, its plots, and how it differs from another."""
