@@ -5,20 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.diagnosis.routed_greedy import routed_extra
-from bnp_dist.diagnosis.shortage import most_time, time_balance
-from bnp_dist.engines.greedy import has_greedy_plan
+from bnp_dist.diagnosis.shortage import latest_demand, most_time, time_balance
+from bnp_dist.engines.greedy import greedy_lots, has_greedy_plan
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.instance import Instance, item_values
 from bnp_dist.model.kept import Remainder, broken_limits
 from bnp_dist.model.limits import MAX_VALUE
-from bnp_dist.model.net import net_problem
+from bnp_dist.model.net import NetProblem, net_problem
+from bnp_dist.model.routing import sum_by
 from bnp_dist.model.schema import ITEM_PARAMETERS, ROUTE_PARAMETERS, SCHEMA
 from bnp_dist.model.settings import Settings
 
 # Past this many routes x periods, a brief MIP solve gives nothing better than the greedy answer.
 _MIP_CELLS = 2_000
 _STEPS = 4096
+_ROUNDING = 1e-12  # the share of an item's demand that may be left over by rounding alone
 
 
 class Extra(NamedTuple):
@@ -101,3 +102,28 @@ def _greedy_extra(instance: Instance) -> Floats:
 
     step = bisect_left(range(_STEPS), True, key=lambda step: suffices(step, len(more)))
     return extra(step, bisect_left(range(len(more)), True, key=lambda end: suffices(step, end)))
+
+
+def routed_extra(net: NetProblem, available: Floats) -> Floats:
+    """The time that a greedy plan takes beyond what is `available`, [resource, period].
+
+    What that plan leaves over is made when it is due, on the route that this overloads least.
+    """
+    due, routes, items = latest_demand(net), np.arange(len(net.route_item)), np.arange(len(net.demand) + 1)
+    lots, needed = greedy_lots(net._replace(demand=due), available).production, np.cumsum(due, axis=1)
+    behind = needed - np.cumsum(np.add.reduceat(lots, net.first_routes), axis=1)
+    left_over = np.diff(np.maximum.accumulate(behind * (behind > _ROUNDING * needed), axis=1), axis=1, prepend=0.0)
+    used = net.unit_time * lots[net.use_route] + net.setup_time * (lots[net.use_route] > 0.0)
+    room = available - sum_by(net.use_resource, used, net.resources)
+    first_route, first_use = (
+        np.searchsorted(net.route_item, items),
+        np.searchsorted(net.route_item[net.use_route], items),
+    )
+    for i, t in np.argwhere(left_over > _ROUNDING * needed).tolist():
+        uses, own = slice(*first_use[i : i + 2]), routes[slice(*first_route[i : i + 2])]
+        route, resource = net.use_route[uses], net.use_resource[uses]
+        time = net.unit_time[uses, t] * left_over[i, t] + net.setup_time[uses, t] * (lots[route, t] == 0.0)
+        overload = np.bincount(route - own[0], np.maximum(time - np.maximum(room[resource, t], 0.0), 0.0), len(own))
+        is_chosen = route == own[overload.argmin()]
+        room[resource[is_chosen], t] -= time[is_chosen]
+    return np.where(-room > _ROUNDING * available, -room, 0.0)

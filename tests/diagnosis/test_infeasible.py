@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from bnp_dist.cli.inputs import add_input_arguments, read_input
+from bnp_dist.diagnosis.extra_capacity import routed_extra
 from bnp_dist.diagnosis.infeasible import explain, explain_kept
-from bnp_dist.diagnosis.routed_greedy import routed_extra
 from bnp_dist.diagnosis.shortage import most_time
 from bnp_dist.engines.greedy import has_greedy_plan
 from bnp_dist.formats.instance.write import write_instance

@@ -11,7 +11,7 @@ from bnp_dist.model.net import NetProblem
 # Of overload that is passed on, in units of what capacity is usually worth. The higher, the fewer setups are added.
 PRICES = 1.0, 4.0, 20.0, 200.0
 MOST_TRIALS = 1_000_000  # at each price
-MOST_ROUTED_CELLS = 100_000  # with routes the greedy method is a loop in Python, which nothing can interrupt
+MOST_ROUTED_CELLS = 100_000  # with routes the greedy method makes many passes, which nothing can interrupt
 TRIAL_EFFORT, PASS_EFFORT, CELL_EFFORT = 6e-8, 1e-4, 2e-8
 GREEDY_EFFORT = 2e-5, 1e-6  # per period, and with routes per route and period
 
