@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.heuristics.improve import Improver
-from bnp_dist.engines.item.heuristics.regions import WHOLE_CELLS
+from bnp_dist.engines.item.heuristics.regions import is_searched_whole
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import Lease, Report
@@ -23,7 +23,7 @@ FIRST_PATIENCE = 0.5
 
 def should_explore(net: NetProblem, lease: Lease) -> bool:
     """For a worker whose first lease to improve is this one."""
-    return lease.workers >= LEAST_WORKERS and lease.id % FOLLOWERS > 0 and net.setup_cost.size <= WHOLE_CELLS
+    return lease.workers >= LEAST_WORKERS and lease.id % FOLLOWERS > 0 and is_searched_whole(net)
 
 
 class Explorer:

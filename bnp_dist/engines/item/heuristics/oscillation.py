@@ -11,9 +11,8 @@ import numpy as np
 from bnp_dist.engines.item.heuristics.neighbourhoods import FIRST_SIZES, Guide, Neighbourhoods
 from bnp_dist.engines.item.heuristics.overload import overloaded, priced_cost
 from bnp_dist.engines.item.heuristics.regions import (
-    WHOLE_CELLS,
     choose_region,
-    is_long,
+    is_searched_whole,
     region_problem,
     regions_to_cover,
 )
@@ -40,8 +39,7 @@ class Oscillation:
         """Begins at the cheapest of the starts. The first is the root's, which also guides the search."""
         self._net, self._start, self._random = net, starts[0], random
         self._guide, self._sizes = Guide(net.largest_lot <= 0.0, self._start.relaxed_setups), list(FIRST_SIZES)
-        small = net.setup_cost.size <= WHOLE_CELLS and not is_long(net)
-        self._whole = Neighbourhoods(net, self._guide, random, self._sizes) if small else None
+        self._whole = Neighbourhoods(net, self._guide, random, self._sizes) if is_searched_whole(net) else None
         self._prices = FIRST_PRICE * self._start.capacity_value
         self._stalled = self._rounds = 0
         self.effort = 0.0

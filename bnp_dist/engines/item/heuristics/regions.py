@@ -36,6 +36,10 @@ def is_long(net: NetProblem) -> bool:
     return net.demand.shape[1] > LONG_HORIZON
 
 
+def is_searched_whole(net: NetProblem) -> bool:
+    return net.setup_cost.size <= WHOLE_CELLS and not is_long(net)
+
+
 def regions_to_cover(net: NetProblem) -> int:
     """Roughly."""
     routes, periods = net.setup_cost.shape

@@ -6,7 +6,7 @@ import numpy as np
 
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.heuristics.overload import priced_cost, without_noise
-from bnp_dist.engines.item.heuristics.regions import WHOLE_CELLS
+from bnp_dist.engines.item.heuristics.regions import is_searched_whole
 from bnp_dist.engines.item.lp.codec import Restrictions, encode
 from bnp_dist.engines.item.network.lot_costs import by_route, free_setups, network_problem
 from bnp_dist.engines.item.network.problem import cost_scale, typical_loads
@@ -65,7 +65,7 @@ def worth_starting_from(net: NetProblem, starts: list[Start]) -> list[Start]:
     """
     root = starts[0]
     gaps = [priced_cost(net, start.production, root.capacity_value) - root.bound for start in starts]
-    is_sharp = net.setup_cost.size > WHOLE_CELLS and gaps[0] < SHARP * (root.bound - net.constant)
+    is_sharp = not is_searched_whole(net) and gaps[0] < SHARP * (root.bound - net.constant)
     return [
         root,
         *(start for start, gap in zip(starts[1:], gaps[1:], strict=True) if not is_sharp or gap < FAR_BETTER * gaps[0]),
