@@ -11,8 +11,7 @@ from bnp_dist.model.errors import InputError
 if TYPE_CHECKING:
     from bnp_dist.model.instance import Instance
 
-_INSTANCES = (".json", ".csv", ".xlsx", "")
-_MODELS = (".mps", ".lp")
+_SUFFIXES = (".json", ".csv", ".xlsx", ".mps", ".lp", "")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,6 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from bnp_dist.files import write
+
     reading = (
         args.input,
         args.set,
@@ -60,23 +61,13 @@ def run(args: argparse.Namespace) -> int:
     output = args.template or args.output
     _check_output(output, args.force)
     instance = _template() if args.template else read_input(args)
-    output.parent.mkdir(parents=True, exist_ok=True)
-    if output.suffix.lower() in _MODELS:
-        from bnp_dist.engines.compact.export import write_model
-        from bnp_dist.formats.atomic import replacing
-
-        with replacing(output) as temporary:
-            write_model(instance, temporary)
-    else:
-        from bnp_dist.formats.instance.write import write_instance
-
-        write_instance(output, instance)
+    write(instance, output)
     print(f"Wrote {output}", file=sys.stderr)
     return 0
 
 
 def _check_output(path: Path, force: bool) -> None:
-    if path.suffix.lower() not in _INSTANCES + _MODELS:
+    if path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: cannot write {path.suffix}; use .json, .csv, .xlsx, .mps, .lp, or a folder's name")
     if not path.suffix:
         if path.exists() and (not path.is_dir() or any(path.iterdir())):

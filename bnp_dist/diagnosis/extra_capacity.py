@@ -34,7 +34,7 @@ def extra_capacity(instance: Instance, seconds: float, kept: Floats | None = Non
     if instance.is_plain:
         greedy, proved = _greedy_extra(instance)[None], time_balance(instance).shortfall.max()
     else:
-        greedy, proved = routed_extra(net_problem(instance), _available(instance)), 0.0
+        greedy, proved = routed_extra(net_problem(instance), most_time(instance)), 0.0
     if greedy.sum() <= proved * 1.001:
         return Extra(greedy, is_least=True)
     solved = _solved_extra(instance, seconds) if instance.routing.setup_cost.size <= _MIP_CELLS else None
@@ -57,15 +57,11 @@ def _extra_with_kept_lots(instance: Instance, seconds: float, kept: Floats) -> E
     return Extra(time, later.is_least)
 
 
-def _available(instance: Instance) -> Floats:
-    return instance.routing.capacity + instance.routing.overtime_limit
-
-
 def _solved_extra(instance: Instance, seconds: float) -> Extra | None:
     """Minimises overtime and nothing else. Later overtime is a little cheaper, so it falls where the need arises."""
     from bnp_dist.engines.compact.solve import solve_compact
 
-    available, costs = _available(instance), [name for name in ITEM_PARAMETERS if SCHEMA[name].unit.money]
+    available, costs = most_time(instance), [name for name in ITEM_PARAMETERS if SCHEMA[name].unit.money]
     is_limited = np.isfinite(available)
     capacity = np.where(is_limited, np.minimum(available, MAX_VALUE), 0.0)
     price = np.linspace(1.0009, 1.0, len(instance.periods)) * is_limited
@@ -89,7 +85,7 @@ def _solved_extra(instance: Instance, seconds: float) -> Extra | None:
 def _greedy_extra(instance: Instance) -> Floats:
     """Starts from the shortfalls that are proved, and moves toward room for making each demand in its own period,
     which always suffices. Bisection finds how far it must go, and then the period after which nothing is needed."""
-    net, available = net_problem(instance), most_time(instance)
+    net, available = net_problem(instance), most_time(instance).ravel()
     proved = np.diff(np.maximum.accumulate(time_balance(instance).shortfall), prepend=0.0)
     lot_for_lot = (net.unit_time * net.demand + net.setup_time * (net.demand > 0.0)).sum(axis=0)
     more = np.maximum(lot_for_lot - available - proved, 0.0)

@@ -51,8 +51,8 @@ def time_balance(instance: Instance, resources: Sequence[int] | None = None) -> 
 
 
 def most_time(instance: Instance) -> Floats:
-    """The capacity with all its overtime, in the shape of `instance.capacity`."""
-    return (instance.routing.capacity + instance.routing.overtime_limit).reshape(instance.capacity.shape)
+    """The capacity with all its overtime, [resource, period]."""
+    return instance.routing.capacity + instance.routing.overtime_limit
 
 
 def first_shortage(instance: Instance) -> Shortage | None:
@@ -117,7 +117,7 @@ def _balance(instance: Instance, net: NetProblem, resources: Sequence[int]) -> T
     return TimeBalance(
         making=np.cumsum((least(net.unit_time) * due).sum(axis=0)),
         setting_up=np.cumsum((least(net.setup_time) * is_first).sum(axis=0)),
-        available=np.cumsum(np.atleast_2d(most_time(instance))[list(resources)].sum(axis=0)),
+        available=np.cumsum(most_time(instance)[list(resources)].sum(axis=0)),
     )
 
 

@@ -73,11 +73,6 @@ def generated_name(design: Design, seed: int, plant: Plant = TRIGEIRO_PLANT) -> 
     )
 
 
-def is_public(name: str) -> bool:
-    """Whether this is the name of one of Trigeiro's own X instances."""
-    return _PUBLIC.fullmatch(name) is not None
-
-
 def design_of(name: str) -> Design | None:
     """What a public or a generated instance's name says about it; None for any other name."""
     if match := _PUBLIC.fullmatch(name):

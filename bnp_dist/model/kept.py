@@ -1,6 +1,7 @@
 """What is left to plan when the lots of the first periods stand, as an instance of its own with the same costs."""
 
 from collections.abc import Collection
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from bnp_dist.model.instance import Instance, item_values
 from bnp_dist.model.limits import MAX_VALUE
 from bnp_dist.model.net import NetProblem, net_problem
 from bnp_dist.model.plan import Plan
-from bnp_dist.model.routing import ROUTES, SEVERAL_RESOURCES, Routing, Stated
+from bnp_dist.model.routing import ROUTES, SEVERAL_RESOURCES, Routing, explicit_routes
 from bnp_dist.model.schema import NET_SCHEMA, RESOURCE_PARAMETERS, ROUTE_PARAMETERS, USE_PARAMETERS
 from bnp_dist.model.tolerances import STOCK_TOLERANCE
 
@@ -136,22 +137,16 @@ def _open_periods(instance: Instance, net: NetProblem, through: int, lead: int) 
         {"capacity": capacity} | ({"overtime_cost": cost, "overtime_limit": limit} if limit.any() else {})
         for capacity, cost, limit in zip(*rows, strict=True)
     ]
+    numbers = {name: later(getattr(net, name)) for name in ROUTE_PARAMETERS + USE_PARAMETERS}
     if not (instance.resources or instance.routes or lead):
-        numbers = {name: later(getattr(net, name)) for name in ROUTE_PARAMETERS + USE_PARAMETERS}
         return arguments | times[0] | {name: np.vstack([values, values[-1]]) for name, values in numbers.items()}
 
     # An idle period has no capacity, so a setup that takes any time at all cannot be made in it.
-    of_uses = {name: later(getattr(net, name), idle=1.0 * (name == "setup_time")) for name in USE_PARAMETERS}
-    uses: list[Stated] = [{} for _ in routing.routes]
-    for u, (k, r) in enumerate(zip(net.use_route.tolist(), net.use_resource.tolist(), strict=True)):
-        uses[k][routing.resources[r]] = {name: values[u] for name, values in of_uses.items()}
-    timeless = {
-        routing.resources[0]: {"unit_time": 0.0, "setup_time": later(np.zeros(len(instance.periods)), idle=1.0)}
-    }
-    routes: list[list[Stated]] = [[] for _ in instance.items]
-    for k, (i, name) in enumerate(zip(net.route_item.tolist(), routing.routes, strict=True)):
-        costs = {key: later(getattr(net, key)[k]) for key in ROUTE_PARAMETERS}
-        routes[i].append({"name": name, "uses": uses[k] or (timeless if lead else {})} | costs)
+    barred = numbers["setup_time"][:, :lead] = 1.0
+    no_time = {"unit_time": 0.0, "setup_time": later(np.zeros(len(instance.periods)), idle=barred)}
+    routes, timeless = explicit_routes(routing._replace(**numbers)), {routing.resources[0]: no_time}
+    for route in chain(*routes) if lead else ():
+        route["uses"] = route["uses"] or timeless
     resources = [{"name": name} | time for name, time in zip(routing.resources, times, strict=True)]
     return arguments | {"resources": resources, "routes": [*routes, [{"uses": timeless}]], "setup_cost": 0.0}
 

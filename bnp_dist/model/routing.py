@@ -137,6 +137,30 @@ def flatten(
     return Routing(resources=names, routes=tuple(route["name"] for _, route in flat), **arrays)
 
 
+def explicit_routes(routing: Routing) -> list[list[Stated]]:
+    """Each item's routes, with every number stated."""
+    routes: list[Stated] = [
+        {"name": name, "uses": {}} | {key: getattr(routing, key)[k] for key in ROUTE_PARAMETERS}
+        for k, name in enumerate(routing.routes)
+    ]
+    for u, (k, r) in enumerate(zip(routing.use_route, routing.use_resource, strict=True)):
+        routes[k]["uses"][routing.resources[r]] = {key: getattr(routing, key)[u] for key in USE_PARAMETERS}
+    by_item: list[list[Stated]] = [[] for _ in range(routing.route_item[-1] + 1)]
+    for i, route in zip(routing.route_item, routes, strict=True):
+        by_item[i].append(route)
+    return by_item
+
+
+def as_json(stated: Any) -> Any:
+    """Resources, routes or any part of them, with one number for a parameter that is the same in all periods."""
+    if isinstance(stated, np.ndarray | np.floating):
+        numbers = [int(value) if value.is_integer() else value for value in np.atleast_1d(stated).tolist()]
+        return numbers[0] if len(set(numbers)) == 1 else numbers
+    if isinstance(stated, Mapping):
+        return {key: as_json(value) for key, value in stated.items()}
+    return [*map(as_json, stated)] if _is_list(stated) else stated
+
+
 def features_of(parameters: Parameters[Any], resources: int, route_item: Ints, use_route: Ints) -> tuple[str, ...]:
     """What a problem has beyond the *plain* one, in which each item has one route, on the only resource."""
     has = {SEVERAL_RESOURCES: resources > 1}

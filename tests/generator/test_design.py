@@ -1,6 +1,6 @@
 import pytest
 
-from bnp_dist.generator.design import Design, design_of, generated_name, is_public
+from bnp_dist.generator.design import Design, design_of, generated_name
 
 
 def test_a_generated_name_gives_the_same_levels_as_a_public_one_but_is_not_public():
@@ -9,7 +9,6 @@ def test_a_generated_name_gives_the_same_levels_as_a_public_one_but_is_not_publi
     name = generated_name(design, 1)
     assert name == "gen-10x20-var25-tbo4-setup43-cap95-seed1"
     assert design_of(name) == design
-    assert is_public("X11429A") and not is_public(name)
 
 
 def test_any_levels_survive_in_a_name():
@@ -19,4 +18,4 @@ def test_any_levels_survive_in_a_name():
 
 @pytest.mark.parametrize("name", ["G30", "X11429", "X11329A", "X11429A2", "gen-10x20", "easy"])
 def test_other_names_say_nothing(name):
-    assert design_of(name) is None and not is_public(name)
+    assert design_of(name) is None

@@ -16,7 +16,7 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.limits import MAX_VALUE, check_size, number_fault
-from bnp_dist.model.routing import Stated
+from bnp_dist.model.routing import Stated, as_json
 from bnp_dist.model.schema import (
     DEFAULTS,
     FEATURES,
@@ -50,10 +50,12 @@ def write_json(path: Path, instance: Instance) -> None:
     """Writes an item a line. A parameter that is the same in all periods becomes one number."""
     top: dict[str, Any] = {"version": format_version(instance), "periods": instance.periods}
     if instance.resources is None:
-        top |= {name: _plain(values) for name in RESOURCE_PARAMETERS if (values := getattr(instance, name)) is not None}
+        top |= {
+            name: as_json(values) for name in RESOURCE_PARAMETERS if (values := getattr(instance, name)) is not None
+        }
     lines = [f"  {_dump(key)}: {_dump(value)}," for key, value in top.items()]
     if instance.resources is not None:
-        lines += ['  "resources": [', ",\n".join(f"    {_dump(_written(x))}" for x in instance.resources), "  ],"]
+        lines += ['  "resources": [', ",\n".join(f"    {_dump(as_json(x))}" for x in instance.resources), "  ],"]
     lines += ['  "items": [', ",\n".join(f"    {_dump(item)}" for item in _items(instance)), "  ]"]
     with replacing(path) as temporary:
         temporary.write_text("\n".join(["{", *lines, "}\n"]), encoding="utf-8")
@@ -63,16 +65,10 @@ def _items(instance: Instance) -> Iterator[dict[str, Any]]:
     arrays = {name: values for name in ITEM_PARAMETERS if (values := getattr(instance, name)) is not None}
     users = {name: SCHEMA[name].users(x) for name, x in arrays.items() if (x != DEFAULTS.get(name, np.nan)).any()}
     for i, item in enumerate(instance.items):
-        own = {name: _plain(arrays[name][i], shorten=name != "demand") for name in users if users[name][i]}
+        own = {name: as_json(arrays[name][i]) for name in users if users[name][i]}
+        own["demand"] = own["demand"] if isinstance(own["demand"], list) else [own["demand"]] * len(instance.periods)
         routes = (instance.routes or {}).get(item)
-        yield {"name": item} | own | ({"routes": list(map(_written, routes))} if routes else {})
-
-
-def _written(stated: Any) -> Any:
-    """A resource or a route, or any part of one."""
-    if isinstance(stated, dict):
-        return {key: _written(value) for key, value in stated.items()}
-    return stated if isinstance(stated, str) else _plain(stated)
+        yield {"name": item} | own | ({"routes": as_json(routes)} if routes else {})
 
 
 class _Whole(str):
@@ -219,11 +215,6 @@ def _number(given: Any, place: str, period: str | None = None) -> float:
         return value
     fault = number_fault(float(given)) if is_number else f"is {_dump(given)[:40]}, not a number"
     raise InputError(f"{place}{'' if period is None else f', period {period!r},'} {fault}")
-
-
-def _plain(values: Floats, shorten: bool = True) -> float | list[float]:
-    numbers = [int(value) if value.is_integer() else value for value in np.atleast_1d(values).tolist()]
-    return numbers[0] if shorten and len(set(numbers)) == 1 else numbers
 
 
 def _dump(value: Any) -> str:

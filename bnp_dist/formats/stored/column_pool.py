@@ -18,6 +18,7 @@ class StoredColumns(NamedTuple):
     columns: Columns
     items: list[str]
     periods: list[str]
+    routes: list[list[str]]  # of each item; blank where no item has several
 
 
 def write_columns(path: Path, instance: Instance, columns: Columns) -> None:
@@ -38,11 +39,6 @@ def write_columns(path: Path, instance: Instance, columns: Columns) -> None:
 
 
 def read_columns(path: Path) -> StoredColumns:
-    return read_columns_and_routes(path)[0]
-
-
-def read_columns_and_routes(path: Path) -> tuple[StoredColumns, list[list[str]]]:
-    """With the names of each item's routes, which are blank where no item has several."""
     table, header, _ = read_table(path, "columns", _VERSION)
 
     def matrix(name: str) -> np.ndarray:
@@ -50,6 +46,5 @@ def read_columns_and_routes(path: Path) -> tuple[StoredColumns, list[list[str]]]
         return np.array(lists.flatten()).reshape(-1, lists.type.list_size)
 
     columns = Columns(header["kind"], np.array(table["block"], np.int64), matrix("setups"), matrix("production"))
-    return StoredColumns(columns, header["items"], header["periods"]), header.get(
-        "routes", [[""]] * len(header["items"])
-    )
+    routes = header.get("routes", [[""]] * len(header["items"]))
+    return StoredColumns(columns, header["items"], header["periods"], routes)

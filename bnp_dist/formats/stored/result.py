@@ -1,6 +1,5 @@
 """result.arrow: a row per item and period with the instance and the plan, and the rest of the result in the header."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +14,7 @@ from bnp_dist.model.arrays import Ints
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Milestone, Result, plan_fields
+from bnp_dist.model.routing import as_json
 from bnp_dist.model.schema import ONE_PER_ITEM, RESOURCE_PARAMETERS, SCHEMA
 from bnp_dist.model.settings import Settings
 
@@ -58,7 +58,7 @@ def write_result(
         "hardware": hardware(),
     }
     if version > 1:
-        header |= {"resources": _as_json(instance.resources), "routes": _as_json(instance.routes)}
+        header |= {"resources": as_json(instance.resources), "routes": as_json(instance.routes)}
         if result.plan is not None:
             order, ends = _route_order(instance)
             for name, lots in (("route_production", result.plan.production), ("route_setups", result.plan.setups)):
@@ -99,15 +99,6 @@ def _route_order(instance: Instance) -> tuple[Ints, Ints]:
     periods = len(instance.periods)
     row = (instance.routing.route_item[:, None] * periods + np.arange(periods)).ravel()
     return np.argsort(row, kind="stable"), np.cumsum(np.bincount(row + 1))
-
-
-def _as_json(stated: Any) -> Any:
-    """Resources or routes, with one number for a parameter that is the same in all periods."""
-    if isinstance(stated, np.ndarray):
-        return stated[0].item() if (stated == stated[0]).all() else stated.tolist()
-    if isinstance(stated, Mapping):
-        return {key: _as_json(value) for key, value in stated.items()}
-    return [*map(_as_json, stated)] if isinstance(stated, tuple) else stated
 
 
 def _texts(names: tuple[str, ...]) -> pa.Array:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from bnp_dist.formats.stored.column_pool import COLUMNS_FILE, read_columns_and_routes
+from bnp_dist.formats.stored.column_pool import COLUMNS_FILE, read_columns
 from bnp_dist.formats.stored.result import RESULT_FILE, read_result
 from bnp_dist.model.arrays import Flags, Ints
 from bnp_dist.model.columns import Columns, WarmStart
@@ -59,7 +59,7 @@ def _earlier_setups(source: Path | str, result: Result, instance: Instance) -> F
 
 def _earlier_columns(path: Path, instance: Instance, method: str) -> Columns:
     """An item's plan makes a new period's demand in that period. A period's pattern leaves a new item out."""
-    (earlier, items, periods), routes = read_columns_and_routes(path)
+    earlier, items, periods, routes = read_columns(path)
     kind = "period" if method == "period" else "item"
     if earlier.kind != kind:
         raise InputError(

@@ -28,7 +28,7 @@ def test_a_stored_pool_has_the_documented_schema(tmp_path, method):
     table = feather.read_table(tmp_path / "columns.arrow")
     assert table.column_names == ["block", "name", "setups", "production"]
     assert table.schema.metadata[b"format_version"] == b"1"
-    columns, items, periods = read_columns(tmp_path / "columns.arrow")
+    columns, items, periods, _ = read_columns(tmp_path / "columns.arrow")
     assert (columns.kind, tuple(items), tuple(periods)) == (method.removesuffix("-highs"), SMALL.items, SMALL.periods)
     assert columns.production.tolist() == table["production"].to_pylist() != []
     if columns.kind == "item":

@@ -81,8 +81,8 @@ class IntegerProgram:
         } | {f"mip_heuristic_run_{name}": False for name in UNINTERRUPTIBLE_HEURISTICS}
 
     def _plan(self, values: Floats) -> Plan:
-        scaled, variables = self._scaled, self._model.mip.variables
-        lost = values[variables["lost"]] * scaled.quantity if "lost" in variables else None
+        variables = self._model.mip.variables
+        lost = values[variables["lost"]] * self._scaled.quantity if "lost" in variables else None
         return self._net.clean_plan(self._program.lots(values), values[variables["setup"]] > 0.5, lost)
 
     def _go_on(self, node: Node, own: MipNode) -> list[Node]:

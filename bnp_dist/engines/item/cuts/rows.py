@@ -1,8 +1,8 @@
 """Turns the names of a node's cuts into rows of its master."""
 
-from bnp_dist.engines.item.cuts.covers import CODES, write_cover
+from bnp_dist.engines.item.cuts.covers import CODES, LEAST_CODE, write_cover
 from bnp_dist.engines.item.cuts.item_cuts import write_item_cut
-from bnp_dist.engines.item.cuts.overflows import LEAST_CODE, write_overflow
+from bnp_dist.engines.item.cuts.overflows import write_overflow
 from bnp_dist.engines.item.network.cut_table import (
     BEGIN,
     BITS,

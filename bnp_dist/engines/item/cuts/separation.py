@@ -2,9 +2,9 @@
 
 import math
 
-from bnp_dist.engines.item.cuts.cover_separation import find_cover
+from bnp_dist.engines.item.cuts.covers import find_cover
 from bnp_dist.engines.item.cuts.item_cuts import FRACTION, WHOLE, write_item_cut, write_steps
-from bnp_dist.engines.item.cuts.overflow_separation import find_overflow
+from bnp_dist.engines.item.cuts.overflows import find_overflow
 from bnp_dist.engines.item.network.cut_table import (
     BEGIN,
     END,

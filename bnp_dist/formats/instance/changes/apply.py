@@ -7,10 +7,9 @@ import numpy as np
 
 from bnp_dist.formats.instance.changes.change import Change, set_option
 from bnp_dist.formats.instance.changes.scope import masks
-from bnp_dist.formats.instance.routes import explicit_routes
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance, item_values
-from bnp_dist.model.routing import SOLE_RESOURCE, Stated
+from bnp_dist.model.routing import SOLE_RESOURCE, Stated, explicit_routes
 from bnp_dist.model.schema import RESOURCE_PARAMETERS, ROUTE_PARAMETERS, SCHEMA, USE_PARAMETERS
 
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnp_dist.formats.instance.routes import explicit_routes
 from bnp_dist.formats.instance.tables.block import Block, names_along
 from bnp_dist.formats.instance.tables.grid import Grid, Label, tidy
 from bnp_dist.formats.instance.tables.horizon import Gaps, Horizon
@@ -15,7 +14,7 @@ from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_tot
 from bnp_dist.formats.instance.tables.write import Row
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
-from bnp_dist.model.routing import SOLE_RESOURCE, Stated
+from bnp_dist.model.routing import SOLE_RESOURCE, Stated, explicit_routes
 from bnp_dist.model.schema import (
     ITEM_PARAMETERS,
     RESOURCE_PARAMETERS,

@@ -10,7 +10,7 @@ from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.cuts.covers import CODES, LENGTH_SHIFT
 from bnp_dist.engines.item.lp.warm_start import HAS_PARTS
-from bnp_dist.engines.item.network import cut_table as cut_table
+from bnp_dist.engines.item.network import cut_table
 from bnp_dist.engines.item.network.cut_table import BEGIN, BITS, COVER, CUT, CUT_ITEM, END, FLAG, JOINED
 from bnp_dist.engines.item.network.problem import PER_SETUP, PER_UNIT
 from bnp_dist.generator.design import SHAPES
@@ -23,7 +23,7 @@ from tests.random_instances import random_instance
 
 @pytest.fixture(autouse=True)
 def always_cuts(monkeypatch):
-    monkeypatch.setattr(cut_table, "LONG_HORIZON", 0)
+    monkeypatch.setattr(cut_table, "MANY_PERIODS", 0)
 
 
 def named_covers(net, rng, count):
