@@ -1,12 +1,11 @@
 """How much more capacity, in which periods, makes an infeasible instance feasible. Every answer rests on a plan."""
 
-from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
 
 from bnp_dist.diagnosis.shortage import latest_demand, most_time, time_balance
-from bnp_dist.engines.greedy import greedy_lots, has_greedy_plan
+from bnp_dist.engines.greedy import greedy_lots
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.instance import Instance, item_values
 from bnp_dist.model.kept import Remainder, broken_limits
@@ -18,7 +17,6 @@ from bnp_dist.model.settings import Settings
 
 # Past this many routes x periods, a brief MIP solve gives nothing better than the greedy answer.
 _MIP_CELLS = 2_000
-_STEPS = 4096
 _ROUNDING = 1e-12  # the share of an item's demand that may be left over by rounding alone
 
 
@@ -31,11 +29,8 @@ def extra_capacity(instance: Instance, seconds: float, kept: Floats | None = Non
     """With `kept` lots, which may break no limit but capacity."""
     if kept is not None:
         return _extra_with_kept_lots(instance, seconds, kept)
-    if instance.is_plain:
-        greedy, proved = _greedy_extra(instance)[None], time_balance(instance).shortfall.max()
-    else:
-        greedy, proved = routed_extra(net_problem(instance), most_time(instance)), 0.0
-    if greedy.sum() <= proved * 1.001:
+    greedy = greedy_extra(net_problem(instance), most_time(instance))
+    if greedy.sum() <= time_balance(instance).shortfall.max() * 1.001:
         return Extra(greedy, is_least=True)
     solved = _solved_extra(instance, seconds) if instance.routing.setup_cost.size <= _MIP_CELLS else None
     if solved is not None and (solved.is_least or solved.time.sum() < greedy.sum()):
@@ -82,25 +77,7 @@ def _solved_extra(instance: Instance, seconds: float) -> Extra | None:
     )
 
 
-def _greedy_extra(instance: Instance) -> Floats:
-    """Starts from the shortfalls that are proved, and moves toward room for making each demand in its own period,
-    which always suffices. Bisection finds how far it must go, and then the period after which nothing is needed."""
-    net, available = net_problem(instance), most_time(instance).ravel()
-    proved = np.diff(np.maximum.accumulate(time_balance(instance).shortfall), prepend=0.0)
-    lot_for_lot = (net.unit_time * net.demand + net.setup_time * (net.demand > 0.0)).sum(axis=0)
-    more = np.maximum(lot_for_lot - available - proved, 0.0)
-
-    def extra(step: int, end: int) -> Floats:
-        return proved + more * (step / _STEPS) * (np.arange(len(more)) < end)
-
-    def suffices(step: int, end: int) -> bool:
-        return has_greedy_plan(net, (available + extra(step, end)) * (1.0 + 1e-12))  # room for rounding
-
-    step = bisect_left(range(_STEPS), True, key=lambda step: suffices(step, len(more)))
-    return extra(step, bisect_left(range(len(more)), True, key=lambda end: suffices(step, end)))
-
-
-def routed_extra(net: NetProblem, available: Floats) -> Floats:
+def greedy_extra(net: NetProblem, available: Floats) -> Floats:
     """The time that a greedy plan takes beyond what is `available`, [resource, period].
 
     What that plan leaves over is made when it is due, on the route that this overloads least.
@@ -109,13 +86,16 @@ def routed_extra(net: NetProblem, available: Floats) -> Floats:
     lots, needed = greedy_lots(net._replace(demand=due), available).production, np.cumsum(due, axis=1)
     behind = needed - np.cumsum(np.add.reduceat(lots, net.first_routes), axis=1)
     left_over = np.diff(np.maximum.accumulate(behind * (behind > _ROUNDING * needed), axis=1), axis=1, prepend=0.0)
+    has_choice = np.bincount(net.route_item)[:, None] > 1
+    left_over[left_over <= _ROUNDING * needed] = 0.0
+    lots += (left_over * ~has_choice)[net.route_item]
     used = net.unit_time * lots[net.use_route] + net.setup_time * (lots[net.use_route] > 0.0)
     room = available - sum_by(net.use_resource, used, net.resources)
     first_route, first_use = (
         np.searchsorted(net.route_item, items),
         np.searchsorted(net.route_item[net.use_route], items),
     )
-    for i, t in np.argwhere(left_over > _ROUNDING * needed).tolist():
+    for i, t in np.argwhere(left_over * has_choice).tolist():
         uses, own = slice(*first_use[i : i + 2]), routes[slice(*first_route[i : i + 2])]
         route, resource = net.use_route[uses], net.use_resource[uses]
         time = net.unit_time[uses, t] * left_over[i, t] + net.setup_time[uses, t] * (lots[route, t] == 0.0)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bnp_dist.cli.inputs import add_input_arguments, read_input
-from bnp_dist.diagnosis.extra_capacity import routed_extra
+from bnp_dist.diagnosis.extra_capacity import greedy_extra
 from bnp_dist.diagnosis.infeasible import explain, explain_kept
 from bnp_dist.diagnosis.shortage import most_time
 from bnp_dist.engines.greedy import has_greedy_plan
@@ -27,7 +27,7 @@ SHORT = Instance(
 def with_printed_extra(instance, text):
     printed = dict(re.findall(r"period '(\w+)': (\S+) more", text))
     extra = np.array([float(printed.get(period, "0").replace(",", "")) for period in instance.periods])
-    return instance.replace(capacity=most_time(instance) + extra, overtime_cost=None, overtime_limit=None), extra
+    return instance.replace(capacity=most_time(instance)[0] + extra, overtime_cost=None, overtime_limit=None), extra
 
 
 def test_names_every_short_period_and_offers_overtime():
@@ -114,7 +114,7 @@ def test_with_kept_lots_the_extra_capacity_is_in_the_later_periods():
 def test_the_greedy_extra_time_of_a_plant_is_enough():
     for instance in (random_plant(seed, items=3, periods=4) for seed in range(30)):
         available = instance.routing.capacity / 3
-        capacities = available + routed_extra(net_problem(instance), available)
+        capacities = available + greedy_extra(net_problem(instance), available)
         resources = [
             {"name": name, "capacity": c} for name, c in zip(instance.routing.resources, capacities, strict=True)
         ]
@@ -136,7 +136,7 @@ def test_the_extra_capacity_as_printed_is_enough(time_limit):
         widened, extra = with_printed_extra(instance, text)
         assert optimum(widened) is not None, text
         if "the least that will do" in text:
-            plain = widened.replace(capacity=most_time(instance), unit_cost=0, overtime_cost=1)
+            plain = widened.replace(capacity=most_time(instance)[0], unit_cost=0, overtime_cost=1)
             assert extra.sum() == pytest.approx(optimum(plain), rel=0.002, abs=0.05), text
 
 
