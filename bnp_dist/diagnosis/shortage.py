@@ -39,15 +39,15 @@ class Shortage(NamedTuple):
     balance: TimeBalance
 
 
-def time_balance(instance: Instance, resources: Sequence[int] | None = None) -> TimeBalance:
-    """Of some resources together, or all.
+def time_balance(instance: Instance) -> TimeBalance:
+    """Of all resources together.
 
     It charges every unit the least unit time of the routes and periods in which it could be made, and every item one
     setup: the shortest of those that come early enough for its first demand. Demand that may be late is due in the
     last period, and demand that may be lost takes no time.
     """
     net = net_problem(instance)
-    return _balance(instance, net, range(net.resources) if resources is None else resources)
+    return _balance(instance, net, range(net.resources))
 
 
 def most_time(instance: Instance) -> Floats:

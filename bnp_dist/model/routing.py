@@ -1,6 +1,7 @@
 """Resources and routes: as a caller states them, and as flat arrays."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -42,10 +43,7 @@ class Routing(Flat):
 
     @property
     def routes_by_item(self) -> list[list[str]]:
-        names: list[list[str]] = [[] for _ in range(self.route_item[-1] + 1)]
-        for item, name in zip(self.route_item.tolist(), self.routes, strict=True):
-            names[item].append(name)
-        return names
+        return [[self.routes[k] for k in own] for _, own in groupby(range(len(self.routes)), self.route_item.item)]
 
 
 def sum_by(group: Ints, values: np.ndarray, groups: int) -> Floats:
@@ -145,10 +143,7 @@ def explicit_routes(routing: Routing) -> list[list[Stated]]:
     ]
     for u, (k, r) in enumerate(zip(routing.use_route, routing.use_resource, strict=True)):
         routes[k]["uses"][routing.resources[r]] = {key: getattr(routing, key)[u] for key in USE_PARAMETERS}
-    by_item: list[list[Stated]] = [[] for _ in range(routing.route_item[-1] + 1)]
-    for i, route in zip(routing.route_item, routes, strict=True):
-        by_item[i].append(route)
-    return by_item
+    return [[routes[k] for k in own] for _, own in groupby(range(len(routes)), routing.route_item.item)]
 
 
 def as_json(stated: Any) -> Any:

@@ -16,9 +16,7 @@ from bnp_dist.engines.compact.units import Scaled, rescale
 from bnp_dist.engines.item.batches.nodes import MipNode, pack, unpack
 from bnp_dist.engines.item.batches.relaxation import item_batches, tightened
 from bnp_dist.engines.item.highs.node_program import TOLERANCE, Limit, NodeProgram, Step
-from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
-from bnp_dist.model.plan import Plan
 from bnp_dist.model.tolerances import SMALLEST_GAP
 from bnp_dist.search.lease import Node
 
@@ -60,7 +58,7 @@ class IntegerProgram:
             return Step(node.bound, self._go_on(node, own._replace(tries=LAST_TRY)), None, effort)
         info, plan = highs.getInfo(), None
         if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
-            plan = self._plan(np.array(highs.getSolution().col_value))
+            plan = self._net.clean_plan(*self._program.lots(np.array(highs.getSolution().col_value), 0.5))
         is_empty = status in (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
         bound = node.bound
         if self._is_trusted and (is_empty or status in (Status.kOptimal, Status.kInterrupt)):
@@ -79,11 +77,6 @@ class IntegerProgram:
             "mip_abs_gap": 0.0,
             "objective_bound": cutoff / self._scaled.money,
         } | {f"mip_heuristic_run_{name}": False for name in UNINTERRUPTIBLE_HEURISTICS}
-
-    def _plan(self, values: Floats) -> Plan:
-        variables = self._model.mip.variables
-        lost = values[variables["lost"]] * self._scaled.quantity if "lost" in variables else None
-        return self._net.clean_plan(self._program.lots(values), values[variables["setup"]] > 0.5, lost)
 
     def _go_on(self, node: Node, own: MipNode) -> list[Node]:
         """The node with a larger allowance or, if it has had the largest, its two halves."""

@@ -10,12 +10,7 @@ import numpy as np
 
 from bnp_dist.engines.item.heuristics.neighbourhoods import FIRST_SIZES, Guide, Neighbourhoods
 from bnp_dist.engines.item.heuristics.overload import overloaded, priced_cost
-from bnp_dist.engines.item.heuristics.regions import (
-    choose_region,
-    is_searched_whole,
-    region_problem,
-    regions_to_cover,
-)
+from bnp_dist.engines.item.heuristics.regions import choose_region, is_searched_whole, region_problem, regions_to_cover
 from bnp_dist.engines.item.heuristics.start import Start
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem

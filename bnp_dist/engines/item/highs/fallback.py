@@ -41,7 +41,7 @@ def solve_on_highs(stated: NetProblem, node: Node, seconds_left: Callable[[], fl
         return Step(node.bound, _split(node, restrictions, np.full(setup.shape, 0.5)))
     values = np.array(highs.getSolution().col_value)
     bound = max(node.bound, scaled.money * highs.getInfo().objective_function_value)
-    plan = stated_plan(stated, program.lots(values), values[setup] > TOLERANCE)
+    plan = stated_plan(stated, *program.lots(values, TOLERANCE)[:2])
     return Step(bound, _split(node._replace(bound=bound), restrictions, values[setup]), plan)
 
 

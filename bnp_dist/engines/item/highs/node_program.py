@@ -77,6 +77,9 @@ class NodeProgram:
             require(highs.addRow(least, most, len(columns), columns, factors[factors != 0.0]), "a branching row")
         return highs
 
-    def lots(self, values: Floats) -> Floats:
-        """In the problem's own units."""
-        return self.model.production(values) * self.scaled.lot_quantity
+    def lots(self, values: Floats, least_setup: float) -> Plan:
+        """In the problem's own units, and with HiGHS's noise."""
+        lost, lots = self.model.mip.variables.get("lost"), self.model.production(values) * self.scaled.lot_quantity
+        return Plan(
+            lots, values[self._setup] > least_setup, None if lost is None else values[lost] * self.scaled.quantity
+        )

@@ -7,14 +7,7 @@ import numpy as np
 from bnp_dist.engines.item.network.decisions import Decisions
 from bnp_dist.engines.item.network.lots import cover_in_block, opening_cost, wait_in_block
 from bnp_dist.engines.item.network.prices import Prices, new_prices, price_block, start_prices
-from bnp_dist.engines.item.network.problem import (
-    BACKLOG_COST,
-    DEMAND,
-    Problem,
-    as_plain,
-    has_hubs,
-    routes_of,
-)
+from bnp_dist.engines.item.network.problem import BACKLOG_COST, DEMAND, Problem, as_plain, has_hubs, routes_of
 from bnp_dist.engines.jit.arrays import aligned_zeros
 from bnp_dist.engines.jit.lanes import (
     ALL_LANES,

@@ -15,13 +15,7 @@ from bnp_dist.formats.instance.tables.write import Row
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.routing import SOLE_RESOURCE, Stated, explicit_routes
-from bnp_dist.model.schema import (
-    ITEM_PARAMETERS,
-    RESOURCE_PARAMETERS,
-    ROUTE_PARAMETERS,
-    SCHEMA,
-    USE_PARAMETERS,
-)
+from bnp_dist.model.schema import ITEM_PARAMETERS, RESOURCE_PARAMETERS, ROUTE_PARAMETERS, SCHEMA, USE_PARAMETERS
 
 Numbers = list[float | None]  # None where an item does not have an optional parameter
 

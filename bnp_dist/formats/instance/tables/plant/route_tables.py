@@ -13,14 +13,7 @@ from bnp_dist.formats.instance.tables.doubts.status import check_statuses
 from bnp_dist.formats.instance.tables.grid import Cell, Label, is_literal, name_of
 from bnp_dist.formats.instance.tables.numbers import is_blank, is_number, rough
 from bnp_dist.formats.instance.tables.plant.route_columns import RouteColumns
-from bnp_dist.formats.instance.tables.plant_terms import (
-    BOUGHT,
-    NUMBERING,
-    ROUTE,
-    Measure,
-    is_headed,
-    measure,
-)
+from bnp_dist.formats.instance.tables.plant_terms import BOUGHT, NUMBERING, ROUTE, Measure, is_headed, measure
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.topics import MONEY, is_index_header
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, says_total
