@@ -29,8 +29,10 @@ def extra_capacity(instance: Instance, seconds: float, kept: Floats | None = Non
     """With `kept` lots, which may break no limit but capacity."""
     if kept is not None:
         return _extra_with_kept_lots(instance, seconds, kept)
-    greedy = greedy_extra(net_problem(instance), most_time(instance))
-    if greedy.sum() <= time_balance(instance).shortfall.max() * 1.001:
+    net, short = net_problem(instance), np.maximum.accumulate(time_balance(instance).shortfall)
+    proved = np.diff(short, prepend=0.0) * (net.resources == 1)  # with several, no one of them need be short
+    greedy = proved + greedy_extra(net, most_time(instance) + proved)
+    if greedy.sum() <= short[-1] * 1.001:
         return Extra(greedy, is_least=True)
     solved = _solved_extra(instance, seconds) if instance.routing.setup_cost.size <= _MIP_CELLS else None
     if solved is not None and (solved.is_least or solved.time.sum() < greedy.sum()):
