@@ -8,21 +8,17 @@ from functools import cached_property
 import numpy as np
 
 from bnp_dist.engines.item.batches.fixing import exercise_fixing
-from bnp_dist.engines.item.batches.improve import BatchImprover
 from bnp_dist.engines.item.batches.nodes import is_for_highs
-from bnp_dist.engines.item.batches.relaxation import relaxed
 from bnp_dist.engines.item.batches.search import BatchSearch
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.context import root_warm_start
 from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
 from bnp_dist.engines.item.branching.sums.study import can_study, renew_sums, study
 from bnp_dist.engines.item.branching.tree_search import TreeSearch
-from bnp_dist.engines.item.heuristics.annealing import Annealing
-from bnp_dist.engines.item.heuristics.explorer import Explorer, should_explore
+from bnp_dist.engines.item.heuristics.beam.passes import Pass, Tuning
 from bnp_dist.engines.item.heuristics.first_plans import repaired
 from bnp_dist.engines.item.heuristics.improve import Improver
-from bnp_dist.engines.item.heuristics.pattern_annealing import PatternAnnealing
-from bnp_dist.engines.item.heuristics.start import lot_for_lot
+from bnp_dist.engines.item.network.whole_demand import relaxed
 from bnp_dist.engines.item.root_columns import columns_of
 from bnp_dist.engines.jit.cache import compile_once
 from bnp_dist.engines.jit.lanes import LANES
@@ -44,7 +40,7 @@ class ItemEngine:
             relaxed(self._stated) if self._stated.has_batches else self._stated
         )  # the one that the tree searches
         self._context = b""
-        self._improver: Improver | BatchImprover | Explorer | None = None
+        self._improver: Improver | None = None
 
     def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
         deadline = time.monotonic() + lease.seconds
@@ -54,7 +50,7 @@ class ItemEngine:
             return 0.0 if should_stop() else max(deadline - time.monotonic(), 0.0)
 
         if lease.task == "improve":
-            self._improver = self._improver or self._first_improver(lease)
+            self._improver = self._improver or self._new_improver()
             return self._improver.work(lease, root_warm_start(self._context), seconds_left)
         if lease.task == "study":
             nodes = [node for node in lease.nodes if not is_for_highs(node)]
@@ -62,7 +58,7 @@ class ItemEngine:
         if lease.task == "restart":
             return renew_sums(self._net, lease)
         if self._needs_plan_first(lease):
-            self._improver = self._first_improver(lease)
+            self._improver = self._new_improver()
             report = self._improver.work(replace(lease, effort=0.0), b"", seconds_left)
             is_free = report.plan is not None and judge(self._instance, report.plan) == 0.0
             return replace(report, nodes=lease.nodes, root_bound=0.0 if is_free else None)
@@ -83,15 +79,8 @@ class ItemEngine:
             return False
         return not (self._net.setup_cost.any() or self._net.holding_cost.any())
 
-    def _first_improver(self, lease: Lease) -> Improver | BatchImprover | Explorer:
-        if self._stated.has_batches:
-            return BatchImprover(self._instance, self._stated, self._settings.seed, self._warm_start, lease)
-        return (
-            Explorer(self._instance, self._new_improver) if should_explore(self._net, lease) else self._new_improver()
-        )
-
     def _new_improver(self) -> Improver:
-        return Improver(self._instance, self._net, self._settings.seed, self._warm_start)
+        return Improver(self._instance, self._stated, self._settings.seed, self._warm_start)
 
 
 def load_kernels(notify: Callable[[str], None]) -> None:
@@ -102,10 +91,9 @@ def load_kernels(notify: Callable[[str], None]) -> None:
         exercise_fixing(instance)
         net = net_problem(instance)
         repaired(net, net.demand, net.capacity)
-        for kind in Annealing, PatternAnnealing:
-            annealing = kind(net, lot_for_lot(net), np.random.default_rng(0))
-            annealing.begin(net.demand)
-            annealing.step()
+        beam = Pass(net, net.capacity, net.capacity, 0.0, Tuning(), np.random.default_rng(0))
+        beam.step()
+        beam.plan()
 
     if not node_loop.search.signatures:  # type: ignore[attr-defined]
         compile_once(node_loop.__file__, exercise, notify)

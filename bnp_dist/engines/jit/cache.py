@@ -57,9 +57,9 @@ def _engine_of(source: str) -> Path:
     return next((folder for folder in path.parents if folder.parent == _ENGINES), path.parent)
 
 
-def compiled_sources(engine: Path) -> list[Path]:
-    """The files with an entry, and all of the engines' files that they import, however indirectly."""
-    waiting = [path for path in engine.rglob("*.py") if b"\n@entry" in path.read_bytes()]
+def compiled_sources(source: Path) -> list[Path]:
+    """A file, or a folder's files with an entry, and all of the engines' files that those import, however indirectly."""
+    waiting = [path for path in source.rglob("*.py") if b"\n@entry" in path.read_bytes()] or [source]
     sources = set(waiting)
     while waiting:
         for name in _IMPORTED.findall(waiting.pop().read_bytes()):
@@ -71,7 +71,7 @@ def compiled_sources(engine: Path) -> list[Path]:
 
 
 @functools.cache
-def _cache_folder(engine: Path) -> Path:
+def _cache_folder(source: Path) -> Path:
     """Keyed by all the sources, because Numba misses changes in a called function's file.
 
     Machines that share a home folder may have processors of one name with different features.
@@ -79,9 +79,9 @@ def _cache_folder(engine: Path) -> Path:
     processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     setting = (sys.version, numba.__version__, processor, os.environ.get("NUMBA_BOUNDSCHECK"))
     digest = hashlib.sha256(repr(setting).encode())
-    for path in compiled_sources(engine):
+    for path in compiled_sources(source):
         digest.update(path.read_bytes())
-    folder = cache_root() / f"{engine.name}-{digest.hexdigest()[:16]}"
+    folder = cache_root() / f"{source.stem}-{digest.hexdigest()[:16]}"
     folder.mkdir(exist_ok=True)
     return folder
 
@@ -91,7 +91,7 @@ class SourceHashLocator(UserProvidedCacheLocator):
 
     def __init__(self, py_func: Callable[..., Any], py_file: str) -> None:
         super().__init__(py_func, py_file)
-        self._cache_path = str(_cache_folder(_engine_of(py_file)))
+        self._cache_path = str(_cache_folder(Path(py_file)))
 
     @classmethod
     def from_function(cls, py_func: Callable[..., Any], py_file: str) -> "SourceHashLocator":

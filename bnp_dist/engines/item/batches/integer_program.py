@@ -14,8 +14,8 @@ from bnp_dist.engines.compact.highs import Status, run
 from bnp_dist.engines.compact.trust import CAREFUL_SPAN, widest_span
 from bnp_dist.engines.compact.units import Scaled, rescale
 from bnp_dist.engines.item.batches.nodes import MipNode, pack, unpack
-from bnp_dist.engines.item.batches.relaxation import item_batches, tightened
 from bnp_dist.engines.item.highs.node_program import TOLERANCE, Limit, NodeProgram, Step
+from bnp_dist.engines.item.network.whole_demand import item_batches, tightened
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.tolerances import SMALLEST_GAP
 from bnp_dist.search.lease import Node

@@ -8,13 +8,13 @@ from functools import cached_property
 from bnp_dist.engines.item.batches.fixing import with_fixings
 from bnp_dist.engines.item.batches.integer_program import ALLOWANCES, IntegerProgram
 from bnp_dist.engines.item.batches.nodes import MipNode, is_for_highs, pack, unpack
-from bnp_dist.engines.item.batches.relaxation import item_batches, relaxed
 from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.branching.tree_search import TreeSearch
 from bnp_dist.engines.item.highs.node_program import Step
 from bnp_dist.engines.item.lp.codec import root_decisions
 from bnp_dist.engines.item.network.lot_costs import network_problem
+from bnp_dist.engines.item.network.whole_demand import item_batches, relaxed
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.plan import Plan

@@ -8,10 +8,11 @@ import numpy as np
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.branching.subtree import Subtree
+from bnp_dist.engines.item.heuristics.best import Best
 from bnp_dist.engines.item.heuristics.first_plans import greedy_plan
 from bnp_dist.engines.item.heuristics.local_search import LocalSearch
-from bnp_dist.engines.item.heuristics.oscillation import FIRST_PRICE, LOST_PRICE
-from bnp_dist.engines.item.heuristics.overload import priced_cost
+from bnp_dist.engines.item.heuristics.oscillation import FIRST_PRICE
+from bnp_dist.engines.item.heuristics.rounding import restricted
 from bnp_dist.engines.item.heuristics.start import (
     Start,
     lot_for_lot,
@@ -34,8 +35,12 @@ ROOT_EFFORT = 0.03
 class Improver:
     def __init__(self, instance: Instance, net: NetProblem, seed: int, warm_start: WarmStart | None) -> None:
         self._instance, self._stated, self._seed = instance, net, seed
-        self._net = with_ties_broken(network_problem(net))
-        self._relaxation = Subtree(self._net, cuts=False)  # they would take longer than a first plan does
+        self._net = with_ties_broken(restricted(net) if net.has_batches else network_problem(net))
+        self._loose, self._best = self._net.without_batches(), Best(self._net)
+        self._relaxation = Subtree(self._loose, cuts=False)  # they would take longer than a first plan does
+        self._adopted = self._offered = (
+            math.inf
+        )  # the costs of the last plans that came from the driver, and went to it
         self._waits_for_root = self._tried_greedy = False
         # The relaxations still to solve for a start: the root's, then those of an earlier solve's setups.
         self._pending = [ROOT.decisions, *(warm_decisions(net, warm_start) if warm_start else [])]
@@ -52,33 +57,30 @@ class Improver:
         def go_on() -> bool:
             return self._effort < first_effort + lease.effort and seconds_left() > 0.0
 
+        if lease.incumbent is not None and lease.objective < self._adopted:
+            self._adopted = lease.objective
+            self._offered = min(
+                self._offered,
+                self._best.offer(by_route(self._stated, lease.incumbent.production, lease.incumbent.lost)),
+            )
         if self._pending and (starts := self._find_starts(root_warm_start, go_on)):
             random = np.random.default_rng([self._seed, lease.id])  # so that workers search differently
             self._relaxation.charge(self._local_search.effort if self._local_search else 0.0)
-            self._local_search = LocalSearch(self._net, starts, random)
+            self._local_search = LocalSearch(self._net, starts, self._best, random, lease.workers == 1)
         if search := self._local_search:
-            search.oscillation.learn_branching(lease.context, lease.statistics)
-            known = math.inf
-            if lease.incumbent is not None:
-                production = by_route(self._stated, lease.incumbent.production, lease.incumbent.lost)
-                known = priced_cost(self._net, production)
-                search.oscillation.adopt(production, known)
+            search.neighbourhoods.learn_branching(lease.context, lease.statistics)
             while go_on():
                 search.step()
-            if search.oscillation.best_cost < known * (1.0 - 1e-9):
-                best.offer(stated_plan(self._stated, search.oscillation.best, search.oscillation.best > 0.0))
-                if best.plan is None:
-                    search.oscillation.disown_best()
-        if best.objective == math.inf and not self._tried_greedy:
-            self._offer_greedy_plan(best)
+        if self._best.cost == math.inf and not self._tried_greedy:
+            production, effort = greedy_plan(self._net)
+            self._tried_greedy = True
+            self._relaxation.charge(effort)
+            if production is not None:
+                self._best.offer(production)
+        if self._best.cost < self._offered:
+            self._offered = self._best.cost
+            best.offer(stated_plan(self._stated, self._best.production, self._best.production > 0.0))
         return Report(lease_id=lease.id, plan=best.plan, effort=self._effort - first_effort)
-
-    def _offer_greedy_plan(self, best: BestPlan) -> None:
-        production, effort = greedy_plan(self._net)
-        self._tried_greedy = True
-        self._relaxation.charge(effort)
-        if production is not None:
-            best.offer(stated_plan(self._stated, production, production > 0.0))
 
     def _find_starts(self, root_warm_start: bytes, go_on: Callable[[], bool]) -> list[Start]:
         """Those from which a new search should begin now, if any."""
@@ -94,13 +96,11 @@ class Improver:
             reason = self._relaxation.relax(node, lambda: go_on() and not gives_up())
             if reason == node_loop.OUT_OF_WORK and gives_up():
                 self._waits_for_root, self._relaxation.control["wants_root"] = True, False
-                return [lot_for_lot(self._net)]
+                return [lot_for_lot(self._loose)]
             if reason == node_loop.OUT_OF_WORK:
                 return []
             del self._pending[0]
             if reason == node_loop.ROOT_SOLVED:
-                self._starts.append(start_from(self._net, self._relaxation))
-                # Annealing would melt an earlier plan that is a little overloaded, rather than mend it.
-                price = FIRST_PRICE if self._net.is_plain else LOST_PRICE
-                self._relaxation.price_overload(price * self._starts[0].capacity_value)
-        return self._starts and worth_starting_from(self._net, self._starts)
+                self._starts.append(start_from(self._loose, self._relaxation))
+                self._relaxation.price_overload(FIRST_PRICE * self._starts[0].capacity_value)
+        return self._starts and worth_starting_from(self._loose, self._starts)

@@ -67,9 +67,9 @@ class Oscillation:
         if self._stalled >= (PATIENCE_FEASIBLE * regions_to_cover(self._net) if self._fits else PATIENCE_OVERLOADED):
             self._change_prices()
 
-    def polish(self, production: Floats, strictness: float) -> None:
+    def polish(self, production: Floats) -> None:
         """Goes on from a good plan, with overload too dear to lead away from it."""
-        self._prices[:] = SAFE_PRICE * strictness * self._start.capacity_value
+        self._prices[:] = SAFE_PRICE * self._start.capacity_value
         self._move_to(production)
 
     def _move_to(self, production: Floats) -> None:

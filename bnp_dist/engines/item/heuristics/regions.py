@@ -52,9 +52,19 @@ def _length(net: NetProblem) -> int:
     return min(length, max(LEAST_PERIODS, REGION_ROWS // net.resources)) if net.resources > 1 else length
 
 
-def choose_region(net: NetProblem, production: Floats, relaxed_setups: Floats, random: np.random.Generator) -> Region:
+def choose_region(
+    net: NetProblem,
+    production: Floats,
+    relaxed_setups: Floats,
+    random: np.random.Generator,
+    shape: tuple[int, int] | None = None,
+) -> Region:
     """Prefers overloaded rows, and items whose setups there differ from the relaxation's."""
-    (items, periods), routes, length = net.demand.shape, len(production), _length(net)
+    (items, periods), routes, length = (
+        net.demand.shape,
+        len(production),
+        min(shape[1], net.demand.shape[1]) if shape else _length(net),
+    )
     urgent = np.flatnonzero(overloaded(net, production))
     resource, period = divmod(random.choice(urgent) if len(urgent) else random.integers(len(net.capacity)), periods)
     start = min(max(period - random.integers(length // 4, length - length // 4), 0), periods - length)
@@ -64,7 +74,7 @@ def choose_region(net: NetProblem, production: Floats, relaxed_setups: Floats, r
     if net.resources > 1:
         weight[net.route_item[net.use_route[net.use_resource == resource]]] *= FOCUS
     order = np.argsort(random.exponential(size=items) / weight)  # a weighted draw without replacement
-    chosen = order[: max(2, REGION_CELLS * items // (length * routes))]
+    chosen = order[: shape[0] if shape else max(2, REGION_CELLS * items // (length * routes))]
     own_routes = _parts(net.route_item, chosen)
     uses = _parts(net.use_route, own_routes)
     return Region(chosen, window, own_routes, uses, np.union1d(net.use_resource[uses], [resource]))

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from bnp_dist.engines.item.batches.relaxation import item_batches, with_whole_demand
 from bnp_dist.engines.item.heuristics.overload import supply
 from bnp_dist.engines.item.network.lot_costs import network_problem
+from bnp_dist.engines.item.network.whole_demand import item_batches, with_whole_demand
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.batches import rounded, rounded_down
 from bnp_dist.model.net import NetProblem
 
 
 def restricted(stated: NetProblem) -> NetProblem:
-    """The problem that the annealing searches. Its plans have no surplus, and lose only whole batches, on routes."""
+    """The problem that the search for plans works on. Its plans have no surplus, and lose only whole batches, on routes."""
     size = item_batches(stated)
     net = network_problem(with_whole_demand(stated, size))
     return net._replace(batch_size=size[net.route_item])

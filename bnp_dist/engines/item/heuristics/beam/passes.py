@@ -1,0 +1,126 @@
+"""A pass of the beam search, as Python sees it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp_dist.engines.item.heuristics.beam.state import (
+    COST,
+    LAST_ENTRY,
+    NONE,
+    PLACES,
+    WAITING,
+    new_beam,
+    new_guide,
+    new_plant,
+    state_size,
+)
+from bnp_dist.engines.item.heuristics.beam.sweep import sweep, write_plan
+from bnp_dist.engines.item.heuristics.overload import supply
+from bnp_dist.engines.item.network.problem import cost_scale
+from bnp_dist.model.arrays import Floats
+from bnp_dist.model.batches import rounded
+from bnp_dist.model.net import NetProblem
+from bnp_dist.model.routing import sum_by
+
+TRIAL_PRICES = np.array(
+    [0.0, 0.5, 0.8, 1.0, 1.25, 1.7, 2.5, 6.0]
+)  # times a row's price, or else this much of the usual:
+LEAST_PRICE = 0.3
+SHORTAGE_PRICE = 30.0  # of time that the earlier periods do not have, in usual prices
+MOST_BYTES = 48 * 2**20  # of the states
+STEP_EFFORT, FIELD_EFFORT = 2.4e-8, 1e-10  # of a state in a step: fixed, and for each of its fields
+PASS_EFFORT, CELL_EFFORT = 4e-4, 6e-7  # of the rest: fixed, and for each route and period
+BURST = 0.02  # the effort between two looks at the clock
+
+
+class Tuning(NamedTuple):
+    """No choice is best for all instances, so passes differ in these."""
+
+    markup: float = 1.1  # a factor on the relaxation's prices, which are too low for whole setups
+    surcharge: float = 0.05  # on top of that in the first period, in usual prices
+    reach: float = 6.0  # the periods over which the surcharge falls to 1 / e
+    levelling: float = 0.7  # from 0 to 1: how far states with less waiting load are ranked among themselves alone
+    grain: float = 0.3  # amounts this close count as the same, in periods of demand
+    disorder: float = 0.0  # of the items, which are decided from the longest lot to the shortest
+
+    def varied(self, random: np.random.Generator) -> "Tuning":
+        markup, surcharge, reach, grain = np.exp(random.normal(0.0, (0.12, 0.8, 0.6, 0.6)))
+        return Tuning(
+            markup=min(max(self.markup * markup, 0.9), 2.0),
+            surcharge=min(max(self.surcharge * surcharge, 0.02), 100.0),
+            reach=min(max(self.reach * reach, 2.0), 100.0),
+            levelling=min(max(self.levelling + random.normal(0.0, 0.2), 0.0), 0.95),
+            grain=min(max(self.grain * grain, 0.03), 1.0),
+            disorder=random.random(),
+        )
+
+    def safer(self) -> "Tuning":
+        """After a pass that has put off more than the first periods could make."""
+        return self._replace(surcharge=min(2.0 * self.surcharge + 0.1, 100.0), levelling=0.5 * (self.levelling + 0.95))
+
+
+class Pass:
+    """One sweep from the last period to the first, at one width and one set of prices."""
+
+    def __init__(
+        self, net: NetProblem, prices: Floats, usual: Floats, effort: float, tuning: Tuning, random: np.random.Generator
+    ) -> None:
+        """`prices` are the relaxation's and `usual` what time is usually worth, by row. It takes about this effort."""
+        (items, periods), first = net.demand.shape, net.first_routes
+        demand, scale = np.maximum(net.demand.mean(axis=1), 1e-100), cost_scale(net)
+        setup_time, unit_time = (
+            np.minimum.reduceat(sum_by(net.use_route, time, len(net.route_item)).min(axis=1), first)
+            for time in (net.setup_time, net.unit_time)
+        )
+        setup_cost, holding_cost = net.setup_cost[first].mean(axis=1), np.maximum(net.holding_cost.mean(axis=1), 1e-100)
+        lot = np.maximum(np.sqrt(2.0 * setup_cost * demand / holding_cost), demand)
+        time = supply(net, sum_by(net.use_route, net.unit_time[:, :1], len(net.route_item)))[:, 0] * lot
+        self._plant = plant = new_plant(net, np.argsort(-time * np.exp(tuning.disorder * random.normal(size=items))))
+
+        self._guide = guide = new_guide(plant)
+        usual = usual.reshape(-1, periods).T
+        guide.price[:] = (
+            tuning.markup * prices.reshape(-1, periods).T
+            + tuning.surcharge * np.exp(-np.arange(periods) / tuning.reach)[:, None] * usual
+        )
+        guide.trial_prices[:] = np.maximum(guide.price, LEAST_PRICE * usual)[:, :, None] * TRIAL_PRICES
+        dearest = np.maximum.reduceat(np.abs(net.unit_cost).max(axis=1), first)
+        unmade = dearest + SHORTAGE_PRICE * (usual.max() * unit_time + scale / demand)
+        guide.by_item[:] = unmade, unit_time, setup_time, 1.0 / (tuning.grain * demand)
+        so_far = (net.capacity + net.overtime_limit).reshape(-1, periods).sum(axis=0).cumsum()
+        guide.shortage[:, 0], guide.shortage[:, 1] = so_far, SHORTAGE_PRICE * usual.max()
+
+        self._unit, self._fixed = (
+            STEP_EFFORT + FIELD_EFFORT * state_size(plant),
+            PASS_EFFORT + CELL_EFFORT * net.setup_cost.size,
+        )
+        widest = MOST_BYTES // (8 * PLACES * state_size(plant))
+        width = effort / (self._unit * periods * (2 * items + len(plant.steps)))
+        self._beam = new_beam(plant, int(np.clip(width, 4, widest)))
+        status = self._beam.status
+        status["period"], status["count"], status["scale"], status["levelling"] = periods, 1, scale, tuning.levelling
+        self._beam.states[0, LAST_ENTRY] = NONE
+        self._noise, self._batch_size = 1e-10 * net.demand.sum(axis=1), net.batch_size
+
+    @property
+    def is_running(self) -> bool:
+        return bool(self._beam.status["period"] and self._beam.status["count"])
+
+    @property
+    def effort(self) -> float:
+        return self._fixed + self._unit * int(self._beam.status["work"])
+
+    def step(self) -> None:
+        sweep(self._plant, self._guide, self._beam, int(self._beam.status["work"] + BURST / self._unit))
+
+    def plan(self) -> Floats | None:
+        """The cheapest production that meets all demand, once the pass has ended."""
+        beam, plant = self._beam, self._plant
+        places = beam.live[: beam.status["count"]]
+        places = places[(np.abs(beam.states[places, WAITING : WAITING + plant.items]) <= self._noise).all(axis=1)]
+        if not len(places):
+            return None
+        lots = np.zeros(plant.periods * (len(plant.routes) - 1))
+        write_plan(beam, places[beam.states[places, COST].argmin()], lots)
+        return rounded(np.ascontiguousarray(lots.reshape(plant.periods, -1).T), self._batch_size[:, None])

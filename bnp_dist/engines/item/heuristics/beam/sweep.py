@@ -1,0 +1,68 @@
+"""One pass of the beam through the periods."""
+
+import numpy as np
+
+from bnp_dist.engines.item.heuristics.beam.estimates import write_estimates
+from bnp_dist.engines.item.heuristics.beam.selection import keep_best, make_room_in_log, merge_alike
+from bnp_dist.engines.item.heuristics.beam.state import BIAS, CELL, EARLIER, LAST_ENTRY, NONE, Beam, Guide, Plant
+from bnp_dist.engines.item.heuristics.beam.steps import close_resource, decide_route, open_period
+from bnp_dist.engines.jit.entry import entry
+from bnp_dist.engines.jit.linking import kernel
+from bnp_dist.model.arrays import Floats
+
+LEVELS = 16
+
+
+@entry
+def sweep(plant: Plant, guide: Guide, beam: Beam, until: int) -> None:
+    """Goes on with the period before `status.period`, until none is left or `status.work` has reached `until`."""
+    status = beam.status
+    if status.period == plant.periods:
+        write_estimates(plant, guide)
+    while status.period > 0 and status.work < until:
+        status.period -= 1
+        status.work += status.count * plant.items
+        open_period(plant, guide, beam, status.period)
+        _level(guide, beam)
+        for step in plant.steps:
+            keep_best(beam, status.width)
+            while not make_room_in_log(beam):
+                keep_best(beam, status.count // 2)
+            status.work += status.count
+            if step >= 0:
+                decide_route(plant, guide, beam, step, status.period)
+            else:
+                close_resource(plant, guide, beam, ~step, status.period)
+                merge_alike(plant, guide, beam)
+        keep_best(beam, 2 * status.width)
+
+
+@kernel
+def _level(guide: Guide, beam: Beam) -> None:
+    """Gives the states at each level of waiting load a share of the beam, whatever the prices make of that load."""
+    states, keys, count, best = beam.states, beam.keys, beam.status.count, guide.levels
+    lowest, highest, leader = np.inf, -np.inf, 0
+    for index in range(count):
+        lowest, highest = min(lowest, states[beam.live[index], BIAS]), max(highest, states[beam.live[index], BIAS])
+        leader = index if keys[index] < keys[leader] else leader
+    rate = (LEVELS - 0.01) / (highest - lowest) if highest > lowest else 0.0
+    for level in range(LEVELS):
+        best[level] = np.inf
+    for index in range(count):
+        level = int((states[beam.live[index], BIAS] - lowest) * rate)
+        best[level] = min(best[level], keys[index])
+    least, top = keys[leader], int((states[beam.live[leader], BIAS] - lowest) * rate)
+    for index in range(count):
+        level = int((states[beam.live[index], BIAS] - lowest) * rate)
+        bias = beam.status.levelling * (level < top) * (least - best[level])
+        states[beam.live[index], BIAS] = bias
+        keys[index] += bias
+
+
+@entry
+def write_plan(beam: Beam, place: int, lots: Floats) -> None:
+    """Adds a state's lots to a vector of periods × routes."""
+    at = int(beam.states[place, LAST_ENTRY])
+    while at != NONE:
+        lots[beam.log[at, CELL]] += beam.amounts[at]
+        at = beam.log[at, EARLIER]
