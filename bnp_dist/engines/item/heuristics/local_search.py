@@ -13,8 +13,9 @@ from bnp_dist.engines.item.heuristics.replanning import RegionPasses, WholePasse
 from bnp_dist.engines.item.heuristics.start import Start
 from bnp_dist.model.net import NetProblem
 
-MOST_ITEMS = 400  # for passes over the whole problem, whose steps copy a number for each item
-WHOLE, REGIONS, NEIGHBOURHOODS = 1.0, 0.5, 0.7  # weights
+MOST_ITEMS, MOST_WITHOUT_PLAN = 48, 1000  # for passes over the whole problem
+FEW_ROUTES, FEW_WEIGHT = 16, 0.2  # with so few, a region is most of the problem
+WHOLE, REGIONS, NEIGHBOURHOODS = 1.0, 0.7, 0.7  # weights
 LEAST_TURN, TURN_GROWTH = 0.003, 0.2  # an effort, and a share of the kind's so far
 REWARD, PENALTY, LEAST_PROMISE = (
     2.0,
@@ -51,7 +52,9 @@ class LocalSearch:
             best.offer(production)
             self._repairs += effort
         self._kinds = [Kind(self.neighbourhoods, NEIGHBOURHOODS), Kind(RegionPasses(net, root, best, random), REGIONS)]
-        if len(net.demand) <= MOST_ITEMS:
+        self._items = len(net.demand)
+        self._kinds[1].weight *= FEW_WEIGHT if net.is_plain and len(net.route_item) <= FEW_ROUTES else 1.0
+        if self._items <= MOST_WITHOUT_PLAN:
             self._kinds.insert(0, Kind(WholePasses(net, root, best, random, is_alone), WHOLE))
         self._kinds = [kind for kind in self._kinds if kind.weight]
         self._begin_turn()
@@ -74,7 +77,7 @@ class LocalSearch:
             self.neighbourhoods.adopt(best.production, best.cost)
             if best.cost < search.found[1] <= best.cost * (1.0 + PROMISING) and best.cost == self._cost_before:
                 self.neighbourhoods.polish(search.found[0])
-            elif best.cost < self._cost_before:
+            elif best.cost < self._cost_before and self.neighbourhoods.production is best.production:
                 self.neighbourhoods.polish(best.production)
         spent = search.effort - self._effort_before
         if may_end and (isinstance(search, WholePasses) or spent >= max(LEAST_TURN, TURN_GROWTH * self._effort_before)):
@@ -84,6 +87,7 @@ class LocalSearch:
             self._begin_turn()
 
     def _begin_turn(self) -> None:
-        able = [x for x in self._kinds if self._best.cost < math.inf or not isinstance(x.search, RegionPasses)]
+        barred = RegionPasses if self._best.cost == math.inf else WholePasses if self._items > MOST_ITEMS else ()
+        able = [kind for kind in self._kinds if not isinstance(kind.search, barred)]
         self._turn = min(able, key=lambda kind: kind.charged)
         self._effort_before, self._cost_before = self._turn.search.effort, self._best.cost

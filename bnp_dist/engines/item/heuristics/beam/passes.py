@@ -29,7 +29,7 @@ TRIAL_PRICES = np.array(
 LEAST_PRICE = 0.3
 SHORTAGE_PRICE = 30.0  # of time that the earlier periods do not have, in usual prices
 MOST_BYTES = 48 * 2**20  # of the states
-STEP_EFFORT, FIELD_EFFORT = 2.4e-8, 1e-10  # of a state in a step: fixed, and for each of its fields
+STEP_EFFORT, FIELD_EFFORT = 3.5e-8, 1e-10  # of a state in a step: fixed, and for each of its fields
 PASS_EFFORT, CELL_EFFORT = 4e-4, 6e-7  # of the rest: fixed, and for each route and period
 BURST = 0.02  # the effort between two looks at the clock
 
@@ -92,7 +92,7 @@ class Pass:
         guide.shortage[:, 0], guide.shortage[:, 1] = so_far, SHORTAGE_PRICE * usual.max()
 
         self._unit, self._fixed = (
-            STEP_EFFORT + FIELD_EFFORT * state_size(plant),
+            STEP_EFFORT * (1.0 + 0.6 * plant.has_choices) + FIELD_EFFORT * state_size(plant),
             PASS_EFFORT + CELL_EFFORT * net.setup_cost.size,
         )
         widest = MOST_BYTES // (8 * PLACES * state_size(plant))
@@ -117,8 +117,8 @@ class Pass:
     def plan(self) -> Floats | None:
         """The cheapest production that meets all demand, once the pass has ended."""
         beam, plant = self._beam, self._plant
-        places = beam.live[: beam.status["count"]]
-        places = places[(np.abs(beam.states[places, WAITING : WAITING + plant.items]) <= self._noise).all(axis=1)]
+        waiting = beam.states[: beam.status["count"], WAITING : WAITING + plant.items]
+        places = np.flatnonzero((np.abs(waiting) <= self._noise).all(axis=1))
         if not len(places):
             return None
         lots = np.zeros(plant.periods * (len(plant.routes) - 1))

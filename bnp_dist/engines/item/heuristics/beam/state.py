@@ -63,9 +63,8 @@ SHORT_PRICE, LEAST_UNIT_TIME, LEAST_SETUP_TIME, GRAIN = range(4)
 
 class Beam(NamedTuple):
     status: Record  # BEAM_STATUS
-    states: Floats  # [place, field]
-    live: Ints  # the places of the states, and then the free ones
-    keys: Floats  # beside `live`: the estimated cost of the state's best plan
+    states: Floats  # [state, field]
+    keys: Floats  # [state]: the estimated cost of the state's best plan
     bins: Ints  # scratch
     table: Ints  # scratch
     log: Ints  # [entry, (EARLIER, CELL)]: lots, and cuts to them. A state's plan is a chain of entries
@@ -150,7 +149,6 @@ def new_beam(plant: Plant, width: int) -> Beam:
     return Beam(
         status,
         aligned_zeros(places, state_size(plant)),
-        np.arange(places),
         np.zeros(places),
         np.zeros(BINS, np.int64),
         np.zeros(1 << (2 * places).bit_length(), np.int64),

@@ -119,26 +119,27 @@ def open_period(plant: Plant, guide: Guide, beam: Beam, t: int) -> None:
     states, worth = beam.states, splat(0.0)
     for resource in range(plant.resources):
         worth += _worth_of_time(plant, guide, t, resource)
-    for index in range(beam.status.count):
-        place, bound, time, level = beam.live[index], splat(0.0) - worth, 0.0, 0.0
-        cost = states[place, COST]
+    for state in range(beam.status.count):
+        bound, time, level = splat(0.0) - worth, 0.0, 0.0
+        cost = states[state, COST]
         for item in range(plant.items):
-            data, stock = plant.by_item[t, item], states[place, WAITING + item]
+            data, stock = plant.by_item[t, item], states[state, WAITING + item]
             cost += stock * data[HOLDING_COST] if stock >= 0.0 else -stock * data[BACKLOG_COST]
             waiting = stock + data[DEMAND]
             waiting = 0.0 if abs(waiting) <= NOISE * data[DEMAND] else waiting
-            states[place, WAITING + item] = waiting
+            states[state, WAITING + item] = waiting
             bound += _outlook_of(plant, guide, item, t, waiting)
             needed = waiting + data[DEMAND_BEFORE]
             time += needed * guide.by_item[LEAST_UNIT_TIME, item]
             time += (needed > NOISE * data[DEMAND_BEFORE]) * guide.by_item[LEAST_SETUP_TIME, item]
             level += stock * guide.by_item[LEAST_UNIT_TIME, item]
         for field in range(_load_field(plant, 0), _load_field(plant, plant.resources)):
-            states[place, field] = 0.0
+            states[state, field] = 0.0
         bound += splat(cost + max(time - guide.shortage[t, 0], 0.0) * guide.shortage[t, 1])
-        store(bound, states, place, BOUND)
-        store(splat(0.0), states, place, RELIEF)
-        states[place, COST], states[place, BIAS], beam.keys[index] = cost, level, _highest(bound)
+        store(bound, states, state, BOUND)
+        store(splat(0.0), states, state, RELIEF)
+        states[state, COST], states[state, BIAS] = cost, level
+        set_key(beam, state, _highest(bound))
 
 
 @inlined
@@ -163,25 +164,24 @@ def decide_route(plant: Plant, guide: Guide, beam: Beam, route: int, t: int) -> 
     setup, unit = load(guide.route_prices, route, SETUP_COST, 0), load(guide.route_prices, route, UNIT_COST, 0)
     largest = plant.by_route[t, route, LARGEST_LOT]
     guide.undecided[item] = later
-    for index in range(beam.status.count):
-        place = beam.live[index]
-        waiting = states[place, WAITING + item]
+    for state in range(beam.status.count):
+        waiting = states[state, WAITING + item]
         if waiting <= 0.0:
             continue
         earlier, relief, bias = (
             earlier_cost(plant, guide, item, t, waiting),
-            load(states, place, RELIEF),
-            states[place, BIAS],
+            load(states, state, RELIEF),
+            states[state, BIAS],
         )
-        others = load(states, place, BOUND) - _outlook(plant, guide, item, route, t, waiting, earlier)
+        others = load(states, state, BOUND) - _outlook(plant, guide, item, route, t, waiting, earlier)
         without, choice = _outlook(plant, guide, item, later, t, waiting, earlier), 0
         amount = min(_lot_size(plant, guide, route, t, waiting, 0), largest)
         while amount >= 0.0:
             made = splat(amount) * unit + _outlook_of(plant, guide, item, t, waiting - amount)
             bound, own_relief = others + setup + made, relief + minimum(without - made, splat(0.0))
             key = _highest(bound + own_relief) + bias
-            if key < beam.status.admit and amount > 0.0 and _may_fit(plant, beam, place, route, t, amount):
-                child = copy_state(beam, place, key)
+            if key < beam.status.admit and amount > 0.0 and _may_fit(plant, beam, state, route, t, amount):
+                child = copy_state(beam, state, key)
                 if child != NONE:
                     store(bound, states, child, BOUND)
                     store(own_relief, states, child, RELIEF)
@@ -189,33 +189,33 @@ def decide_route(plant: Plant, guide: Guide, beam: Beam, route: int, t: int) -> 
             choice += 1
             is_last = amount == largest or not plant.has_choices
             amount = -1.0 if is_last else min(_lot_size(plant, guide, route, t, waiting, choice), largest)
-        store(others + without, states, place, BOUND)
-        set_key(beam, index, _highest(others + without + relief) + bias)
+        store(others + without, states, state, BOUND)
+        set_key(beam, state, _highest(others + without + relief) + bias)
 
 
 @inlined
-def _may_fit(plant: Plant, beam: Beam, place: int, route: int, t: int, amount: float) -> bool:
+def _may_fit(plant: Plant, beam: Beam, state: int, route: int, t: int, amount: float) -> bool:
     fits, kept = True, max(plant.by_route[t, route, BATCH_SIZE], NOISE * amount)
     for use in range(plant.routes[route, FIRST_USE], plant.routes[route + 1, FIRST_USE]):
         row, field = plant.by_row[t, plant.use_resource[use]], _load_field(plant, plant.use_resource[use])
         unit_time = plant.by_use[t, use, UNIT_TIME]
-        time = beam.states[place, field] + plant.by_use[t, use, SETUP_TIME] + unit_time * amount
-        time -= max(beam.states[place, field + 1], unit_time * (amount - kept))
+        time = beam.states[state, field] + plant.by_use[t, use, SETUP_TIME] + unit_time * amount
+        time -= max(beam.states[state, field + 1], unit_time * (amount - kept))
         fits &= time <= (row[CAPACITY] + row[OVERTIME_LIMIT]) * (1.0 + NOISE)
     return fits
 
 
 @inlined
-def _make(plant: Plant, beam: Beam, place: int, route: int, t: int, setups: float, amount: float) -> None:
+def _make(plant: Plant, beam: Beam, state: int, route: int, t: int, setups: float, amount: float) -> None:
     """A lot, or with no setup and a negative amount, a cut to one."""
     states, data = beam.states, plant.by_route[t, route]
-    states[place, WAITING + plant.routes[route, ITEM]] -= amount
-    states[place, COST] += setups * data[SETUP_COST] + amount * data[UNIT_COST]
+    states[state, WAITING + plant.routes[route, ITEM]] -= amount
+    states[state, COST] += setups * data[SETUP_COST] + amount * data[UNIT_COST]
     for use in range(plant.routes[route, FIRST_USE], plant.routes[route + 1, FIRST_USE]):
         field, unit_time = _load_field(plant, plant.use_resource[use]), plant.by_use[t, use, UNIT_TIME]
-        states[place, field] += setups * plant.by_use[t, use, SETUP_TIME] + unit_time * amount
-        states[place, field + 1] = max(states[place, field + 1], unit_time * (amount - data[BATCH_SIZE]))
-    log_lot(beam, place, t * (len(plant.routes) - 1) + route, amount)
+        states[state, field] += setups * plant.by_use[t, use, SETUP_TIME] + unit_time * amount
+        states[state, field + 1] = max(states[state, field + 1], unit_time * (amount - data[BATCH_SIZE]))
+    log_lot(beam, state, t * (len(plant.routes) - 1) + route, amount)
 
 
 @kernel
@@ -223,27 +223,26 @@ def close_resource(plant: Plant, guide: Guide, beam: Beam, resource: int, t: int
     """A state that overfills it pays for overtime, or gives way to a child for each lot that can be cut back."""
     states, row, field = beam.states, plant.by_row[t, resource], _load_field(plant, resource)
     routes, most = len(plant.routes) - 1, row[CAPACITY] + row[OVERTIME_LIMIT]
-    for index in range(beam.status.count):
-        place = beam.live[index]
-        entry = int(states[place, LAST_ENTRY]) if states[place, field] > row[CAPACITY] * (1.0 + NOISE) else NONE
+    for state in range(beam.status.count):
+        entry = int(states[state, LAST_ENTRY]) if states[state, field] > row[CAPACITY] * (1.0 + NOISE) else NONE
         while entry != NONE and beam.log[entry, CELL] < (t + 1) * routes:
             route = beam.log[entry, CELL] - t * routes
             for use in range(plant.routes[route, FIRST_USE], plant.routes[route + 1, FIRST_USE]):
                 if plant.use_resource[use] == resource and beam.amounts[entry] > 0.0:
-                    lot = _net_lot(beam, place, entry)
-                    for level in range(1 + (row[OVERTIME_LIMIT] > 0.0 and states[place, field] > most)):
-                        _cut_back(plant, guide, beam, place, (route, use, t), lot, most if level else row[CAPACITY])
+                    lot = _net_lot(beam, state, entry)
+                    for level in range(1 + (row[OVERTIME_LIMIT] > 0.0 and states[state, field] > most)):
+                        _cut_back(plant, guide, beam, state, (route, use, t), lot, most if level else row[CAPACITY])
             entry = beam.log[entry, EARLIER]
-        bound, overtime = _closed(plant, guide, resource, t, load(states, place, BOUND), states[place, field])
-        _settle(beam, place, bound, overtime)
-        fits = states[place, field] <= most * (1.0 + NOISE)
-        set_key(beam, index, _highest(bound) + states[place, BIAS] if fits else np.inf)
+        bound, overtime = _closed(plant, guide, resource, t, load(states, state, BOUND), states[state, field])
+        _settle(beam, state, bound, overtime)
+        fits = states[state, field] <= most * (1.0 + NOISE)
+        set_key(beam, state, _highest(bound) + states[state, BIAS] if fits else np.inf)
 
 
 @inlined
-def _net_lot(beam: Beam, place: int, entry: int) -> float:
+def _net_lot(beam: Beam, state: int, entry: int) -> float:
     """What another resource's cut has left of the lot."""
-    lot, later = beam.amounts[entry], int(beam.states[place, LAST_ENTRY])
+    lot, later = beam.amounts[entry], int(beam.states[state, LAST_ENTRY])
     while later != entry:
         lot += beam.amounts[later] * (beam.log[later, CELL] == beam.log[entry, CELL])
         later = beam.log[later, EARLIER]
@@ -251,17 +250,17 @@ def _net_lot(beam: Beam, place: int, entry: int) -> float:
 
 
 @inlined
-def _cut_back(plant: Plant, guide: Guide, beam: Beam, place: int, where: tuple, lot: float, time: float) -> None:
+def _cut_back(plant: Plant, guide: Guide, beam: Beam, state: int, where: tuple, lot: float, time: float) -> None:
     route, use, t = where
     item, resource, batch = plant.routes[route, ITEM], plant.use_resource[use], plant.by_route[t, route, BATCH_SIZE]
-    waiting, before = beam.states[place, WAITING + item], beam.states[place, _load_field(plant, resource)]
+    waiting, before = beam.states[state, WAITING + item], beam.states[state, _load_field(plant, resource)]
     cut = (before - time) / plant.by_use[t, use, UNIT_TIME]
     cut = batch * np.ceil(NEARLY * cut / batch) if batch > 0.0 else cut
     if cut < NEARLY * lot:
-        bound = load(beam.states, place, BOUND) - splat(cut) * load(guide.route_prices, route, UNIT_COST, 0)
+        bound = load(beam.states, state, BOUND) - splat(cut) * load(guide.route_prices, route, UNIT_COST, 0)
         bound += _outlook_of(plant, guide, item, t, waiting + cut) - _outlook_of(plant, guide, item, t, waiting)
         bound, overtime = _closed(plant, guide, resource, t, bound, before - cut * plant.by_use[t, use, UNIT_TIME])
-        child = copy_state(beam, place, _highest(bound) + beam.states[place, BIAS])
+        child = copy_state(beam, state, _highest(bound) + beam.states[state, BIAS])
         if child != NONE:
             _make(plant, beam, child, route, t, 0.0, -cut)
             _settle(beam, child, bound, overtime)
@@ -276,7 +275,7 @@ def _closed(plant: Plant, guide: Guide, resource: int, t: int, bound: Lanes, tim
 
 
 @inlined
-def _settle(beam: Beam, place: int, bound: Lanes, overtime: float) -> None:
-    store(bound, beam.states, place, BOUND)
-    store(splat(0.0), beam.states, place, RELIEF)
-    beam.states[place, COST] += overtime
+def _settle(beam: Beam, state: int, bound: Lanes, overtime: float) -> None:
+    store(bound, beam.states, state, BOUND)
+    store(splat(0.0), beam.states, state, RELIEF)
+    beam.states[state, COST] += overtime

@@ -42,27 +42,27 @@ def _level(guide: Guide, beam: Beam) -> None:
     """Gives the states at each level of waiting load a share of the beam, whatever the prices make of that load."""
     states, keys, count, best = beam.states, beam.keys, beam.status.count, guide.levels
     lowest, highest, leader = np.inf, -np.inf, 0
-    for index in range(count):
-        lowest, highest = min(lowest, states[beam.live[index], BIAS]), max(highest, states[beam.live[index], BIAS])
-        leader = index if keys[index] < keys[leader] else leader
+    for state in range(count):
+        lowest, highest = min(lowest, states[state, BIAS]), max(highest, states[state, BIAS])
+        leader = state if keys[state] < keys[leader] else leader
     rate = (LEVELS - 0.01) / (highest - lowest) if highest > lowest else 0.0
     for level in range(LEVELS):
         best[level] = np.inf
-    for index in range(count):
-        level = int((states[beam.live[index], BIAS] - lowest) * rate)
-        best[level] = min(best[level], keys[index])
-    least, top = keys[leader], int((states[beam.live[leader], BIAS] - lowest) * rate)
-    for index in range(count):
-        level = int((states[beam.live[index], BIAS] - lowest) * rate)
+    for state in range(count):
+        level = int((states[state, BIAS] - lowest) * rate)
+        best[level] = min(best[level], keys[state])
+    least, top = keys[leader], int((states[leader, BIAS] - lowest) * rate)
+    for state in range(count):
+        level = int((states[state, BIAS] - lowest) * rate)
         bias = beam.status.levelling * (level < top) * (least - best[level])
-        states[beam.live[index], BIAS] = bias
-        keys[index] += bias
+        states[state, BIAS] = bias
+        keys[state] += bias
 
 
 @entry
-def write_plan(beam: Beam, place: int, lots: Floats) -> None:
+def write_plan(beam: Beam, state: int, lots: Floats) -> None:
     """Adds a state's lots to a vector of periods × routes."""
-    at = int(beam.states[place, LAST_ENTRY])
+    at = int(beam.states[state, LAST_ENTRY])
     while at != NONE:
         lots[beam.log[at, CELL]] += beam.amounts[at]
         at = beam.log[at, EARLIER]
