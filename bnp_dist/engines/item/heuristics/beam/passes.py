@@ -34,6 +34,9 @@ PASS_EFFORT, CELL_EFFORT = 4e-4, 6e-7  # of the rest: fixed, and for each route 
 BURST = 0.02  # the effort between two looks at the clock
 
 
+SPLITS = 0.5
+
+
 class Tuning(NamedTuple):
     """No choice is best for all instances, so passes differ in these."""
 
@@ -41,7 +44,8 @@ class Tuning(NamedTuple):
     surcharge: float = 0.05  # on top of that in the first period, in usual prices
     reach: float = 6.0  # the periods over which the surcharge falls to 1 / e
     levelling: float = 0.7  # from 0 to 1: how far states with less waiting load are ranked among themselves alone
-    grain: float = 0.3  # amounts this close count as the same, in periods of demand
+    grain: float = 0.2  # amounts this close count as the same, in periods of demand
+    split: float = 0.0
     disorder: float = 0.0  # of the items, which are decided from the longest lot to the shortest
 
     def varied(self, random: np.random.Generator) -> "Tuning":
@@ -51,7 +55,8 @@ class Tuning(NamedTuple):
             surcharge=min(max(self.surcharge * surcharge, 0.02), 100.0),
             reach=min(max(self.reach * reach, 2.0), 100.0),
             levelling=min(max(self.levelling + random.normal(0.0, 0.2), 0.0), 0.95),
-            grain=min(max(self.grain * grain, 0.03), 1.0),
+            grain=min(max(self.grain * grain, 0.03), 0.6),
+            split=random.uniform(0.2, 0.7) * (random.random() < SPLITS),
             disorder=random.random(),
         )
 
@@ -100,6 +105,7 @@ class Pass:
         self._beam = new_beam(plant, int(np.clip(width, 4, widest)))
         status = self._beam.status
         status["period"], status["count"], status["scale"], status["levelling"] = periods, 1, scale, tuning.levelling
+        status["split"] = tuning.split
         self._beam.states[0, LAST_ENTRY] = NONE
         self._noise, self._batch_size = 1e-10 * net.demand.sum(axis=1), net.batch_size
 

@@ -78,10 +78,10 @@ BOUND, RELIEF = 0, LANES
 COST, LAST_ENTRY, BIAS, WAITING = range(2 * LANES, 2 * LANES + 4)
 EARLIER, CELL = range(2)  # CELL is period * routes + route
 BINS = 512
-PLACES = 4  # for each state of the width
+PLACES = 6  # for each state of the width
 BEAM_STATUS = np.dtype(
     [(name, "i8") for name in ("width", "count", "entries", "period", "work")]
-    + [(name, "f8") for name in ("scale", "admit", "spread", "levelling")]
+    + [(name, "f8") for name in ("scale", "admit", "spread", "split", "levelling")]
 )
 
 

@@ -219,7 +219,7 @@ def _make(plant: Plant, beam: Beam, state: int, route: int, t: int, setups: floa
 
 
 @kernel
-def close_resource(plant: Plant, guide: Guide, beam: Beam, resource: int, t: int) -> None:
+def close_resource(plant: Plant, guide: Guide, beam: Beam, resource: int, t: int, share: float) -> None:
     """A state that overfills it pays for overtime, or gives way to a child for each lot that can be cut back."""
     states, row, field = beam.states, plant.by_row[t, resource], _load_field(plant, resource)
     routes, most = len(plant.routes) - 1, row[CAPACITY] + row[OVERTIME_LIMIT]
@@ -231,8 +231,10 @@ def close_resource(plant: Plant, guide: Guide, beam: Beam, resource: int, t: int
                 if plant.use_resource[use] == resource and beam.amounts[entry] > 0.0:
                     lot = _net_lot(beam, state, entry)
                     for level in range(1 + (row[OVERTIME_LIMIT] > 0.0 and states[state, field] > most)):
-                        _cut_back(plant, guide, beam, state, (route, use, t), lot, most if level else row[CAPACITY])
+                        _cut_back(plant, guide, beam, state, (route, use, t), lot, most if level else row[CAPACITY], share)
             entry = beam.log[entry, EARLIER]
+        if share < 1.0:
+            continue
         bound, overtime = _closed(plant, guide, resource, t, load(states, state, BOUND), states[state, field])
         _settle(beam, state, bound, overtime)
         fits = states[state, field] <= most * (1.0 + NOISE)
@@ -250,17 +252,18 @@ def _net_lot(beam: Beam, state: int, entry: int) -> float:
 
 
 @inlined
-def _cut_back(plant: Plant, guide: Guide, beam: Beam, state: int, where: tuple, lot: float, time: float) -> None:
+def _cut_back(plant: Plant, guide: Guide, beam: Beam, state: int, where: tuple, lot: float, time: float, share: float) -> None:
     route, use, t = where
     item, resource, batch = plant.routes[route, ITEM], plant.use_resource[use], plant.by_route[t, route, BATCH_SIZE]
     waiting, before = beam.states[state, WAITING + item], beam.states[state, _load_field(plant, resource)]
-    cut = (before - time) / plant.by_use[t, use, UNIT_TIME]
+    cut = share * (before - time) / plant.by_use[t, use, UNIT_TIME]
     cut = batch * np.ceil(NEARLY * cut / batch) if batch > 0.0 else cut
     if cut < NEARLY * lot:
         bound = load(beam.states, state, BOUND) - splat(cut) * load(guide.route_prices, route, UNIT_COST, 0)
         bound += _outlook_of(plant, guide, item, t, waiting + cut) - _outlook_of(plant, guide, item, t, waiting)
-        bound, overtime = _closed(plant, guide, resource, t, bound, before - cut * plant.by_use[t, use, UNIT_TIME])
-        child = copy_state(beam, state, _highest(bound) + beam.states[state, BIAS])
+        closed, overtime = _closed(plant, guide, resource, t, bound, before - cut * plant.by_use[t, use, UNIT_TIME])
+        bound, overtime = (closed, overtime) if share == 1.0 else (bound, 0.0)
+        child = copy_state(beam, state, _highest(bound + load(beam.states, state, RELIEF) * splat(share < 1.0)) + beam.states[state, BIAS])
         if child != NONE:
             _make(plant, beam, child, route, t, 0.0, -cut)
             _settle(beam, child, bound, overtime)

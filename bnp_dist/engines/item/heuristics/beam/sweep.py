@@ -32,7 +32,13 @@ def sweep(plant: Plant, guide: Guide, beam: Beam, until: int) -> None:
             if step >= 0:
                 decide_route(plant, guide, beam, step, status.period)
             else:
-                close_resource(plant, guide, beam, ~step, status.period)
+                if status.split > 0.0:
+                    close_resource(plant, guide, beam, ~step, status.period, status.split)
+                    keep_best(beam, 2 * status.width)
+                    while not make_room_in_log(beam):
+                        keep_best(beam, status.count // 2)
+                    status.work += 2 * status.count
+                close_resource(plant, guide, beam, ~step, status.period, 1.0)
                 merge_alike(plant, guide, beam)
         keep_best(beam, 2 * status.width)
 
