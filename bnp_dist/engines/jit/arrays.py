@@ -11,6 +11,7 @@ from bnp_dist.engines.jit.lanes import LANES
 from bnp_dist.model.arrays import Floats
 
 Words = NDArray[np.uint32]
+Records = Any  # a structured array
 Record = Any  # one element of a structured array: scalars that kernels can change
 
 
@@ -29,3 +30,12 @@ def aligned_zeros(*shape: int) -> Floats:
 
 def new_record(fields: np.dtype) -> Any:
     return np.zeros(1, fields)[0]
+
+
+def records_of(**fields: Any) -> Records:
+    """The fields broadcast against the first."""
+    arrays = {name: np.asarray(values) for name, values in fields.items()}
+    records = np.empty(next(iter(arrays.values())).shape, [(name, values.dtype) for name, values in arrays.items()])
+    for name, values in arrays.items():
+        records[name] = values
+    return records

@@ -58,7 +58,7 @@ def _engine_of(source: str) -> Path:
 
 
 def compiled_sources(source: Path) -> list[Path]:
-    """A file, or a folder's files with an entry, and all of the engines' files that those import, however indirectly."""
+    """A file, or a folder's files with an entry, and all the engines' files that those import, however indirectly."""
     waiting = [path for path in source.rglob("*.py") if b"\n@entry" in path.read_bytes()] or [source]
     sources = set(waiting)
     while waiting:

@@ -1,9 +1,8 @@
 """Plans that take no search: a greedy one, and a relaxation's with its overload moved away."""
 
 from bnp_dist.engines.greedy import greedy_lots
-from bnp_dist.engines.item.heuristics.overload import overloaded
-from bnp_dist.engines.item.heuristics.shifts import new_walk
-from bnp_dist.engines.item.heuristics.smoothing import smooth
+from bnp_dist.engines.item.heuristics.overload import loads, overloaded, stocks
+from bnp_dist.engines.item.heuristics.smoothing import Draft, smooth
 from bnp_dist.engines.item.network.problem import new_problem
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
@@ -32,11 +31,11 @@ def repaired(net: NetProblem, production: Floats, capacity_value: Floats) -> tup
     problem, effort = new_problem(net, len(net.capacity)), 0.0
     for price in PRICES:
         problem.excess_cost[:] = price * capacity_value * problem.load_unit
-        walk = new_walk(net, production)
-        trials = smooth(problem, walk, MOST_TRIALS)
+        draft = Draft(production.copy(), stocks(net, production), loads(net, production) / problem.load_unit)
+        trials = smooth(problem, draft, MOST_TRIALS)
         effort += PASS_EFFORT + CELL_EFFORT * production.size + TRIAL_EFFORT * trials
-        if not overloaded(net, walk.made).any():
-            return walk.made, effort
+        if not overloaded(net, draft.made).any():
+            return draft.made, effort
         if trials >= MOST_TRIALS:
             break
     return None, effort

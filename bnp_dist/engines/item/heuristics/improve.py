@@ -9,9 +9,9 @@ from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.heuristics.best import Best
-from bnp_dist.engines.item.heuristics.first_plans import greedy_plan
+from bnp_dist.engines.item.heuristics.first_plans import greedy_plan, repaired
 from bnp_dist.engines.item.heuristics.local_search import LocalSearch
-from bnp_dist.engines.item.heuristics.oscillation import FIRST_PRICE
+from bnp_dist.engines.item.heuristics.polishing import FIRST_PRICE
 from bnp_dist.engines.item.heuristics.rounding import restricted
 from bnp_dist.engines.item.heuristics.start import (
     Start,
@@ -22,6 +22,7 @@ from bnp_dist.engines.item.heuristics.start import (
     worth_starting_from,
 )
 from bnp_dist.engines.item.network.lot_costs import by_route, network_problem, stated_plan
+from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
@@ -64,11 +65,14 @@ class Improver:
                 self._best.offer(by_route(self._stated, lease.incumbent.production, lease.incumbent.lost)),
             )
         if self._pending and (starts := self._find_starts(root_warm_start, go_on)):
+            for start in starts:
+                self._offer_repaired(start.production, starts[0].capacity_value)
             random = np.random.default_rng([self._seed, lease.id])  # so that workers search differently
             self._relaxation.charge(self._local_search.effort if self._local_search else 0.0)
-            self._local_search = LocalSearch(self._net, starts, self._best, random, lease.workers == 1)
+            self._local_search = LocalSearch(self._net, starts, self._best, random)
         if search := self._local_search:
-            search.neighbourhoods.learn_branching(lease.context, lease.statistics)
+            if search.polishing.whole:  # it branches as the proof has learnt to
+                search.polishing.whole.subtree.adopt(lease.context, lease.statistics)
             while go_on():
                 search.step()
         if self._best.cost == math.inf and not self._tried_greedy:
@@ -81,6 +85,12 @@ class Improver:
             self._offered = self._best.cost
             best.offer(stated_plan(self._stated, self._best.production, self._best.production > 0.0))
         return Report(lease_id=lease.id, plan=best.plan, effort=self._effort - first_effort)
+
+    def _offer_repaired(self, production: Floats, capacity_value: Floats) -> None:
+        fitting, effort = repaired(self._loose, production, capacity_value)
+        self._relaxation.charge(effort)
+        if fitting is not None:
+            self._best.offer(fitting)
 
     def _find_starts(self, root_warm_start: bytes, go_on: Callable[[], bool]) -> list[Start]:
         """Those from which a new search should begin now, if any."""

@@ -29,24 +29,22 @@ def overloaded(net: NetProblem, production: Floats) -> Flags:
     return loads(net, production) > limit * (1.0 + CAPACITY_TOLERANCE)
 
 
-def priced_cost(net: NetProblem, production: Floats, prices: Floats | float = 0.0) -> float:
-    """A plan's cost if load beyond the overtime limit can be bought at these prices on top of the overtime cost."""
-    stock = np.cumsum(supply(net, production) - net.demand, axis=1)
-    extra = np.maximum(loads(net, production) - net.capacity, 0.0)
-    rate, may_be_late = net.holding_cost, net.may_be_late
-    if may_be_late.any():
-        rate = np.where((stock < 0.0) & may_be_late[:, None], -net.backlog_cost, rate)
-    lots = supply(net, net.setup_cost * (production > 0.0) + net.unit_cost * production)
-    items = lots + rate * stock
+def stocks(net: NetProblem, production: Floats) -> Floats:
+    """Below zero for backlog."""
+    return np.cumsum(supply(net, production) - net.demand, axis=1)
+
+
+def period_costs(net: NetProblem, production: Floats, prices: Floats | float = 0.0) -> Floats:
+    """A plan's, if load beyond the overtime limit can be bought at these prices on top of the overtime cost."""
+    stock, extra = stocks(net, production), np.maximum(loads(net, production) - net.capacity, 0.0)
+    rate = np.where((stock < 0.0) & net.may_be_late[:, None], -net.backlog_cost, net.holding_cost)
+    lots = net.setup_cost * (production > 0.0) + net.unit_cost * production
     rows = net.overtime_cost * extra + prices * np.maximum(extra - net.overtime_limit, 0.0)
-    return net.constant + float(items.sum() + rows.sum())
+    return lots.sum(axis=0) + (rate * stock).sum(axis=0) + rows.reshape(net.resources, -1).sum(axis=0)
 
 
-def lot_cost(net: NetProblem, production: Floats) -> float:
-    """The mean cost of a lot's setup and stock, which sets the scale of what a small change can gain or lose."""
-    stock = np.maximum(np.cumsum(supply(net, production) - net.demand, axis=1), 0.0)
-    cost = (net.setup_cost * (production > 0.0)).sum() + (net.holding_cost * stock).sum()
-    return float(cost) / max(int(np.count_nonzero(production)), 1)
+def priced_cost(net: NetProblem, production: Floats, prices: Floats | float = 0.0) -> float:
+    return net.constant + float(period_costs(net, production, prices).sum())
 
 
 def without_noise(production: Floats, setups: Floats) -> Floats:

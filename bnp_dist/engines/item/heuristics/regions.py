@@ -32,39 +32,23 @@ class Region(NamedTuple):
         return by_row.reshape(net.resources, -1)[self.resources, self.periods].ravel()
 
 
-def is_long(net: NetProblem) -> bool:
-    return net.demand.shape[1] > LONG_HORIZON
-
-
 def is_searched_whole(net: NetProblem) -> bool:
-    return net.setup_cost.size <= WHOLE_CELLS and not is_long(net)
+    return net.setup_cost.size <= WHOLE_CELLS and net.demand.shape[1] <= LONG_HORIZON
 
 
-def regions_to_cover(net: NetProblem) -> int:
-    """Roughly."""
-    routes, periods = net.setup_cost.shape
-    return max(1, routes * periods // REGION_CELLS, is_long(net) * periods // _length(net))
-
-
-def _length(net: NetProblem) -> int:
+def usual_shape(net: NetProblem) -> tuple[int, int]:
+    """The items and periods of a region for a search of neighbourhoods."""
     routes, periods = net.setup_cost.shape
     length = min(periods, max(REGION_PERIODS, LEAST_CELLS // routes))
-    return min(length, max(LEAST_PERIODS, REGION_ROWS // net.resources)) if net.resources > 1 else length
+    length = min(length, max(LEAST_PERIODS, REGION_ROWS // net.resources)) if net.resources > 1 else length
+    return max(2, REGION_CELLS * len(net.demand) // (length * routes)), length
 
 
 def choose_region(
-    net: NetProblem,
-    production: Floats,
-    relaxed_setups: Floats,
-    random: np.random.Generator,
-    shape: tuple[int, int] | None = None,
+    net: NetProblem, production: Floats, relaxed_setups: Floats, shape: tuple[int, int], random: np.random.Generator
 ) -> Region:
     """Prefers overloaded rows, and items whose setups there differ from the relaxation's."""
-    (items, periods), routes, length = (
-        net.demand.shape,
-        len(production),
-        min(shape[1], net.demand.shape[1]) if shape else _length(net),
-    )
+    (items, periods), length = net.demand.shape, min(shape[1], net.demand.shape[1])
     urgent = np.flatnonzero(overloaded(net, production))
     resource, period = divmod(random.choice(urgent) if len(urgent) else random.integers(len(net.capacity)), periods)
     start = min(max(period - random.integers(length // 4, length - length // 4), 0), periods - length)
@@ -74,7 +58,7 @@ def choose_region(
     if net.resources > 1:
         weight[net.route_item[net.use_route[net.use_resource == resource]]] *= FOCUS
     order = np.argsort(random.exponential(size=items) / weight)  # a weighted draw without replacement
-    chosen = order[: shape[0] if shape else max(2, REGION_CELLS * items // (length * routes))]
+    chosen = order[: shape[0]]
     own_routes = _parts(net.route_item, chosen)
     uses = _parts(net.use_route, own_routes)
     return Region(chosen, window, own_routes, uses, np.union1d(net.use_resource[uses], [resource]))

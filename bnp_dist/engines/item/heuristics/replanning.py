@@ -1,6 +1,7 @@
 """Passes of the beam search: over the whole problem, ever wider, or over one region of the best plan after another."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,20 +14,29 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
 
 FIRST_EFFORT, GROWTH, MOST_EFFORT = 0.002, 1.4, 2.0  # of a pass over the whole problem
-REGION_EFFORT, REGION_GROWTH, MOST_REGION_EFFORT = 0.002, 1.01, 0.05
-REGION_ITEMS, REGION_PERIODS = (4, 16), (8, 40)  # the least and the most
+REGION_EFFORT, REGION_GROWTH, MOST_REGION_EFFORT = 0.003, 1.001, 0.05
+REGION_ITEMS, REGION_PERIODS = (2, 16), (8, 40)  # the least and the most
+NOISE, DRIFT = 0.05, 0.1  # shares of a setup cost
+REGION_PYTHON_EFFORT = 3e-4
 CELL_EFFORT = 5e-8  # of the work in Python on a plan, for each route and period
 
 
 class WholePasses:
     """Each varies the tuning of the best so far."""
 
-    def __init__(self, net: NetProblem, root: Start, best: Best, random: np.random.Generator, is_alone: bool) -> None:
+    def __init__(
+        self,
+        net: NetProblem,
+        root: Start,
+        best: Best,
+        random: np.random.Generator,
+        on_plan: Callable[[Floats, float], None],
+    ) -> None:
         self._net, self._root, self._best, self._random = net, root, best, random
-        self._tuning = self._trial = Tuning() if is_alone else Tuning().varied(random)
+        self._tuning = self._trial = Tuning()
+        self._on_plan = on_plan
         self._allowance, self._least_cost, self._spent = FIRST_EFFORT, math.inf, 0.0
         self._pass: Pass | None = None
-        self.found: tuple[Floats, float] | None = None  # by the latest pass, with its cost
 
     @property
     def effort(self) -> float:
@@ -41,37 +51,49 @@ class WholePasses:
         if self._pass.is_running:
             return False
         production, self._spent, self._pass = self._pass.plan(), self.effort + CELL_EFFORT * net.setup_cost.size, None
-        self.found = None if production is None else (production, self._best.offer(production))
-        if self.found and self.found[1] < self._least_cost:
-            self._tuning, self._least_cost = self._trial, self.found[1]
-        self._trial = self._tuning.varied(self._random) if self.found else self._trial.safer()
+        if production is None:
+            self._trial = self._trial.safer()
+        else:
+            self._on_plan(production, cost := self._best.offer(production))
+            if cost < self._least_cost:
+                self._tuning, self._least_cost = self._trial, cost
+            self._trial = self._tuning.varied(self._random)
         self._allowance = min(GROWTH * self._allowance, MOST_EFFORT)
         return True
 
 
 class RegionPasses:
-    """Plans some items anew over some periods, in the time that the others leave."""
+    """Plans some items anew over some periods, in the time that the others leave.
+
+    Many packings cost about the same, and only some leave room for a gain. So each pass sees setup costs with some
+    noise, and the search goes on from its plan even if that is a little dearer.
+    """
 
     def __init__(self, net: NetProblem, root: Start, best: Best, random: np.random.Generator) -> None:
         self._net, self._root, self._best, self._random = net, root, best, random
-        self._allowance, self.effort = REGION_EFFORT, 0.0
+        self._allowance, self.effort, self._known = REGION_EFFORT, 0.0, math.inf
 
     def step(self) -> bool:
-        net, root, random, production = self._net, self._root, self._random, self._best.production
-        shape = int(random.integers(*REGION_ITEMS)), int(random.integers(*REGION_PERIODS))
-        region = choose_region(net, production, root.relaxed_setups, random, shape)
-        problem, cells = region_problem(net, production, region), (region.routes, region.periods)
+        net, root, random = self._net, self._root, self._random
+        if self._best.cost < self._known:
+            self._production, self._known, self._rise = self._best.production, self._best.cost, 0.0
+        items, periods = np.exp(random.uniform(*np.log([REGION_ITEMS, REGION_PERIODS]).T)).astype(int).tolist()
+        region = choose_region(net, self._production, root.relaxed_setups, (items, periods), random)
+        problem, cells = region_problem(net, self._production, region), (region.routes, region.periods)
+        noisy = problem._replace(
+            setup_cost=problem.setup_cost * np.exp(random.normal(0.0, NOISE, problem.setup_cost.shape))
+        )
         prices, usual = region.rows(net, root.prices), region.rows(net, root.capacity_value)
-        beam = Pass(problem, prices, usual, self._allowance, Tuning().varied(random), random)
+        beam = Pass(noisy, prices, usual, self._allowance * items / REGION_ITEMS[1], Tuning().varied(random), random)
         while beam.is_running:
             beam.step()
-        self.effort += beam.effort + CELL_EFFORT * production.size
-        if (lots := beam.plan()) is not None and priced_cost(problem, lots) < priced_cost(
-            problem, production[cells]
-        ) * (1.0 - 1e-9):
-            production = production.copy()
-            production[cells] = lots
-            self._best.offer(production)
-        else:
-            self._allowance = min(REGION_GROWTH * self._allowance, MOST_REGION_EFFORT)
+        self.effort += beam.effort + REGION_PYTHON_EFFORT + CELL_EFFORT * net.setup_cost.size
+        self._allowance = min(REGION_GROWTH * self._allowance, MOST_REGION_EFFORT)
+        if (lots := beam.plan()) is not None:
+            rise = priced_cost(problem, lots) - priced_cost(problem, self._production[cells])
+            if rise <= 0.0 or self._rise + rise <= DRIFT * problem.setup_cost.mean() * random.exponential():
+                self._production, self._rise = self._production.copy(), self._rise + rise
+                self._production[cells] = lots
+                if rise < 0.0:
+                    self._best.offer(self._production)
         return True

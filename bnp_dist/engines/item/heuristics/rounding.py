@@ -11,7 +11,7 @@ from bnp_dist.model.net import NetProblem
 
 
 def restricted(stated: NetProblem) -> NetProblem:
-    """The problem that the search for plans works on. Its plans have no surplus, and lose only whole batches, on routes."""
+    """The problem that plans are searched in. They have no surplus, and lose only whole batches, on routes."""
     size = item_batches(stated)
     net = network_problem(with_whole_demand(stated, size))
     return net._replace(batch_size=size[net.route_item])

@@ -1,17 +1,35 @@
-"""Takes a plan's overload away, from the last period to the first, by the shifts that cost least for their relief."""
+"""Takes a plan's overload away, from the last period to the first, by the shifts that cost least for their relief.
+
+A *shift* moves some of a lot to another route or period of its item. With many items, the relaxation's plan needs only
+a few, and is then nearer to the optimum than a narrow beam gets.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.heuristics.shifts import NOISE, Lot, Walk, room_in, shift, stock_between, undo
-from bnp_dist.engines.item.network.problem import FIRST_USER, ITEM_OF, USER, Problem, routes_of
+from bnp_dist.engines.item.network import problem as fields
+from bnp_dist.engines.item.network.lots import loads_of, stock_cost
+from bnp_dist.engines.item.network.problem import FIRST_ROW, FIRST_USE, FIRST_USER, ITEM_OF, USER, Problem, routes_of
 from bnp_dist.engines.jit.entry import entry
-from bnp_dist.engines.jit.linking import kernel
+from bnp_dist.engines.jit.linking import inlined, kernel
+from bnp_dist.model.arrays import Floats
 
+Lot = tuple[int, int]  # a route and a period
 REACH = 12  # periods that a lot may go back, and half of that forward
+NOISE = 1e-10  # a share of a lot, or of a typical load
+
+
+class Draft(NamedTuple):
+    """A plan that meets demand, but may overload some rows."""
+
+    made: Floats  # [route, period]
+    stock: Floats  # [item, period]; below zero for backlog
+    load: Floats  # [row]
 
 
 @entry
-def smooth(problem: Problem, walk: Walk, most_trials: int) -> int:
+def smooth(problem: Problem, draft: Draft, most_trials: int) -> int:
     """Overload may be passed on to earlier periods, at its price, so the first ones can end with some.
 
     Returns the number of shifts that it has tried, and gives up after about `most_trials`.
@@ -20,50 +38,79 @@ def smooth(problem: Problem, walk: Walk, most_trials: int) -> int:
     for t in range(problem.periods - 1, -1, -1):
         for resource in range(problem.capacity_rows // problem.periods):
             row, relieved = resource * problem.periods + t, True
-            while relieved and _overload(problem, walk, row) > NOISE and trials < most_trials:
-                relieved, tried = _relieve(problem, walk, resource, t)
+            while relieved and _overload(problem, draft, row) > NOISE and trials < most_trials:
+                relieved, tried = _relieve(problem, draft, resource, t)
                 trials += tried
     return trials
 
 
-@kernel
-def _overload(problem: Problem, walk: Walk, row: int) -> float:
-    return max(walk.load[row] - problem.capacity[row] - problem.overtime_limit[row], 0.0)
+@inlined
+def _overload(problem: Problem, draft: Draft, row: int) -> float:
+    return max(draft.load[row] - problem.capacity[row] - problem.overtime_limit[row], 0.0)
 
 
 @kernel
-def _relieve(problem: Problem, walk: Walk, resource: int, t: int) -> tuple[bool, int]:
+def _relieve(problem: Problem, draft: Draft, resource: int, t: int) -> tuple[bool, int]:
     """Makes the best shift out of a row. Returns whether there was one, and how many it has tried."""
     links, row, tried = problem.links, resource * problem.periods + t, 1
-    least, best = np.inf, ((t, t), (t, t), 0.0)
+    least, best, before = np.inf, ((t, t), (t, t), 0.0), _overload(problem, draft, row)
     for place in range(links[FIRST_USER, resource], links[FIRST_USER, resource + 1]):
-        source = links[USER, place], t
-        if walk.made[source] == 0.0:
-            continue
-        item = links[ITEM_OF, source[0]]
-        (first, last), needed = routes_of(problem, item), -room_in(problem, walk, source, True)[0]
-        for period in range(max(t - REACH, 0), min(t + REACH // 2 + 1, problem.periods)):
-            most = min(walk.made[source], stock_between(problem, walk, item, t, period))
+        source, item = (links[USER, place], t), links[ITEM_OF, links[USER, place]]
+        (first, last), needed, whole = routes_of(problem, item), -_room(problem, draft, source), draft.made[source]
+        for period in range(max(t - REACH, 0), min(t + REACH // 2 + 1, problem.periods) * (whole > 0.0)):
+            most = whole
+            for between in range(t, period):
+                most = min(most, draft.stock[item, between])
             for route in range(first, last):
-                room = room_in(problem, walk, (route, period), True)[0]
-                for kind in range(3):  # all, what the source must give up, or what the target holds
-                    amount = most if kind == 0 else needed if kind == 1 else room
-                    if 0.0 < amount <= most and (period < t or amount <= room):
-                        cost, tried = _cost_of_relief(problem, walk, row, source, (route, period), amount), tried + 1
-                        if cost < least:
-                            least, best = cost, (source, (route, period), amount)
-    walk.status.shifts = 0
+                target, room = (route, period), _room(problem, draft, (route, period))
+                for amount in (most, needed, room):
+                    if NOISE * whole < amount <= most and (period < t or amount <= room) and target != source:
+                        rise = _shift(problem, draft, source, target, amount)
+                        relief, tried = before - _overload(problem, draft, row), tried + 1
+                        _shift(problem, draft, target, source, amount)
+                        if relief > 0.5 * NOISE and rise / relief < least:
+                            least, best = rise / relief, (source, target, amount)
     if least < np.inf:
-        shift(problem, walk, best[0], best[1], best[2])
+        _shift(problem, draft, best[0], best[1], best[2])
     return least < np.inf, tried
 
 
 @kernel
-def _cost_of_relief(problem: Problem, walk: Walk, row: int, source: Lot, target: Lot, amount: float) -> float:
-    """For each unit of the row's overload that the shift would take away."""
-    before = _overload(problem, walk, row)
-    walk.status.shifts, walk.status.rise = 0, 0.0
-    shift(problem, walk, source, target, amount)
-    relief = before - _overload(problem, walk, row)
-    undo(problem, walk)
-    return walk.status.rise / relief if relief > 0.5 * NOISE else np.inf
+def _shift(problem: Problem, draft: Draft, source: Lot, target: Lot, amount: float) -> float:
+    """Returns the rise in cost."""
+    data, route = problem.along_periods, source[0]
+    rise = _resize(problem, draft, source, -amount) + _resize(problem, draft, target, amount)
+    item, change = problem.links[ITEM_OF, route], amount if target[1] < source[1] else -amount
+    for t in range(min(source[1], target[1]), max(source[1], target[1])):
+        holding, backlog = data[fields.HOLDING_COST, route, t], data[fields.BACKLOG_COST, route, t]
+        rise -= stock_cost(draft.stock[item, t], holding, backlog)
+        draft.stock[item, t] += change
+        rise += stock_cost(draft.stock[item, t], holding, backlog)
+    return rise
+
+
+@inlined
+def _resize(problem: Problem, draft: Draft, lot: Lot, units: float) -> float:
+    (route, t), before, data = lot, draft.made[lot], problem.along_periods
+    draft.made[lot] = after = before + units if before + units > NOISE * before else 0.0
+    setups = 1.0 * (after > 0.0) - 1.0 * (before > 0.0)
+    rise = setups * data[fields.SETUP_COST, route, t] + units * data[fields.UNIT_COST, route, t]
+    for use in range(problem.links[FIRST_USE, route], problem.links[FIRST_USE, route + 1]):
+        row, (setup_load, unit_load) = problem.links[FIRST_ROW, use] + t, loads_of(problem.loads, use, t, setups, units)
+        for sign in (-1.0, 1.0):
+            overtime = max(draft.load[row] - problem.capacity[row], 0.0) * problem.overtime_cost[row]
+            rise += sign * (overtime + _overload(problem, draft, row) * problem.excess_cost[row])
+            draft.load[row] += (setup_load + unit_load) * (sign < 0.0)
+    return rise
+
+
+@inlined
+def _room(problem: Problem, draft: Draft, lot: Lot) -> float:
+    """The units by which the lot can grow, which are negative if it must shrink."""
+    (route, t), room = lot, np.inf
+    for use in range(problem.links[FIRST_USE, route], problem.links[FIRST_USE, route + 1]):
+        row = problem.links[FIRST_ROW, use] + t
+        setup_load, unit_load = loads_of(problem.loads, use, t, 1.0 * (draft.made[lot] == 0.0), 1.0)
+        left = problem.capacity[row] + problem.overtime_limit[row] - draft.load[row] - setup_load
+        room = min(room, left * (abs(left) >= NOISE) / unit_load)
+    return room

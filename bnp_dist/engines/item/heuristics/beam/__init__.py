@@ -1,1 +1,1 @@
-"""Plans by beam search: a dynamic program over the periods, from the last to the first, that keeps only its best states."""
+"""Plans by beam search: a dynamic program from the last period to the first that keeps only its best states."""

@@ -4,37 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.heuristics.beam.state import (
-    COST,
-    LAST_ENTRY,
-    NONE,
-    PLACES,
-    WAITING,
-    new_beam,
-    new_guide,
-    new_plant,
-    state_size,
-)
+from bnp_dist.engines.item.heuristics.beam.plant import new_plant
+from bnp_dist.engines.item.heuristics.beam.state import COST, PLACES, WAITING, new_beam, new_guide, state_size
 from bnp_dist.engines.item.heuristics.beam.sweep import sweep, write_plan
-from bnp_dist.engines.item.heuristics.overload import supply
 from bnp_dist.engines.item.network.problem import cost_scale
+from bnp_dist.engines.jit.arrays import records_of
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.batches import rounded
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.routing import sum_by
 
-TRIAL_PRICES = np.array(
-    [0.0, 0.5, 0.8, 1.0, 1.25, 1.7, 2.5, 6.0]
-)  # times a row's price, or else this much of the usual:
-LEAST_PRICE = 0.3
+TRIAL_PRICES = np.array([0.0, 0.5, 0.8, 1.0, 1.25, 1.7, 2.5, 6.0])  # times a row's price
+LEAST_PRICE = 0.3  # in usual prices; they are multiples of this in a row with a lower one
 SHORTAGE_PRICE = 30.0  # of time that the earlier periods do not have, in usual prices
 MOST_BYTES = 48 * 2**20  # of the states
-STEP_EFFORT, FIELD_EFFORT = 3.5e-8, 1e-10  # of a state in a step: fixed, and for each of its fields
-PASS_EFFORT, CELL_EFFORT = 4e-4, 6e-7  # of the rest: fixed, and for each route and period
+STEP_EFFORTS, FIELD_EFFORT = (4e-8, 8e-8), 1e-10  # of a state in a step: without choices or with, and for each field
+PASS_EFFORT, CELL_EFFORT = 5e-4, 6e-7  # of the rest: fixed, and for each route and period
 BURST = 0.02  # the effort between two looks at the clock
-
-
-SPLITS = 0.5
 
 
 class Tuning(NamedTuple):
@@ -45,7 +31,7 @@ class Tuning(NamedTuple):
     reach: float = 6.0  # the periods over which the surcharge falls to 1 / e
     levelling: float = 0.7  # from 0 to 1: how far states with less waiting load are ranked among themselves alone
     grain: float = 0.2  # amounts this close count as the same, in periods of demand
-    split: float = 0.0
+    split: float = 0.0  # the share of an excess that one lot may give up, before another gives up the rest
     disorder: float = 0.0  # of the items, which are decided from the longest lot to the shortest
 
     def varied(self, random: np.random.Generator) -> "Tuning":
@@ -56,7 +42,7 @@ class Tuning(NamedTuple):
             reach=min(max(self.reach * reach, 2.0), 100.0),
             levelling=min(max(self.levelling + random.normal(0.0, 0.2), 0.0), 0.95),
             grain=min(max(self.grain * grain, 0.03), 0.6),
-            split=random.uniform(0.2, 0.7) * (random.random() < SPLITS),
+            split=random.uniform(0.2, 0.7) * (random.random() < 0.5),
             disorder=random.random(),
         )
 
@@ -78,36 +64,28 @@ class Pass:
             np.minimum.reduceat(sum_by(net.use_route, time, len(net.route_item)).min(axis=1), first)
             for time in (net.setup_time, net.unit_time)
         )
-        setup_cost, holding_cost = net.setup_cost[first].mean(axis=1), np.maximum(net.holding_cost.mean(axis=1), 1e-100)
-        lot = np.maximum(np.sqrt(2.0 * setup_cost * demand / holding_cost), demand)
-        time = supply(net, sum_by(net.use_route, net.unit_time[:, :1], len(net.route_item)))[:, 0] * lot
-        self._plant = plant = new_plant(net, np.argsort(-time * np.exp(tuning.disorder * random.normal(size=items))))
+        lot = np.sqrt(2.0 * net.setup_cost[first].mean(axis=1) * demand / (net.holding_cost.mean(axis=1) + 1e-100))
+        time = np.maximum(lot, demand) * (unit_time + 1e-100) * np.exp(tuning.disorder * random.normal(size=items))
+        self._plant = plant = new_plant(net, np.argsort(-time, kind="stable"))
 
-        self._guide = guide = new_guide(plant)
-        usual = usual.reshape(-1, periods).T
-        guide.price[:] = (
-            tuning.markup * prices.reshape(-1, periods).T
-            + tuning.surcharge * np.exp(-np.arange(periods) / tuning.reach)[:, None] * usual
-        )
-        guide.trial_prices[:] = np.maximum(guide.price, LEAST_PRICE * usual)[:, :, None] * TRIAL_PRICES
-        dearest = np.maximum.reduceat(np.abs(net.unit_cost).max(axis=1), first)
-        unmade = dearest + SHORTAGE_PRICE * (usual.max() * unit_time + scale / demand)
-        guide.by_item[:] = unmade, unit_time, setup_time, 1.0 / (tuning.grain * demand)
+        usual, falling = usual.reshape(-1, periods).T, np.exp(-np.arange(periods) / tuning.reach)[:, None]
+        price = tuning.markup * prices.reshape(-1, periods).T + tuning.surcharge * falling * usual
+        unmade = np.maximum.reduceat(np.abs(net.unit_cost).max(axis=1), first)
+        unmade += SHORTAGE_PRICE * (usual.max() * unit_time + scale / demand)
         so_far = (net.capacity + net.overtime_limit).reshape(-1, periods).sum(axis=0).cumsum()
-        guide.shortage[:, 0], guide.shortage[:, 1] = so_far, SHORTAGE_PRICE * usual.max()
-
-        self._unit, self._fixed = (
-            STEP_EFFORT * (1.0 + 0.6 * plant.has_choices) + FIELD_EFFORT * state_size(plant),
-            PASS_EFFORT + CELL_EFFORT * net.setup_cost.size,
+        self._guide = new_guide(
+            plant,
+            price,
+            np.maximum(price, LEAST_PRICE * usual)[:, :, None] * TRIAL_PRICES,
+            records_of(unmade=unmade, unit_time=unit_time, setup_time=setup_time, grains=1.0 / (tuning.grain * demand)),
+            records_of(time=so_far, price=SHORTAGE_PRICE * usual.max()),
         )
-        widest = MOST_BYTES // (8 * PLACES * state_size(plant))
-        width = effort / (self._unit * periods * (2 * items + len(plant.steps)))
-        self._beam = new_beam(plant, int(np.clip(width, 4, widest)))
+
+        self._net, self._step_effort = net, STEP_EFFORTS[plant.has_choices] + FIELD_EFFORT * state_size(plant)
+        width = effort / (self._step_effort * periods * (2 * items + len(plant.steps)))
+        self._beam = new_beam(plant, max(4, int(min(width, MOST_BYTES / (8 * PLACES * state_size(plant))))))
         status = self._beam.status
-        status["period"], status["count"], status["scale"], status["levelling"] = periods, 1, scale, tuning.levelling
-        status["split"] = tuning.split
-        self._beam.states[0, LAST_ENTRY] = NONE
-        self._noise, self._batch_size = 1e-10 * net.demand.sum(axis=1), net.batch_size
+        status["scale"], status["levelling"], status["split"] = scale, tuning.levelling, tuning.split
 
     @property
     def is_running(self) -> bool:
@@ -115,18 +93,20 @@ class Pass:
 
     @property
     def effort(self) -> float:
-        return self._fixed + self._unit * int(self._beam.status["work"])
+        return (
+            PASS_EFFORT + CELL_EFFORT * self._net.setup_cost.size + self._step_effort * int(self._beam.status["work"])
+        )
 
     def step(self) -> None:
-        sweep(self._plant, self._guide, self._beam, int(self._beam.status["work"] + BURST / self._unit))
+        sweep(self._plant, self._guide, self._beam, int(self._beam.status["work"] + BURST / self._step_effort))
 
     def plan(self) -> Floats | None:
         """The cheapest production that meets all demand, once the pass has ended."""
         beam, plant = self._beam, self._plant
         waiting = beam.states[: beam.status["count"], WAITING : WAITING + plant.items]
-        places = np.flatnonzero((np.abs(waiting) <= self._noise).all(axis=1))
+        places = np.flatnonzero((np.abs(waiting) <= 1e-10 * self._net.demand.sum(axis=1)).all(axis=1))
         if not len(places):
             return None
         lots = np.zeros(plant.periods * (len(plant.routes) - 1))
         write_plan(beam, places[beam.states[places, COST].argmin()], lots)
-        return rounded(np.ascontiguousarray(lots.reshape(plant.periods, -1).T), self._batch_size[:, None])
+        return rounded(np.ascontiguousarray(lots.reshape(plant.periods, -1).T), self._net.batch_size[:, None])

@@ -2,17 +2,13 @@
 
 import numpy as np
 
+from bnp_dist.engines.item.heuristics.beam.plant import NONE, Plant
 from bnp_dist.engines.item.heuristics.beam.state import (
     BINS,
-    CELL,
-    EARLIER,
-    GRAIN,
     LAST_ENTRY,
-    NONE,
     WAITING,
     Beam,
     Guide,
-    Plant,
 )
 from bnp_dist.engines.jit.lanes import LANES, float_bits, float_from_bits, load, store
 from bnp_dist.engines.jit.linking import inlined, kernel
@@ -50,8 +46,8 @@ def set_key(beam: Beam, state: int, key: float) -> None:
 @inlined
 def log_lot(beam: Beam, state: int, cell: int, amount: float) -> None:
     entry = beam.status.entries
-    beam.log[entry, EARLIER], beam.log[entry, CELL] = beam.states[state, LAST_ENTRY], cell
-    beam.amounts[entry], beam.states[state, LAST_ENTRY] = amount, entry
+    beam.log[entry].earlier, beam.log[entry].cell = beam.states[state, LAST_ENTRY], cell
+    beam.log[entry].amount, beam.states[state, LAST_ENTRY] = amount, entry
     beam.status.entries = entry + 1
 
 
@@ -79,14 +75,14 @@ def keep_best(beam: Beam, width: int) -> None:
 
 @inlined
 def _drop_worst(beam: Beam, best: float, width: int) -> float:
-    """By a histogram of the keys' distances from the best, which is quicker than sorting. Returns about the worst left."""
+    """By a histogram of the keys' distances from the best, which beats sorting. Returns about the worst left."""
     keys, bins, origin = beam.keys, beam.bins, best - FINEST * beam.status.scale - 1e-15 * abs(best)
     first = float_bits(best - origin) >> BIN_SHIFT
     for at in range(BINS):
         bins[at] = 0
     for state in range(beam.status.count):
         bins[min((float_bits(keys[state] - origin) >> BIN_SHIFT) - first, BINS - 1)] += 1
-    last, ties = 0, width
+    last, ties = 0, 1.0 * width
     while bins[last] < ties:
         last, ties = last + 1, ties - bins[last]
     for state in range(beam.status.count):
@@ -108,7 +104,7 @@ def merge_alike(plant: Plant, guide: Guide, beam: Beam) -> None:
         if keys[state] < np.inf:
             code = 0
             for item in range(plant.items):
-                steps = int(np.ceil(beam.states[state, WAITING + item] * guide.by_item[GRAIN, item]))
+                steps = int(np.ceil(beam.states[state, WAITING + item] * guide.items[item].grains))
                 code = (code + steps) * 6364136223846793005 + 1442695040888963407
             at, tag = (code >> 40) & (size - 1), (code >> 8) & 0xFFFFFFFF
             while table[at] != NONE and table[at] >> 30 != tag:
@@ -124,7 +120,7 @@ def merge_alike(plant: Plant, guide: Guide, beam: Beam) -> None:
 
 @kernel
 def make_room_in_log(beam: Beam) -> bool:
-    """For one more entry for every state there may be, by dropping those that no state leads to. False if that is not enough."""
+    """For an entry for every new state, by dropping those that no state leads to. False if that is not enough."""
     status, log, moved = beam.status, beam.log, beam.moved
     if status.entries + len(beam.keys) <= len(log):
         return True
@@ -133,12 +129,12 @@ def make_room_in_log(beam: Beam) -> bool:
     for state in range(status.count):
         entry = int(beam.states[state, LAST_ENTRY])
         while entry != NONE and moved[entry] == NONE:
-            moved[entry], entry = 0, log[entry, EARLIER]
+            moved[entry], entry = 0, log[entry].earlier
     kept = 0
     for entry in range(status.entries):
         if moved[entry] != NONE:
-            log[kept, EARLIER] = NONE if log[entry, EARLIER] == NONE else moved[log[entry, EARLIER]]
-            log[kept, CELL], beam.amounts[kept], moved[entry] = log[entry, CELL], beam.amounts[entry], kept
+            log[kept].earlier = NONE if log[entry].earlier == NONE else moved[log[entry].earlier]
+            log[kept].cell, beam.log[kept].amount, moved[entry] = log[entry].cell, beam.log[entry].amount, kept
             kept += 1
     for state in range(status.count):
         entry = int(beam.states[state, LAST_ENTRY])

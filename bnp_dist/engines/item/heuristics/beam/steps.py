@@ -8,40 +8,19 @@ decided will fill the period. Lots may overfill a resource by as much as one of 
 import numpy as np
 
 from bnp_dist.engines.item.heuristics.beam.estimates import NEARLY, earlier_cost
+from bnp_dist.engines.item.heuristics.beam.plant import NONE, Plant, uses_of
 from bnp_dist.engines.item.heuristics.beam.selection import copy_state, log_lot, set_key
 from bnp_dist.engines.item.heuristics.beam.state import (
-    BACKLOG_COST,
-    BATCH_SIZE,
     BIAS,
     BOUND,
-    CAPACITY,
-    CELL,
     COST,
-    DEMAND,
-    DEMAND_BEFORE,
-    EARLIER,
-    FIRST_USE,
-    HOLDING_COST,
-    ITEM,
-    LARGEST_LOT,
     LAST_ENTRY,
-    LEAST_SETUP_TIME,
-    LEAST_UNIT_TIME,
-    MACHINES,
-    NEXT,
-    NEXT_UNLIKE,
-    NONE,
-    OVERTIME_COST,
-    OVERTIME_LIMIT,
     RELIEF,
-    SETUP_COST,
-    SETUP_TIME,
-    UNIT_COST,
-    UNIT_TIME,
+    SETUP,
+    UNIT,
     WAITING,
     Beam,
     Guide,
-    Plant,
 )
 from bnp_dist.engines.jit.lanes import Lanes, least, load, maximum, minimum, splat, store
 from bnp_dist.engines.jit.linking import inlined, kernel
@@ -62,8 +41,8 @@ def _load_field(plant: Plant, resource: int) -> int:
 @inlined
 def _worth_of_time(plant: Plant, guide: Guide, t: int, resource: int) -> Lanes:
     row, prices = plant.by_row[t, resource], load(guide.trial_prices, t, resource, 0)
-    return prices * splat(row[CAPACITY]) + maximum(prices - splat(row[OVERTIME_COST]), splat(0.0)) * splat(
-        row[OVERTIME_LIMIT]
+    return prices * splat(row.capacity) + maximum(prices - splat(row.overtime_cost), splat(0.0)) * splat(
+        row.overtime_limit
     )
 
 
@@ -73,11 +52,11 @@ def _lot_size(plant: Plant, guide: Guide, route: int, t: int, waiting: float, ch
 
     They end with the first that is negative.
     """
-    item, batch = plant.routes[route, ITEM], plant.by_route[t, route, BATCH_SIZE]
+    item, batch = plant.routes[route].item, plant.by_route[t, route].batch
     if choice == 0:
         return batch * np.floor(waiting / batch + 1e-6) if batch > 0.0 else waiting
-    if plant.routes[route, MACHINES] == 0 and plant.by_route[t, route, SETUP_COST] == 0.0:
-        amount = plant.by_item[t, item, DEMAND] if choice == 1 and plant.by_item[t, item, DEMAND] < waiting else -1.0
+    if plant.routes[route].machines == 0 and plant.by_route[t, route].setup == 0.0:
+        amount = plant.by_item[t, item].demand if choice == 1 and plant.by_item[t, item].demand < waiting else -1.0
     elif batch > 0.0 and choice == 1 and guide.late[t, item, 0] > 0.0:
         amount = waiting
     else:
@@ -88,22 +67,22 @@ def _lot_size(plant: Plant, guide: Guide, route: int, t: int, waiting: float, ch
 
 @inlined
 def _outlook(plant: Plant, guide: Guide, item: int, route: int, t: int, waiting: float, earlier: float) -> Lanes:
-    """The least that the item can still cost, with this route and its later ones undecided. `earlier` is without them."""
+    """The least that the item can still cost, with its routes from this one on. `earlier` is that without them."""
     best = splat(earlier)
     while route != NONE and waiting > 0.0:
-        largest, choice = plant.by_route[t, route, LARGEST_LOT], 0
+        largest, choice = plant.by_route[t, route].largest, 0
         amount = _lot_size(plant, guide, route, t, waiting, 0)
         while amount >= 0.0 and largest > 0.0:
             setups = 1.0
             if amount > largest:
-                amount = min(amount, largest * max(plant.routes[route, MACHINES], 1))
+                amount = min(amount, largest * max(plant.routes[route].machines, 1))
                 setups = np.ceil(NEARLY * amount / largest)
-            cost = splat(setups) * load(guide.route_prices, route, SETUP_COST, 0)
-            cost += splat(amount) * load(guide.route_prices, route, UNIT_COST, 0)
+            cost = splat(setups) * load(guide.route_prices, route, SETUP, 0)
+            cost += splat(amount) * load(guide.route_prices, route, UNIT, 0)
             best = minimum(best, cost + splat(earlier_cost(plant, guide, item, t, waiting - amount)))
             choice += 1
             amount = _lot_size(plant, guide, route, t, waiting, choice) if plant.has_choices else -1.0
-        route = plant.routes[route, NEXT_UNLIKE]
+        route = plant.routes[route].unlike
     return best
 
 
@@ -124,18 +103,18 @@ def open_period(plant: Plant, guide: Guide, beam: Beam, t: int) -> None:
         cost = states[state, COST]
         for item in range(plant.items):
             data, stock = plant.by_item[t, item], states[state, WAITING + item]
-            cost += stock * data[HOLDING_COST] if stock >= 0.0 else -stock * data[BACKLOG_COST]
-            waiting = stock + data[DEMAND]
-            waiting = 0.0 if abs(waiting) <= NOISE * data[DEMAND] else waiting
+            cost += stock * data.holding if stock >= 0.0 else -stock * data.backlog
+            waiting = stock + data.demand
+            waiting = 0.0 if abs(waiting) <= NOISE * data.demand else waiting
             states[state, WAITING + item] = waiting
             bound += _outlook_of(plant, guide, item, t, waiting)
-            needed = waiting + data[DEMAND_BEFORE]
-            time += needed * guide.by_item[LEAST_UNIT_TIME, item]
-            time += (needed > NOISE * data[DEMAND_BEFORE]) * guide.by_item[LEAST_SETUP_TIME, item]
-            level += stock * guide.by_item[LEAST_UNIT_TIME, item]
+            needed = waiting + data.before
+            time += needed * guide.items[item].unit_time
+            time += (needed > NOISE * data.before) * guide.items[item].setup_time
+            level += stock * guide.items[item].unit_time
         for field in range(_load_field(plant, 0), _load_field(plant, plant.resources)):
             states[state, field] = 0.0
-        bound += splat(cost + max(time - guide.shortage[t, 0], 0.0) * guide.shortage[t, 1])
+        bound += splat(cost + max(time - guide.shortage[t].time, 0.0) * guide.shortage[t].price)
         store(bound, states, state, BOUND)
         store(splat(0.0), states, state, RELIEF)
         states[state, COST], states[state, BIAS] = cost, level
@@ -147,22 +126,22 @@ def _price_routes(plant: Plant, guide: Guide, t: int) -> None:
     for step in range(len(plant.steps) - 1, -1, -1):
         route = plant.steps[step]
         if route >= 0:
-            setup, unit = splat(plant.by_route[t, route, SETUP_COST]), splat(plant.by_route[t, route, UNIT_COST])
-            for use in range(plant.routes[route, FIRST_USE], plant.routes[route + 1, FIRST_USE]):
-                prices = load(guide.trial_prices, t, plant.use_resource[use], 0)
-                setup += prices * splat(plant.by_use[t, use, SETUP_TIME])
-                unit += prices * splat(plant.by_use[t, use, UNIT_TIME])
-            store(setup, guide.route_prices, route, SETUP_COST, 0)
-            store(unit, guide.route_prices, route, UNIT_COST, 0)
-            guide.undecided[plant.routes[route, ITEM]] = route
+            setup, unit = splat(plant.by_route[t, route].setup), splat(plant.by_route[t, route].unit)
+            for use in uses_of(plant, route):
+                prices = load(guide.trial_prices, t, plant.by_use[t, use].resource, 0)
+                setup += prices * splat(plant.by_use[t, use].setup)
+                unit += prices * splat(plant.by_use[t, use].unit)
+            store(setup, guide.route_prices, route, SETUP, 0)
+            store(unit, guide.route_prices, route, UNIT, 0)
+            guide.undecided[plant.routes[route].item] = route
 
 
 @kernel
 def decide_route(plant: Plant, guide: Guide, beam: Beam, route: int, t: int) -> None:
     """Each state stays as it is, with no lot, and gets a child for each size that the lot may have."""
-    states, item, later = beam.states, plant.routes[route, ITEM], plant.routes[route, NEXT]
-    setup, unit = load(guide.route_prices, route, SETUP_COST, 0), load(guide.route_prices, route, UNIT_COST, 0)
-    largest = plant.by_route[t, route, LARGEST_LOT]
+    states, item, later = beam.states, plant.routes[route].item, plant.routes[route].later
+    setup, unit = load(guide.route_prices, route, SETUP, 0), load(guide.route_prices, route, UNIT, 0)
+    largest = plant.by_route[t, route].largest
     guide.undecided[item] = later
     for state in range(beam.status.count):
         waiting = states[state, WAITING + item]
@@ -195,13 +174,13 @@ def decide_route(plant: Plant, guide: Guide, beam: Beam, route: int, t: int) -> 
 
 @inlined
 def _may_fit(plant: Plant, beam: Beam, state: int, route: int, t: int, amount: float) -> bool:
-    fits, kept = True, max(plant.by_route[t, route, BATCH_SIZE], NOISE * amount)
-    for use in range(plant.routes[route, FIRST_USE], plant.routes[route + 1, FIRST_USE]):
-        row, field = plant.by_row[t, plant.use_resource[use]], _load_field(plant, plant.use_resource[use])
-        unit_time = plant.by_use[t, use, UNIT_TIME]
-        time = beam.states[state, field] + plant.by_use[t, use, SETUP_TIME] + unit_time * amount
+    fits, kept = True, max(plant.by_route[t, route].batch, NOISE * amount)
+    for use in uses_of(plant, route):
+        row, field = plant.by_row[t, plant.by_use[t, use].resource], _load_field(plant, plant.by_use[t, use].resource)
+        unit_time = plant.by_use[t, use].unit
+        time = beam.states[state, field] + plant.by_use[t, use].setup + unit_time * amount
         time -= max(beam.states[state, field + 1], unit_time * (amount - kept))
-        fits &= time <= (row[CAPACITY] + row[OVERTIME_LIMIT]) * (1.0 + NOISE)
+        fits &= time <= (row.capacity + row.overtime_limit) * (1.0 + NOISE)
     return fits
 
 
@@ -209,76 +188,69 @@ def _may_fit(plant: Plant, beam: Beam, state: int, route: int, t: int, amount: f
 def _make(plant: Plant, beam: Beam, state: int, route: int, t: int, setups: float, amount: float) -> None:
     """A lot, or with no setup and a negative amount, a cut to one."""
     states, data = beam.states, plant.by_route[t, route]
-    states[state, WAITING + plant.routes[route, ITEM]] -= amount
-    states[state, COST] += setups * data[SETUP_COST] + amount * data[UNIT_COST]
-    for use in range(plant.routes[route, FIRST_USE], plant.routes[route + 1, FIRST_USE]):
-        field, unit_time = _load_field(plant, plant.use_resource[use]), plant.by_use[t, use, UNIT_TIME]
-        states[state, field] += setups * plant.by_use[t, use, SETUP_TIME] + unit_time * amount
-        states[state, field + 1] = max(states[state, field + 1], unit_time * (amount - data[BATCH_SIZE]))
+    states[state, WAITING + plant.routes[route].item] -= amount
+    states[state, COST] += setups * data.setup + amount * data.unit
+    for use in uses_of(plant, route):
+        field, unit_time = _load_field(plant, plant.by_use[t, use].resource), plant.by_use[t, use].unit
+        states[state, field] += setups * plant.by_use[t, use].setup + unit_time * amount
+        states[state, field + 1] = max(states[state, field + 1], unit_time * (amount - data.batch))
     log_lot(beam, state, t * (len(plant.routes) - 1) + route, amount)
 
 
 @kernel
-def close_resource(plant: Plant, guide: Guide, beam: Beam, resource: int, t: int, share: float) -> None:
+def close_resource(plant: Plant, guide: Guide, beam: Beam, resource: int, t: int) -> None:
     """A state that overfills it pays for overtime, or gives way to a child for each lot that can be cut back."""
     states, row, field = beam.states, plant.by_row[t, resource], _load_field(plant, resource)
-    routes, most = len(plant.routes) - 1, row[CAPACITY] + row[OVERTIME_LIMIT]
+    prices, worth = load(guide.trial_prices, t, resource, 0), _worth_of_time(plant, guide, t, resource)
+    cut_lots(plant, guide, beam, (resource, t), 1.0)
     for state in range(beam.status.count):
-        entry = int(states[state, LAST_ENTRY]) if states[state, field] > row[CAPACITY] * (1.0 + NOISE) else NONE
-        while entry != NONE and beam.log[entry, CELL] < (t + 1) * routes:
-            route = beam.log[entry, CELL] - t * routes
-            for use in range(plant.routes[route, FIRST_USE], plant.routes[route + 1, FIRST_USE]):
-                if plant.use_resource[use] == resource and beam.amounts[entry] > 0.0:
-                    lot = _net_lot(beam, state, entry)
-                    for level in range(1 + (row[OVERTIME_LIMIT] > 0.0 and states[state, field] > most)):
-                        _cut_back(plant, guide, beam, state, (route, use, t), lot, most if level else row[CAPACITY], share)
-            entry = beam.log[entry, EARLIER]
-        if share < 1.0:
-            continue
-        bound, overtime = _closed(plant, guide, resource, t, load(states, state, BOUND), states[state, field])
-        _settle(beam, state, bound, overtime)
-        fits = states[state, field] <= most * (1.0 + NOISE)
+        time = states[state, field]
+        overtime = max(time - row.capacity, 0.0) * row.overtime_cost
+        bound = load(states, state, BOUND) + worth - splat(time) * prices + splat(overtime)
+        store(bound, states, state, BOUND)
+        store(splat(0.0), states, state, RELIEF)
+        states[state, COST] += overtime
+        fits = time <= (row.capacity + row.overtime_limit) * (1.0 + NOISE)
         set_key(beam, state, _highest(bound) + states[state, BIAS] if fits else np.inf)
+
+
+@kernel
+def cut_lots(plant: Plant, guide: Guide, beam: Beam, where: tuple[int, int], share: float) -> None:
+    """Gives a state that overfills the resource a child for each lot that can give up this share of the excess."""
+    (resource, t), routes = where, len(plant.routes) - 1
+    row, field = plant.by_row[t, resource], _load_field(plant, resource)
+    for state in range(beam.status.count):
+        over = beam.states[state, field] - row.capacity
+        entry = int(beam.states[state, LAST_ENTRY]) if over > NOISE * row.capacity else NONE
+        while entry != NONE and beam.log[entry].cell < (t + 1) * routes:
+            route = beam.log[entry].cell - t * routes
+            for use in uses_of(plant, route):
+                if plant.by_use[t, use].resource == resource and beam.log[entry].amount > 0.0:
+                    for level in range(1 + (0.0 < row.overtime_limit < over)):
+                        cut = share * (over - level * row.overtime_limit) / plant.by_use[t, use].unit
+                        _cut_back(plant, guide, beam, state, (route, t), cut, _net_lot(beam, state, entry))
+            entry = beam.log[entry].earlier
 
 
 @inlined
 def _net_lot(beam: Beam, state: int, entry: int) -> float:
-    """What another resource's cut has left of the lot."""
-    lot, later = beam.amounts[entry], int(beam.states[state, LAST_ENTRY])
+    """What earlier cuts have left of the lot."""
+    lot, later = beam.log[entry].amount, int(beam.states[state, LAST_ENTRY])
     while later != entry:
-        lot += beam.amounts[later] * (beam.log[later, CELL] == beam.log[entry, CELL])
-        later = beam.log[later, EARLIER]
+        lot += beam.log[later].amount * (beam.log[later].cell == beam.log[entry].cell)
+        later = beam.log[later].earlier
     return lot
 
 
 @inlined
-def _cut_back(plant: Plant, guide: Guide, beam: Beam, state: int, where: tuple, lot: float, time: float, share: float) -> None:
-    route, use, t = where
-    item, resource, batch = plant.routes[route, ITEM], plant.use_resource[use], plant.by_route[t, route, BATCH_SIZE]
-    waiting, before = beam.states[state, WAITING + item], beam.states[state, _load_field(plant, resource)]
-    cut = share * (before - time) / plant.by_use[t, use, UNIT_TIME]
-    cut = batch * np.ceil(NEARLY * cut / batch) if batch > 0.0 else cut
+def _cut_back(plant: Plant, guide: Guide, beam: Beam, state: int, where: tuple, cut: float, lot: float) -> None:
+    route, t = where
+    item, batch, states = plant.routes[route].item, plant.by_route[t, route].batch, beam.states
+    waiting, cut = states[state, WAITING + item], batch * np.ceil(NEARLY * cut / batch) if batch > 0.0 else cut
     if cut < NEARLY * lot:
-        bound = load(beam.states, state, BOUND) - splat(cut) * load(guide.route_prices, route, UNIT_COST, 0)
+        bound = load(states, state, BOUND) - splat(cut) * load(guide.route_prices, route, UNIT, 0)
         bound += _outlook_of(plant, guide, item, t, waiting + cut) - _outlook_of(plant, guide, item, t, waiting)
-        closed, overtime = _closed(plant, guide, resource, t, bound, before - cut * plant.by_use[t, use, UNIT_TIME])
-        bound, overtime = (closed, overtime) if share == 1.0 else (bound, 0.0)
-        child = copy_state(beam, state, _highest(bound + load(beam.states, state, RELIEF) * splat(share < 1.0)) + beam.states[state, BIAS])
+        child = copy_state(beam, state, _highest(bound + load(states, state, RELIEF)) + states[state, BIAS])
         if child != NONE:
+            store(bound, states, child, BOUND)
             _make(plant, beam, child, route, t, 0.0, -cut)
-            _settle(beam, child, bound, overtime)
-
-
-@inlined
-def _closed(plant: Plant, guide: Guide, resource: int, t: int, bound: Lanes, time: float) -> tuple[Lanes, float]:
-    """The bound with no more price on the resource's time, and the cost of its overtime."""
-    overtime = max(time - plant.by_row[t, resource, CAPACITY], 0.0) * plant.by_row[t, resource, OVERTIME_COST]
-    unused = _worth_of_time(plant, guide, t, resource) - splat(time) * load(guide.trial_prices, t, resource, 0)
-    return bound + unused + splat(overtime), overtime
-
-
-@inlined
-def _settle(beam: Beam, state: int, bound: Lanes, overtime: float) -> None:
-    store(bound, beam.states, state, BOUND)
-    store(splat(0.0), beam.states, state, RELIEF)
-    beam.states[state, COST] += overtime

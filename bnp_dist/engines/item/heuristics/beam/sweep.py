@@ -3,9 +3,15 @@
 import numpy as np
 
 from bnp_dist.engines.item.heuristics.beam.estimates import write_estimates
+from bnp_dist.engines.item.heuristics.beam.plant import NONE, Plant
 from bnp_dist.engines.item.heuristics.beam.selection import keep_best, make_room_in_log, merge_alike
-from bnp_dist.engines.item.heuristics.beam.state import BIAS, CELL, EARLIER, LAST_ENTRY, NONE, Beam, Guide, Plant
-from bnp_dist.engines.item.heuristics.beam.steps import close_resource, decide_route, open_period
+from bnp_dist.engines.item.heuristics.beam.state import (
+    BIAS,
+    LAST_ENTRY,
+    Beam,
+    Guide,
+)
+from bnp_dist.engines.item.heuristics.beam.steps import close_resource, cut_lots, decide_route, open_period
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import kernel
 from bnp_dist.model.arrays import Floats
@@ -23,30 +29,33 @@ def sweep(plant: Plant, guide: Guide, beam: Beam, until: int) -> None:
         status.period -= 1
         status.work += status.count * plant.items
         open_period(plant, guide, beam, status.period)
-        _level(guide, beam)
+        _level(beam)
         for step in plant.steps:
-            keep_best(beam, status.width)
-            while not make_room_in_log(beam):
-                keep_best(beam, status.count // 2)
-            status.work += status.count
+            _narrow(beam, status.width)
             if step >= 0:
                 decide_route(plant, guide, beam, step, status.period)
-            else:
-                if status.split > 0.0:
-                    close_resource(plant, guide, beam, ~step, status.period, status.split)
-                    keep_best(beam, 2 * status.width)
-                    while not make_room_in_log(beam):
-                        keep_best(beam, status.count // 2)
-                    status.work += 2 * status.count
-                close_resource(plant, guide, beam, ~step, status.period, 1.0)
-                merge_alike(plant, guide, beam)
+                continue
+            if status.split > 0.0:
+                cut_lots(plant, guide, beam, (~step, status.period), status.split)
+                _narrow(beam, 2 * status.width)
+            close_resource(plant, guide, beam, ~step, status.period)
+            merge_alike(plant, guide, beam)
         keep_best(beam, 2 * status.width)
 
 
 @kernel
-def _level(guide: Guide, beam: Beam) -> None:
+def _narrow(beam: Beam, width: int) -> None:
+    """Before a step."""
+    keep_best(beam, width)
+    while not make_room_in_log(beam):
+        keep_best(beam, beam.status.count // 2)
+    beam.status.work += beam.status.count
+
+
+@kernel
+def _level(beam: Beam) -> None:
     """Gives the states at each level of waiting load a share of the beam, whatever the prices make of that load."""
-    states, keys, count, best = beam.states, beam.keys, beam.status.count, guide.levels
+    states, keys, count, best = beam.states, beam.keys, beam.status.count, beam.bins
     lowest, highest, leader = np.inf, -np.inf, 0
     for state in range(count):
         lowest, highest = min(lowest, states[state, BIAS]), max(highest, states[state, BIAS])
@@ -70,5 +79,5 @@ def write_plan(beam: Beam, state: int, lots: Floats) -> None:
     """Adds a state's lots to a vector of periods × routes."""
     at = int(beam.states[state, LAST_ENTRY])
     while at != NONE:
-        lots[beam.log[at, CELL]] += beam.amounts[at]
-        at = beam.log[at, EARLIER]
+        lots[beam.log[at].cell] += beam.log[at].amount
+        at = beam.log[at].earlier
