@@ -2,15 +2,13 @@
 
 from bnp_dist.search.lease import Lease, Report
 
-HIGH_SHARE = 0.5
-LOW_SHARE = 0.05
-# With a plan in hand the share is at most this, since a small tree is quicker searched than helped.
-SHARE_WITH_PLAN = 0.15, 0.35  # at first, and after SETTLED effort
-SETTLED = 0.3
+HIGH_SHARE = 0.6
+LOW_SHARES = 0.04, 0.15  # with a narrow gap, and with a wide one
 # While the gap is wide no proof is near, and a better plan narrows it more than the tree does.
-WIDE_GAP = 0.02  # from here on, the share stays at its most
+WIDE_GAP = 0.02
 ROOT_SHARE = 0.25  # the most, until the root's bound is known
-LEAST_PATIENCE = 0.02  # fruitless effort that halves the share; later, as much as the incumbent took to find
+# The fruitless effort that halves the share, with no gap and with a wide one; later, what the incumbent took to find.
+PATIENCES = 0.004, 0.3
 LEAST_CHARGE = 0.25  # of its slice, for a lease that came back early
 # Workers that improve only because the tree has no use for them. They too cost the driver time, so their number
 # falls as they stay fruitless.
@@ -40,7 +38,7 @@ class Improving:
         if not self._allowed or self._searched == 0.0 or self._failures > workers + 2:
             return False
         if spare:
-            return improving < max(LEAST_SPARE, SPARE_IMPROVERS * self._promise(SPARE_PATIENCE))
+            return improving < max(LEAST_SPARE, SPARE_IMPROVERS * max(self._promise(SPARE_PATIENCE), min(1.0, self._gap / WIDE_GAP)))
         return self._credit > 0.0 and improving < HIGH_SHARE * workers
 
     def note_lease(self, lease: Lease) -> None:
@@ -66,11 +64,11 @@ class Improving:
         self._failures += 1
 
     def _share(self) -> float:
-        first, later = SHARE_WITH_PLAN
-        most = first + (later - first) * min(1.0, self._searched / SETTLED)
-        return max(LOW_SHARE, most * self._promise(LEAST_PATIENCE))
+        width = min(1.0, self._gap / WIDE_GAP)
+        least, patience = (low + (high - low) * width**2 for low, high in (LOW_SHARES, PATIENCES))
+        return max(least, HIGH_SHARE * self._promise(patience))
 
     def _promise(self, least_patience: float) -> float:
-        """From 1, while plans keep coming or the gap is wide, down to 0."""
+        """From 1, while plans keep coming, down to 0."""
         fruitless = self.effort - self._effort_at_last_gain
-        return max(0.5 ** (fruitless / max(least_patience, self._effort_at_last_gain)), min(1.0, self._gap / WIDE_GAP))
+        return 0.5 ** (fruitless / max(least_patience, self._effort_at_last_gain))

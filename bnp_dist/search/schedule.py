@@ -10,7 +10,7 @@ from bnp_dist.search.lease import Lease, Report
 from bnp_dist.search.tree import Tree
 
 # Slices, in nominal seconds. They start tiny, because most small instances are proved within a few of them.
-FIRST_SLICE, FIRST_SLICE_ALONE = 0.005, 0.015
+FIRST_SLICE, FIRST_SLICE_ALONE = 0.005, 0.005
 SLICE_GROWTH = 0.5  # of each worker's effort so far
 LONGEST_SLICE_ALONE = 0.25  # a lone worker is mostly the driver's own process, which is deaf meanwhile
 LONGEST_SLICE = 1.0  # unless the driver could not keep up
