@@ -75,7 +75,8 @@ class Dispatcher:
         if self._improving.is_wanted(spare=spare, workers=load.workers, improving=improving):
             if spare and not spare_work:
                 return None
-            lease = replace(blank, task="improve", effort=max(effort, spare_slice(improving)) if spare else effort)
+            effort = max(effort, spare_slice(improving)) if spare else self._improving.slice_for(effort, load.workers)
+            lease = replace(blank, task="improve", effort=effort)
             self._improving.note_lease(lease)
             return lease
         if spare:

@@ -3,12 +3,13 @@
 from bnp_dist.search.lease import Lease, Report
 
 HIGH_SHARE = 0.6
-LOW_SHARES = 0.04, 0.15  # with a narrow gap, and with a wide one
+LOW_SHARES, HIGH_SHARES = (0.03, 0.15), (0.08, HIGH_SHARE)  # with a narrow gap, and with a wide one
 # While the gap is wide no proof is near, and a better plan narrows it more than the tree does.
 WIDE_GAP = 0.02
 ROOT_SHARE = 0.25  # the most, until the root's bound is known
 # The fruitless effort that halves the share, with no gap and with a wide one; later, what the incumbent took to find.
 PATIENCES = 0.004, 0.3
+LEAST_SLICE = 0.002
 LEAST_CHARGE = 0.25  # of its slice, for a lease that came back early
 # Workers that improve only because the tree has no use for them. They too cost the driver time, so their number
 # falls as they stay fruitless.
@@ -41,6 +42,10 @@ class Improving:
             return improving < max(LEAST_SPARE, SPARE_IMPROVERS * max(self._promise(SPARE_PATIENCE), min(1.0, self._gap / WIDE_GAP)))
         return self._credit > 0.0 and improving < HIGH_SHARE * workers
 
+    def slice_for(self, effort: float, workers: int) -> float:
+        """A lone worker spends no more than its credit, which a short search would never earn back."""
+        return effort if workers > 1 else min(effort, max(self._credit, LEAST_SLICE))
+
     def note_lease(self, lease: Lease) -> None:
         if self._credit > 0.0 or self._gap < WIDE_GAP:
             self._credit -= lease.effort
@@ -65,8 +70,8 @@ class Improving:
 
     def _share(self) -> float:
         width = min(1.0, self._gap / WIDE_GAP)
-        least, patience = (low + (high - low) * width**2 for low, high in (LOW_SHARES, PATIENCES))
-        return max(least, HIGH_SHARE * self._promise(patience))
+        least, most, patience = (low + (high - low) * width**2 for low, high in (LOW_SHARES, HIGH_SHARES, PATIENCES))
+        return max(least, most * self._promise(patience))
 
     def _promise(self, least_patience: float) -> float:
         """From 1, while plans keep coming, down to 0."""
