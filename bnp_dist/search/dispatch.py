@@ -11,7 +11,7 @@ from bnp_dist.search.improving import Improving, spare_slice
 from bnp_dist.search.lease import Lease, Report, Task
 from bnp_dist.search.restarts import Restarts
 from bnp_dist.search.schedule import Load, Schedule
-from bnp_dist.search.selection import Batches
+from bnp_dist.search.selection import Selection
 from bnp_dist.search.tree import Tree
 
 
@@ -22,7 +22,7 @@ class Dispatcher:
         ours = settings.strategy == "auto" and not settings.root_only  # the paper's searches do nothing but search
         self._tree = tree
         self._schedule = Schedule(tree)
-        self._batches = Batches(tree, self._schedule)
+        self._selection = Selection(tree, self._schedule)
         self._improving = Improving(allowed=ours)
         self._restarts = Restarts(tree)
         self.forecast = Forecast(tree, self._schedule, enabled=ours)
@@ -48,7 +48,7 @@ class Dispatcher:
         if lease.task == "search":
             gap = None if state.incumbent is None else relative_gap(state.objective, state.bound)
             spent = self._schedule.note_report(lease, report)
-            self._batches.note_report(lease, report, spent)
+            self._selection.note_report(lease, report, spent)
             self._improving.note_search(spent, gap=gap, has_root=state.root_bound is not None)
         elif lease.task == "improve":
             self._improving.note_report(lease, report, gained=gained)
@@ -81,6 +81,6 @@ class Dispatcher:
             return lease
         if spare:
             return None
-        lease = self._batches.lend(blank, load, effort)
+        lease = self._selection.lend(blank, load, effort)
         schedule.note_lease(lease, effort)
         return lease

@@ -13,12 +13,12 @@ from bnp_dist.search.lease import Lease, Node, Report
 from bnp_dist.search.schedule import seconds_to_grow
 from bnp_dist.search.tree import Tree
 
-FIRST_RESTART = 2_000  # nodes
+FIRST_RESTART = 200  # nodes
 SPACING = 10  # each later one comes at this many times the nodes, for as long as the search runs
 SHRINKAGE = 1.3  # what a restart is expected to divide the tree's size by
 CATCH_UP = 2.0  # times what the tree took to grow; with less time left, the new one would hardly pass its bound
 # Without an estimate of the tree's size:
-LEAST_DOUBLINGS = 4.0  # that the tree must still need
+LEAST_DOUBLINGS = 3.0  # that the tree must still need
 LEAST_OPEN = 0.3  # open nodes for each solved one; with fewer, the tree has stopped spreading
 
 SAMPLE, LARGEST_SAMPLE = 0.25, 64  # the study takes SAMPLE * sqrt(nodes solved so far) of the best open nodes

@@ -24,7 +24,7 @@ AMPLE_NODES_PER_WORKER = 4
 RAMP = 1.0
 LEAST_SEARCHERS = 4
 FADING = 0.985  # with each lease, of the count of searchers that slices go by
-USUAL_BATCH = 16  # nodes in a lease
+USUAL_NODES = 16  # nodes in a lease
 USUAL_NODE_EFFORT = 1e-4  # until it is known
 
 
@@ -98,4 +98,4 @@ class Schedule:
 
     def searchers(self, load: Load) -> float:
         """How many will share the driver. Reports come in waves, so the count now may be a trough."""
-        return 1 + max(self.searching, min(self._most_lately, self.searching + load.waiting / USUAL_BATCH))
+        return 1 + max(self.searching, min(self._most_lately, self.searching + load.waiting / USUAL_NODES))

@@ -8,8 +8,8 @@ from bnp_dist.search.schedule import LEASE_SECONDS, LEAST_SEARCHERS, Load, Sched
 from bnp_dist.search.tree import Tree
 from bnp_dist.search.workload import Workload
 
-LEAST_BATCH = 16
-BATCH_MARGIN = 2.0  # times what recent leases consumed
+LEAST_NODES = 16
+MARGIN = 2.0  # times what recent leases consumed
 FILL, MOST_TO_FILL = 1.2, 120  # the work that a lease should hold, in slices, and the nodes that it may take for that
 STRETCH = 2.5  # a lease that can finish its nodes in this many slices gets them, which spares the driver small nodes
 
@@ -23,7 +23,7 @@ YOUNG, YOUNG_TRAFFIC = 1.5, 48  # until a tree has had this effort, its top is b
 LEARNING_NODES, LEARNING_PART = 20_000, 260
 
 
-class Batches:
+class Selection:
     def __init__(self, tree: Tree, schedule: Schedule) -> None:
         self._tree, self._schedule, self._workload = tree, schedule, Workload(tree)
         self._nodes_per_effort = 0.0  # leased nodes consumed, smoothed
@@ -55,8 +55,8 @@ class Batches:
         """
         takers, workload = min(load.workers, 2 * max(self._schedule.searching, LEAST_SEARCHERS)), self._workload
         # Depth first, it wants a whole path, since the deepest nodes close at once.
-        wanted = min(int(BATCH_MARGIN * self._nodes_per_effort * effort), traffic) if traffic else MOST_TO_FILL
-        wanted = min(max(LEAST_BATCH, wanted), math.ceil(load.waiting / takers))
+        wanted = min(int(MARGIN * self._nodes_per_effort * effort), traffic) if traffic else MOST_TO_FILL
+        wanted = min(max(LEAST_NODES, wanted), math.ceil(load.waiting / takers))
         if load.workers == 1 or not traffic or not workload.is_known:
             return self._tree.lend(lease_id, wanted).nodes
         filled, share = FILL * effort / self._schedule.node_effort, workload.nodes_below_pool() / takers

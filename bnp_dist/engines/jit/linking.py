@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from llvmlite.binding import Linkage
 from numba import config, types
 from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
@@ -39,6 +40,8 @@ class _LinkedOnly(JITCodeLibrary):
         for function in ir_module.functions:
             if not function.is_declaration:
                 function.attributes.add("optsize")
+                if "alwaysinline" not in function.attributes:
+                    function.attributes.add("noinline")
         super().add_ir_module(ir_module)
 
     def _optimize_final_module(self) -> None:
@@ -46,6 +49,21 @@ class _LinkedOnly(JITCodeLibrary):
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+def _keep_kernels_private(library: Any) -> None:
+    """In an entry's library. LLVM then drops the fields of arrays that a kernel never reads from its arguments."""
+    if isinstance(library, _LinkedOnly) or "_optimize_final_module" in vars(library):
+        return
+    optimize = library._optimize_final_module
+
+    def hide_and_optimize() -> None:
+        for function in library._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr and not function.is_declaration:
+                function.linkage = Linkage.internal
+        optimize()
+
+    library._optimize_final_module = hide_and_optimize
 
 
 @contextmanager
@@ -81,6 +99,7 @@ def _register(function: Function, inline: bool) -> Function:
     def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         result = translate(tuple(signature.args))
         context.add_linking_libs([result.library])
+        _keep_kernels_private(context.active_code_library)
         return context.call_internal(builder, result.fndesc, signature, args)
 
     return function

@@ -27,7 +27,7 @@ from bnp_dist.model.arrays import Floats, Ints
 # By family, how far from whole a value must be. All but single setups cost a row, and a weighted one many terms.
 LEAST_SPREAD = (1e-8, 1e-4, 1e-4, 0.05, 1e-4, 1e-4)
 PRIOR_SAMPLES = 0.5  # the weight of a family's mean in a pseudo-cost
-LEAST_DISTANCE = 0.2  # a shorter move says too little about the gain per unit
+LEAST_DISTANCE = 0.1  # a shorter move says too little about the gain per unit
 MOST_CELLS = 5 * LANES  # of pseudo-costs per period and kind of group
 MOST_TRIALS = 32
 

@@ -18,7 +18,7 @@ from bnp_dist.model.tolerances import cutoff
 from bnp_dist.search.lease import Lease, Node, Report
 
 # Strong branching pays only at the top of a large tree. It tries TOP_WIDTH * sqrt(nodes given up / nodes in the tree).
-TOP_WIDTH = 0.6
+TOP_WIDTH = 1.0
 RELIABLE = 4  # the samples before a pseudo-cost is trusted, once CAREFUL_AFTER nodes have been solved
 CAREFUL_AFTER = 5000
 DIVING_SHARE = 0.25  # of each lease after a restart; the weighted sums lead dives to good plans

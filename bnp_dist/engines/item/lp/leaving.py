@@ -38,8 +38,11 @@ def leaving_slot(problem: Problem, trees: Trees, basis: Basis, scratch: Scratch)
         complement = _complement(trees, basis, scratch, slot)
         worst = max(violation, -complement)
         score = worst * worst / max(basis.slots[WEIGHT, slot], LEAST_WEIGHT) * (worst > FEASIBILITY)
-        if score > best_score:
-            best, best_score, best_complement = slot, score, complement if -complement > violation else 0.0
+        best, best_score = slot if score > best_score else best, max(score, best_score)
+    if best != NO_SLOT:
+        value, complement = basis.slots[VALUE, best], _complement(trees, basis, scratch, best)
+        violation = max(basis.slots[LOWER, best] - value, value - basis.slots[UPPER, best])
+        best_complement = complement if -complement > violation else 0.0
     if best_complement < 0.0:
         _swap_in_complement(problem, trees, basis, scratch, best)
         basis.slots[VALUE, best] = best_complement

@@ -39,7 +39,7 @@ from bnp_dist.engines.jit.lanes import (
     maximum,
     minimum,
     splat,
-    total,
+    store,
     where,
 )
 from bnp_dist.engines.jit.linking import inlined
@@ -62,16 +62,22 @@ def scan_item(problem: Problem, master: Master, scratch: Scratch, item: int, noi
     else:
         best = _scan_lots(problem, master, scratch, item, item, 0, noise, best)
     steps = where(best[1] > zero, best[0] / best[1], splat(np.inf))
-    step = least(steps)
-    lane = lane_numbers() == splat(lowest_bit(mask_bits(steps == splat(step))))
-    scratch.breakpoint[STEP, item] = step
-    scratch.breakpoint[RATE, item] = total(where(lane, best[1], zero))
-    scratch.breakpoint[CHOICE, item] = total(where(lane, best[2], zero))
+    scratch.first_step[item] = least(steps)
+    store(steps, scratch.breakpoints, item, STEP, 0)
+    store(best[1], scratch.breakpoints, item, RATE, 0)
+    store(best[2], scratch.breakpoints, item, CHOICE, 0)
+
+
+@inlined
+def breakpoint_of(scratch: Scratch, item: int, field: int) -> float:
+    """The RATE or the CHOICE of the item's first."""
+    is_first = load(scratch.breakpoints, item, STEP, 0) == splat(scratch.first_step[item])
+    return scratch.breakpoints[item, field, lowest_bit(mask_bits(is_first) | 1 << LANES - 1)]
 
 
 @inlined
 def chosen_arc(problem: Problem, scratch: Scratch, item: int) -> Arc:
-    choice = int(scratch.breakpoint[CHOICE, item])
+    choice = int(breakpoint_of(scratch, item, CHOICE))
     kind, start = choice // LENGTHS**2, choice // LENGTHS % LENGTHS
     return arc_at(problem, item, kind >> 1, kind & 1 == 1, start, start + choice % LENGTHS)
 
@@ -91,7 +97,8 @@ def _scan_lots(
     for t in range(0, problem.periods, LANES):
         mode, choice = load(trees.mode, route, t), _first_choices(place, False, t)
         setup, setup_rate = load(grid, SETUP_PRICE, route, t), load(grid, SETUP_RATE, route, t)
-        best = _earlier(best, maximum(tie, mode * setup), splat(-noise) - mode * setup_rate, choice)
+        own = maximum(tie, mode * setup), splat(-noise) - mode * setup_rate, choice
+        own = _earlier((splat(1.0), zero, zero), own[0], own[1], own[2])  # apart, so that vectors need not wait in turn
 
         unit = unit_prices(problem, master.basis.price, scratch, route, t)
         unit_rate = unit_rates(problem, scratch, route, t)
@@ -109,7 +116,8 @@ def _scan_lots(
             if length == 1 and place == 0:
                 arc_cost, arc_fall = where(idle, zero - here, cost), where(idle, here_rate, fall)
             arc_cost += load(trees.to_go, hub, t + length)
-            best = _earlier(best, maximum(tie, arc_cost), arc_fall - load(grid, TO_GO_RATE, hub, t + length), choice)
+            own = _earlier(own, maximum(tie, arc_cost), arc_fall - load(grid, TO_GO_RATE, hub, t + length), choice)
+        best = _earlier(best, own[0], own[1], own[2])
     return best
 
 
@@ -156,11 +164,11 @@ def _earlier(best: tuple, cost: Lanes, fall: Lanes, choice: Lanes) -> tuple:
 
 
 @inlined
-def first_item(problem: Problem, breakpoint: Floats) -> int:
+def first_item(problem: Problem, first_step: Floats) -> int:
     steps, items = splat(np.inf), splat(0.0)
     for item in range(0, problem.items, LANES):
-        items = where(load(breakpoint, STEP, item) < steps, splat(item), items)
-        steps = minimum(load(breakpoint, STEP, item), steps)
+        items = where(load(first_step, item) < steps, splat(item), items)
+        steps = minimum(load(first_step, item), steps)
     return int(least(where(steps == splat(least(steps)), items + lane_numbers(), splat(np.inf))))
 
 

@@ -19,7 +19,7 @@ from bnp_dist.engines.item.lp.effort import PIVOT_PER_PART, PIVOT_PER_TERM, flip
 from bnp_dist.engines.item.lp.leaving import FEASIBILITY, NO_SLOT, leaving_slot
 from bnp_dist.engines.item.lp.path_trees import SIDE_BY_SIDE, build_column, flow_form, passes, set_tree_arc
 from bnp_dist.engines.item.lp.rates import rate_trees, spread_to_routes
-from bnp_dist.engines.item.lp.ratio_test import chosen_arc, first_item, first_row, scan_item
+from bnp_dist.engines.item.lp.ratio_test import breakpoint_of, chosen_arc, first_item, first_row, scan_item
 from bnp_dist.engines.item.lp.state import (
     AT_OVERTIME_LIMIT,
     ITEM,
@@ -27,7 +27,6 @@ from bnp_dist.engines.item.lp.state import (
     RATE,
     SETUP_PRICE,
     SETUP_RATE,
-    STEP,
     TO_GO_RATE,
     UNIT_PRICE,
     UNIT_RATE,
@@ -119,12 +118,12 @@ def _long_step(
     while True:
         for item in range(first, last):
             scan_item(problem, master, scratch, item, noise)
-        item = first_item(problem, scratch.breakpoint)
+        item = first_item(problem, scratch.first_step)
         far_enough = step + (2.0 * cutoff + problem.cost_scale - status.objective) / slope
-        reached = max(step, min(scratch.breakpoint[STEP, item], row_step, far_enough))
+        reached = max(step, min(scratch.first_step[item], row_step, far_enough))
         status.objective += slope * (reached - step)
         step = reached
-        if status.objective >= cutoff or not scratch.breakpoint[STEP, item] < row_step:
+        if status.objective >= cutoff or not scratch.first_step[item] < row_step:
             return step, NO_ITEM, row
         loss = _flip(problem, master, scratch, item, step, slope) if flips_left else -1.0
         flips_left -= 1
@@ -154,7 +153,7 @@ def _flip(problem: Problem, master: Master, scratch: Scratch, item: int, step: f
         return -1.0
     flow = passes(problem, trees, (hub_of(problem, item), 0), tail_of(arc))
     moved = 1 - flow * (trees.lot[arc.line, arc.start] > 0.0) if is_setup(arc) else flow
-    loss = moved * scratch.breakpoint[RATE, item]
+    loss = moved * breakpoint_of(scratch, item, RATE)
     if moved:
         if slope - loss <= FEASIBILITY:
             return -1.0

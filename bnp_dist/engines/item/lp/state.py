@@ -8,6 +8,7 @@ from bnp_dist.engines.item.network.arcs import Arc, leaves_hub
 from bnp_dist.engines.item.network.decisions import Decisions
 from bnp_dist.engines.item.network.problem import LONGEST_GAP, Problem
 from bnp_dist.engines.jit.arrays import Record, aligned_zeros, new_record, padded
+from bnp_dist.engines.jit.lanes import LANES
 from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.model.arrays import Floats, Ints
 
@@ -60,7 +61,8 @@ class Scratch(NamedTuple):
     form: Floats  # [slot]: the coefficients of an affine function of the slots' values
     price_rate: Floats  # [row]: the direction of a dual step
     grid: Floats  # [SETUP_PRICE etc., line, period]; a plain master has no use for the units' two
-    breakpoint: Floats  # [STEP, RATE or CHOICE, item]: where the item's tree stops being shortest along the step
+    breakpoints: Floats  # [item, STEP, RATE or CHOICE, lane]: where the item's tree stops being shortest along the step
+    first_step: Floats  # [item]: the least of those steps
     marked: Ints  # [item]; all zero between uses
     listed: Ints  # some items
     longest: Ints  # [LOTS or ENTRIES, item]: the longest that the ratio test looks at
@@ -117,5 +119,6 @@ def new_master(problem: Problem, decisions: Decisions) -> Master:
 def new_scratch(problem: Problem) -> Scratch:
     column, direction, form, price_rate = aligned_zeros(4, len(problem.capacity))
     (marked, listed), longest = np.zeros((2, 2, problem.items + 1), np.int64)
-    grid, breakpoint = aligned_zeros(10, *problem.along_periods.shape[1:]), np.full((3, padded(problem.items)), np.inf)
-    return Scratch(new_record(TALLY), column, direction, form, price_rate, grid, breakpoint, marked, listed, longest)
+    grid = aligned_zeros(10, *problem.along_periods.shape[1:])
+    steps = aligned_zeros(problem.items, 3, LANES), np.full(padded(problem.items), np.inf)
+    return Scratch(new_record(TALLY), column, direction, form, price_rate, grid, *steps, marked, listed, longest)

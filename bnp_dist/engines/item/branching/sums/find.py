@@ -22,7 +22,7 @@ from bnp_dist.model.arrays import Floats, Ints
 DIMENSIONS = 20 * LANES  # the most setups that one reduction combines
 FADING = 2.0  # of a setup's claim to be among them, for each period away from a random one
 TERM_VARIANCE = 2e-5  # added for each unit of a factor's square, which keeps sums short
-PER_NODE = 6
+PER_NODE = 12
 EFFORT, REDUCTION_EFFORT, ARC_EFFORT = 2e-3, 1e-7, 2.5e-7  # of a node: fixed, per pair of setups, and per arc
 
 
