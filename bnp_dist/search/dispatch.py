@@ -49,7 +49,7 @@ class Dispatcher:
             gap = None if state.incumbent is None else relative_gap(state.objective, state.bound)
             spent = self._schedule.note_report(lease, report)
             self._selection.note_report(lease, report, spent)
-            self._improving.note_search(spent, gap=gap, has_root=state.root_bound is not None)
+            self._improving.note_search(spent, gap=gap)
         elif lease.task == "improve":
             self._improving.note_report(lease, report, gained=gained)
         elif lease.task == "restart" and report.context:

@@ -6,10 +6,9 @@ HIGH_SHARE = 0.6
 LOW_SHARES, HIGH_SHARES = (0.03, 0.15), (0.08, HIGH_SHARE)  # with a narrow gap, and with a wide one
 # While the gap is wide no proof is near, and a better plan narrows it more than the tree does.
 WIDE_GAP = 0.02
-ROOT_SHARE = 0.25  # the most, until the root's bound is known
 # The fruitless effort that halves the share, with no gap and with a wide one; later, what the incumbent took to find.
 PATIENCES = 0.004, 0.3
-LEAST_SLICE = 0.002
+LEAST_SLICE = 0.002  # of a lone worker
 LEAST_CHARGE = 0.25  # of its slice, for a lease that came back early
 # Workers that improve only because the tree has no use for them. They too cost the driver time, so their number
 # falls as they stay fruitless.
@@ -42,21 +41,21 @@ class Improving:
             return improving < max(
                 LEAST_SPARE, SPARE_IMPROVERS * max(self._promise(SPARE_PATIENCE), min(1.0, self._gap / WIDE_GAP))
             )
-        return self._credit > 0.0 and improving < HIGH_SHARE * workers
+        return self._credit > LEAST_SLICE * (workers == 1) and improving < HIGH_SHARE * workers
 
     def slice_for(self, effort: float, workers: int) -> float:
         """A lone worker spends no more than its credit, which a short search would never earn back."""
-        return effort if workers > 1 else min(effort, max(self._credit, LEAST_SLICE))
+        return effort if workers > 1 else min(effort, self._credit)
 
     def note_lease(self, lease: Lease) -> None:
         if self._credit > 0.0 or self._gap < WIDE_GAP:
             self._credit -= lease.effort
 
-    def note_search(self, spent: float, *, gap: float | None, has_root: bool) -> None:
+    def note_search(self, spent: float, *, gap: float | None) -> None:
         """`gap` is None while there is no plan."""
         self._searched += spent
         self._gap = WIDE_GAP if gap is None else gap
-        share = min(HIGH_SHARE if gap is None else self._share(), HIGH_SHARE if has_root else ROOT_SHARE)
+        share = HIGH_SHARE if gap is None else self._share()
         self._credit += spent * share / (1.0 - share)
 
     def note_report(self, lease: Lease, report: Report, *, gained: bool) -> None:

@@ -10,7 +10,7 @@ from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.heuristics.best import Best
 from bnp_dist.engines.item.heuristics.first_plans import greedy_plan, repaired
-from bnp_dist.engines.item.heuristics.local_search import LocalSearch
+from bnp_dist.engines.item.heuristics.local_search import MOST_ITEMS, LocalSearch
 from bnp_dist.engines.item.heuristics.polishing import FIRST_PRICE
 from bnp_dist.engines.item.heuristics.rounding import restricted
 from bnp_dist.engines.item.heuristics.start import (
@@ -30,7 +30,7 @@ from bnp_dist.search.lease import ROOT, Lease, Node, Report
 
 # A root that needs more effort than this is left to the tree. The search begins without it,
 # and again when it has been solved.
-ROOT_EFFORT = 0.03
+ROOT_EFFORT = 0.01
 
 
 class Improver:
@@ -106,7 +106,7 @@ class Improver:
             reason = self._relaxation.relax(node, lambda: go_on() and not gives_up())
             if reason == node_loop.OUT_OF_WORK and gives_up():
                 self._waits_for_root, self._relaxation.control["wants_root"] = True, False
-                return [lot_for_lot(self._loose)]
+                return [lot_for_lot(self._loose)] * (len(self._net.demand) <= MOST_ITEMS)
             if reason == node_loop.OUT_OF_WORK:
                 return []
             del self._pending[0]

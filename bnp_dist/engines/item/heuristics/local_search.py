@@ -11,7 +11,7 @@ from bnp_dist.engines.item.heuristics.replanning import RegionPasses, WholePasse
 from bnp_dist.engines.item.heuristics.start import Start
 from bnp_dist.model.net import NetProblem
 
-MOST_ITEMS, MOST_WITHOUT_PLAN = 48, 1000  # for passes over the whole problem
+MOST_ITEMS, MOST_WITHOUT_PLAN = 150, 1000  # for passes over the whole problem
 WHOLE, REGIONS, POLISHING = 1.0, 1.0, 0.7  # weights
 FEW_ITEMS, FEW_WEIGHT = 16, 0.15  # a plain problem with so few gains little from regions
 LEAST_TURN, TURN_GROWTH = 0.003, 0.2  # an effort, and a share of the kind's so far
@@ -38,6 +38,8 @@ class LocalSearch:
         self._kinds = [Kind(self.polishing, POLISHING), Kind(RegionPasses(net, starts[0], best, random), regions)]
         if self._items <= MOST_WITHOUT_PLAN:
             self._kinds.insert(0, Kind(WholePasses(net, starts[0], best, random, self.polishing.consider), WHOLE))
+        for kind in self._kinds:
+            kind.charged = LEAST_TURN / kind.weight
         self._begin_turn()
 
     @property

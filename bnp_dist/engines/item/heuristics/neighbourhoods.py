@@ -20,7 +20,6 @@ GROWTH = 1.05
 RELIABLE = 2
 LEAST_GAIN = 1e-7  # relative
 PYTHON_EFFORT = 1.5e-4  # of one neighbourhood, and of each plan found in it
-MOST_NODE_EFFORT = 5e-4
 
 
 class Guide(NamedTuple):
@@ -38,10 +37,13 @@ class Neighbourhoods:
         self.subtree.control["dives"] = self.subtree.control["has_plan"] = True
         self.subtree.control["reliable"] = RELIABLE
 
-    def step(self, production: Floats, prices: Floats) -> Floats | None:
-        """A plan from a random neighbourhood that is cheaper at these prices of overload, or None."""
+    def step(self, production: Floats, prices: Floats, allowance: float) -> Floats | None:
+        """A plan from a random neighbourhood that is cheaper at these prices of overload, or None.
+
+        `allowance` is the most effort that it may take.
+        """
         kind = int(self._random.integers(len(self._sizes)))
-        better, exhausted = self._search(production, self._choose(kind, production), prices)
+        better, exhausted = self._search(production, self._choose(kind, production), prices, allowance)
         self._sizes[kind] = min(1.0, self._sizes[kind] * (GROWTH if exhausted else 1.0 / GROWTH))
         return better
 
@@ -66,7 +68,7 @@ class Neighbourhoods:
             free[:, start : start + length] = True
         return free
 
-    def _search(self, production: Floats, free: Flags, prices: Floats) -> tuple[Floats | None, bool]:
+    def _search(self, production: Floats, free: Flags, prices: Floats, allowance: float) -> tuple[Floats | None, bool]:
         """The best cheaper plan found with only these setups free, and whether the search was complete."""
         net, subtree, better = self._net, self.subtree, None
         setups, free = (production > 0.0) | self._costless, free & ~self._costless
@@ -74,7 +76,7 @@ class Neighbourhoods:
         subtree.price_overload(prices)
         subtree.start([Node(0.0, 0, encode(fixings))], max_open=NODES, node_limit=NODES)
         cost = priced_cost(net, production, prices)
-        end = subtree.effort + NODES * MOST_NODE_EFFORT
+        end = subtree.effort + allowance
         while True:
             subtree.charge(PYTHON_EFFORT)
             subtree.control["cutoff"] = cost * (1.0 - LEAST_GAIN)

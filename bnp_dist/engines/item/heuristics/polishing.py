@@ -16,6 +16,7 @@ from bnp_dist.model.net import NetProblem
 FIRST_PRICE, SAFE_PRICE, HIGHEST_PRICE = 6.0, 50.0, 1e6
 PATIENCE = 2  # fruitless steps before the prices of the overloaded periods double
 PROMISING = 0.003  # a plan that costs this much more than the best is not worth a search
+ALLOWANCES, ALLOWANCE_SHARE = (0.008, 0.1), 0.05  # of a neighbourhood: efforts, and a share of all so far
 REGION_STEPS = 2
 REGION_EFFORT = 1e-3, 1.5e-8  # of the work in Python: fixed, and per item and period of the whole plan
 
@@ -52,12 +53,16 @@ class Polishing:
                 self._prices, self._known = FIRST_PRICE * self._root.capacity_value, math.inf
         return True
 
+    @property
+    def _allowance(self) -> float:
+        return min(max(ALLOWANCE_SHARE * self.effort, ALLOWANCES[0]), ALLOWANCES[1])
+
     def _move_to(self, production: Floats) -> None:
         self._production, self._stalled = production, 0
 
     def _search_whole(self, whole: Neighbourhoods) -> Floats | None:
         before = whole.subtree.effort
-        better = whole.step(self._production, self._prices)
+        better = whole.step(self._production, self._prices, self._allowance)
         self.effort += whole.subtree.effort - before
         return better
 
@@ -69,7 +74,9 @@ class Polishing:
         neighbourhoods = Neighbourhoods(region_problem(net, production, region), guide, self._random, self._sizes)
         is_better = False
         for _ in range(REGION_STEPS):
-            if (lots := neighbourhoods.step(production[*cells], region.rows(net, self._prices))) is not None:
+            if (
+                lots := neighbourhoods.step(production[*cells], region.rows(net, self._prices), self._allowance)
+            ) is not None:
                 production[*cells], is_better = lots, True
         self.effort += neighbourhoods.subtree.effort + REGION_EFFORT[0] + REGION_EFFORT[1] * production.size
         return production if is_better else None

@@ -19,6 +19,7 @@ from bnp_dist.engines.jit.lanes import (
     least,
     load,
     mask_bits,
+    maximum,
     minimum,
     splat,
     store,
@@ -30,6 +31,7 @@ from bnp_dist.model.arrays import Floats
 BASE, SLOPE, SETUP, FILL, FILL_RATE = range(5)  # FILL is the lot's size, as a share of the most that one setup makes
 REACH_COST, REACH_SIZE, SETUP_PRICE, UNIT_PRICE = range(4)  # of a lot, the first two for the demand that it makes late
 LONGEST_LOT, LONGEST_DELAY = 80, 16  # periods
+FULL_EXCESS = 0.5  # the share of the largest lot from which an excess pays a whole setup
 NEARLY = 1.0 - 1e-9
 
 
@@ -49,7 +51,14 @@ def earlier_cost(plant: Plant, guide: Guide, item: int, t: int, waiting: float) 
     lines, amount = guide.lines, splat(waiting)
     fill = load(lines, t, item, FILL, 0) + amount * load(lines, t, item, FILL_RATE, 0)
     line = load(lines, t, item, BASE, 0) + amount * load(lines, t, item, SLOPE, 0)
-    return cost + least(line + floor(fill) * load(lines, t, item, SETUP, 0))
+    return cost + least(line + _more_setups(fill) * load(lines, t, item, SETUP, 0))
+
+
+@inlined
+def _more_setups(fill: Lanes) -> Lanes:
+    """For a lot that outgrows its resource. A small excess may fit into the lot before, and need none."""
+    whole = floor(fill)
+    return maximum(whole - splat(1.0) + minimum((fill - whole) * splat(1.0 / FULL_EXCESS), splat(1.0)), splat(0.0))
 
 
 @kernel
@@ -93,12 +102,12 @@ def _write_lines(plant: Plant, guide: Guide, item: int, first: int, last: int, t
                 lot, rate = guide.lots[route, start], NEARLY / plant.by_route[start, route].largest
                 base = lot[REACH_COST] + lot[SETUP_PRICE] + lot[UNIT_PRICE] * size + held
                 line = base, lot[UNIT_PRICE] + holding, lot[SETUP_PRICE], (size + lot[REACH_SIZE]) * rate, rate
-                setups = floor(splat(line[FILL]) + amount * splat(rate))
+                setups = _more_setups(splat(line[FILL]) + amount * splat(rate))
                 cost = splat(base) + amount * splat(line[SLOPE]) + setups * splat(line[SETUP])
                 if mask_bits(cost < best):
                     _take_line(lines, cost < best, line)
                     best = minimum(cost, best)
-    return least(load(lines, BASE, 0) + floor(load(lines, FILL, 0)) * load(lines, SETUP, 0))
+    return least(load(lines, BASE, 0) + _more_setups(load(lines, FILL, 0)) * load(lines, SETUP, 0))
 
 
 @inlined

@@ -69,14 +69,14 @@ class Pass:
         self._plant = plant = new_plant(net, np.argsort(-time, kind="stable"))
 
         usual, falling = usual.reshape(-1, periods).T, np.exp(-np.arange(periods) / tuning.reach)[:, None]
-        price = tuning.markup * prices.reshape(-1, periods).T + tuning.surcharge * falling * usual
+        price = np.ascontiguousarray(tuning.markup * prices.reshape(-1, periods).T + tuning.surcharge * falling * usual)
         unmade = np.maximum.reduceat(np.abs(net.unit_cost).max(axis=1), first)
         unmade += SHORTAGE_PRICE * (usual.max() * unit_time + scale / demand)
         so_far = (net.capacity + net.overtime_limit).reshape(-1, periods).sum(axis=0).cumsum()
         self._guide = new_guide(
             plant,
             price,
-            np.maximum(price, LEAST_PRICE * usual)[:, :, None] * TRIAL_PRICES,
+            np.ascontiguousarray(np.maximum(price, LEAST_PRICE * usual)[:, :, None] * TRIAL_PRICES),
             records_of(unmade=unmade, unit_time=unit_time, setup_time=setup_time, grains=1.0 / (tuning.grain * demand)),
             records_of(time=so_far, price=SHORTAGE_PRICE * usual.max()),
         )

@@ -4,7 +4,7 @@ A *state* is a plan for the later periods and a part of the present one. What ma
 item still *waits*, to be made in this period or earlier, and the load on this period's resources.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,11 +54,12 @@ BEAM_STATUS = np.dtype(
 )
 
 
-def new_guide(plant: Plant, price: Floats, trial_prices: Floats, items: Records, shortage: Records) -> Guide:
+def new_guide(plant: Plant, *given: Any) -> Guide:
+    """With its first four fields."""
     shape, routes = (plant.periods, plant.items), len(plant.routes) - 1
     estimates = aligned_zeros(*shape, 5, LANES), np.zeros(shape), aligned_zeros(*shape, LANES)
     scratch = np.zeros((routes, plant.periods, 4)), aligned_zeros(routes, 2, LANES), np.zeros(plant.items, np.int64)
-    return Guide(np.ascontiguousarray(price), np.ascontiguousarray(trial_prices), items, shortage, *estimates, *scratch)
+    return Guide._make((*given, *estimates, *scratch))
 
 
 def state_size(plant: Plant) -> int:
