@@ -1,7 +1,7 @@
 #!/usr/bin/env -S .venv/bin/python
 """What each part of the compiled engine is worth: the same instances with one part turned off at a time.
 
-    scripts/benchmark_parts.py --proved instances/easy.json --open instances/hard.json --parts nothing annealing
+    scripts/benchmark_parts.py --proved instances/easy.json --open instances/hard.json --parts nothing polishing
 
 The table is Markdown. An unproved instance among `--proved` counts at the time limit. Parts inside the kernels are
 turned off before they are compiled, into a cache of their own, which takes a minute each.
@@ -20,14 +20,14 @@ import bnp_dist
 
 IN_KERNELS = ("counts of setups and weighted sums", "Lagrangian fixing", "long steps")
 IN_TREE = ("weighted sums", "restarts and all they bring", "strong branching")
-IN_PLANS = ("the search for plans", "annealing", "priced overload", "lending the proof's branching to that search")
+IN_PLANS = ("the search for plans", "passes over the whole problem", "passes over regions", "polishing", "dives")
 PARTS = ("nothing", *IN_TREE, *IN_KERNELS, *IN_PLANS)
 
 
 def turn_off(part: str) -> None:
     from bnp_dist.engines.item.branching import branch, candidates, tree_search
     from bnp_dist.engines.item.branching.sums import study
-    from bnp_dist.engines.item.heuristics import local_search, oscillation
+    from bnp_dist.engines.item.heuristics import local_search
     from bnp_dist.engines.item.lp import simplex
     from bnp_dist.engines.jit.linking import inlined
     from bnp_dist.search import restarts
@@ -54,11 +54,10 @@ def turn_off(part: str) -> None:
         "long steps": [(simplex, "_flip", never_flip)],
         "strong branching": [(tree_search, "TOP_WIDTH", 0.0), (tree_search, "RELIABLE", 1)],
         "the search for plans": [(Improving, "is_wanted", lambda *args, **options: False)],
-        "priced overload": [(oscillation, "FIRST_PRICE", 1e5), (oscillation, "LOW_PRICE", 1e5)],
-        "annealing": [(local_search, "NEIGHBOURHOODS_WEIGHT", 1e9)],
-        "lending the proof's branching to that search": [
-            (oscillation.Oscillation, "learn_branching", lambda *args: None)
-        ],
+        "passes over the whole problem": [(local_search, "MOST_WITHOUT_PLAN", 0)],
+        "passes over regions": [(local_search, "REGIONS", 1e-9), (local_search, "FEW_WEIGHT", 1e-9)],
+        "polishing": [(local_search, "POLISHING", 1e-9)],
+        "dives": [(tree_search, "DIVING_SHARE", 0.0)],
     }
     for owner, name, value in changes[part]:
         assert hasattr(owner, name)

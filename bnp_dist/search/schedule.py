@@ -10,7 +10,7 @@ from bnp_dist.search.lease import Lease, Report
 from bnp_dist.search.tree import Tree
 
 # Slices, in nominal seconds. They start tiny, because most small instances are proved within a few of them.
-FIRST_SLICE, FIRST_SLICE_ALONE = 0.005, 0.005
+FIRST_SLICE = 0.005
 SLICE_GROWTH = 0.5  # of each worker's effort so far
 LONGEST_SLICE_ALONE = 0.25  # a lone worker is mostly the driver's own process, which is deaf meanwhile
 LONGEST_SLICE = 1.0  # unless the driver could not keep up
@@ -69,7 +69,7 @@ class Schedule:
         """The next slice. It shortens as the waiting nodes run out, or the effort to the tree's end, the `horizon`."""
         grown = max(FIRST_SLICE, SLICE_GROWTH * (self.searched + improved) / load.workers)
         if load.workers == 1:
-            return min(max(grown, FIRST_SLICE_ALONE), LONGEST_SLICE_ALONE)
+            return min(grown, LONGEST_SLICE_ALONE)
         some_nodes = min(grown, LONGEST_SLICE, SHORT_SLICE_NODES * self.node_effort)
         short = max(FIRST_SLICE, some_nodes, LEASE_SECONDS * self.searchers(load))
         long = min(SLICE_GROWTH * min(self.in_tree, horizon) / load.workers, max(LONGEST_SLICE, 2.0 * short))

@@ -29,6 +29,8 @@ from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease, Report
 
+HUGE = 1_000_000  # items × periods
+
 
 class ItemEngine:
     NODE_FORMAT = 3  # see lp/records.py
@@ -74,10 +76,10 @@ class ItemEngine:
         return (BatchSearch if self._stated.has_batches else TreeSearch)(self._instance, self._stated, self._settings)
 
     def _needs_plan_first(self, lease: Lease) -> bool:
-        """With neither setup nor holding costs the root is slow among its ties, and any plan may be the answer."""
+        """Where the root is slow: for its size, or with neither setup nor holding costs, where any plan may do."""
         if self._improver or lease.incumbent is not None or lease.nodes[0].decisions or self._settings.root_only:
             return False
-        return not (self._net.setup_cost.any() or self._net.holding_cost.any())
+        return self._net.demand.size >= HUGE or not (self._net.setup_cost.any() or self._net.holding_cost.any())
 
     def _new_improver(self) -> Improver:
         return Improver(self._instance, self._stated, self._settings.seed, self._warm_start)

@@ -10,9 +10,8 @@ import sys
 import bnp_dist.engines.item.batches.fix_setups
 import bnp_dist.engines.item.branching.node_loop
 import bnp_dist.engines.item.branching.sums.lattice
-import bnp_dist.engines.item.heuristics.moves
+import bnp_dist.engines.item.heuristics.beam.sweep
 import bnp_dist.engines.item.heuristics.smoothing
-import bnp_dist.engines.item.heuristics.toggles
 
 for name, module in sys.modules.items():
     if name.startswith("bnp_dist.engines.") and not hasattr(module, "__path__"):

@@ -1,1 +1,1 @@
-"""Lots in whole batches: a relaxation for the tree, HiGHS for the nodes that it leaves, and annealing for plans."""
+"""Lots in whole batches: the tree searches a relaxation, and HiGHS the nodes that it leaves."""

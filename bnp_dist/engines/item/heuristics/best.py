@@ -16,8 +16,12 @@ class Best:
     """`production` fits if `cost` is finite."""
 
     def __init__(self, net: NetProblem) -> None:
-        self._net, self.production, self.cost = net, 0.0 * net.setup_cost, math.inf
-        self._costs, self._same = np.full(net.demand.shape[1], np.inf), SAME * np.cumsum(net.demand, axis=1)
+        self._net, self._same = net, SAME * np.cumsum(net.demand, axis=1)
+        self.forget()
+
+    def forget(self) -> None:
+        self.production, self.cost = np.zeros(self._net.setup_cost.shape), math.inf
+        self._costs = np.full(self._net.demand.shape[1], np.inf)  # by period
 
     def offer(self, production: Floats) -> float:
         """Takes its cheaper stretches: one plan can take over from another wherever all their stocks agree.

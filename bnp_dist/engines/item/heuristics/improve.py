@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from bnp_dist.engines.item.branching import node_loop
-from bnp_dist.engines.item.branching.best_plan import BestPlan
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.heuristics.best import Best
 from bnp_dist.engines.item.heuristics.first_plans import greedy_plan, repaired
@@ -23,9 +23,12 @@ from bnp_dist.engines.item.heuristics.start import (
 )
 from bnp_dist.engines.item.network.lot_costs import by_route, network_problem, stated_plan
 from bnp_dist.model.arrays import Floats
+from bnp_dist.model.check import check
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.judge import judge
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.plan import Plan
 from bnp_dist.search.lease import ROOT, Lease, Node, Report
 
 # A root that needs more effort than this is left to the tree. The search begins without it,
@@ -38,59 +41,65 @@ class Improver:
         self._instance, self._stated, self._seed = instance, net, seed
         self._net = with_ties_broken(restricted(net) if net.has_batches else network_problem(net))
         self._loose, self._best = self._net.without_batches(), Best(self._net)
-        self._relaxation = Subtree(self._loose, cuts=False)  # they would take longer than a first plan does
-        self._adopted = self._offered = (
-            math.inf
-        )  # the costs of the last plans that came from the driver, and went to it
+        self._adopted = self._reported = math.inf  # the costs of the last plans from the driver, and to it
+        self._spent = 0.0  # effort, other than the relaxation's and the present search's
         self._waits_for_root = self._tried_greedy = False
         # The relaxations still to solve for a start: the root's, then those of an earlier solve's setups.
         self._pending = [ROOT.decisions, *(warm_decisions(net, warm_start) if warm_start else [])]
         self._starts: list[Start] = []
         self._local_search: LocalSearch | None = None
 
+    @cached_property
+    def _relaxation(self) -> Subtree:
+        return Subtree(self._loose, cuts=False)  # they would take longer than a first plan does
+
     @property
     def _effort(self) -> float:
-        return self._relaxation.effort + (self._local_search.effort if self._local_search else 0.0)
+        return self._spent + sum(part.effort for part in (vars(self).get("_relaxation"), self._local_search) if part)
 
     def work(self, lease: Lease, root_warm_start: bytes, seconds_left: Callable[[], float]) -> Report:
-        best, first_effort = BestPlan(self._instance, lease.objective), self._effort
+        first_effort, is_due = self._effort, False
 
         def go_on() -> bool:
             return self._effort < first_effort + lease.effort and seconds_left() > 0.0
 
         if lease.incumbent is not None and lease.objective < self._adopted:
-            self._adopted = lease.objective
-            self._offered = min(
-                self._offered,
-                self._best.offer(by_route(self._stated, lease.incumbent.production, lease.incumbent.lost)),
-            )
-        if self._pending and (starts := self._find_starts(root_warm_start, go_on)):
+            lost = check(self._instance, *lease.incumbent).lost if self._stated.may_be_lost.any() else None
+            cost = self._best.offer(by_route(self._stated, lease.incumbent.production, lost))
+            self._adopted, self._reported = lease.objective, min(self._reported, cost)
+        if self._pending and go_on() and (starts := self._find_starts(root_warm_start, go_on)):
             for start in starts:
-                self._offer_repaired(start.production, starts[0].capacity_value)
+                self._offer(*repaired(self._loose, start.production, starts[0].capacity_value))
+            self._spent += self._local_search.effort if self._local_search else 0.0
             random = np.random.default_rng([self._seed, lease.id])  # so that workers search differently
-            self._relaxation.charge(self._local_search.effort if self._local_search else 0.0)
             self._local_search = LocalSearch(self._net, starts, self._best, random)
+            is_due = len(self._net.demand) > MOST_ITEMS and self._best.cost < self._reported  # it may close the gap
         if search := self._local_search:
             if search.polishing.whole:  # it branches as the proof has learnt to
                 search.polishing.whole.subtree.adopt(lease.context, lease.statistics)
-            while go_on():
+            while go_on() and not is_due:
                 search.step()
         if self._best.cost == math.inf and not self._tried_greedy:
-            production, effort = greedy_plan(self._net)
             self._tried_greedy = True
-            self._relaxation.charge(effort)
-            if production is not None:
-                self._best.offer(production)
-        if self._best.cost < self._offered:
-            self._offered = self._best.cost
-            best.offer(stated_plan(self._stated, self._best.production, self._best.production > 0.0))
-        return Report(lease_id=lease.id, plan=best.plan, effort=self._effort - first_effort)
+            self._offer(*greedy_plan(self._net))
+        return Report(lease_id=lease.id, plan=self._news(lease.objective), effort=self._effort - first_effort)
 
-    def _offer_repaired(self, production: Floats, capacity_value: Floats) -> None:
-        fitting, effort = repaired(self._loose, production, capacity_value)
-        self._relaxation.charge(effort)
-        if fitting is not None:
-            self._best.offer(fitting)
+    def _offer(self, production: Floats | None, effort: float) -> None:
+        self._spent += effort
+        if production is not None:
+            self._best.offer(production)
+
+    def _news(self, objective: float) -> Plan | None:
+        """The best plan, if the driver lacks it."""
+        if self._best.cost >= self._reported:
+            return None
+        plan = stated_plan(self._stated, self._best.production, self._best.production > 0.0)
+        if (cost := judge(self._instance, plan)) is None:  # by a rounding error, and it would hide slightly dearer ones
+            self._best.forget()
+            self._adopted = math.inf
+            return None
+        self._reported = self._best.cost
+        return plan if cost < objective else None
 
     def _find_starts(self, root_warm_start: bytes, go_on: Callable[[], bool]) -> list[Start]:
         """Those from which a new search should begin now, if any."""

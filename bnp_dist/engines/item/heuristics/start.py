@@ -13,6 +13,7 @@ from bnp_dist.engines.item.network.problem import cost_scale, typical_loads
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.routing import sum_by
 
 SHARP = 0.003  # a share of the root's bound
 FAR_BETTER = 0.05  # a share of what the root's start costs above that bound
@@ -79,11 +80,26 @@ def lot_for_lot(net: NetProblem) -> Start:
     ranked = np.lexsort((cost, np.broadcast_to(net.route_item[:, None], cost.shape)), axis=0)
     production = np.zeros_like(demand)
     np.put_along_axis(production, ranked[np.searchsorted(net.route_item, np.arange(len(net.demand)))], net.demand, 0)
-    return Start(production, np.sign(production), _least_capacity_value(net), np.zeros_like(net.capacity), 0.0)
+    value = _least_capacity_value(net)
+    prices = _steady_markup(net, value) * value
+    return Start(production, np.sign(production), np.maximum(value, prices), prices, 0.0)
+
+
+def _steady_markup(net: NetProblem, value: Floats) -> float:
+    """The least multiple of these prices at which economic lots of the mean demand would fit into the whole horizon."""
+    first, routes, markups = net.first_routes, len(net.route_item), np.append(0.0, np.geomspace(0.1, 100.0, 40))
+    setup_time, unit_time = (
+        sum_by(net.use_route, time, routes)[first].mean(axis=1) for time in (net.setup_time, net.unit_time)
+    )
+    demand, setup_cost = net.demand.mean(axis=1), net.setup_cost[first].mean(axis=1)
+    setup_price = setup_cost + markups[:, None] * value.mean() * setup_time + 1e-100
+    setups = np.minimum(np.sqrt(0.5 * net.holding_cost.mean(axis=1) * demand / setup_price), 1.0)
+    fits = (setups @ setup_time + demand @ unit_time) * net.demand.shape[1] <= net.capacity.sum()
+    return float(markups[fits.argmax()])
 
 
 def _least_capacity_value(net: NetProblem) -> Floats:
-    return 0.25 * cost_scale(net) / typical_loads(net)
+    return 0.25 * max(cost_scale(net), float((net.holding_cost * net.demand).mean())) / typical_loads(net)
 
 
 def warm_decisions(stated: NetProblem, warm_start: WarmStart) -> list[bytes]:

@@ -1,4 +1,4 @@
-"""What a lot costs, and what it loads. Nothing else in the engine knows either.
+"""What a lot costs, and what it loads. Nothing else in the proof knows either.
 
 At given prices of the rows, the cost of an arc (see `arcs`) comes in two steps.
 

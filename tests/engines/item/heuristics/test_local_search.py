@@ -4,7 +4,7 @@ import pytest
 from bnp_dist import check, generate, solve
 from bnp_dist.engines.item.engine import ItemEngine
 from bnp_dist.engines.item.heuristics.overload import loads, priced_cost
-from bnp_dist.engines.item.heuristics.regions import choose_region, region_problem
+from bnp_dist.engines.item.heuristics.regions import choose_region, region_problem, usual_shape
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
@@ -43,7 +43,7 @@ def test_a_change_within_a_region_costs_the_same_in_the_whole_plan(plant):
     production = np.zeros_like(net.setup_cost)
     production[::routes, 2 * bool(plant) :: 4] = net.demand.reshape(60, 10, 4).sum(axis=2)
     for _ in range(20):
-        region = choose_region(net, production, np.zeros_like(production), rng)
+        region = choose_region(net, production, np.zeros_like(production), usual_shape(net), rng)
         problem, changed = region_problem(net, production, region), production.copy()
         before, after = production[region.routes, region.periods], problem.demand[problem.route_item] / routes
         changed[region.routes, region.periods] = after

@@ -48,7 +48,8 @@ class Tuning(NamedTuple):
 
     def safer(self) -> "Tuning":
         """After a pass that has put off more than the first periods could make."""
-        return self._replace(surcharge=min(2.0 * self.surcharge + 0.1, 100.0), levelling=0.5 * (self.levelling + 0.95))
+        surcharge, reach = min(2.5 * self.surcharge + 0.1, 100.0), min(1.5 * self.reach, 100.0)
+        return self._replace(surcharge=surcharge, reach=reach, levelling=0.5 * (self.levelling + 0.95))
 
 
 class Pass:
