@@ -8,6 +8,5 @@ def restart_early(monkeypatch):
         monkeypatch.setattr(restarts, name, value)
     monkeypatch.setattr(restarts.Restarts, "_pays", lambda self, *_: self._tree.state.nodes < 600)
     monkeypatch.setattr(schedule, "FIRST_SLICE", 1e-4)
-    monkeypatch.setattr(schedule, "FIRST_SLICE_ALONE", 1e-4)
     monkeypatch.setattr(forecast, "FIRST_SAMPLE", 1e-3)
     monkeypatch.setattr(forecast, "SHARE", 0.5)

@@ -10,7 +10,7 @@ from bnp_dist.search.forecast import Forecast
 from bnp_dist.search.improving import Improving, spare_slice
 from bnp_dist.search.lease import Lease, Report, Task
 from bnp_dist.search.restarts import Restarts
-from bnp_dist.search.schedule import Load, Schedule
+from bnp_dist.search.schedule import USUAL_NODE_EFFORT, Load, Schedule
 from bnp_dist.search.selection import Selection
 from bnp_dist.search.tree import Tree
 
@@ -49,7 +49,7 @@ class Dispatcher:
             gap = None if state.incumbent is None else relative_gap(state.objective, state.bound)
             spent = self._schedule.note_report(lease, report)
             self._selection.note_report(lease, report, spent)
-            self._improving.note_search(spent, gap=gap)
+            self._improving.note_search(spent, gap=gap, slowness=self._schedule.node_effort / USUAL_NODE_EFFORT)
         elif lease.task == "improve":
             self._improving.note_report(lease, report, gained=gained)
         elif lease.task == "restart" and report.context:

@@ -51,10 +51,10 @@ class Improving:
         if self._credit > 0.0 or self._gap < WIDE_GAP:
             self._credit -= lease.effort
 
-    def note_search(self, spent: float, *, gap: float | None) -> None:
-        """`gap` is None while there is no plan."""
+    def note_search(self, spent: float, *, gap: float | None, slowness: float) -> None:
+        """`gap` is None while there is no plan. It counts as wider by the `slowness` of a node, in usual nodes."""
         self._searched += spent
-        self._gap = WIDE_GAP if gap is None else gap
+        self._gap = WIDE_GAP if gap is None else gap * max(1.0, slowness)
         share = HIGH_SHARE if gap is None else self._share()
         self._credit += spent * share / (1.0 - share)
 

@@ -8,7 +8,7 @@ import pytest
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.driver import MAX_STRIKES, PATIENCE_SECONDS
-from bnp_dist.search.improving import HIGH_SHARE, LOW_SHARE, SHARE_WITH_PLAN
+from bnp_dist.search.improving import HIGH_SHARE, LOW_SHARES
 from bnp_dist.search.in_process import InProcessWorker
 from bnp_dist.search.lease import ROOT, Lease, Node, Report
 from bnp_dist.search.pool import ROW_OVERHEAD, pool_cap
@@ -113,8 +113,8 @@ def endless_search(lease, plan=None):
     return Report(lease_id=lease.id, nodes=lease.nodes, plan=plan, solved=10, effort=lease.effort, root_bound=1.0)
 
 
-@pytest.mark.parametrize(("gap", "share"), [(None, HIGH_SHARE), (0.5, SHARE_WITH_PLAN[1]), (0.001, LOW_SHARE)])
-def test_improving_gets_little_effort_only_when_it_does_not_pay_and_a_proof_is_near(gap, share):
+@pytest.mark.parametrize(("gap", "share"), [(None, HIGH_SHARE), (0.5[1]), (1e-6, LOW_SHARES[0])])
+def test_improving_gets_less_effort_when_it_does_not_pay_and_least_when_a_proof_is_near(gap, share):
     toy, plan = Toy(9, feasible=1.0), None if gap is None else plan_of(bytes(7))
 
     def work(lease):

@@ -23,10 +23,10 @@ class Heuristics:
         self._turns = 0
 
     def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
-        """Until there is a plan, every other lease dives instead: each way finds plans where the other fails."""
+        """Every other lease searches, until the root's prices and a plan are known: a dive may find the first."""
         lease = replace(lease, statistics=None, context=b"")
         self._turns += 1
-        if lease.incumbent is None and self._open and self._turns % 2 == 0:
+        if self._open and (lease.incumbent is None or not self._open[0].decisions) and self._turns % 2 == 0:
             report = self._engine.work(replace(lease, task="search", nodes=self._open, max_open=_MAX_OPEN), should_stop)
             self._open = report.nodes
         else:

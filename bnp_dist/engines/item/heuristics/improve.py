@@ -31,10 +31,6 @@ from bnp_dist.model.net import NetProblem
 from bnp_dist.model.plan import Plan
 from bnp_dist.search.lease import ROOT, Lease, Node, Report
 
-# A root that needs more effort than this is left to the tree. The search begins without it,
-# and again when it has been solved.
-ROOT_EFFORT = 0.01
-
 
 class Improver:
     def __init__(self, instance: Instance, net: NetProblem, seed: int, warm_start: WarmStart | None) -> None:
@@ -43,7 +39,7 @@ class Improver:
         self._loose, self._best = self._net.without_batches(), Best(self._net)
         self._adopted = self._reported = math.inf  # the costs of the last plans from the driver, and to it
         self._spent = 0.0  # effort, other than the relaxation's and the present search's
-        self._waits_for_root = self._tried_greedy = False
+        self._tried_greedy = False
         # The relaxations still to solve for a start: the root's, then those of an earlier solve's setups.
         self._pending = [ROOT.decisions, *(warm_decisions(net, warm_start) if warm_start else [])]
         self._starts: list[Start] = []
@@ -102,20 +98,11 @@ class Improver:
         return plan if cost < objective else None
 
     def _find_starts(self, root_warm_start: bytes, go_on: Callable[[], bool]) -> list[Start]:
-        """Those from which a new search should begin now, if any."""
-        if self._waits_for_root and not root_warm_start:
-            return []
-        self._waits_for_root, may_give_up = False, not root_warm_start
-
-        def gives_up() -> bool:
-            return may_give_up and not self._starts and self._relaxation.effort >= ROOT_EFFORT
-
+        """Those from which a new search should begin now, if any. One begins before the root is solved, and one after."""
+        if not root_warm_start:
+            return [] if self._local_search or len(self._net.demand) > MOST_ITEMS else [lot_for_lot(self._loose)]
         while self._pending:
-            node = Node(0.0, 0, self._pending[0], root_warm_start)
-            reason = self._relaxation.relax(node, lambda: go_on() and not gives_up())
-            if reason == node_loop.OUT_OF_WORK and gives_up():
-                self._waits_for_root, self._relaxation.control["wants_root"] = True, False
-                return [lot_for_lot(self._loose)] * (len(self._net.demand) <= MOST_ITEMS)
+            reason = self._relaxation.relax(Node(0.0, 0, self._pending[0], root_warm_start), go_on)
             if reason == node_loop.OUT_OF_WORK:
                 return []
             del self._pending[0]

@@ -56,7 +56,7 @@ def test_two_plans_give_the_best_of_each_stretch():
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_few_items_over_a_long_horizon_get_a_plan_with_little_effort(shape):
-    assert improved(generate(items=3, periods=150, shape=shape, **TIGHT), 0.15).feasible
+    assert improved(generate(items=3, periods=150, shape=shape, **TIGHT), 0.15, with_root=False).feasible
 
 
 @pytest.mark.parametrize("method", ["item-highs", "period"])

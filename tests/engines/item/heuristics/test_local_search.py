@@ -8,14 +8,17 @@ from bnp_dist.engines.item.heuristics.regions import choose_region, region_probl
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
-from bnp_dist.search.lease import Lease
+from bnp_dist.search.lease import ROOT, Lease
 from tests.oracle import optimum
 from tests.random_instances import random_instance
 
 
-def improved(instance, effort, warm_start=None):
+def improved(instance, effort, warm_start=None, with_root=True):
+    engine = ItemEngine(instance, Settings(root_only=True), warm_start)
+    if with_root:
+        engine.work(Lease(id=0, task="search", nodes=[ROOT], effort=10.0), lambda: False)
     lease = Lease(id=0, task="improve", nodes=[], effort=effort)
-    plan = ItemEngine(instance, Settings(), warm_start).work(lease, lambda: False).plan
+    plan = engine.work(lease, lambda: False).plan
     return None if plan is None else check(instance, *plan)
 
 

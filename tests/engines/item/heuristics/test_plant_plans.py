@@ -1,7 +1,6 @@
 import pytest
 
 from bnp_dist import generate, solve
-from bnp_dist.engines.item.heuristics import improve
 from bnp_dist.model.columns import WarmStart
 from tests.engines.item.heuristics.test_local_search import improved
 from tests.engines.item.small_machines import small_machines
@@ -33,8 +32,7 @@ def test_a_warm_start_is_solved_before_any_search():
     assert checked >= 5
 
 
-def test_plans_do_not_wait_for_a_slow_root(monkeypatch):
-    monkeypatch.setattr(improve, "ROOT_EFFORT", 0.0)
+def test_plans_do_not_wait_for_a_slow_root():
     for seed in range(10):
         plant = random_plant(seed)
-        assert (improved(plant, 0.02) is None) == (optimum(plant) is None)
+        assert (improved(plant, 0.02, with_root=False) is None) == (optimum(plant) is None)
