@@ -113,7 +113,7 @@ def endless_search(lease, plan=None):
     return Report(lease_id=lease.id, nodes=lease.nodes, plan=plan, solved=10, effort=lease.effort, root_bound=1.0)
 
 
-@pytest.mark.parametrize(("gap", "share"), [(None, HIGH_SHARE), (0.5[1]), (1e-6, LOW_SHARES[0])])
+@pytest.mark.parametrize(("gap", "share"), [(None, HIGH_SHARE), (0.5, LOW_SHARES[1]), (1e-5, LOW_SHARES[0])])
 def test_improving_gets_less_effort_when_it_does_not_pay_and_least_when_a_proof_is_near(gap, share):
     toy, plan = Toy(9, feasible=1.0), None if gap is None else plan_of(bytes(7))
 

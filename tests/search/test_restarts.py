@@ -65,11 +65,12 @@ def test_restarts_never_end(nodes):
 
 
 def test_many_workers_share_the_study_and_a_restart_without_lessons_is_dropped():
-    restarts = considered(workers=64)
+    second = {"start": 10 * FIRST - 1, "nodes": 10 * FIRST, "open_nodes": 10 * FIRST}
+    restarts = considered(workers=64, **second)
     studies = all_leases(restarts)
     studied = [node for study in studies for node in study.nodes]
     assert len(studies) > 4
-    assert sorted(studied) == sorted(all_leases(considered())[0].nodes)
+    assert sorted(studied) == sorted(all_leases(considered(**second))[0].nodes)
     for study in studies:
         restarts.note(study, Report(lease_id=0))
     assert (restarts.under_way, all_leases(restarts)) == (False, [])

@@ -45,7 +45,7 @@ def test_no_schedule_loses_a_node_or_reports_an_invalid_bound(monkeypatch):
     restart_early(monkeypatch)
     monkeypatch.setattr(experience, "FORGETTING", 0.0)  # so that the statistics count the nodes
     seen = Counter()
-    for seed in range(400):
+    for seed in range(600):
         toy, tree = run_schedule(seed, seen)
         assert tree.proved, seed
         seen["restarted"] += bool(tree.state.context)

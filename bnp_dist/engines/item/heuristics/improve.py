@@ -98,7 +98,7 @@ class Improver:
         return plan if cost < objective else None
 
     def _find_starts(self, root_warm_start: bytes, go_on: Callable[[], bool]) -> list[Start]:
-        """Those from which a new search should begin now, if any. One begins before the root is solved, and one after."""
+        """Those from which a new search should begin now, if any. One begins before the root, and one after it."""
         if not root_warm_start:
             return [] if self._local_search or len(self._net.demand) > MOST_ITEMS else [lot_for_lot(self._loose)]
         while self._pending:

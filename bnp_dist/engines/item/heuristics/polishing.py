@@ -14,7 +14,7 @@ from bnp_dist.model.net import NetProblem
 
 # Prices of overload, in units of capacity's usual worth: from a relaxation's plan, from one that fits, at most.
 FIRST_PRICE, SAFE_PRICE, HIGHEST_PRICE = 6.0, 50.0, 1e6
-PATIENCE = 2  # fruitless steps before the prices of the overloaded periods double
+PATIENCE, RISE = 2, 4.0  # after so many fruitless steps, the prices of the overloaded periods rise by this factor
 PROMISING = 0.003  # a plan that costs this much more than the best is not worth a search
 ALLOWANCES, ALLOWANCE_SHARE = (0.008, 0.1), 0.05  # of a neighbourhood: efforts, and a share of all so far
 REGION_STEPS = 2
@@ -48,7 +48,7 @@ class Polishing:
             self._move_to(better)
             self._best.offer(better)
         elif self._stalled >= PATIENCE and (rows := overloaded(self._net, self._production)).any():
-            self._prices[rows], self._stalled = 2.0 * self._prices[rows], 0
+            self._prices[rows], self._stalled = RISE * self._prices[rows], 0
             if (self._prices > HIGHEST_PRICE * self._root.capacity_value).any():  # it is stuck, so it starts again
                 self._prices, self._known = FIRST_PRICE * self._root.capacity_value, math.inf
         return True

@@ -8,9 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.network import problem as fields
 from bnp_dist.engines.item.network.lots import loads_of, stock_cost
-from bnp_dist.engines.item.network.problem import FIRST_ROW, FIRST_USE, FIRST_USER, ITEM_OF, USER, Problem, routes_of
+from bnp_dist.engines.item.network.problem import (
+    BACKLOG_COST,
+    FIRST_ROW,
+    FIRST_USE,
+    FIRST_USER,
+    HOLDING_COST,
+    ITEM_OF,
+    SETUP_COST,
+    UNIT_COST,
+    USER,
+    Problem,
+    routes_of,
+)
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.model.arrays import Floats
@@ -82,7 +93,7 @@ def _shift(problem: Problem, draft: Draft, source: Lot, target: Lot, amount: flo
     rise = _resize(problem, draft, source, -amount) + _resize(problem, draft, target, amount)
     item, change = problem.links[ITEM_OF, route], amount if target[1] < source[1] else -amount
     for t in range(min(source[1], target[1]), max(source[1], target[1])):
-        holding, backlog = data[fields.HOLDING_COST, route, t], data[fields.BACKLOG_COST, route, t]
+        holding, backlog = data[HOLDING_COST, route, t], data[BACKLOG_COST, route, t]
         rise -= stock_cost(draft.stock[item, t], holding, backlog)
         draft.stock[item, t] += change
         rise += stock_cost(draft.stock[item, t], holding, backlog)
@@ -94,7 +105,7 @@ def _resize(problem: Problem, draft: Draft, lot: Lot, units: float) -> float:
     (route, t), before, data = lot, draft.made[lot], problem.along_periods
     draft.made[lot] = after = before + units if before + units > NOISE * before else 0.0
     setups = 1.0 * (after > 0.0) - 1.0 * (before > 0.0)
-    rise = setups * data[fields.SETUP_COST, route, t] + units * data[fields.UNIT_COST, route, t]
+    rise = setups * data[SETUP_COST, route, t] + units * data[UNIT_COST, route, t]
     for use in range(problem.links[FIRST_USE, route], problem.links[FIRST_USE, route + 1]):
         row, (setup_load, unit_load) = problem.links[FIRST_ROW, use] + t, loads_of(problem.loads, use, t, setups, units)
         for sign in (-1.0, 1.0):

@@ -25,12 +25,18 @@ from bnp_dist.engines.item.heuristics.beam.state import (
 from bnp_dist.engines.jit.lanes import Lanes, least, load, maximum, minimum, splat, store
 from bnp_dist.engines.jit.linking import inlined, kernel
 
-NOISE = 1e-11  # a share of an item's demand so far, or of a capacity
+NOISE = 1e-11  # a share of a quantity, or of a capacity
 
 
 @inlined
 def _highest(bounds: Lanes) -> float:
     return -least(splat(0.0) - bounds)
+
+
+@inlined
+def _left(waiting: float, amount: float) -> float:
+    """A rounding error would need a setup of its own."""
+    return 0.0 if abs(waiting - amount) <= NOISE * amount else waiting - amount
 
 
 @inlined
@@ -79,7 +85,7 @@ def _outlook(plant: Plant, guide: Guide, item: int, route: int, t: int, waiting:
                 setups = np.ceil(NEARLY * amount / largest)
             cost = splat(setups) * load(guide.route_prices, route, SETUP, 0)
             cost += splat(amount) * load(guide.route_prices, route, UNIT, 0)
-            best = minimum(best, cost + splat(earlier_cost(plant, guide, item, t, waiting - amount)))
+            best = minimum(best, cost + splat(earlier_cost(plant, guide, item, t, _left(waiting, amount))))
             choice += 1
             amount = _lot_size(plant, guide, route, t, waiting, choice) if plant.has_choices else -1.0
         route = plant.routes[route].unlike
@@ -156,7 +162,7 @@ def decide_route(plant: Plant, guide: Guide, beam: Beam, route: int, t: int) -> 
         without, choice = _outlook(plant, guide, item, later, t, waiting, earlier), 0
         amount = min(_lot_size(plant, guide, route, t, waiting, 0), largest)
         while amount >= 0.0:
-            made = splat(amount) * unit + _outlook_of(plant, guide, item, t, waiting - amount)
+            made = splat(amount) * unit + _outlook_of(plant, guide, item, t, _left(waiting, amount))
             bound, own_relief = others + setup + made, relief + minimum(without - made, splat(0.0))
             key = _highest(bound + own_relief) + bias
             if key < beam.status.admit and amount > 0.0 and _may_fit(plant, beam, state, route, t, amount):
@@ -188,7 +194,7 @@ def _may_fit(plant: Plant, beam: Beam, state: int, route: int, t: int, amount: f
 def _make(plant: Plant, beam: Beam, state: int, route: int, t: int, setups: float, amount: float) -> None:
     """A lot, or with no setup and a negative amount, a cut to one."""
     states, data = beam.states, plant.by_route[t, route]
-    states[state, WAITING + plant.routes[route].item] -= amount
+    states[state, WAITING + plant.routes[route].item] = _left(states[state, WAITING + plant.routes[route].item], amount)
     states[state, COST] += setups * data.setup + amount * data.unit
     for use in uses_of(plant, route):
         field, unit_time = _load_field(plant, plant.by_use[t, use].resource), plant.by_use[t, use].unit
