@@ -3,7 +3,7 @@
 from bnp_dist.search.lease import Lease, Report
 
 HIGH_SHARE = 0.6
-LOW_SHARES, HIGH_SHARES = (0.03, 0.15), (0.08, HIGH_SHARE)  # with a narrow gap, and with a wide one
+LOW_SHARES, HIGH_SHARES = (0.03, 0.15), (0.05, HIGH_SHARE)  # with a narrow gap, and with a wide one
 # While the gap is wide no proof is near, and a better plan narrows it more than the tree does.
 WIDE_GAP = 0.02
 # The fruitless effort that halves the share, with no gap and with a wide one; later, what the incumbent took to find.

@@ -16,7 +16,7 @@ from bnp_dist.search.lease import Node
 NODES = 200  # per neighbourhood
 PERIODS, ITEMS, DISAGREEMENT = range(3)  # the kinds of neighbourhood
 FIRST_SIZES = (0.4, 0.4, 0.4)  # the share of the setups that each kind of neighbourhood frees
-GROWTH = 1.05
+GROWTH = 1.12
 RELIABLE = 2
 LEAST_GAIN = 1e-7  # relative
 PYTHON_EFFORT = 1.5e-4  # of one neighbourhood, and of each plan found in it

@@ -57,7 +57,7 @@ class WholePasses:
             return False
         production, self._spent, self._pass = self._pass.plan(), self.effort + CELL_EFFORT * net.setup_cost.size, None
         if production is None:
-            self._trial = self._trial.safer()
+            self._trial = self._trial.varied(self._random).safer()
         else:
             self._on_plan(production, cost := self._best.offer(production))
             if cost < self._least_cost:

@@ -60,22 +60,28 @@ def _lot_size(plant: Plant, guide: Guide, route: int, t: int, waiting: float, ch
     """
     item, batch = plant.routes[route].item, plant.by_route[t, route].batch
     if choice == 0:
-        return batch * np.floor(waiting / batch + 1e-6) if batch > 0.0 else waiting
+        return max(batch * np.floor(waiting / batch + 1e-6) if batch > 0.0 else waiting, 0.0)
     if plant.routes[route].machines == 0 and plant.by_route[t, route].setup == 0.0:
         amount = plant.by_item[t, item].demand if choice == 1 and plant.by_item[t, item].demand < waiting else -1.0
     elif batch > 0.0 and choice == 1 and guide.late[t, item, 0] > 0.0:
-        amount = waiting
+        amount = max(waiting, 0.0)
     else:
         late = guide.late[t, item, max(choice - 1 - (batch > 0.0), 0)]
-        amount = waiting + late if late > 0.0 else -1.0
+        amount = max(waiting + late, 0.0) if late > 0.0 else -1.0
     return batch * np.ceil(amount / batch - 1e-6) if batch > 0.0 and amount > 0.0 else amount
+
+
+@inlined
+def _has_work(plant: Plant, guide: Guide, item: int, t: int, waiting: float) -> bool:
+    """A lot may also make nothing but late demand."""
+    return waiting > 0.0 or (plant.has_choices and guide.late[t, item, 0] > 0.0)
 
 
 @inlined
 def _outlook(plant: Plant, guide: Guide, item: int, route: int, t: int, waiting: float, earlier: float) -> Lanes:
     """The least that the item can still cost, with its routes from this one on. `earlier` is that without them."""
     best = splat(earlier)
-    while route != NONE and waiting > 0.0:
+    while route != NONE and _has_work(plant, guide, item, t, waiting):
         largest, choice = plant.by_route[t, route].largest, 0
         amount = _lot_size(plant, guide, route, t, waiting, 0)
         while amount >= 0.0 and largest > 0.0:
@@ -151,7 +157,7 @@ def decide_route(plant: Plant, guide: Guide, beam: Beam, route: int, t: int) -> 
     guide.undecided[item] = later
     for state in range(beam.status.count):
         waiting = states[state, WAITING + item]
-        if waiting <= 0.0:
+        if not _has_work(plant, guide, item, t, waiting):
             continue
         earlier, relief, bias = (
             earlier_cost(plant, guide, item, t, waiting),
