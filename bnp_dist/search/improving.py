@@ -38,9 +38,8 @@ class Improving:
         if not self._allowed or self._searched == 0.0 or self._failures > workers + 2:
             return False
         if spare:
-            return improving < max(
-                LEAST_SPARE, SPARE_IMPROVERS * max(self._promise(SPARE_PATIENCE), min(1.0, self._gap / WIDE_GAP))
-            )
+            promise = max(self._promise(SPARE_PATIENCE), min(1.0, self._gap / WIDE_GAP))
+            return improving < max(LEAST_SPARE, SPARE_IMPROVERS * promise)
         return self._credit > LEAST_SLICE * (workers == 1) and improving < HIGH_SHARE * workers
 
     def slice_for(self, effort: float, workers: int) -> float:

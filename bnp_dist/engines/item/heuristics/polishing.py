@@ -74,9 +74,8 @@ class Polishing:
         neighbourhoods = Neighbourhoods(region_problem(net, production, region), guide, self._random, self._sizes)
         is_better = False
         for _ in range(REGION_STEPS):
-            if (
-                lots := neighbourhoods.step(production[*cells], region.rows(net, self._prices), self._allowance)
-            ) is not None:
+            lots = neighbourhoods.step(production[*cells], region.rows(net, self._prices), self._allowance)
+            if lots is not None:
                 production[*cells], is_better = lots, True
         self.effort += neighbourhoods.subtree.effort + REGION_EFFORT[0] + REGION_EFFORT[1] * production.size
         return production if is_better else None

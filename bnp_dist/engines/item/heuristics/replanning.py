@@ -14,12 +14,11 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
 
 FIRST_EFFORT, GROWTH, MOST_EFFORT = 0.002, 1.4, 2.0  # of a pass over the whole problem
-FIRST_CELL_EFFORT = 3e-6
+FIRST_CELL_EFFORT = 3e-6  # the least for each route and period, since a narrower beam finds nothing
 REGION_EFFORT, REGION_GROWTH, MOST_REGION_EFFORT = 0.003, 1.001, 0.05
 REGION_ITEMS, REGION_PERIODS = (2, 16), (8, 40)  # the least and the most
 NOISE, DRIFT = 0.05, 0.1  # shares of a setup cost
-REGION_PYTHON_EFFORT = 3e-4
-CELL_EFFORT = 5e-8  # of the work in Python on a plan, for each route and period
+REGION_PYTHON_EFFORT, CELL_EFFORT = 3e-4, 5e-8  # of the work in Python: on a region, and on each route and period
 
 
 class WholePasses:
@@ -36,11 +35,8 @@ class WholePasses:
         self._net, self._root, self._best, self._random = net, root, best, random
         self._tuning = self._trial = Tuning()
         self._on_plan = on_plan
-        self._allowance, self._least_cost, self._spent = (
-            max(FIRST_EFFORT, FIRST_CELL_EFFORT * net.setup_cost.size),
-            math.inf,
-            0.0,
-        )
+        self._allowance = max(FIRST_EFFORT, FIRST_CELL_EFFORT * net.setup_cost.size)
+        self._least_cost, self._spent = math.inf, 0.0
         self._pass: Pass | None = None
 
     @property

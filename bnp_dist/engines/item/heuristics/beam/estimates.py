@@ -8,9 +8,7 @@ of eight amounts, so an estimate takes a few vector operations.
 import numpy as np
 
 from bnp_dist.engines.item.heuristics.beam.plant import Plant, uses_of
-from bnp_dist.engines.item.heuristics.beam.state import (
-    Guide,
-)
+from bnp_dist.engines.item.heuristics.beam.state import Guide
 from bnp_dist.engines.jit.lanes import (
     LANES,
     Lanes,
@@ -127,12 +125,8 @@ def _price_lots(plant: Plant, guide: Guide, item: int, first: int, last: int, t:
             setup += guide.price[t, plant.by_use[t, use].resource] * plant.by_use[t, use].setup
             unit += guide.price[t, plant.by_use[t, use].resource] * plant.by_use[t, use].unit
         lot = guide.lots[route, t]
-        lot[REACH_COST], lot[REACH_SIZE], lot[SETUP_PRICE], lot[UNIT_PRICE] = (
-            guide.empty[t, item],
-            0.0,
-            setup,
-            unit,
-        )
+        lot[SETUP_PRICE], lot[UNIT_PRICE] = setup, unit
+        lot[REACH_COST], lot[REACH_SIZE] = guide.empty[t, item], 0.0
         cost = size = 0.0
         for delay in range(1, longest + 1):
             unit += plant.by_item[t - delay, item].backlog

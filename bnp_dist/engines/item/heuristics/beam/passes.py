@@ -94,9 +94,8 @@ class Pass:
 
     @property
     def effort(self) -> float:
-        return (
-            PASS_EFFORT + CELL_EFFORT * self._net.setup_cost.size + self._step_effort * int(self._beam.status["work"])
-        )
+        steps = int(self._beam.status["work"])
+        return PASS_EFFORT + CELL_EFFORT * self._net.setup_cost.size + self._step_effort * steps
 
     def step(self) -> None:
         sweep(self._plant, self._guide, self._beam, int(self._beam.status["work"] + BURST / self._step_effort))

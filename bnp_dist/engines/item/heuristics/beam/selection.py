@@ -3,13 +3,7 @@
 import numpy as np
 
 from bnp_dist.engines.item.heuristics.beam.plant import NONE, Plant
-from bnp_dist.engines.item.heuristics.beam.state import (
-    BINS,
-    LAST_ENTRY,
-    WAITING,
-    Beam,
-    Guide,
-)
+from bnp_dist.engines.item.heuristics.beam.state import BINS, LAST_ENTRY, WAITING, Beam, Guide
 from bnp_dist.engines.jit.lanes import LANES, float_bits, float_from_bits, load, store
 from bnp_dist.engines.jit.linking import inlined, kernel
 

@@ -47,9 +47,8 @@ def _load_field(plant: Plant, resource: int) -> int:
 @inlined
 def _worth_of_time(plant: Plant, guide: Guide, t: int, resource: int) -> Lanes:
     row, prices = plant.by_row[t, resource], load(guide.trial_prices, t, resource, 0)
-    return prices * splat(row.capacity) + maximum(prices - splat(row.overtime_cost), splat(0.0)) * splat(
-        row.overtime_limit
-    )
+    saving = maximum(prices - splat(row.overtime_cost), splat(0.0))
+    return prices * splat(row.capacity) + saving * splat(row.overtime_limit)
 
 
 @inlined
@@ -159,11 +158,8 @@ def decide_route(plant: Plant, guide: Guide, beam: Beam, route: int, t: int) -> 
         waiting = states[state, WAITING + item]
         if not _has_work(plant, guide, item, t, waiting):
             continue
-        earlier, relief, bias = (
-            earlier_cost(plant, guide, item, t, waiting),
-            load(states, state, RELIEF),
-            states[state, BIAS],
-        )
+        earlier = earlier_cost(plant, guide, item, t, waiting)
+        relief, bias = load(states, state, RELIEF), states[state, BIAS]
         others = load(states, state, BOUND) - _outlook(plant, guide, item, route, t, waiting, earlier)
         without, choice = _outlook(plant, guide, item, later, t, waiting, earlier), 0
         amount = min(_lot_size(plant, guide, route, t, waiting, 0), largest)

@@ -5,12 +5,7 @@ import numpy as np
 from bnp_dist.engines.item.heuristics.beam.estimates import write_estimates
 from bnp_dist.engines.item.heuristics.beam.plant import NONE, Plant
 from bnp_dist.engines.item.heuristics.beam.selection import keep_best, make_room_in_log, merge_alike
-from bnp_dist.engines.item.heuristics.beam.state import (
-    BIAS,
-    LAST_ENTRY,
-    Beam,
-    Guide,
-)
+from bnp_dist.engines.item.heuristics.beam.state import BIAS, LAST_ENTRY, Beam, Guide
 from bnp_dist.engines.item.heuristics.beam.steps import close_resource, cut_lots, decide_route, open_period
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import kernel
