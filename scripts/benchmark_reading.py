@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
+from bnp_dist.formats.cells.write import Row, write_csv, write_xlsx
 from bnp_dist.formats.instance.read import read
 from bnp_dist.formats.instance.tables.export import separate_tables
-from bnp_dist.formats.instance.tables.write import Row, write_csv, write_xlsx
 from bnp_dist.formats.instance.write import write_instance
 from bnp_dist.model.instance import Instance
 

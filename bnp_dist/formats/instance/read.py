@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
+from bnp_dist.formats.cells.csv_file import parse_csv
+from bnp_dist.formats.cells.files import TEXT_SUFFIXES, is_workbook, parse_grids, read_grids
 from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.formats.instance.json_file import parse_json
 from bnp_dist.formats.instance.other_formats import refuse_other_formats
 from bnp_dist.formats.instance.read_options import ReadOptions
-from bnp_dist.formats.instance.tables.csv_file import parse_csv
-from bnp_dist.formats.instance.tables.files import TEXT_SUFFIXES, is_workbook, parse_grids, read_grids
 from bnp_dist.formats.instance.tables.instance_tables import parse_tables
 from bnp_dist.formats.instance.trigeiro import looks_like_trigeiro, parse_trigeiro
 from bnp_dist.formats.text_file import decode, read_bytes

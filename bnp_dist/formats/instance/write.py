@@ -4,12 +4,12 @@ import tempfile
 from pathlib import Path
 
 from bnp_dist.formats.atomic import replacing
+from bnp_dist.formats.cells.write import write_csv, write_xlsx
 from bnp_dist.formats.excel import TooLargeForExcel
 from bnp_dist.formats.instance.json_file import write_json
 from bnp_dist.formats.instance.read import read_with_notes
 from bnp_dist.formats.instance.read_options import ReadOptions
 from bnp_dist.formats.instance.tables.export import one_table, separate_tables
-from bnp_dist.formats.instance.tables.write import write_csv, write_xlsx
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from bnp_dist.formats.instance.tables.write import Row, write_csv
+from bnp_dist.formats.cells.write import Row, write_csv
 from bnp_dist.model.breakdown import Breakdown, is_routed, may_fall_short
 from bnp_dist.model.instance import Instance
 

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from bnp_dist.formats.instance.tables.grid import Cell, name_of, tidy
-from bnp_dist.formats.instance.tables.periods import period_readings
+from bnp_dist.formats.cells.grid import Cell, name_of, tidy
+from bnp_dist.formats.cells.periods import period_readings
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.words import fold

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from bnp_dist.formats.cells.files import is_workbook, parse_grids
 from bnp_dist.formats.instance.read_options import ReadOptions
-from bnp_dist.formats.instance.tables.files import is_workbook, parse_grids
 from bnp_dist.formats.plan.names import PlanNames
 from bnp_dist.formats.plan.results import StatedPlan, plan_from
 from bnp_dist.formats.plan.tables import production_from

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bnp_dist.formats.atomic import replacing
-from bnp_dist.formats.instance.tables.write import write_csv
+from bnp_dist.formats.cells.write import write_csv
 from bnp_dist.report.html import render
 from bnp_dist.report.sweep import paper as sweep_paper
 from bnp_dist.report.sweep import plots as sweep_plots

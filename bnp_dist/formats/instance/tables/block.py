@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.formats.instance.tables.grid import Cell, Grid, Label
+from bnp_dist.formats.cells.grid import Cell, Grid, Label
 from bnp_dist.model.arrays import Ints
 
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from bnp_dist.formats.cells.grid import Cell
+from bnp_dist.formats.cells.numbers import is_number
 from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
 from bnp_dist.formats.instance.tables.doubts.quantity import quantity_column
-from bnp_dist.formats.instance.tables.grid import Cell
 from bnp_dist.formats.instance.tables.keys import Keyed, columns_of
-from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.period_columns import find_period_columns
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bnp_dist.formats.cells.grid import Grid, Label, tidy
+from bnp_dist.formats.cells.periods import parse_periods, period_readings
+from bnp_dist.formats.cells.write import Row
 from bnp_dist.formats.instance.tables.block import Block, names_along
-from bnp_dist.formats.instance.tables.grid import Grid, Label, tidy
 from bnp_dist.formats.instance.tables.horizon import Gaps, Horizon
-from bnp_dist.formats.instance.tables.periods import parse_periods, period_readings
 from bnp_dist.formats.instance.tables.plant_terms import MACHINE, resource_name
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total
-from bnp_dist.formats.instance.tables.write import Row
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.routing import SOLE_RESOURCE, Stated, explicit_routes

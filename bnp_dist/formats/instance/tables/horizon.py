@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp_dist.formats.cells.grid import Cell, Label, name_of
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.gaps import name_like, skipped
-from bnp_dist.formats.instance.tables.grid import Cell, Label, name_of
 from bnp_dist.model.arrays import Ints
 from bnp_dist.model.periods.meaning import Period
 from bnp_dist.model.periods.order import in_time_order, numbers_in_names

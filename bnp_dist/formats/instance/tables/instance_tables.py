@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from bnp_dist.formats.cells.grid import Grid
+from bnp_dist.formats.cells.periods import parse_periods, says_weeks
 from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.formats.instance.options import sheet_option
 from bnp_dist.formats.instance.read_options import ReadOptions
 from bnp_dist.formats.instance.tables.assemble import Assembler
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.grid import Grid
 from bnp_dist.formats.instance.tables.horizon import Gaps, Horizon
-from bnp_dist.formats.instance.tables.periods import parse_periods, says_weeks
 from bnp_dist.formats.instance.tables.plant.build import RouteBuilder, resources_of
 from bnp_dist.formats.instance.tables.plant.find import Plant
 from bnp_dist.formats.instance.tables.roster import Roster

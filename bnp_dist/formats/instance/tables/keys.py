@@ -4,11 +4,11 @@ from collections.abc import Iterable, Set
 from dataclasses import replace
 from typing import NamedTuple
 
+from bnp_dist.formats.cells.grid import Cell, name_of
+from bnp_dist.formats.cells.numbers import is_number
+from bnp_dist.formats.cells.periods import looks_like_period, period_readings
 from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
 from bnp_dist.formats.instance.tables.doubts.item_key import item_column_of_lines, likely_item_columns, with_whole_key
-from bnp_dist.formats.instance.tables.grid import Cell, name_of
-from bnp_dist.formats.instance.tables.numbers import is_number
-from bnp_dist.formats.instance.tables.periods import looks_like_period, period_readings
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.topics import is_index_header
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, mentions_total, names_a_parameter

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Set
 from dataclasses import replace
 
+from bnp_dist.formats.cells.grid import Label
+from bnp_dist.formats.cells.numbers import has_digits
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, Names, names_along
 from bnp_dist.formats.instance.tables.column_roles import classify
@@ -14,9 +16,7 @@ from bnp_dist.formats.instance.tables.doubts.odd_items import check_items, doubt
 from bnp_dist.formats.instance.tables.doubts.odd_periods import check_periods
 from bnp_dist.formats.instance.tables.doubts.quantity import check_quantity
 from bnp_dist.formats.instance.tables.doubts.status import check_statuses
-from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.keys import Keyed
-from bnp_dist.formats.instance.tables.numbers import has_digits
 from bnp_dist.formats.instance.tables.period_columns import with_year
 from bnp_dist.formats.instance.tables.rows import Rows
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary

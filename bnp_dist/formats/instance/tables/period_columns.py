@@ -2,9 +2,9 @@
 
 import re
 
-from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of
-from bnp_dist.formats.instance.tables.numbers import is_number
-from bnp_dist.formats.instance.tables.periods import (
+from bnp_dist.formats.cells.grid import Cell, is_literal, name_of
+from bnp_dist.formats.cells.numbers import is_number
+from bnp_dist.formats.cells.periods import (
     are_more_periods,
     looks_like_period,
     period_readings,

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of
+from bnp_dist.formats.cells.grid import Cell, is_literal, name_of
 from bnp_dist.formats.instance.tables.topics import MONEY, Topic, has_unit_sign
 from bnp_dist.formats.instance.tables.vocabulary import RESOURCE_WORDS, Vocabulary
 from bnp_dist.model.schema import ROUTE_PARAMETERS, USE_PARAMETERS

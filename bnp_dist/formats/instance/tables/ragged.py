@@ -1,7 +1,7 @@
 """In a CSV file, a stray or a missing separator moves values into other columns."""
 
+from bnp_dist.formats.cells.numbers import is_number
 from bnp_dist.formats.instance.tables.block import Block
-from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.table import Table
 
 

@@ -7,10 +7,10 @@ from difflib import get_close_matches
 
 import numpy as np
 
+from bnp_dist.formats.cells.grid import Label
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.model.arrays import Ints
 from bnp_dist.model.words import fold
 

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Set
 from functools import cached_property
 
+from bnp_dist.formats.cells.grid import Cell, Label, name_of
+from bnp_dist.formats.cells.numbers import is_number
 from bnp_dist.formats.instance.tables.column_roles import Columns
-from bnp_dist.formats.instance.tables.grid import Cell, Label, name_of
 from bnp_dist.formats.instance.tables.keys import Keyed
-from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.topics import NUMBERING, counts_up, is_index_header
 from bnp_dist.formats.instance.tables.totals import Totals
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, Vocabulary, mentions_total, says_total

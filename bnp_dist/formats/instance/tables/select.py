@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
+from bnp_dist.formats.cells.grid import Grid, name_of
+from bnp_dist.formats.cells.numbers import is_number
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
@@ -9,10 +11,8 @@ from bnp_dist.formats.instance.tables.doubts.lot_rules import lot_rule_warnings
 from bnp_dist.formats.instance.tables.doubts.rivals import check_rivals, doubt_about_room, doubt_between, is_room
 from bnp_dist.formats.instance.tables.doubts.status import without_ignored_lines
 from bnp_dist.formats.instance.tables.doubts.unread import check_shortage, check_unread, names_a_rate
-from bnp_dist.formats.instance.tables.grid import Grid, name_of
 from bnp_dist.formats.instance.tables.keys import columns_of, find_keys, item_column
 from bnp_dist.formats.instance.tables.layout import Layout
-from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.plant.find import Plant, find_plant
 from bnp_dist.formats.instance.tables.ragged import check_long_rows, check_short_rows
 from bnp_dist.formats.instance.tables.table import Table, find_tables

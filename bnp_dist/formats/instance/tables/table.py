@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from bnp_dist.formats.instance.tables.grid import Cell, Grid, Label, name_of
-from bnp_dist.formats.instance.tables.numbers import has_digits, is_number
-from bnp_dist.formats.instance.tables.periods import looks_like_period
+from bnp_dist.formats.cells.grid import Cell, Grid, Label, name_of
+from bnp_dist.formats.cells.numbers import has_digits, is_number
+from bnp_dist.formats.cells.periods import looks_like_period
 from bnp_dist.formats.instance.tables.vocabulary import PARAMETERS, RESOURCE_WORDS, Meaning, Vocabulary
 
 _ROWS_SEARCHED = 60

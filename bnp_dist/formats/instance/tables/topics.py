@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from bnp_dist.formats.instance.tables.grid import Cell, name_of
-from bnp_dist.formats.instance.tables.numbers import rough
+from bnp_dist.formats.cells.grid import Cell, name_of
+from bnp_dist.formats.cells.numbers import rough
 from bnp_dist.formats.instance.tables.vocabulary import UNIT_WORDS
 from bnp_dist.model.words import without_units, words
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from bnp_dist.formats.instance.tables.grid import Cell, Grid, name_of
-from bnp_dist.formats.instance.tables.numbers import is_number, rough
+from bnp_dist.formats.cells.grid import Cell, Grid, name_of
+from bnp_dist.formats.cells.numbers import is_number, rough
 from bnp_dist.formats.instance.tables.vocabulary import mentions_total, says_total
 from bnp_dist.model.words import words
 

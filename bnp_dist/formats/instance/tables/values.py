@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bnp_dist.formats.cells.numbers import decimal_mark, is_blank, marks_shown, parse_number, readings
 from bnp_dist.formats.instance.tables.block import Block
-from bnp_dist.formats.instance.tables.numbers import decimal_mark, is_blank, marks_shown, parse_number, readings
 from bnp_dist.formats.instance.tables.vocabulary import OPTIONAL
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.limits import MAX_VALUE, number_fault

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from bnp_dist.formats.instance.tables.grid import Cell, is_literal, name_of, tidy
+from bnp_dist.formats.cells.grid import Cell, is_literal, name_of, tidy
 from bnp_dist.formats.instance.tables.phrases import HEADERS
 from bnp_dist.model.arguments import unknown
 from bnp_dist.model.errors import InputError

@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from bnp_dist.formats.instance.tables.files import read_grids
+from bnp_dist.formats.cells.files import read_grids
 from tests.remedies import attempt, offers, outcomes
 from tests.spreadsheets import as_folder, as_workbook
 

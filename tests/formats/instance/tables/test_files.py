@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 import xlsxwriter
 
+from bnp_dist.formats.cells.files import read_grids
 from bnp_dist.formats.instance.read import read
-from bnp_dist.formats.instance.tables.files import read_grids
 from bnp_dist.formats.text_file import MAX_FILE_BYTES
 from bnp_dist.model.errors import InputError
 from tests.spreadsheets import DEMAND, EXPECTED, as_folder, as_workbook, tables

@@ -1,7 +1,7 @@
 import pytest
 
+from bnp_dist.formats.cells.numbers import parse_number
 from bnp_dist.formats.instance.read import read
-from bnp_dist.formats.instance.tables.numbers import parse_number
 from tests.spreadsheets import EXPECTED, as_folder, tables
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from bnp_dist.formats.cells.grid import Label
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.words import fold, listed
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from bnp_dist.formats.cells.numbers import is_number
+from bnp_dist.formats.cells.periods import looks_like_period
 from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
-from bnp_dist.formats.instance.tables.numbers import is_number
-from bnp_dist.formats.instance.tables.periods import looks_like_period
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.topics import Topic
 from bnp_dist.formats.instance.tables.vocabulary import Meaning, Vocabulary

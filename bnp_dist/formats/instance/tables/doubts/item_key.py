@@ -4,11 +4,11 @@ from collections.abc import Sequence, Set
 from dataclasses import replace
 from itertools import pairwise
 
+from bnp_dist.formats.cells.grid import Cell, name_of
+from bnp_dist.formats.cells.numbers import is_number
+from bnp_dist.formats.cells.periods import looks_like_period
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.grid import Cell, name_of
-from bnp_dist.formats.instance.tables.numbers import is_number
-from bnp_dist.formats.instance.tables.periods import looks_like_period
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.topics import (
     MEASURES,

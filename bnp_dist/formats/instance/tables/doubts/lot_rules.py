@@ -5,8 +5,8 @@ Many lists of items have them, and a plan need not heed them. So they are left o
 
 from collections.abc import Collection, Iterator, Sequence
 
+from bnp_dist.formats.cells.grid import Label
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.topics import Topic
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
 

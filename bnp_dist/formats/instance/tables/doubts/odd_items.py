@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Set
 from statistics import median
 
+from bnp_dist.formats.cells.grid import Label, is_literal
+from bnp_dist.formats.cells.numbers import rough
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.grid import Label, is_literal
-from bnp_dist.formats.instance.tables.numbers import rough
 from bnp_dist.formats.instance.tables.topics import CIRCUMSTANCES, MEASURES, Topic, counts_up, has_unit_sign
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary
 from bnp_dist.model.errors import InputError

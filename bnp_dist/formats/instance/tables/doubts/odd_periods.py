@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from bnp_dist.formats.cells.grid import Cell, name_of
+from bnp_dist.formats.cells.numbers import rough
+from bnp_dist.formats.cells.periods import are_more_periods, period_readings, period_within
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.grid import Cell, name_of
-from bnp_dist.formats.instance.tables.numbers import rough
-from bnp_dist.formats.instance.tables.periods import are_more_periods, period_readings, period_within
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.topics import MEASURES, Topic, counts_up, is_aside, is_index_header
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total

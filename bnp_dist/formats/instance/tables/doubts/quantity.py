@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from enum import IntEnum
 
+from bnp_dist.formats.cells.numbers import is_number, rough
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.numbers import is_number, rough
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.topics import MONEY, Topic, are_serial_numbers, has_unit_sign, is_aside
 from bnp_dist.formats.instance.tables.vocabulary import Vocabulary

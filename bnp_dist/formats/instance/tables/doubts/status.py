@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+from bnp_dist.formats.cells.grid import Cell, name_of
+from bnp_dist.formats.cells.numbers import is_number
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.grid import Cell, name_of
-from bnp_dist.formats.instance.tables.numbers import is_number
 from bnp_dist.formats.instance.tables.table import Table
 from bnp_dist.formats.instance.tables.topics import OUTLETS, REMARKS, Topic
 from bnp_dist.formats.instance.tables.vocabulary import ANY_VALUE, Vocabulary

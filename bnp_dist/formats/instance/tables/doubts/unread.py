@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Sequence
 
+from bnp_dist.formats.cells.grid import Label
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.lot_rules import is_limit_or_pack
-from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.plant_terms import Measure, measure
 from bnp_dist.formats.instance.tables.topics import Topic
 from bnp_dist.formats.instance.tables.vocabulary import Meaning, Vocabulary, nearly_named

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from bnp_dist.formats.cells.grid import Label
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.assemble import Assembler
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.horizon import Horizon
 from bnp_dist.formats.instance.tables.plant.find import Plant
 from bnp_dist.formats.instance.tables.plant.route_columns import CREW_SIZE

@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 
+from bnp_dist.formats.cells.grid import Label, name_of
+from bnp_dist.formats.cells.numbers import is_number
+from bnp_dist.formats.cells.periods import looks_like_period
 from bnp_dist.formats.instance.tables.block import Block
 from bnp_dist.formats.instance.tables.doubts.rivals import check_rivals
-from bnp_dist.formats.instance.tables.grid import Label, name_of
 from bnp_dist.formats.instance.tables.keys import columns_of, item_column
-from bnp_dist.formats.instance.tables.numbers import is_number
-from bnp_dist.formats.instance.tables.periods import looks_like_period
 from bnp_dist.formats.instance.tables.plant.resource_columns import ResourceColumns
 from bnp_dist.formats.instance.tables.plant.resource_tables import Resource, ResourceTable
 from bnp_dist.formats.instance.tables.plant.route_columns import RouteColumns

@@ -2,8 +2,8 @@
 
 from collections.abc import Set
 
+from bnp_dist.formats.cells.grid import Cell
 from bnp_dist.formats.instance.tables.doubts.ask import doubt_between_labels
-from bnp_dist.formats.instance.tables.grid import Cell
 from bnp_dist.formats.instance.tables.keys import columns_of, period_column, period_strength, turned
 from bnp_dist.formats.instance.tables.period_columns import find_period_columns
 from bnp_dist.formats.instance.tables.plant_terms import (

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from bnp_dist.formats.cells.grid import Cell, Label, is_literal
+from bnp_dist.formats.cells.numbers import has_digits, is_blank
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, Names, names_along
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.odd_periods import check_periods
 from bnp_dist.formats.instance.tables.doubts.status import check_statuses
-from bnp_dist.formats.instance.tables.grid import Cell, Label, is_literal
-from bnp_dist.formats.instance.tables.numbers import has_digits, is_blank
 from bnp_dist.formats.instance.tables.period_columns import with_year
 from bnp_dist.formats.instance.tables.plant.resource_columns import ResourceColumns
 from bnp_dist.formats.instance.tables.plant_terms import (

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Set
 
-from bnp_dist.formats.instance.tables.grid import Cell, Label, name_of
+from bnp_dist.formats.cells.grid import Cell, Label, name_of
+from bnp_dist.formats.cells.numbers import rough
+from bnp_dist.formats.cells.periods import looks_like_period
 from bnp_dist.formats.instance.tables.keys import columns_of, item_column, turned
-from bnp_dist.formats.instance.tables.numbers import rough
-from bnp_dist.formats.instance.tables.periods import looks_like_period
 from bnp_dist.formats.instance.tables.plant_terms import (
     BOUGHT,
     HEADCOUNT,

@@ -6,12 +6,12 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
+from bnp_dist.formats.cells.grid import Cell, Label, is_literal, name_of
+from bnp_dist.formats.cells.numbers import is_blank, is_number, rough
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.block import Block, names_along
 from bnp_dist.formats.instance.tables.doubts.ask import ask
 from bnp_dist.formats.instance.tables.doubts.status import check_statuses
-from bnp_dist.formats.instance.tables.grid import Cell, Label, is_literal, name_of
-from bnp_dist.formats.instance.tables.numbers import is_blank, is_number, rough
 from bnp_dist.formats.instance.tables.plant.route_columns import RouteColumns
 from bnp_dist.formats.instance.tables.plant_terms import BOUGHT, NUMBERING, ROUTE, Measure, is_headed, measure
 from bnp_dist.formats.instance.tables.table import Table

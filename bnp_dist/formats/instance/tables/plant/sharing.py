@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from bnp_dist.formats.cells.grid import Label
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.doubts.ask import ask
-from bnp_dist.formats.instance.tables.grid import Label
 from bnp_dist.formats.instance.tables.plant.resource_tables import Resource
 from bnp_dist.formats.instance.tables.plant_terms import SHARED, STAGES
 from bnp_dist.formats.instance.tables.topics import Topic

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from bnp_dist.formats.instance.tables.csv_file import parse_csv
-from bnp_dist.formats.instance.tables.grid import Grid
+from bnp_dist.formats.cells.csv_file import parse_csv
+from bnp_dist.formats.cells.grid import Grid
 from bnp_dist.formats.text_file import decode, read_bytes
 from bnp_dist.model.errors import InputError
 
@@ -46,7 +46,7 @@ def _of_folder(file: Path, has_csv: bool, encoding: str | None, notes: list[str]
 
 def parse_grids(path: Path, content: bytes, encoding: str | None, notes: list[str] | None) -> list[Grid]:
     if is_workbook(content):
-        from bnp_dist.formats.instance.tables.workbook import parse_workbook
+        from bnp_dist.formats.cells.workbook import parse_workbook
 
         return parse_workbook(path, content)
     return [parse_csv(path, decode(path, content, encoding, notes))]

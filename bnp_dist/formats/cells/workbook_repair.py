@@ -11,7 +11,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from bnp_dist.formats.instance.tables.grid import check_grid_size
+from bnp_dist.formats.cells.grid import check_grid_size
 from bnp_dist.model.errors import InputError
 
 MAX_UNPACKED_BYTES = 500_000_000

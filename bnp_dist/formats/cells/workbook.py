@@ -9,8 +9,8 @@ from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from bnp_dist.formats.instance.tables.grid import Cell, Grid, check_grid_size, tidy
-from bnp_dist.formats.instance.tables.workbook_repair import repaired
+from bnp_dist.formats.cells.grid import Cell, Grid, check_grid_size, tidy
+from bnp_dist.formats.cells.workbook_repair import repaired
 from bnp_dist.model.errors import InputError
 
 

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from bnp_dist.formats.instance.tables.grid import Cell, Grid, check_grid_size, tidy
+from bnp_dist.formats.cells.grid import Cell, Grid, check_grid_size, tidy
 from bnp_dist.model.errors import InputError
 
 # Commas come last, and so lose ties, because they also occur in names and in numbers.

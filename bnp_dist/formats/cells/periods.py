@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
 
-from bnp_dist.formats.instance.tables.grid import Cell, Label, is_literal, name_of
+from bnp_dist.formats.cells.grid import Cell, Label, is_literal, name_of
 from bnp_dist.model.periods.meaning import UNIT_OF, Period, Readings, are_evenly_spaced, chosen_readings, readings_of
 from bnp_dist.model.words import words
 

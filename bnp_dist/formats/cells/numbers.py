@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 
-from bnp_dist.formats.instance.tables.grid import Cell, Grid
-from bnp_dist.formats.instance.tables.workbook_repair import NOT_CALCULATED
+from bnp_dist.formats.cells.grid import Cell, Grid
+from bnp_dist.formats.cells.workbook_repair import NOT_CALCULATED
 
 _CURRENCY = r"(?:R\$|US\$|[$€£¥₹₽₺₩]|EUR|USD|GBP|CHF|BRL|zł|Kč|kr\.?)"
 _DRESSED = re.compile(rf"(?P<sign>[-+]?) *{_CURRENCY}? *(?P<digits>.*?) *{_CURRENCY}?", re.DOTALL)
