@@ -16,6 +16,7 @@ COMMANDS = {
     "solve": "solve one instance",
     "check": "recompute a plan's cost and feasibility",
     "compare": "show what changed from one solve's plan to another's",
+    "layout": "write how a spreadsheet would be read, to confirm or edit",
     "convert": "convert an instance, export its model, or write a template",
     "generate": "write seeded instances of Trigeiro's design, of any size",
     "fetch": "download the paper's 180 instances",

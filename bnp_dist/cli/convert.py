@@ -46,17 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from bnp_dist.files import write
 
-    reading = (
-        args.input,
-        args.set,
-        args.sheet,
-        args.column,
-        args.decimal,
-        args.dates,
-        args.empty_periods,
-        args.encoding,
-    )
-    if args.template and any(reading):
+    reading = "input set sheet column decimal dates empty_periods empty_items encoding layout strict"
+    if args.template and any(getattr(args, name) for name in reading.split()):
         raise InputError("--template takes no INPUT, and no option for reading one")
     output = args.template or args.output
     _check_output(output, args.force)

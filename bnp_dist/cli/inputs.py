@@ -10,10 +10,11 @@ from bnp_dist.model.errors import InputError
 from bnp_dist.model.words import counted, listed
 
 if TYPE_CHECKING:
+    from bnp_dist.formats.instance.read_options import ReadOptions
     from bnp_dist.model.instance import Instance
 
 
-def add_input_arguments(parser: argparse.ArgumentParser) -> argparse.Action:
+def add_input_arguments(parser: argparse.ArgumentParser, takes_layout: bool = True) -> argparse.Action:
     """Returns the action of INPUT."""
     action = parser.add_argument(
         "input", type=Path, metavar="INPUT", help="a workbook, a CSV file or a folder of them, JSON, or a Trigeiro file"
@@ -38,8 +39,31 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> argparse.Action:
         metavar="keep|skip",
         help="whether periods that the demand skips, such as a week without orders, are planned",
     )
+    group.add_argument("--empty-items", metavar="keep|skip", help="whether items that the demand lacks are planned")
     group.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, as in cp1250")
+    parser.set_defaults(layout=None, strict=False)
+    if takes_layout:
+        add_layout_arguments(group)
     return action
+
+
+def add_layout_arguments(group: argparse._ArgumentGroup) -> None:
+    summary = "read a spreadsheet as this file from `bnp-dist layout` says, and assume nothing"
+    group.add_argument("--layout", type=Path, metavar="FILE.toml", help=summary)
+    group.add_argument("--strict", action="store_true", help="refuse an input whose reading needs an assumption")
+
+
+def read_options(args: argparse.Namespace, *, decimal_is_shared: bool = False) -> "ReadOptions":
+    from bnp_dist.formats.instance.read_options import ReadOptions
+
+    settings = ("encoding", "decimal", "dates", "empty_periods", "empty_items", "layout", "strict")
+    return ReadOptions(
+        values={name: _number(name, text) for name, text in _pairs("--set", args.set).items()},
+        sheets=_pairs("--sheet", args.sheet),
+        columns=_pairs("--column", args.column),
+        decimal_is_shared=decimal_is_shared,
+        **{name: getattr(args, name) for name in settings},
+    )
 
 
 def read_input(args: argparse.Namespace, *, decimal_is_shared: bool = False) -> "Instance":
@@ -52,19 +76,8 @@ def read_described(args: argparse.Namespace, *, decimal_is_shared: bool = False)
     `decimal_is_shared` says that --decimal may be meant for another file of the command.
     """
     from bnp_dist.formats.instance.read import read_with_notes
-    from bnp_dist.formats.instance.read_options import ReadOptions
 
-    typed = _pairs("--set", args.set)
-    options = ReadOptions(
-        values={name: _number(name, text) for name, text in typed.items()},
-        sheets=_pairs("--sheet", args.sheet),
-        columns=_pairs("--column", args.column),
-        encoding=args.encoding,
-        decimal=args.decimal,
-        dates=args.dates,
-        empty_periods=args.empty_periods,
-        decimal_is_shared=decimal_is_shared,
-    )
+    typed, options = _pairs("--set", args.set), read_options(args, decimal_is_shared=decimal_is_shared)
     instance, notes = read_with_notes(args.input, options)
     for change, text in zip(options.changes, typed.values(), strict=True):
         if text.startswith("+") and not change.operator:
@@ -73,7 +86,10 @@ def read_described(args: argparse.Namespace, *, decimal_is_shared: bool = False)
                 f"to add that much, write {change._replace(operator='+')}"
             )
     lines = [f"Read {args.input}: {_size(instance)}", *notes, *_extensions(instance)]
-    print("\n  ".join(printable(line, keep="") for line in lines), file=sys.stderr)
+    assumed = [f"assumed: {sentence}" for sentence in instance.assumptions]
+    if assumed:
+        assumed.append(f"to confirm or correct that, run: {options.layout_command(args.input)}")
+    print("\n  ".join(printable(line, keep="") for line in lines + assumed), file=sys.stderr)
     return instance, lines
 
 

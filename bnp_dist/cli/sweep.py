@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from bnp_dist.cli.inputs import add_layout_arguments
 from bnp_dist.cli.quantities import duration, share
 from bnp_dist.model.settings import METHODS, STRATEGIES
 from bnp_dist.model.tolerances import DEFAULT_GAP
@@ -15,6 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="an instance, or a folder of them")
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="the sweep's folder")
     parser.add_argument("--retry-failed", action="store_true", help="run failed and skipped jobs again")
+
+    add_layout_arguments(parser.add_argument_group("reading the inputs"))
 
     add = parser.add_argument_group("what to compare (a later run may add to it)").add_argument
     add(
@@ -78,6 +81,8 @@ def run(args: argparse.Namespace) -> int:
     request = Request(
         inputs=args.inputs,
         out=args.out,
+        layout=args.layout,
+        strict=args.strict,
         variants=(paper_variants() if args.preset else []) + parse_variants(args.methods, args.strategies),
         seeds=args.seeds,
         conditions=Conditions(

@@ -71,7 +71,10 @@ class Instance(Parameters[Floats | None]):
 
     The attributes of the same names are read-only arrays of the full shape; a price is infinite for an item that may
     not. With `resources`, capacity and overtime have a row per resource. `routing` has every route's numbers.
+    `assumptions` has a sentence for each thing that `read` had to assume; it is no part of the instance's equality.
     """
+
+    assumptions: tuple[str, ...] = ()
 
     __signature__ = inspect.Signature(
         [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=x) for name, x in _DEFAULTS.items()]
@@ -123,7 +126,9 @@ class Instance(Parameters[Floats | None]):
             current |= dict.fromkeys(RESOURCE_PARAMETERS)
         if self.routes is not None:  # by position, like the other parameters, so that items can be renamed
             current["routes"] = [self.routes.get(item) for item in self.items]
-        return Instance(**(current | changes))
+        changed = Instance(**(current | changes))
+        changed.assumptions = self.assumptions
+        return changed
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):

@@ -102,6 +102,11 @@ class Result:
         return None if self.objective is None or self.bound is None else relative_gap(self.objective, self.bound)
 
     @property
+    def assumptions(self) -> list[str]:
+        """What was assumed in reading the instance's file, as sentences."""
+        return list(self.instance.assumptions) if self.instance else []
+
+    @property
     def lots(self) -> tuple[Lot, ...] | None:
         """Everything that is made, by item, route and period."""
         if self.plan is None or self.instance is None:
@@ -119,7 +124,7 @@ class Result:
         setups = None if self.setups is None else self.setups.astype(int)
         plan = {"production": self.production, "setups": setups, "stock": self.stock, "overtime": self.overtime}
         plan |= {"backlog": self.backlog, "lost": self.lost}
-        fields["kept_through"] = self.kept_through
+        fields |= {"kept_through": self.kept_through, "assumptions": self.assumptions}
         fields["cpu_seconds_left"] = self.cpu_seconds_left and list(self.cpu_seconds_left)
         fields |= {"items": list(self.items), "periods": list(self.periods)}
         fields |= {name: None if values is None else values.tolist() for name, values in plan.items()}
@@ -167,6 +172,7 @@ class Result:
             rows["setups"] = f"{self.setups.sum():,}"
         totals = {"overtime": self.overtime, "backlog, in units x periods": self.backlog, "lost demand": self.lost}
         rows |= {name: amount(values.sum()) for name, values in totals.items() if values is not None and values.any()}
+        rows |= {"assumptions": " ".join(self.assumptions)} if self.assumptions else {}
         return html_table("Result", rows | ({"message": self.message} if self.message else {}))
 
     def _facts(self, number: str) -> dict[str, str]:

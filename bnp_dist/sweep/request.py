@@ -22,6 +22,8 @@ _TAKEN_NAMES = ("jobs", "tables", "plots", "report.html", RESULT_FILE, CHECKPOIN
 class Request:
     inputs: Sequence[Path]
     out: Path
+    layout: Path | None = None  # of every spreadsheet among the inputs
+    strict: bool = False
     variants: Sequence[Variant] = ()  # if none, the folder's, or else the default
     seeds: Sequence[int] = ()  # likewise
     conditions: Conditions = dataclasses.field(default_factory=Conditions)

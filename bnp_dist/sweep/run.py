@@ -34,7 +34,7 @@ class SweepProgress(NamedTuple):
 def run_sweep(request: Request, on_progress: Callable[[SweepProgress], None] = lambda _: None) -> Sweep:
     """Runs those of the jobs asked for that the folder does not hold yet."""
     start = time.monotonic()
-    inputs = read_inputs(request.inputs, request.out)
+    inputs = read_inputs(request.inputs, request.out, request.layout, request.strict)
     with open_folder(request.out, resume=False, overwrite=True):  # for its lock alone
         sweep, grid = request.open_sweep(inputs)
         missing = request.missing_jobs(sweep, grid, inputs)

@@ -46,8 +46,9 @@ def _rows(path: Path, text: str, separator: str) -> list[list[Cell]]:
     end = "\0"  # a last line of our own, which a quote that is never closed swallows
     reader = csv.reader(io.StringIO(f"{text}\n{end}"), delimiter=separator, skipinitialspace=True)
     rows: list[list[Cell]] = []
+    cell_of = _Cells().__getitem__
     try:
-        rows.extend([_cell(cell) for cell in row] for row in reader)
+        rows.extend(list(map(cell_of, row)) for row in reader)
     except csv.Error:
         rows.append([])
     if rows.pop() != [end]:
@@ -55,7 +56,10 @@ def _rows(path: Path, text: str, separator: str) -> list[list[Cell]]:
     return rows
 
 
-def _cell(text: str) -> str:
-    if text.startswith("=") and (forced := _FORCED_TEXT.fullmatch(text)):
-        text = forced[1]
-    return tidy(text)
+class _Cells(dict[str, Cell]):
+    """The cell for each text. Most texts recur, and are then only looked up."""
+
+    def __missing__(self, text: str) -> Cell:
+        forced = _FORCED_TEXT.fullmatch(text) if text.startswith("=") else None
+        self[text] = cell = tidy(forced[1] if forced else text)
+        return cell

@@ -47,9 +47,15 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or (isinstance(cell, str) and bool(readings(cell)))
 
 
+def duration(cell: Cell) -> float | None:
+    """The seconds of 37:30 or 37:30:00."""
+    parts = re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", cell) if isinstance(cell, str) else None
+    return 3600 * int(parts[1]) + 60 * int(parts[2]) + float(parts[3] or 0) if parts else None
+
+
 def has_digits(cell: Cell) -> bool:
-    """Whether the cell is a number other than a dash, which in a row of units stands for none."""
-    return is_number(cell) and cell not in _DASHES
+    """Whether the cell is a number or a duration, and not the dash that in a row of units stands for none."""
+    return (is_number(cell) and cell not in _DASHES) or duration(cell) is not None
 
 
 def is_blank(cell: Cell) -> bool:

@@ -3,7 +3,7 @@
 import io
 import zipfile
 import zlib
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +61,11 @@ def _cell(value: object) -> Cell:
         return value.date() if value.time() == time() else value.isoformat(" ")
     if isinstance(value, date):
         return value
+    if isinstance(value, timedelta) and value >= timedelta():
+        minutes, rest = divmod(value, timedelta(minutes=1))
+        return f"{minutes // 60}:{minutes % 60:02}:{rest.seconds:02}" + f".{rest.microseconds:06}" * bool(
+            rest.microseconds
+        )
     if isinstance(value, int) and not isinstance(value, bool):
         return float(value)
     return str(value)  # a truth value or a time of day, neither of which may pass for a number

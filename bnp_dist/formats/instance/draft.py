@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from bnp_dist.formats.cells.grid import Label
 from bnp_dist.formats.instance.changes.apply import with_items_changed, with_resources_changed, with_whole_values
 from bnp_dist.formats.instance.changes.change import Change
 from bnp_dist.model.errors import InputError
@@ -17,6 +18,8 @@ class Draft:
 
     arguments: dict[str, Any]
     notes: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    item_labels: Sequence[Label] = ()  # the cells that name the items of a spreadsheet
 
     def complete(self, changes: Sequence[Change]) -> Instance:
         """The instance, with the changes made to what the file has or lacks."""
@@ -38,7 +41,9 @@ class Draft:
             defaults.append("no limit on overtime")
         if defaults:
             self.notes.append("defaults: " + ", ".join(defaults))
-        return with_items_changed(Instance(**arguments), changes)
+        instance = with_items_changed(Instance(**arguments), changes)
+        instance.assumptions = tuple(self.assumptions)
+        return instance
 
 
 def _stated(arguments: dict[str, Any]) -> set[str]:

@@ -86,6 +86,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _draft(top: Any) -> Draft:
     if isinstance(top, dict) and top.get("version", "1") not in [str(k + 1) for k in range(VERSION)]:
+        if not (isinstance(top["version"], str) and top["version"].isdecimal() and top["version"].strip("0")):
+            raise InputError(f'"version" must be a whole number from 1 to {VERSION}, not {top["version"]}')
         raise InputError(f"format version {top['version']} is past {VERSION}, the last this release reads; upgrade it")
     _check_keys(top, _TOP_KEYS, "the top level")
     items = top.get("items")

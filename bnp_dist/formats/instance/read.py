@@ -7,11 +7,13 @@ from pathlib import Path
 
 from bnp_dist.formats.cells.csv_file import parse_csv
 from bnp_dist.formats.cells.files import TEXT_SUFFIXES, is_workbook, parse_grids, read_grids
+from bnp_dist.formats.cells.grid import Grid
 from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.formats.instance.json_file import parse_json
 from bnp_dist.formats.instance.other_formats import refuse_other_formats
 from bnp_dist.formats.instance.read_options import ReadOptions
-from bnp_dist.formats.instance.tables.instance_tables import parse_tables
+from bnp_dist.formats.instance.spreadsheet import read_by_layout, read_proposed
+from bnp_dist.formats.instance.tables.stored_layout import load_layout
 from bnp_dist.formats.instance.trigeiro import looks_like_trigeiro, parse_trigeiro
 from bnp_dist.formats.text_file import decode, read_bytes
 from bnp_dist.model.errors import InputError
@@ -30,49 +32,76 @@ def read(
     decimal: str | None = None,
     dates: str | None = None,
     empty_periods: str | None = None,
+    empty_items: str | None = None,
+    layout: str | PathLike[str] | None = None,
+    strict: bool = False,
 ) -> Instance:
     """Reads a workbook, a CSV file or a folder of them, a JSON instance, or a Trigeiro file.
 
     `values` gives parameters one value for all items and periods, in place of the file's. A key may be narrowed or
     relative, as with `--set`: {"capacity[line 1, W3]+=": 8}. `sheets` and `columns` map the file's names to ours, as in
-    {"Bedarf": "demand"}. `encoding`, `decimal` ("point" or "comma"), `dates` ("dmy" or "mdy") and `empty_periods`
-    ("keep" or "skip") settle what the file leaves open. What was understood is logged as DEBUG, and doubts as warnings.
+    {"Bedarf": "demand"}. `encoding`, `decimal` ("point" or "comma"), `dates` ("dmy" or "mdy"), and `empty_periods` and
+    `empty_items` ("keep" or "skip") settle what the file leaves open.
+
+    What no header says is assumed, and listed in the instance's `assumptions`; `strict` refuses it. `layout` is a file
+    from `bnp-dist layout`, which says how to read the input, so that nothing is assumed. What was understood is logged
+    as DEBUG, and assumptions and doubts as warnings.
     """
-    options = ReadOptions(values or {}, sheets or {}, columns or {}, encoding, decimal, dates, empty_periods)
-    instance, notes = read_with_notes(Path(path), options)
+    settings = (encoding, decimal, dates, empty_periods, empty_items, None if layout is None else Path(layout))
+    instance, notes = read_with_notes(
+        Path(path), ReadOptions(values or {}, sheets or {}, columns or {}, *settings, strict)
+    )
     for note in notes:
         _log.log(logging.WARNING if note.startswith("warning: ") else logging.DEBUG, note.removeprefix("warning: "))
+    for assumption in instance.assumptions:
+        _log.warning("%s: %s", path, assumption)
     return instance
 
 
 def read_with_notes(path: Path, options: ReadOptions) -> tuple[Instance, list[str]]:
     """The instance, and lines that tell the user how the input was understood."""
-    notes: list[str] = []
-    draft = _draft(path, options, notes)
     try:
-        return draft.complete(options.changes), draft.notes
+        draft = _draft(path, options, [])
+    except InputError as error:
+        raise InputError(str(error)) from None  # a plain one, which another process can take in
+    try:
+        instance = draft.complete(options.changes)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    if options.strict and instance.assumptions:
+        remedy = f"to confirm or correct that in a file for --layout, run: {options.layout_command(path)}"
+        lines = [f"{path}: --strict allows no assumption", *(f"assumed: {x}" for x in instance.assumptions), remedy]
+        raise InputError("\n  ".join(lines))
+    return instance, draft.notes
+
+
+def grids_or_draft(path: Path, encoding: str | None, notes: list[str]) -> list[Grid] | Draft:
+    """The cells of a spreadsheet, or else what a file of another format states."""
+    if path.is_dir():
+        return read_grids(path, encoding, notes)
+    content = read_bytes(path)
+    if is_workbook(content):
+        return parse_grids(path, content, None, notes)
+    text, suffix = decode(path, content, encoding, notes), path.suffix.lower()
+    if suffix == ".json" or text.lstrip().startswith("{"):
+        return Draft(parse_json(path, text).arguments, notes)
+    if suffix not in TEXT_SUFFIXES:
+        refuse_other_formats(path, text)
+        if looks_like_trigeiro(text):
+            return Draft(parse_trigeiro(path, text).arguments, notes)
+    return [parse_csv(path, text)]
 
 
 def _draft(path: Path, options: ReadOptions, notes: list[str]) -> Draft:
-    if path.is_dir():
-        return parse_tables(path, read_grids(path, options.encoding, notes), options, notes)
-    content = read_bytes(path)
-    if is_workbook(content):
-        return parse_tables(path, parse_grids(path, content, None, notes), options, notes)
-    text, suffix = decode(path, content, options.encoding, notes), path.suffix.lower()
-    is_json = suffix == ".json" or text.lstrip().startswith("{")
-    if not is_json and suffix not in TEXT_SUFFIXES:
-        refuse_other_formats(path, text)
-    if is_json:
-        parse = parse_json
-    elif suffix not in TEXT_SUFFIXES and looks_like_trigeiro(text):
-        parse = parse_trigeiro
-    else:
-        return parse_tables(path, [parse_csv(path, text)], options, notes)
-    if options.about_tables:
-        raise InputError(
-            f"{path}: --sheet, --column, --decimal, --dates and --empty-periods are for spreadsheets, and this is none"
+    layout = load_layout(options.layout) if options.layout else None
+    content = grids_or_draft(path, options.encoding or (layout.encoding if layout else None), notes)
+    if not isinstance(content, Draft):
+        return (
+            read_by_layout(path, content, layout, options, notes)
+            if layout
+            else read_proposed(path, content, options, notes)
         )
-    return Draft(parse(path, text).arguments, notes)
+    if options.about_tables:
+        flags = "--layout, --sheet, --column, --decimal, --dates, --empty-periods and --empty-items"
+        raise InputError(f"{path}: {flags} are for spreadsheets, and this is none")
+    return content

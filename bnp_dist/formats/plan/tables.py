@@ -11,7 +11,7 @@ import numpy as np
 
 from bnp_dist.formats.cells.grid import Cell, Grid, Label, name_of
 from bnp_dist.formats.cells.numbers import decimal_mark, is_number, marks_shown, parse_number
-from bnp_dist.formats.instance.tables.vocabulary import says_total
+from bnp_dist.formats.instance.tables.propose.vocabulary import says_total
 from bnp_dist.formats.plan.names import Names, PlanNames
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError

@@ -54,6 +54,7 @@ def write_result(
         "shape": instance.shape,
         "settings": {name: np.asarray(value).item() for name, value in stated.items()},  # no NumPy scalars
         "input_notes": input_notes,
+        "assumptions": instance.assumptions,
         "versions": versions(),
         "hardware": hardware(),
     }
@@ -81,6 +82,7 @@ def read_result(path: Path) -> StoredResult:
         routes=header.get("routes"),
         **stored(tuple(SCHEMA)),
     )
+    instance.assumptions = tuple(header.get("assumptions", ()))
     fields = stored((*_PLAN, "backlog", "lost"))
     plan = Plan(fields["production"], fields["setups"]) if fields else None
     if fields and format_version(instance) > 1:

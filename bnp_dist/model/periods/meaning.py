@@ -93,6 +93,13 @@ def are_evenly_spaced(found: Sequence[Readings], date_order: str) -> bool:
     return monthly or len(set(_steps([day.toordinal() for day in days]))) <= 1
 
 
+def is_fiscal(label: str, header: str) -> bool:
+    """As "FY27 W01", "2027 P01" and 2027-01 under "Fiscal period" are, which do not say what days they hold."""
+    names, numbers = re.findall(r"[^\W\d_]+", label.casefold()), re.findall(r"\d+", label)
+    is_numbered = len(names) == 1 and UNIT_OF.get(names[0]) == "number" and names[0] not in ("t", "d", "day")
+    return "fy" in names or (len(numbers) == 2 and (is_numbered or (not names and "fiscal" in words(header))))
+
+
 def readings_of(label: str) -> Readings:
     text = _TIME_OF_DAY.sub("", without_units(label))
     if len(text) > 40 or text.startswith("-"):

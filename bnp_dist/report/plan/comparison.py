@@ -99,7 +99,8 @@ def read_solve(folder: Path) -> Solve:
     stored = read_result(solved_plan(folder, advice="bnp-dist check gives the cost of the edits"))
     if (plan := break_down(stored.instance, stored.result)) is None:
         raise InputError(f"{folder}: holds no plan; the solve's status is {stored.result.status!r}")
-    return Solve(folder, stored.instance, stored.result, plan, stored.input_notes)
+    assumed = (f"assumed: {sentence}" for sentence in stored.instance.assumptions)
+    return Solve(folder, stored.instance, stored.result, plan, (*stored.input_notes, *assumed))
 
 
 def compare(before: Solve, after: Solve) -> Comparison:

@@ -44,7 +44,8 @@ def write_plan_files(
     if plan:
         if not only_csv:
             savings = _savings(instance, result, plan, savings_seconds)
-            texts = PlanTexts(in_words(result), input_notes, about_savings(savings))
+            notes = [*input_notes, *(f"assumed: {sentence}" for sentence in instance.assumptions)]
+            texts = PlanTexts(in_words(result), notes, about_savings(savings))
             try:
                 write_plan_workbook(workbook, instance, plan, savings, texts)
                 tables.append(workbook)

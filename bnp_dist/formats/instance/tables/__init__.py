@@ -1,6 +1,6 @@
-"""Instances as spreadsheets: a workbook, a folder of CSV files, or one table.
+"""Instances as spreadsheets, read in two steps.
 
-`files` turns the input into grids of cells, `table` finds the tables in a grid, `plant` takes those of resources and
-routes, `layout` says which cells of the others hold which parameter, `select` chooses among the tables, `doubts` asks
-about what could be read in two ways, and `assemble` matches items and periods by name and reads the numbers.
+`propose` makes a `layout` from the cells, with a ground for each of its entries. `read` makes the instance from the
+cells and a layout alone: it knows no header's meaning. `layout_text` writes a layout for the user to edit, and
+`stored_layout` reads that file.
 """

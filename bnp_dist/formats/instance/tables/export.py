@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnp_dist.formats.cells.grid import Grid, Label, tidy
-from bnp_dist.formats.cells.periods import parse_periods, period_readings
+from bnp_dist.formats.cells.grid import Grid, tidy
+from bnp_dist.formats.cells.periods import period_readings
 from bnp_dist.formats.cells.write import Row
-from bnp_dist.formats.instance.tables.block import Block, names_along
-from bnp_dist.formats.instance.tables.horizon import Gaps, Horizon
-from bnp_dist.formats.instance.tables.plant_terms import MACHINE, resource_name
-from bnp_dist.formats.instance.tables.vocabulary import Vocabulary, mentions_total
+from bnp_dist.formats.instance.tables.layout import Entry
+from bnp_dist.formats.instance.tables.propose.terms import MACHINE, resource_name
+from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, mentions_total
+from bnp_dist.formats.instance.tables.read.block import Block, names_along
+from bnp_dist.formats.instance.tables.read.horizon import Horizon
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.routing import SOLE_RESOURCE, Stated, explicit_routes
@@ -137,9 +138,8 @@ def _read_back_alike(names: Sequence[str]) -> bool:
     grid = Grid("", "", [list(names)])
     columns = list(range(len(names)))
     periods = names_along(grid, names, columns, 0, across=True)
-    block = Block("capacity", grid, [0], columns, None, periods, Label("", grid, 0, 0))
     try:
-        horizon = Horizon(block, parse_periods(periods.labels, None, []), [], Gaps())
+        horizon = Horizon([Block(Entry("capacity"), grid, [0], columns, None, periods)], [], {})
     except InputError:
         return False
     return horizon.names == list(names) and horizon.unit != "text"

@@ -18,11 +18,14 @@ CALENDARS = [
 class Export:
     """Random tables for a random demand. `causes` are the distractors that are fair grounds for a question."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, later=False):
+        """A `later` export has the same habits, but starts a period later and has one more item."""
         self.rng = rng = random.Random(seed)
-        self.periods = rng.choice(CALENDARS)[: rng.randint(4, 6)]
+        self.numbers = random.Random(seed + 1)
+        self.periods = rng.choice(CALENDARS)[later : rng.randint(4, 6) + later]
         self.demand = {
-            name: [rng.randint(10, 99) for _ in self.periods] for name in rng.sample(NAMES, rng.randint(2, 4))
+            name: [self.numbers.randint(10, 99) for _ in self.periods]
+            for name in rng.sample(NAMES, rng.randint(2, 4)) + ["Novelty"] * later
         }
         self.causes = []
         rows = rng.choice([self.across, self.down, self.lines])()
@@ -67,7 +70,9 @@ class Export:
         if self.chance(0.3):
             self.add(rows, "Total", lambda row: sum(row[1:]))
         if self.chance(0.3):
-            self.add(rows, self.rng.choice(["Unit price", "Pack size", "Lead time"]), lambda _: self.rng.randint(5, 60))
+            self.add(
+                rows, self.rng.choice(["Unit price", "Pack size", "Lead time"]), lambda _: self.numbers.randint(5, 60)
+            )
         return rows
 
     def down(self):
@@ -75,7 +80,7 @@ class Export:
         if self.chance(0.3):
             self.add(rows, "Total", lambda row: sum(row[1:]))
         if self.chance(0.3):
-            self.add(rows, self.cause("Temperature", "Holidays", "Price (€)"), lambda _: self.rng.randint(2, 30))
+            self.add(rows, self.cause("Temperature", "Holidays", "Price (€)"), lambda _: self.numbers.randint(2, 30))
         return rows
 
     def lines(self):
@@ -88,15 +93,15 @@ class Export:
         rows = []
         for name, demand in self.demand.items():
             for period, quantity in zip(self.periods, demand, strict=True):
-                part = rng.choice([0, rng.randint(1, 9)])
+                part = self.numbers.choice([0, self.numbers.randint(1, 9)])
                 rows += [[name, period, x] for x in (part, quantity - part) if x]
-        rows = [header, *rng.sample(rows, len(rows))]
+        rows = [header, *self.numbers.sample(rows, len(rows))]
         if self.chance(0.3):
             self.add(rows, self.cause("Status"), lambda _: "Open")
             rows.append([*rows[1][:3], rng.choice(["Cancelled", "Closed"])])
         extras = {"Orders": (1, 4), "Order no": (50000, 50900), "Sales": (100, 900), "Customer": (1, 5)}
         for extra in rng.sample(list(extras), rng.randint(0, 3)):
-            self.add(rows, extra, lambda _, extra=extra: rng.randint(*extras[extra]))
+            self.add(rows, extra, lambda _, extra=extra: self.numbers.randint(*extras[extra]))
         order = rng.sample(range(len(header)), len(header))
         return [[row[c] for c in order] for row in rows]
 

@@ -1,0 +1,154 @@
+"""A layout as TOML, with a comment on each entry and its open questions marked."""
+
+import textwrap
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import tomlkit
+from tomlkit.items import Item
+
+from bnp_dist.formats.instance.tables.layout import COLUMNS, NUMBERS, OPEN, ROWS, Area, Entry, Layout, Section
+from bnp_dist.formats.instance.tables.stored_layout import LAYOUT_VERSION
+
+Place = tuple[str, Area | None, tuple[str, ...], str]  # of an entry: its table's sheet and area, its section, its key
+_WIDTH = 110
+_MOST_EDITS = 2
+_GROUNDS = {"user": "as you said", "header": "a known name", "cells": "as the cells show"}
+_HELP = """\
+# How bnp-dist reads this input. Check it, correct it, and use it with --layout.
+#
+# ASSUMED marks what no header says: check those lines first.
+# "?" marks an open question, with its answers above it.
+# A table's range starts at its header. An open end, as in "A3:", takes in rows and periods that are added later.
+# "{period}" stands for any period, and "#1" for the first column without a header.
+#"""
+
+
+class Answer(NamedTuple):
+    option: str
+    effect: str
+    layout: Layout  # that it leads to
+
+
+@dataclass
+class OpenQuestions:
+    """The entries on which the answers to a question differ, and the problems that no entry settles."""
+
+    entries: dict[Place, list[str]] = field(default_factory=lambda: defaultdict(list))  # the comments above each
+    others: list[str] = field(default_factory=list)
+
+    def add(self, layout: Layout, doubt: str, answers: Sequence[Answer]) -> None:
+        stated, led_to = _flat(layout), {answer: _flat(answer.layout) for answer in answers}
+        changes = {answer: _changes(stated, flat) for answer, flat in led_to.items()}
+        places = list(dict.fromkeys(place for changed in changes.values() for place in changed))
+        if not places:  # the answers only confirm an entry
+            grounds = (
+                (x, flat[x].ground) for flat in led_to.values() for x in stated if x in flat and x[1:3] != (None, ())
+            )
+            places = list(dict.fromkeys(x for x, ground in grounds if ground == "user" != stated[x].ground))
+        elif len(columns := [x for x in places if x[2] == ("columns",)]) > _MOST_EDITS and not all(changes.values()):
+            places = columns[:1]  # an answer that turns the table is too much to type
+        self.others += [doubt] * (not places)
+        told: list[str] = []
+        for place in places:
+            lines = []
+            for answer, flat in led_to.items():
+                if not set(changes[answer]) <= set(places):
+                    step = f"write this file again with {answer.option} --force"
+                elif place not in flat:
+                    step = "delete this line"
+                else:
+                    step = f"write {_value(flat[place]).as_string()}"
+                lines.append(f"  to {answer.effect}, {step}")
+            heading = f"QUESTION: {doubt}" if not told else "The same question:"
+            self.entries[place] += [heading, *lines] if (lines, place[:3]) != (told, places[0][:3]) else []
+            told = lines
+
+
+def _changes(stated: Mapping[Place, Entry], other: Mapping[Place, Entry]) -> list[Place]:
+    """An answer that leaves a table out says nothing of the entries in it."""
+    tables = {place[:2] for place in stated} | {("", None)}
+    places = [x for x in {**stated, **other} if x[:2] in tables and stated.get(x) != other.get(x)]
+    return [x for x in places if x[2:] == ((), "use") or _is_used(other, x)]
+
+
+def _flat(layout: Layout) -> dict[Place, Entry]:
+    flat = {_place(section, key): entry for section in layout.sections() for key, entry in section.entries.items()}
+    return {(table.sheet, table.area, (), "use"): Entry("yes", "header") for table in layout.tables} | flat
+
+
+def _place(section: Section, key: str) -> Place:
+    return (
+        (section.table.sheet, section.table.area, section.path, key) if section.table else ("", None, section.path, key)
+    )
+
+
+def _is_used(flat: Mapping[Place, Entry], place: Place) -> bool:
+    return place[1] is None or flat.get((place[0], place[1], (), "use")) == Entry("yes")
+
+
+def layout_text(layout: Layout, questions: OpenQuestions) -> str:
+    lines = [_HELP, *_comments(f"A column is one of: {', '.join(COLUMNS)}.")]
+    lines += _comments(f"A row is a parameter, or one of: {', '.join(x for x in ROWS if x not in NUMBERS)}.")
+    lines += ["", f"version = {LAYOUT_VERSION}", *[_pair("encoding", layout.encoding or "")] * bool(layout.encoding)]
+    if questions.others:
+        lines += ["", "# QUESTION: settle each of these in the input or below, and then delete it here."]
+        lines += ["open = [", *(f"    {tomlkit.item(text).as_string()}," for text in questions.others), "]"]
+    sections = {_place(section, "")[:3]: section for section in layout.sections()}
+    for sheet, area, path, _ in questions.entries:  # the rules of a column that has none so far
+        sections.setdefault((sheet, area, path), sections[sheet, area, ()]._replace(path=path, entries={}))
+    for section in sorted(sections.values(), key=lambda x: layout.tables.index(x.table) if x.table else -1):
+        table, place = section.table, _place(section, "")[:3]
+        keys = dict.fromkeys([*section.entries, *(x[3] for x in questions.entries if x[:3] == place)])
+        if table and not section.path:
+            lines += ["", "", "[[table]]", _pair("sheet", table.sheet), _pair("range", str(table.area))]
+            lines += [_pair("title", table.title)] * bool(table.title)
+        elif keys and section.path:
+            names = ["table"] * bool(table) + [tomlkit.key(name).as_string() for name in section.path]
+            lines += ["", f"[{'.'.join(names)}]"]
+        for key in keys:
+            if (*place, key) in questions.entries:
+                lines += [*_comments(*questions.entries[*place, key]), _pair(key, OPEN)]
+            else:
+                lines.append(_line(section, key, section.entries[key]))
+    return "\n".join(lines) + "\n"
+
+
+def _line(section: Section, key: str, entry: Entry) -> str:
+    comment = section.meaning(key, entry)
+    comment = (
+        f"ASSUMED: {comment}; {entry.why}" if entry.ground == "assumed" else f"{comment} ({_GROUNDS[entry.ground]})"
+    )
+    line = _pair(key, _value(entry))
+    return f"{line:<36}  # {_printable(comment)}" if section.counts(key) else line
+
+
+def _value(entry: Entry) -> Item:
+    details: dict[str, Any] = {"item": entry.item, "period": entry.period, "unit": entry.unit or None}
+    details |= {"resource": list(entry.resource) if len(entry.resource) > 1 else next(iter(entry.resource), None)}
+    stated = {key: x for key, x in details.items() if x is not None} | {
+        key: True for key in ("fill", "crew") if getattr(entry, key)
+    }
+    table = tomlkit.inline_table()
+    table.update({"role": entry.role} | stated)
+    return table if stated else tomlkit.item(entry.role)
+
+
+def _pair(key: str, value: Any) -> str:
+    return f"{tomlkit.key(key).as_string()} = {tomlkit.item(value).as_string()}"
+
+
+def _comments(*texts: str) -> list[str]:
+    return [
+        f"# {line}"
+        for text in texts
+        for line in textwrap.wrap(
+            _printable(text), _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+        )
+    ]
+
+
+def _printable(text: str) -> str:
+    return "".join(sign if sign.isprintable() else " " for sign in text)
