@@ -1,7 +1,9 @@
 """Reading an instance from any of the formats, told apart by their content."""
 
+import gc
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -61,7 +63,8 @@ def read(
 def read_with_notes(path: Path, options: ReadOptions) -> tuple[Instance, list[str]]:
     """The instance, and lines that tell the user how the input was understood."""
     try:
-        draft = _draft(path, options, [])
+        with _without_collections():
+            draft = _draft(path, options, [])
     except InputError as error:
         raise InputError(str(error)) from None  # a plain one, which another process can take in
     try:
@@ -90,6 +93,18 @@ def grids_or_draft(path: Path, encoding: str | None, notes: list[str]) -> list[G
         if looks_like_trigeiro(text):
             return Draft(parse_trigeiro(path, text).arguments, notes)
     return [parse_csv(path, text)]
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """A large sheet is a list for each row. None of them is garbage, but each collection would visit them all."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _draft(path: Path, options: ReadOptions, notes: list[str]) -> Draft:

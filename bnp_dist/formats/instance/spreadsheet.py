@@ -81,14 +81,12 @@ def _other_problems(path: Path, grids: Sequence[Grid], proposal: Proposal, optio
 
 
 def _left_out(grids: Sequence[Grid], layout: Layout) -> list[str]:
+    """A note on each sheet that is not used. A single one is used under any name."""
     used, notes = {table.sheet for table in layout.tables if table.is_used}, []
-    for name in sheets_of(grids) if len(grids) > 1 or not used else ():
-        headers = [
-            key for table in layout.tables if table.sheet == name and len(table.columns) > 1 for key in table.columns
-        ]
-        notes += [f"{name!r}: ignored" + f"; its headers are {listed(headers, 12)}" * bool(headers)] * (
-            name not in used
-        )
+    for name in sheets_of(grids):
+        if name not in used and (len(grids) > 1 or not used):
+            headers = [key for x in layout.tables if x.sheet == name and len(x.columns) > 1 for key in x.columns]
+            notes.append(f"{name!r}: ignored" + (f"; its headers are {listed(headers, 12)}" if headers else ""))
     return notes
 
 
@@ -102,10 +100,10 @@ def _for_layout(problem: InputError, options: ReadOptions) -> InputError:
 def _check_new_totals(items: Sequence[Label], layout: Layout) -> None:
     """A row of totals that was added after the layout was written would double the demand."""
     stated = {key for section in layout.sections() for key in section.entries}
-    for label in (x for x in items if says_total(x.cell) and text_of(x.cell) not in stated):
-        raise label.error(
-            f'the layout does not say whether {label.name!r} is an item; add its row as "keep" or "ignore"'
-        )
+    for label in items:
+        if says_total(label.cell) and text_of(label.cell) not in stated:
+            cause = f"the layout does not say whether {label.name!r} is an item"
+            raise label.error(f'{cause}; add its row as "keep" or "ignore"')
 
 
 def _with_answer(options: ReadOptions, answer: str) -> ReadOptions:

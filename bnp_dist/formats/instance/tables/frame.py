@@ -1,9 +1,9 @@
 """A table's place in its grid. Both steps see the cells through it, and so see the same headers and keys."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from operator import itemgetter
 from typing import Self, cast
@@ -24,7 +24,12 @@ class Frame:
     columns: list[int]  # those that are not empty
     below: int | None = None  # a row that gives the columns' units
 
-    def heading(self, column: int) -> Label:
+    @cached_property
+    def heading(self) -> Callable[[int], Label]:
+        """A column's header, with any unit from the row below."""
+        return cache(self._heading)
+
+    def _heading(self, column: int) -> Label:
         cell = "" if self.rows[:1] == [self.header] else self.grid.rows[self.header][column]
         unit = "" if self.below is None else self.grid.rows[self.below][column]
         if isinstance(cell, str) and cell != "" and unit not in ("", cell):

@@ -44,14 +44,12 @@ class OpenQuestions:
         changes = {answer: _changes(stated, flat) for answer, flat in led_to.items()}
         places = list(dict.fromkeys(place for changed in changes.values() for place in changed))
         if not places:  # the answers only confirm an entry
-            grounds = (
-                (x, flat[x].ground) for flat in led_to.values() for x in stated if x in flat and x[1:3] != (None, ())
-            )
-            places = list(dict.fromkeys(x for x, ground in grounds if ground == "user" != stated[x].ground))
+            told_of = {x for flat in led_to.values() for x, entry in flat.items() if entry.ground == "user"}
+            places = [x for x, entry in stated.items() if x in told_of and entry.ground != "user"]
         elif len(columns := [x for x in places if x[2] == ("columns",)]) > _MOST_EDITS and not all(changes.values()):
             places = columns[:1]  # an answer that turns the table is too much to type
         self.others += [doubt] * (not places)
-        told: list[str] = []
+        told = None
         for place in places:
             lines = []
             for answer, flat in led_to.items():
@@ -62,9 +60,10 @@ class OpenQuestions:
                 else:
                     step = f"write {_value(flat[place]).as_string()}"
                 lines.append(f"  to {answer.effect}, {step}")
-            heading = f"QUESTION: {doubt}" if not told else "The same question:"
-            self.entries[place] += [heading, *lines] if (lines, place[:3]) != (told, places[0][:3]) else []
-            told = lines
+            if (lines, place[:3]) != told:  # neighbours with the same answers share one comment
+                self.entries[place] += [f"QUESTION: {doubt}", *lines]
+            self.entries.setdefault(place, [])
+            told = lines, place[:3]
 
 
 def _changes(stated: Mapping[Place, Entry], other: Mapping[Place, Entry]) -> list[Place]:
@@ -80,9 +79,8 @@ def _flat(layout: Layout) -> dict[Place, Entry]:
 
 
 def _place(section: Section, key: str) -> Place:
-    return (
-        (section.table.sheet, section.table.area, section.path, key) if section.table else ("", None, section.path, key)
-    )
+    table = section.table
+    return (table.sheet, table.area, section.path, key) if table else ("", None, section.path, key)
 
 
 def _is_used(flat: Mapping[Place, Entry], place: Place) -> bool:
@@ -128,9 +126,8 @@ def _line(section: Section, key: str, entry: Entry) -> str:
 def _value(entry: Entry) -> Item:
     details: dict[str, Any] = {"item": entry.item, "period": entry.period, "unit": entry.unit or None}
     details |= {"resource": list(entry.resource) if len(entry.resource) > 1 else next(iter(entry.resource), None)}
-    stated = {key: x for key, x in details.items() if x is not None} | {
-        key: True for key in ("fill", "crew") if getattr(entry, key)
-    }
+    details |= {"fill": entry.fill or None, "crew": entry.crew or None}
+    stated = {key: x for key, x in details.items() if x is not None}
     table = tomlkit.inline_table()
     table.update({"role": entry.role} | stated)
     return table if stated else tomlkit.item(entry.role)
@@ -141,13 +138,8 @@ def _pair(key: str, value: Any) -> str:
 
 
 def _comments(*texts: str) -> list[str]:
-    return [
-        f"# {line}"
-        for text in texts
-        for line in textwrap.wrap(
-            _printable(text), _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
-        )
-    ]
+    wrapper = textwrap.TextWrapper(_WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False)
+    return [f"# {line}" for text in texts for line in wrapper.wrap(_printable(text))]
 
 
 def _printable(text: str) -> str:

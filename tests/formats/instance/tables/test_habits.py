@@ -64,6 +64,8 @@ READ = {
         "Kalender": "Week,Nord (h),Süd (h)\nW1,160,160\nW2,160,160\nW3,160,160",
         "Routing": "Item,Line,Units/h,Changeover (min)\nMug,Nord,2,30\nBowl,Süd,3,30",
     },
+    "a table of downtime beside the machines": machines("Line 1", "Line 2", routes="Mug,Line 1;Bowl,Line 2")
+    | {"Stops": "Week,Line 1,Line 2\nW1,4,0\nW2,0,0\nW3,0,8"},
 }
 
 # The tables, and words of the refusal. Its first option must lead to the right reading.
@@ -154,7 +156,7 @@ def test_refused_for_the_cause(tmp_path, case):
 
 
 def test_the_demand_beside_a_plan_is_one_item(tmp_path):
-    path, options = saved(tmp_path, "Mes,Demanda,Fabricar\n1,70,90\n2,45,30")
+    path, options = saved(tmp_path, "Mes,Demanda,Fabricar,Inventario\n1,70,90,20\n2,45,30,5")
     assert attempt(path, f"{options} {offers(attempt(path, options))[0]}").demand.tolist() == [[70, 45]]
 
 
@@ -181,6 +183,11 @@ def test_a_table_named_as_routes_never_becomes_the_demand(tmp_path, matrix):
     path, options = saved(tmp_path, {"Demand": DEMAND, "Speeds": matrix})
     instance = attempt(path, f"{options} --sheet Speeds=routes")
     assert is_right(instance) and instance.routing.unit_time[:, 0].tolist() == [0.25, 0.5, 0.5, 1]
+
+
+def test_a_table_named_as_resources_may_have_only_one(tmp_path):
+    path, options = saved(tmp_path, {"Demand": DEMAND, "Piece": "Nazwa,W1,W2,W3\nDuży,160,160,160"})
+    assert is_right(attempt(path, f"{options} --sheet Piece=resources"))
 
 
 @pytest.mark.parametrize(("year", "between"), [(2026, ["2026-W53"]), (2027, [])])

@@ -129,7 +129,7 @@ class ItemTable(Sketch):
         elif self.table.grid.flipped:
             is_said = fold(name_of(cell)) in self._known or bool(self._columns.of_items) or is_literal(cell)
             self.row(row, c, "keep", is_said, item=name, why="no table of items says what they are")
-        elif mentions_total(cell) or self.vocabulary.header(cell).role in PARAMETERS:
+        elif (mentions_total(cell) or self.vocabulary.header(cell).role in PARAMETERS) and row not in self._rows.empty:
             self.row(row, c, "keep", fold(name_of(cell)) in self._known, why="the numbers are like an item's")
 
     def _adopt(self, parameter: str) -> None:

@@ -35,6 +35,9 @@ def find_plant(tables: Sequence[Table], vocabulary: Vocabulary) -> Plant:
     of_resources = [
         found for table in tables if (found := ResourceTable(table, items, mentioned, vocabulary)).resources
     ]
+    of_resources = [found for found in of_resources if not found.is_spare] or [
+        x for x in of_resources if x.has_capacity
+    ]
     names = {fold(name) for found in of_resources for name in found.resources}
     others = [table for table in tables if not any(found.source is table for found in of_resources)]
     periods = {fold(name_of(x.period)) for found in of_resources for x in found.columns.values() if x.period}
@@ -55,7 +58,7 @@ def find_plant(tables: Sequence[Table], vocabulary: Vocabulary) -> Plant:
     has_own_capacity = any(table.holds == ("capacity", 1) for table in others)
     if len(names) < 2 or (has_own_capacity and not (any(found.has_capacity for found in of_resources) and of_routes)):
         of_routes = [found for found in of_routes if found.is_explicit]
-        if not of_routes:
+        if not of_routes and all(found.source.holds.role != "resources" for found in of_resources):
             return Plant([], [], list(tables), known)
     rest = [found.rest if found in of_routes else found.source for found in candidates]
     left = [table for table in rest if table is not None]

@@ -10,7 +10,13 @@ from bnp_dist.formats.instance.tables.frame import text_of
 from bnp_dist.formats.instance.tables.layout import NUMBERS, Entry
 from bnp_dist.formats.instance.tables.problems import column_answers
 from bnp_dist.formats.instance.tables.propose.item_key import distinct
-from bnp_dist.formats.instance.tables.propose.keys import columns_of, period_column, period_strength, turned
+from bnp_dist.formats.instance.tables.propose.keys import (
+    columns_of,
+    item_column,
+    period_column,
+    period_strength,
+    turned,
+)
 from bnp_dist.formats.instance.tables.propose.odd_periods import check_periods
 from bnp_dist.formats.instance.tables.propose.period_columns import find_period_columns, has_years
 from bnp_dist.formats.instance.tables.propose.sketch import Sketch
@@ -28,14 +34,15 @@ from bnp_dist.formats.instance.tables.propose.terms import (
     resource_name,
     resource_text,
 )
-from bnp_dist.formats.instance.tables.propose.topics import CIRCUMSTANCES, ROOM, Topic, is_index_header
+from bnp_dist.formats.instance.tables.propose.topics import CIRCUMSTANCES, MONEY, ROOM, Topic, is_index_header
 from bnp_dist.formats.instance.tables.propose.units import time_unit
 from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, mentions_total
 from bnp_dist.model.schema import RESOURCE_PARAMETERS
 from bnp_dist.model.words import fold
 
 _SURELY = Topic("machine resource")  # a "Line" may be one of products
-_NO_RESOURCE = Topic(CIRCUMSTANCES, "regular normal overtime maintenance downtime utilisation utilization")
+_NO_HOURS = Topic("overtime maintenance downtime utilisation utilization")
+_NO_RESOURCE = Topic(CIRCUMSTANCES, _NO_HOURS, "regular normal")
 
 
 class ResourceTable(Sketch):
@@ -48,6 +55,7 @@ class ResourceTable(Sketch):
         super().__init__(replace(table, questions=[]), vocabulary)
         self.source, self._mentioned = table, mentioned
         self.resources: dict[str, bool] = {}
+        self.is_spare = False  # whether only its cells speak for it, so that it gives way to any other
         self._subject = table.holds.role if table.holds.role in RESOURCE_PARAMETERS else "capacity"
         self._is_named = table.holds.role == "resources" or any(
             is_headed(x, MACHINE) or self._is_mentioned(x) for x in table.captions
@@ -79,19 +87,27 @@ class ResourceTable(Sketch):
         if table.holds.rank > 0 and ROOM.is_in(table.name) and not HOURS.is_in(table.name):
             return False
         is_told = self._is_named or table.holds.role in RESOURCE_PARAMETERS or columns_of(table, "capacity", vocabulary)
-        across, down = [x.cell for x in headers[1:]], table.sample(table.columns[0])
-        is_calendar = any(
-            names and all(map(self._is_mentioned, names)) and period_strength(periods) >= 0
-            for names, periods in ((across, down), (down, across))
-        )
-        if not is_told and (table.holds.role or not (is_calendar or any(_SURELY.is_all_of(x.cell) for x in headers))):
-            return False
+        across = [x.cell for x in headers[1:]]
+        if not is_told and (table.holds.role or not any(_SURELY.is_all_of(x.cell) for x in headers)):
+            self.is_spare = True
+            if table.holds.role or Topic(_NO_HOURS, MONEY).is_in(table.name) or not self._is_calendar(items):
+                return False
         free = [fold(name_of(cell)) for cell in across if cell != "" and not vocabulary.header(cell).role]
         return (
             not (free and set(free) <= items)
             or table.holds.role == "resources"
             or vocabulary.table(table.name).rank == 1
         )
+
+    def _is_calendar(self, items: Set[str]) -> bool:
+        """Whether the table has periods, and a row or a column of the machines that the routes name."""
+        sides = [
+            [self.table.heading(c).cell for c in self.table.columns[1:]],
+            *map(self.table.sample, self.table.columns[:3]),
+        ]
+        has_machines = any(2 * sum(map(self._is_mentioned, cells)) > len(cells) for cells in sides)
+        has_items = item_column(self.table, items, self.vocabulary) is not None
+        return has_machines and not has_items and any(period_strength(cells) >= 0 for cells in sides)
 
     def _orient(self) -> bool:
         """Turns the table so that resources run down, and says whether it has a column of them."""
@@ -163,7 +179,9 @@ class ResourceTable(Sketch):
             title = table.corner._replace(
                 cell=next(filter(HOURS.is_in, [table.corner.name, *table.captions]), table.name)
             )
-            is_said = self._is_named or self._has_header or table.holds.role in RESOURCE_PARAMETERS
+            is_said = not self.is_spare and (
+                self._is_named or self._has_header or table.holds.role in RESOURCE_PARAMETERS
+            )
             self.periods(self._periods, self.entry(self._subject, title, is_said))
             self.settings |= {"above": Entry("year", "cells")} if has_years(table, self._periods) else {}
         numeric = [c for c in others if c not in self.columns and self._role(c) in ("", "value")]

@@ -81,6 +81,9 @@ class Rows:
         totals = set() if self._period is None else set(filter(mentions_total, set(periods)))
         numbers = set(filter(is_number, set(firsts)))
         others: list[int] = []
+        if not (totals or table.grid.flipped) and plain.issuperset(labels) and numbers.issuperset(firsts):
+            self.of_items += table.rows
+            return others
         for row, label, first, period in zip(table.rows, labels, firsts, periods, strict=True):
             is_plain = label in plain and first in numbers and period not in totals
             (self.of_items if is_plain and not (table.grid.flipped and self._is_numbering(row)) else others).append(row)
@@ -115,23 +118,40 @@ class Rows:
         if not self.of_items:
             return
         for row in self.of_parameters.pop("demand", []):
-            label, others = self.label(row), [self.label(other) for other in self.of_items]
             if self._known or (row not in mapped and self._totals.adds_up(row)):
                 self._leave(row, "ignore", False, "that is their sum, or no item")
-            elif row in mapped or all(MEASURES.is_in(x.cell) or CIRCUMSTANCES.is_all_of(x.cell) for x in others):
-                for other in self.of_items:
-                    self._leave(other, "ignore", False, f"{label.name!r} is the demand")
+            elif row in mapped or self._is_only_demand(row):
+                stocks = [x for x in self.of_parameters["initial_stock"] if self._varies(x)]  # a finished plan's
+                for other in self.of_items + stocks:
+                    self._leave(other, "ignore", False, f"{self.label(row).name!r} is the demand")
+                self.of_parameters["initial_stock"] = [
+                    x for x in self.of_parameters["initial_stock"] if x not in stocks
+                ]
                 self.of_items, self.of_parameters["demand"] = [], [row]
                 return
             else:
-                effects = {"demand": f"plan one item, and leave out {listed(x.name for x in others)}"}
-                effects |= {"keep": "plan it as an item beside them", "ignore": "plan only those, as items"}
-                doubt = f"{label.name!r} may be the only demand here, or one item among others"
-                self._table.ask(label, doubt, column_answers([label.name], effects))
-                self._leave(row, "ignore", False)
+                self.of_items.append(row)
         for row in self.of_parameters.get("initial_stock", []):
-            if not self._known and len({self.cell(row, c) for c in self._values} - {""}) > 1:
+            if not self._known and self._varies(row):
                 self._doubtful.append(self.label(row))
+
+    def _is_only_demand(self, row: int) -> bool:
+        """Whether that is the likeliest reading. Unless the other series are known to be no items, we ask."""
+        label, others = self.label(row), [self.label(other) for other in self.of_items]
+        if all(MEASURES.is_in(x.cell) or CIRCUMSTANCES.is_all_of(x.cell) for x in others):
+            return True
+        is_sure = self._vocabulary.header(label.cell).rank == 1  # "Demand", and not "Orders"
+        alone = {"demand": f"plan one item, and leave out {listed(x.name for x in others)}"}
+        beside = {"keep": "plan it as an item beside the others"}
+        effects = alone | beside if is_sure else beside | alone
+        if not is_sure or self._totals.is_summary(row):
+            effects["ignore"] = "plan only the others, as items"
+        doubt = f"{label.name!r} may be the only demand here, or one item among others"
+        self._table.ask(label, doubt, column_answers([label.name], effects))
+        return is_sure
+
+    def _varies(self, row: int) -> bool:
+        return len({self.cell(row, c) for c in self._values} - {""}) > 1
 
     def _place(self, row: int) -> bool:
         """Files the row, unless it may be one of totals."""

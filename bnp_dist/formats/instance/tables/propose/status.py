@@ -8,7 +8,7 @@ from bnp_dist.formats.cells.grid import Cell, Label, name_of
 from bnp_dist.formats.cells.numbers import is_number
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.frame import text_of
-from bnp_dist.formats.instance.tables.layout import ANY_VALUE, Entry
+from bnp_dist.formats.instance.tables.layout import ANY_VALUE, Entry, Ground
 from bnp_dist.formats.instance.tables.propose.sketch import Sketch
 from bnp_dist.formats.instance.tables.propose.table import Table
 from bnp_dist.formats.instance.tables.propose.topics import OUTLETS, REMARKS, Topic
@@ -70,7 +70,9 @@ def check_statuses(sketch: Sketch, rows: list[int], unread: Sequence[int], is_lo
         is_status = _STATUS.is_in(heading.cell) and not _OF_OTHERS.is_in(heading.cell)
         if (doubtful or is_status) and len(values) <= _MOST_STATUSES:
             sketch.column(c, "status", is_said=True)
-            sketch.rules[c] = {text_of(x): Entry("keep", "user" if is_told else "header") for x in values}
+            for value in values:
+                ground: Ground = "user" if is_told else "header" if value == "" or _DUE.is_all_of(value) else "assumed"
+                sketch.rules[c][text_of(value)] = Entry("keep", ground, "that status is not known to rule them out")
         if doubtful and not is_told:
             _ask(table, heading, values, doubtful)
 
@@ -95,8 +97,9 @@ def _ask(table: Table, heading: Label, values: list[Cell], doubtful: list[Cell])
         groups["leave those lines out"] = names if len(names) <= _MOST_STATUSES else [ANY_VALUE]
     answers = {column_option(f"{header}: {', '.join(x)}", "ignore"): effect for effect, x in groups.items()}
     every = {column_option(header, "ignore"): "count every line"}
-    is_of_another = _STATUS.is_in(header) and not Topic(_STATUS, OUTLETS, "sales code d avancement").is_all_of(header)
-    is_known = (dead and not is_of_another) or _NOT_DUE.is_in(header) or _DUE_FLAGS.is_in(header)
+    is_its_own = Topic(_STATUS, OUTLETS, REMARKS, "sales code d avancement").is_all_of(header)
+    is_known = bool(dead) and (is_its_own or any(map(_DROPPED.is_in, dead)))
+    is_known |= _NOT_DUE.is_in(header) or _DUE_FLAGS.is_in(header)
     table.ask(
         heading,
         f"lines with {listed(names)} under {header!r} may not be due",

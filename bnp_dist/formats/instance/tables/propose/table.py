@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from bnp_dist.formats.cells.grid import Cell, Grid, Label, name_of
@@ -57,6 +57,7 @@ class Table(Frame):
 
 
 def find_tables(sheet: str, grid: Grid, vocabulary: Vocabulary) -> list[Table]:
+    is_ignored = vocabulary.table(grid.name).role == "ignore"
     parts = [
         part for rows in _sections(grid, range(len(grid.rows)), vocabulary) for part in _apart(grid, rows, vocabulary)
     ]
@@ -65,7 +66,7 @@ def find_tables(sheet: str, grid: Grid, vocabulary: Vocabulary) -> list[Table]:
     for table, own in zip(tables, headers, strict=True):
         if headers.count(own) == 1:  # they are enough to find it, and its title may name the week
             table.plan.title = ""
-    return tables
+    return [replace(table, holds=Meaning("ignore")) for table in tables] if is_ignored else tables
 
 
 def check_long_rows(table: Table) -> None:
@@ -234,9 +235,7 @@ def _table(
     names = [grid.name, *map(name_of, titles)] if alone else [*map(name_of, titles), grid.name]
     meanings = [(name, meaning) for name in names if (meaning := vocabulary.table(name)).role]
     name, holds = min(meanings, key=lambda pair: pair[1].rank > 0, default=(names[0], Meaning("")))
-    if vocabulary.table(grid.name).role == "ignore":
-        holds = Meaning("ignore")
-    elif holds.rank > 0 and {"setup_cost", "holding_cost"} <= {
+    if holds.rank > 0 and {"setup_cost", "holding_cost"} <= {
         vocabulary.header(cell).role for cell in grid.rows[rows[k]]
     }:
         holds = Meaning("items", 1)  # even in a file called "capacity plan"

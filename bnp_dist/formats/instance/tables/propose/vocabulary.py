@@ -1,9 +1,9 @@
 """The words that planners use for our parameters, in headers and in the names of sheets."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -74,8 +74,9 @@ class Vocabulary:
         self._given = {"--sheet": _mapping("--sheet", sheets, SHEET_ROLES)}
         self._given["--column"] = _mapping("--column", columns, COLUMN_ROLES)
         self._unused = {(option, name) for option, mapping in self._given.items() for name in mapping}
+        self.header: Callable[[Cell], Meaning] = cache(self._header)
 
-    def header(self, cell: Cell) -> Meaning:
+    def _header(self, cell: Cell) -> Meaning:
         """What a column's header or a row's label stands for; the role is empty if nothing."""
         if role := self._mapped("--column", name_of(cell)):
             return _NOTHING if role in ("keep", *SHARING) else _as_meaning(role)

@@ -99,7 +99,8 @@ class Horizon:
                 if whole.unit == "day" or first.setdefault(t, whole) != whole:
                     raise label.error(
                         f"is {label.name!r} in the period {self.names[t]!r}? "
-                        f"Give the periods their years in {self.leader.grid.source}"
+                        f"Give the periods their years in {self.leader.grid.source}; "
+                        "if they are fiscal, use their names here"
                     )
 
     def _position(self, label: Label) -> int:
@@ -112,9 +113,11 @@ class Horizon:
         for view in _views(period)[: 2 if period.unit == "text" else 1]:
             if len(self._by_view.get(view, ())) == 1:
                 return self._by_view[view][0]
+        is_unplaced = period.unit == "day" and self.unit == "text"
+        hint = ". A date falls only into the calendar's months and weeks, not into fiscal periods" * is_unplaced
         raise label.error(
             f"the period {label.name!r} is missing from {self.leader.grid.source}, which has {listed(self.names)}; "
-            "add it there, or correct or delete it here"
+            f"add it there, or correct or delete it here{hint}"
         )
 
     @property

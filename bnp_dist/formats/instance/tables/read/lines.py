@@ -48,7 +48,9 @@ class Lines:
         return next(iter(self.keys[role]), None)
 
     def cell(self, row: int, role: str) -> Cell:
-        return self.cells([row], role)[0] if self.keys[role] else ""
+        if not (columns := self.keys[role]):
+            return ""
+        return self.cells([row], role)[0] if columns[0] in self.rules else self.frame.grid.rows[row][columns[0]]
 
     def cells(self, rows: list[int], role: str) -> list[Cell]:
         """The rows' keys, under the names that the layout gives them."""

@@ -1,5 +1,6 @@
 """From the ways that the tables allow to the routes of an instance."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field
@@ -102,16 +103,17 @@ class RouteBuilder:
             resource = self._resource(line.crew) if of_crew and line.crew else None
             for part in [parts[key]] if key in parts else [x for x in parts.values() if x.machine == key[2]]:
                 place = (resource or part.machine, block.parameter)
-                if np.isnan(value) or (of_crew and resource is None):
+                if math.isnan(value) or (of_crew and resource is None):
                     part.gaps.setdefault(place, block.label(k))
                     continue
-                stated = part.numbers.setdefault(place, np.full(len(self._horizon.names), np.nan))
-                if np.any(np.abs(stated[t] - value) > 0):
+                if place not in part.numbers:
+                    part.numbers[place] = np.full(len(self._horizon.names), np.nan)
+                elif np.any(np.abs(part.numbers[place][t] - value) > 0):
                     raise block.label(k).error(
                         f"item {line.item.name!r} has another {block.parameter} on {place[0] or line.supplier!r} "
                         "already; make them agree, or tell the lines apart in a column called Route or Operation"
                     )
-                stated[t] = value
+                part.numbers[place][t] = value
 
     def _fill_from_machines(self) -> None:
         """A machine's own setup cost or rate, and its crew, hold for each item on it that states none."""

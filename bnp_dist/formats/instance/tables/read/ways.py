@@ -1,6 +1,8 @@
 """What a table of routes states: lines of an item and a machine, or a matrix of items by machines."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 from bnp_dist.formats.cells.grid import Label, name_of
@@ -35,12 +37,13 @@ class Ways:
 
     def __init__(self, lines: Lines, name: str) -> None:
         self._lines, self._frame, self._name = lines, lines.frame, name
+        self._of_own_item: Callable[[int], list[Way]] = cache(lambda row: self._of_row(row, self._item(row)))
         self.allowed: list[Way] = []
         self.numbers: list[Numbers] = []
 
     def add_rows(self, rows: list[int]) -> None:
         if self._lines.keys["resource"] or self._lines.is_bought:
-            self.allowed += [way for row in rows for way in self._of_row(row, self._item(row))]
+            self.allowed += [way for row in rows for way in self._of_own_item(row)]
 
     def add_column(self, entry: Entry, rows: list[int], c: int) -> None:
         """In a matrix, or under a header such as "Labour hours per unit", a time or a mark also allows its way."""
@@ -48,18 +51,21 @@ class Ways:
         allows = entry.has_axis and entry.parameter in ("allowed", "unit_time")
         if entry.has_axis:
             rows = [row for row in rows if not self._is_none(frame.label(row, c), entry.role, allows)]
-        item = None if entry.item is None else frame.heading(c)._replace(cell=entry.item)
-        pairs = [(row, way) for row in rows for way in self._of_row(row, item or self._item(row))]
+        ways_of = self._of_own_item
+        if entry.item is not None:
+            ways_of = partial(self._of_row, item=frame.heading(c)._replace(cell=entry.item))
+        pairs = [(row, way) for row in rows for way in ways_of(row)]
         of_crew = entry.crew or entry.role == "crew_size"
         for resource in (frame.heading(c)._replace(cell=name) for name in entry.resource[:1]):
             of_crew = bool(lines.keys["resource"]) or lines.is_bought
             named = [(row, way._replace(crew=resource)) for row, way in pairs if way.machine]
             pairs = named if of_crew else [(row, way._replace(machine=resource)) for row, way in pairs]
         self.allowed += [way for _, way in pairs if allows]
-        has_demand = any(other.role == "demand" for other in lines.entries.values())  # whose periods those are
+        # Beside a demand, the periods are only the demand's.
+        has_periods = bool(lines.keys["period"]) and all(x.role != "demand" for x in lines.entries.values())
         groups: dict[bool, list[tuple[int, Way]]] = defaultdict(list)
         for row, way in pairs if entry.role != "allowed" else ():
-            groups[not has_demand and lines.cell(row, "period") != ""].append((row, way))
+            groups[has_periods and lines.cell(row, "period") != ""].append((row, way))
         for is_dated, group in groups.items():
             own = [row for row, _ in group]
             periods = (
