@@ -211,3 +211,16 @@ def test_a_refusal_lists_every_problem(tmp_path):
     message = attempt(as_folder(tmp_path, {"Items": items, "Demand": demand}))
     for words in ("Cancelled", "Setup tme", "scaled", "'x', not a number", "negative", "no setup_cost and no capacity"):
         assert words in message
+
+
+@pytest.mark.parametrize(
+    ("data", "order"),
+    [
+        ("Item,Unit cost,,Week,Capacity\nBowl,6,,W1,160\nMug,8,,W2,160\n,,,W3,160", ("Mug", "Bowl")),
+        ("Week,Capacity,,Item,Unit cost\nW1,160,,Jug,1\nW2,160,,Bowl,6\nW3,160,,Mug,8", ("Mug", "Bowl", "Jug")),
+        ("Item,Unit cost\nBowl,6\nMug,8\n\nWeek,Capacity\nW1,160\nW2,160\nW3,160", ("Bowl", "Mug")),
+    ],
+)
+def test_items_keep_the_order_that_stored_checkpoints_have(tmp_path, data, order):
+    instance = attempt(as_folder(tmp_path, {"Data": data, "Demand": DEMAND}), f"{COSTS} --empty-items keep")
+    assert instance.items == order and instance.demand[order.index("Mug")].tolist() == RIGHT[0]

@@ -44,9 +44,20 @@ class Contents:
             raise Question(label, doubt, {column_option(label.name, "ignore"): "leave it out"})
         return name
 
-    @property
-    def leader(self) -> Block | None:
-        """The block that states the items: of the table of items, or else the demand. A stock list may skip some."""
+    def leader(self, of_order: bool = False) -> Block | None:
+        """The block that states the items: of the table of items, or else the demand. A stock list may skip some.
+
+        Beside the capacities and apart from the demand, a table does not set their order: checkpoints depend on that.
+        """
         by_item = [block for block in self.blocks if block.items]
         lists = [x for x in by_item if not x.periods and x.parameter not in (*STOCKS, *OPTIONAL)]
-        return next(iter(lists + by_item), None)
+        calendars = [x for x in self.tables if x.lines.keys["period"] and not x.lines.keys["item"]]
+        demands = [x for x in self.tables if self.demand in x.blocks]
+        calendars = [x for x in calendars if not any(x is y or _lie_side_by_side(x, y) for y in demands)]
+        beside = {b for x in self.tables if any(_lie_side_by_side(x, y) for y in calendars) for b in x.blocks}
+        return next(iter([x for x in lists if not (of_order and x in beside)] + by_item), None)
+
+
+def _lie_side_by_side(first: Melt, second: Melt) -> bool:
+    one, other = first.lines.layout, second.lines.layout
+    return one.sheet == other.sheet and one.area.top == other.area.top and not one.area.overlaps(other.area)

@@ -37,6 +37,7 @@ def read_tables(
     if (idle := _without_demand(contents)) and setting(layout.settings, "empty_items") == "skip":
         contents = _contents(found, layout, given, {fold(label.name) for label in idle})
         notes.append(f"left out, as they have no demand: {listed(label.name for label in idle)}")
+        idle = []
     notes += [*map(_described, contents.tables), *left_out]
     values, problems = _numbers(contents, notes)
     if contents.demand is None:
@@ -45,7 +46,7 @@ def read_tables(
         raise Refusal([*problems, InputError("\n  ".join([f"{path}: {cause}", *notes]))])
     if sum(block.parameter == "demand" for block in contents.blocks) > 1:
         problems.refuse()  # what else is wrong depends on which is meant
-    roster = Roster(contents.leader, contents.demand.heading, notes)
+    roster = Roster(contents.leader(of_order=True), idle, contents.demand.heading, notes)
     with problems.noted():
         named = dict.fromkeys(block.items for block in contents.blocks if block.items)
         roster.check([*(label for names in named for label in names.labels), *(way.item for way in contents.ways)])
@@ -116,7 +117,7 @@ def _item_names(blocks: Iterable[Block]) -> set[str]:
 
 
 def _without_demand(contents: Contents) -> list[Label]:
-    leader, demand = contents.leader, contents.demand
+    leader, demand = contents.leader(), contents.demand
     if not (leader and leader.items and demand and demand.items) or leader.items is demand.items:
         return []
     cells = {label.cell for label in demand.items.labels}

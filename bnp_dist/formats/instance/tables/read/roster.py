@@ -17,13 +17,14 @@ from bnp_dist.model.words import fold, listed
 class Roster:
     """One block, the leader, states the items. Names in the others may differ from them in case and spacing.
 
+    `idle` items have no demand, and so come last if that leads.
     Without a leader there is one item, and messages about it point to `corner`.
     """
 
-    def __init__(self, leader: Block | None, corner: Label, notes: list[str]) -> None:
+    def __init__(self, leader: Block | None, idle: Sequence[Label], corner: Label, notes: list[str]) -> None:
         self._leader, self._notes = leader, notes
         labels: dict[str, Label] = {}
-        for label in leader.items.labels if leader and leader.items else ():
+        for label in (*leader.items.labels, *idle) if leader and leader.items else ():
             labels.setdefault(label.name, label)
         self.labels = list(labels.values()) or [corner._replace(cell="1")]
         self.names = list(labels) or ["1"]
