@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 from bnp_dist.formats.cells.grid import Grid, Label
@@ -12,7 +13,7 @@ from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.formats.instance.read_options import ReadOptions
 from bnp_dist.formats.instance.tables.frame import sheets_of, text_of
 from bnp_dist.formats.instance.tables.layout import Layout, apply_options
-from bnp_dist.formats.instance.tables.layout_text import Answer, OpenQuestions, layout_text
+from bnp_dist.formats.instance.tables.layout_text import Answer, OpenQuestions, choice_lines, file_text, layout_lines
 from bnp_dist.formats.instance.tables.problems import Problems, Question, Refusal
 from bnp_dist.formats.instance.tables.propose.proposal import Proposal, propose
 from bnp_dist.formats.instance.tables.propose.vocabulary import says_total
@@ -51,22 +52,36 @@ def read_by_layout(path: Path, grids: Sequence[Grid], layout: Layout, options: R
 
 def proposed_text(path: Path, grids: Sequence[Grid], options: ReadOptions) -> tuple[str, Proposal]:
     """The proposal as a layout's file. An entry is open if the answers to a question differ on it."""
-    proposal = propose(grids, options)
-    questions, budget = OpenQuestions(), _MOST_ANSWERS
-    if proposal.problems:
-        proposal.problems.extend(cell_faults(path, grids, proposal.layout, options.given))
-    else:
-        with proposal.problems.noted():
-            read_tables(path, grids, proposal.layout, options.given, [], [])
-    for problem in Refusal(proposal.problems).problems:
-        answers = []
-        for option, effect in problem.answers.items() if isinstance(problem, Question) else ():
-            if (budget := budget - 1) >= 0:
-                with suppress(InputError):
-                    answers.append(Answer(option, effect, propose(grids, _with_answer(options, option)).layout))
-        doubt = problem.doubt if isinstance(problem, Question) else str(problem)
-        questions.add(proposal.layout, doubt.replace(f"{path.parent}{os.sep}", ""), answers)
-    return layout_text(proposal.layout, questions), proposal
+    tried = count()
+
+    def checked(options: ReadOptions) -> Proposal:
+        proposal = propose(grids, options)
+        if proposal.problems:
+            proposal.problems.extend(cell_faults(path, grids, proposal.layout, options.given))
+        else:
+            with proposal.problems.noted():
+                read_tables(path, grids, proposal.layout, options.given, [], [])
+        return proposal
+
+    def lines(proposal: Proposal, options: ReadOptions, prefix: str) -> list[str]:
+        def lines_of(answer: Answer, prefix: str) -> list[str]:
+            return lines(checked(own := _with_answer(options, answer.option)), own, prefix)
+
+        questions = OpenQuestions()
+        for problem in Refusal(proposal.problems).problems:
+            answers = []
+            for option, effect in problem.answers.items() if isinstance(problem, Question) else ():
+                if next(tried) < _MOST_ANSWERS:
+                    with suppress(InputError):
+                        answers.append(Answer(option, effect, propose(grids, _with_answer(options, option)).layout))
+            doubt = (problem.doubt if isinstance(problem, Question) else str(problem)).replace(
+                f"{path.parent}{os.sep}", ""
+            )
+            if not questions.add(proposal.layout, doubt, answers):
+                return choice_lines(doubt, answers, prefix, lines_of)
+        return layout_lines(proposal.layout, questions, prefix)
+
+    return file_text(lines(proposal := checked(options), options, "")), proposal
 
 
 def _other_problems(path: Path, grids: Sequence[Grid], proposal: Proposal, options: ReadOptions) -> Problems:

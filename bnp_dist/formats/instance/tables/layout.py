@@ -40,6 +40,7 @@ ROWS = NUMBERS | {
     "crew": "the crew of each column's resource",
 }
 SHARING = {"either": "able to make an item alone", "together": "needed beside an item's other resources"}
+RESOURCES = SHARING | {"ignore": LEFT_OUT}  # a crew that has no capacity
 MARKS = {"yes": "a mark that the item can be made there", "no": "a mark that the item cannot be made there"}
 SETTINGS = {
     "dates": {"dmy": "the day comes before the month", "mdy": "the month comes before the day"},
@@ -152,7 +153,7 @@ class Layout:
 
     def sections(self) -> Iterator[Section]:
         yield Section(None, (), self.settings, SETTINGS)
-        yield Section(None, ("resources",), self.resources, SHARING)
+        yield Section(None, ("resources",), self.resources, RESOURCES)
         for table in self.tables:
             yield Section(table, (), table.settings, TABLE_SETTINGS)
             yield Section(table, ("columns",), table.columns, COLUMNS)

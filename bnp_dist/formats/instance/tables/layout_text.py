@@ -2,13 +2,14 @@
 
 import textwrap
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import tomlkit
 from tomlkit.items import Item
 
+from bnp_dist.formats.cells.grid import column_letters
 from bnp_dist.formats.instance.tables.layout import COLUMNS, NUMBERS, OPEN, ROWS, Area, Entry, Layout, Section
 from bnp_dist.formats.instance.tables.stored_layout import LAYOUT_VERSION
 
@@ -39,31 +40,26 @@ class OpenQuestions:
     entries: dict[Place, list[str]] = field(default_factory=lambda: defaultdict(list))  # the comments above each
     others: list[str] = field(default_factory=list)
 
-    def add(self, layout: Layout, doubt: str, answers: Sequence[Answer]) -> None:
+    def add(self, layout: Layout, doubt: str, answers: Sequence[Answer]) -> bool:
+        """False, with nothing added, if the answers differ in too much to type, as when one turns a table."""
         stated, led_to = _flat(layout), {answer: _flat(answer.layout) for answer in answers}
-        changes = {answer: _changes(stated, flat) for answer, flat in led_to.items()}
-        places = list(dict.fromkeys(place for changed in changes.values() for place in changed))
+        places = list(dict.fromkeys(place for flat in led_to.values() for place in _changes(stated, flat)))
+        if len(places) > _MOST_EDITS and any(x[2] == ("columns",) for x in places):
+            return False
         if not places:  # the answers only confirm an entry
             told_of = {x for flat in led_to.values() for x, entry in flat.items() if entry.ground == "user"}
             places = [x for x, entry in stated.items() if x in told_of and entry.ground != "user"]
-        elif len(columns := [x for x in places if x[2] == ("columns",)]) > _MOST_EDITS and not all(changes.values()):
-            places = columns[:1]  # an answer that turns the table is too much to type
         self.others += [doubt] * (not places)
         told = None
         for place in places:
-            lines = []
-            for answer, flat in led_to.items():
-                if not set(changes[answer]) <= set(places):
-                    step = f"write this file again with {answer.option} --force"
-                elif place not in flat:
-                    step = "delete this line"
-                else:
-                    step = f"write {_value(flat[place]).as_string()}"
-                lines.append(f"  to {answer.effect}, {step}")
-            if (lines, place[:3]) != told:  # neighbours with the same answers share one comment
-                self.entries[place] += [f"QUESTION: {doubt}", *lines]
-            self.entries.setdefault(place, [])
+            steps = (
+                f"write {_value(x[place]).as_string()}" if place in x else "delete this line" for x in led_to.values()
+            )
+            lines = [f"  to {answer.effect}, {step}" for answer, step in zip(led_to, steps, strict=True)]
+            # Neighbours with the same answers share one comment.
+            self.entries[place] += [f"QUESTION: {doubt}", *lines] * ((lines, place[:3]) != told)
             told = lines, place[:3]
+        return True
 
 
 def _changes(stated: Mapping[Place, Entry], other: Mapping[Place, Entry]) -> list[Place]:
@@ -87,10 +83,31 @@ def _is_used(flat: Mapping[Place, Entry], place: Place) -> bool:
     return place[1] is None or flat.get((place[0], place[1], (), "use")) == Entry("yes")
 
 
-def layout_text(layout: Layout, questions: OpenQuestions) -> str:
+def file_text(body: Sequence[str]) -> str:
     lines = [_HELP, *_comments(f"A column is one of: {', '.join(COLUMNS)}.")]
     lines += _comments(f"A row is a parameter, or one of: {', '.join(x for x in ROWS if x not in NUMBERS)}.")
-    lines += ["", f"version = {LAYOUT_VERSION}", *[_pair("encoding", layout.encoding or "")] * bool(layout.encoding)]
+    return "\n".join([*lines, "", f"version = {LAYOUT_VERSION}", *body, ""])
+
+
+def choice_lines(
+    doubt: str, answers: Sequence[Answer], prefix: str, lines_of: Callable[[Answer, str], list[str]]
+) -> list[str]:
+    """A whole layout for each answer, and one entry that chooses. `prefix` starts the names of TOML's tables."""
+    named = {column_letters(k): answer for k, answer in enumerate(answers)}
+    steps = (f'  to {answer.effect}, write "{name}"' for name, answer in named.items())
+    lines = [
+        "",
+        *_comments(f"QUESTION: {doubt}", *steps, "Only that reading counts, of those below."),
+        _pair("reading", OPEN),
+    ]
+    for name, answer in named.items():
+        own = f"{prefix}readings.{name}"
+        lines += ["", "", *_comments(f"READING {name}: {answer.effect}"), f"[{own}]", *lines_of(answer, f"{own}.")]
+    return lines
+
+
+def layout_lines(layout: Layout, questions: OpenQuestions, prefix: str) -> list[str]:
+    lines = [_pair("encoding", layout.encoding)] if layout.encoding else []
     if questions.others:
         lines += ["", "# QUESTION: settle each of these in the input or below, and then delete it here."]
         lines += ["open = [", *(f"    {tomlkit.item(text).as_string()}," for text in questions.others), "]"]
@@ -101,17 +118,17 @@ def layout_text(layout: Layout, questions: OpenQuestions) -> str:
         table, place = section.table, _place(section, "")[:3]
         keys = dict.fromkeys([*section.entries, *(x[3] for x in questions.entries if x[:3] == place)])
         if table and not section.path:
-            lines += ["", "", "[[table]]", _pair("sheet", table.sheet), _pair("range", str(table.area))]
+            lines += ["", "", f"[[{prefix}table]]", _pair("sheet", table.sheet), _pair("range", str(table.area))]
             lines += [_pair("title", table.title)] * bool(table.title)
         elif keys and section.path:
             names = ["table"] * bool(table) + [tomlkit.key(name).as_string() for name in section.path]
-            lines += ["", f"[{'.'.join(names)}]"]
+            lines += ["", f"[{prefix}{'.'.join(names)}]"]
         for key in keys:
             if (*place, key) in questions.entries:
                 lines += [*_comments(*questions.entries[*place, key]), _pair(key, OPEN)]
             else:
                 lines.append(_line(section, key, section.entries[key]))
-    return "\n".join(lines) + "\n"
+    return lines
 
 
 def _line(section: Section, key: str, entry: Entry) -> str:

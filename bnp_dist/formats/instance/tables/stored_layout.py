@@ -12,9 +12,9 @@ from bnp_dist.formats.instance.tables.layout import (
     KEYS,
     MARKS,
     OPEN,
+    RESOURCES,
     ROWS,
     SETTINGS,
-    SHARING,
     TABLE_SETTINGS,
     UNITS,
     Area,
@@ -54,12 +54,18 @@ class _Parser:
         self._path, self._problems = path, Problems()
 
     def layout(self, top: dict[str, Any]) -> Layout:
+        if "reading" in top or "readings" in top:
+            readings = self._get("", top, "readings", dict) or {}
+            choice = self._settings("", {"reading": OPEN} | top, {"reading": readings}, ("version", "readings"))
+            chosen = self._get("readings: ", readings, choice["reading"].role, dict) if choice else None
+            self._problems.refuse()
+            return self.layout(chosen or {})
         for question in self._get("", top, "open", list) or ():
             self._fault("", "open", f"settle this, and delete it from the list: {question}")
         layout = Layout(
             [self._table(f"table {k}: ", x) for k, x in enumerate(self._get("", top, "table", list) or (), start=1)],
             self._settings("", top, SETTINGS, ("version", "open", "encoding", "resources", "table")),
-            self._entries("resources: ", self._get("", top, "resources", dict), SHARING),
+            self._entries("resources: ", self._get("", top, "resources", dict), RESOURCES),
             self._get("", top, "encoding", str),
         )
         if not self._problems and not any(table.is_used for table in layout.tables):
@@ -115,7 +121,7 @@ class _Parser:
     def _entries(self, place: str, stated: Mapping[str, Any] | None, roles: Collection[str]) -> Entries:
         entries = {}
         for key, value in (stated or {}).items():
-            details = dict(value) if isinstance(value, dict) and "ignore" in roles else {"role": value}
+            details = dict(value) if isinstance(value, dict) and roles in (COLUMNS, ROWS) else {"role": value}
             role, names = details.pop("role", None), details.pop("resource", [])
             names = names if isinstance(names, list) else [names]
             wrong = [name for name, x in details.items() if not isinstance(x, _DETAILS.get(name, ()))]

@@ -224,3 +224,22 @@ def test_a_refusal_lists_every_problem(tmp_path):
 def test_items_keep_the_order_that_stored_checkpoints_have(tmp_path, data, order):
     instance = attempt(as_folder(tmp_path, {"Data": data, "Demand": DEMAND}), f"{COSTS} --empty-items keep")
     assert instance.items == order and instance.demand[order.index("Mug")].tolist() == RIGHT[0]
+
+
+HOURS = "Machine,Crew,W1,W2,W3\nLine 1,Red,40,40,40\nLine 2,Crew B,40,40,40\nCrew B,,9,9,9"
+ROUTED = "Item,Machine,Crew,Rate\nMug,Line 1,Red,4\nBowl,Line 2,Crew B,4"
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        {"Demand": DEMAND, "Machines": HOURS},
+        machines("Line 1", "Line 2", "Crew B", routes="") | {"Routing": ROUTED},
+    ],
+)
+def test_an_unknown_crew_can_be_left_out(tmp_path, texts):
+    path = as_folder(tmp_path, texts)
+    assert offers(attempt(path, COSTS)) == ["--column 'Red=ignore'"]
+    instance = attempt(path, f"{COSTS} --column Red=ignore")
+    assert instance.demand.tolist() == RIGHT and len(instance.capacity) == 3
+    assert "'Red'" not in str(attempt(path, f"{COSTS} --column Crew=ignore"))

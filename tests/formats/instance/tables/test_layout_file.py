@@ -51,7 +51,7 @@ def answered(text, effect):
         if line.startswith(f"#   to {effect}, "):
             step = line.removeprefix(f"#   to {effect}, ")
         if line.endswith('= "?"'):
-            if step is None or "again" in step:
+            if step is None:
                 return None
             line = "" if step == "delete this line" else line.replace('"?"', step.removeprefix("write "))
         lines.append(line)
@@ -75,6 +75,17 @@ def test_an_answer_in_the_file_does_what_its_option_does(tmp_path):
                 assert attempt(path, f"{options} --layout {file}") == expected, (texts, option)
                 compared += 1
     assert compared > 100
+
+
+@pytest.mark.parametrize(("role", "items"), [("period", ("Mehl", "Kleie", "Grieß")), ("item", ("1", "2", "3"))])
+def test_one_edit_turns_a_table(tmp_path, role, items):
+    path = as_folder(tmp_path, {"export": ",Mehl,Kleie,Grieß\n1,80,20,7\n2,65,35,9\n3,70,15,4"})
+    text = (file := write_layout(path, SET)).read_text()
+    assert text.count('= "?"') == 1 and "question is open" in attempt(path, f"{SET} --layout {file}")
+    file.write_text(text.replace('= "?"', '= "Z"'))
+    assert "'Z'" in attempt(path, f"{SET} --layout {file}")
+    file.write_text(answered(text, f"take each row as one {role}"))
+    assert attempt(path, f"{SET} --layout {file}").items == items
 
 
 def test_a_layout_of_random_exports_reads_the_next_ones(tmp_path):

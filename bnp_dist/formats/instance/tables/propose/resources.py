@@ -158,7 +158,8 @@ class ResourceTable(Sketch):
         )
         self._parameter = next((c for c in others if self._role(c) == "parameter"), None)
         self.column(self._parameter, "parameter")
-        crews = (c for c in others if not table.is_numeric(c) and is_headed(table.heading(c).cell, SHARED))
+        texts = (c for c in others if not table.is_numeric(c) and self._role(c) != "ignore")
+        crews = (c for c in texts if is_headed(table.heading(c).cell, SHARED))
         self.column(next(crews, None), "crew", is_said=True)
         if self._period is not None or self._parameter is not None:
             self.fill(self._key, [self._period, self._parameter])

@@ -118,7 +118,8 @@ class RouteKeys(Sketch):
         )
         self.machine = machines[0] if machines else None
         self.alternatives = [c for c in found if c not in (self.machine, *crews, *routes)]
-        self.crew = next((c for c in crews if c != self.machine and (c in found or not self._resources)), None)
+        known = [c for c in crews if not self._resources or any(map(self.machines_in, table.sample(c)))]
+        self.crew = next((c for c in known if c != self.machine), None)
         self.route = routes[0] if routes else None
         self.step = next(iter(headed(STEP)), None)
         self.supplier = next((c for c in headed(BOUGHT) if not table.is_numeric(c)), None) if self.is_bought else None

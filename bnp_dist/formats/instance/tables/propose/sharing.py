@@ -52,7 +52,9 @@ def propose_sharing(contents: Contents, crews: Set[str], vocabulary: Vocabulary,
             ask(odd, f"every item lists {listed(odd)} beside other machines, so it may be needed together with them")
         elif len(set(map(_stem, machines))) > 1:
             entries |= dict.fromkeys(machines, Entry("either", why="an item lists machines with unlike names"))
-    return entries | told
+    named = [*(crew for table in contents.tables for _, crew in table.crews), *(way.crew for way in contents.ways)]
+    waived = {x.name: Entry("ignore", "user") for x in named if x and vocabulary.header(x.cell).role == "ignore"}
+    return waived | entries | told
 
 
 def _lists(contents: Contents) -> list[tuple[str, ...]]:

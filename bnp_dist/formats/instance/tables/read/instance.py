@@ -8,7 +8,7 @@ from typing import Any
 from bnp_dist.formats.cells.grid import Grid, Label, name_of
 from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.formats.instance.options import sheet_option
-from bnp_dist.formats.instance.tables.layout import Layout, setting
+from bnp_dist.formats.instance.tables.layout import SHARING, Layout, setting
 from bnp_dist.formats.instance.tables.problems import Problems, Question, Refusal
 from bnp_dist.formats.instance.tables.read.assemble import Assembler
 from bnp_dist.formats.instance.tables.read.block import Block, check_rivals
@@ -136,10 +136,9 @@ def _doubt_about_idle(idle: list[Label], demand: Block) -> Question:
 def _add_plant(
     arguments: dict[str, Any], contents: Contents, layout: Layout, assembler: Assembler, given: Collection[str]
 ) -> None:
-    together = {name for name in contents.resources if setting(layout.resources, name) == "together"}
-    if new := [label for name, label in contents.resources.items() if name not in layout.resources]:
+    if new := [x for name, x in contents.resources.items() if setting(layout.resources, name) not in SHARING]:
         raise new[0].error(f"the layout's resources lack {listed(x.name for x in new)}; add each as either or together")
-    arguments["routes"] = RouteBuilder(contents, assembler, arguments, given, together).routes()
+    arguments["routes"] = RouteBuilder(contents, assembler, arguments, given, layout.resources).routes()
     arguments.pop("bought_cost", None)
     layers: dict[str, dict[str, list[Block]]] = {name: defaultdict(list) for name in contents.resources}
     for block in contents.of_resources:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence, Set
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
@@ -12,6 +12,7 @@ import numpy as np
 
 from bnp_dist.formats.cells.grid import Label
 from bnp_dist.formats.instance.options import column_option
+from bnp_dist.formats.instance.tables.layout import Entries, setting
 from bnp_dist.formats.instance.tables.problems import Problems, Question
 from bnp_dist.formats.instance.tables.read.assemble import Assembler
 from bnp_dist.formats.instance.tables.read.block import Block
@@ -36,7 +37,7 @@ class _Part:
 
 
 class RouteBuilder:
-    """`arguments` has the items' own numbers, and `given` those that --set replaces. `crews` work with a machine."""
+    """`arguments` has the items' own numbers, and `given` those that --set replaces. `roles` are the resources'."""
 
     def __init__(
         self,
@@ -44,18 +45,14 @@ class RouteBuilder:
         assembler: Assembler,
         arguments: Mapping[str, Any],
         given: Collection[str],
-        crews: Set[str],
+        roles: Entries,
     ) -> None:
         self._plant, self._assembler, self._arguments, self._given = plant, assembler, arguments, given
-        self._roster, self._horizon, self._crews, self._resource = (
-            assembler.roster,
-            assembler.horizon,
-            crews,
-            plant.resource,
-        )
+        self._roster, self._horizon, self._resource = assembler.roster, assembler.horizon, plant.resource
+        self._roles, self._crews = roles, {name for name in plant.resources if setting(roles, name) == "together"}
         self._names = list(plant.resources) or [SOLE_RESOURCE]
         pairs = [pair for table in plant.tables for pair in table.crews]
-        self._crew_of = {self._resource(machine): self._resource(crew) for machine, crew in reversed(pairs)}
+        self._crew_of = {self._resource(machine): x for machine, crew in reversed(pairs) if (x := self._crew(crew))}
         self._parts: list[dict[tuple[str, str, str | None, str], _Part]] = [{} for _ in self._roster.names]
 
     def routes(self) -> list[list[Stated]]:
@@ -75,10 +72,13 @@ class RouteBuilder:
     def _key(self, line: Way) -> tuple[str, str, str | None, str]:
         return line.route, line.step, line.machine and self._resource(line.machine), line.supplier
 
+    def _crew(self, label: Label | None) -> str | None:
+        return None if label is None or setting(self._roles, label.name) == "ignore" else self._resource(label)
+
     def _add(self, line: Way) -> None:
         key = self._key(line)
         part = self._parts[self._roster.position(line.item)].setdefault(key, _Part(line, key[2]))
-        if line.crew is not None and key[2] is not None and (crew := self._resource(line.crew)) not in part.crews:
+        if key[2] is not None and (crew := self._crew(line.crew)) and crew not in part.crews:
             part.crews.append(crew)
 
     def _allow_the_unmentioned(self) -> None:
@@ -100,7 +100,7 @@ class RouteBuilder:
         periods = self._horizon.positions(block) if block.periods else [slice(None)] * len(lines)
         for k, (line, value, t) in enumerate(zip(lines, values.tolist(), periods, strict=True)):
             parts, key = self._parts[self._roster.position(line.item)], self._key(line)
-            resource = self._resource(line.crew) if of_crew and line.crew else None
+            resource = self._crew(line.crew) if of_crew else None
             for part in [parts[key]] if key in parts else [x for x in parts.values() if x.machine == key[2]]:
                 place = (resource or part.machine, block.parameter)
                 if math.isnan(value) or (of_crew and resource is None):
