@@ -8,15 +8,21 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from bnp_dist.formats.cells.grid import Grid, Label
+from bnp_dist.formats.cells.grid import Grid, is_literal, name_of
 from bnp_dist.formats.instance.draft import Draft
 from bnp_dist.formats.instance.read_options import ReadOptions
-from bnp_dist.formats.instance.tables.frame import sheets_of, text_of
+from bnp_dist.formats.instance.tables.frame import sheets_of
 from bnp_dist.formats.instance.tables.layout import Layout, apply_options
 from bnp_dist.formats.instance.tables.layout_text import Answer, OpenQuestions, choice_lines, file_text, layout_lines
 from bnp_dist.formats.instance.tables.problems import Problems, Question, Refusal
 from bnp_dist.formats.instance.tables.propose.proposal import Proposal, propose
-from bnp_dist.formats.instance.tables.propose.vocabulary import says_total
+from bnp_dist.formats.instance.tables.propose.table import find_tables
+from bnp_dist.formats.instance.tables.propose.vocabulary import (
+    Vocabulary,
+    mentions_total,
+    names_a_parameter,
+    says_total,
+)
 from bnp_dist.formats.instance.tables.read.instance import cell_faults, read_tables
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.schema import REQUIRED
@@ -43,10 +49,17 @@ def read_by_layout(path: Path, grids: Sequence[Grid], layout: Layout, options: R
     except InputError as error:
         problems = error.problems if isinstance(error, Refusal) else [error]
         raise Refusal([_for_layout(problem, options) for problem in problems]) from None
-    _check_new_totals(draft.item_labels, layout)
-    names = {table.sheet for table in layout.tables}
-    if len(grids) > 1 and (new := [name for name, grid in sheets_of(grids).items() if name not in names and grid.rows]):
-        notes.append(f"warning: {options.layout} does not know {listed(new)}, which is ignored")
+    _check_new_rows(path, draft, layout)
+    for name, grid in sheets_of(grids).items():
+        own = [table for table in layout.tables if table.sheet == name or len(grids) == 1]
+        if grid.rows and not own:
+            notes.append(f"warning: {options.layout} does not know {name!r}, which is ignored")
+        elif any(x.is_used and x.area.bottom is None for x in own) and len(
+            find_tables(name, grid, Vocabulary({}, {}))
+        ) > len(own):
+            notes.append(
+                f"warning: {grid.source} seems to have more tables than {options.layout}, which may count as rows"
+            )
     return draft
 
 
@@ -112,13 +125,17 @@ def _for_layout(problem: InputError, options: ReadOptions) -> InputError:
     return problem
 
 
-def _check_new_totals(items: Sequence[Label], layout: Layout) -> None:
-    """A row of totals that was added after the layout was written would double the demand."""
-    stated = {key for section in layout.sections() for key in section.entries}
-    for label in items:
-        if says_total(label.cell) and text_of(label.cell) not in stated:
+def _check_new_rows(path: Path, draft: Draft, layout: Layout) -> None:
+    """A row of totals or capacities that was added after the layout was written would count as demand."""
+    stated = {name_of(key) for section in layout.sections() for key in section.entries}
+    for label in (x for x in draft.item_labels if x.name not in stated and not is_literal(x.cell)):
+        if mentions_total(label.cell) or names_a_parameter(label.name):
             cause = f"the layout does not say whether {label.name!r} is an item"
-            raise label.error(f'{cause}; add its row as "keep" or "ignore"')
+            raise label.error(f'{cause}; add its row as "keep", "ignore" or a parameter')
+    for name in (x for x in draft.arguments["periods"] if says_total(x) and x not in stated):
+        raise InputError(
+            f'{path}: the layout does not say whether {name!r} is a period; add its row as "keep" or "ignore"'
+        )
 
 
 def _with_answer(options: ReadOptions, answer: str) -> ReadOptions:

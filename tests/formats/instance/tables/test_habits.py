@@ -243,3 +243,34 @@ def test_an_unknown_crew_can_be_left_out(tmp_path, texts):
     instance = attempt(path, f"{COSTS} --column Red=ignore")
     assert instance.demand.tolist() == RIGHT and len(instance.capacity) == 3
     assert "'Red'" not in str(attempt(path, f"{COSTS} --column Crew=ignore"))
+
+
+UNIT_LINES = lines("Item,Week,Qty,Unit", "kg")
+
+
+@pytest.mark.parametrize(
+    ("texts", "words"),
+    [
+        ({"Demand": "Item,W1,W2,SKU,Unit cost\nMug,14,27,Bowl,5\nBowl,52,16,Mug,7\nJug,1,2,Jug,3"}, "in another order"),
+        ({"Demand": UNIT_LINES, "Items": "Item,Initial stock,UoM\nMug,1,t\nBowl,2,kg"}, "units, 'kg', 't'"),
+        ({"Demand": DEMAND + "\nRye,3 big bags,60 m²,2x12"}, "'3 big bags', not a number"),
+        ({"Demand": "Item,2027-03-01,2027-03-08,2027-03-15\nVecka,9,10,11\nMug,14,27,31"}, "'Vecka=ignore'"),
+        ({"Demand": DEMAND + "\nKW,1,2,3"}, "'KW=ignore'"),
+        ({"Plan": down("Tydzień,Mug,Bowl", "1. tydz", "2. tydz", "3. tydz")}, "'Tydzień=period'"),
+        ({"Plan": ",W1,W2,W3,W4\nBedarf,70,45,60,50\nLos,115,0,110,0\nRest,45,0,50,0"}, "'Los', 'Rest' may be"),
+        (
+            machines("Line 1", "Line 2", "Kocher", routes="Mug,Line 1;Mug,Kocher;Bowl,Line 1;Bowl,Line 2;Bowl,Kocher"),
+            "lists 'Kocher' beside",
+        ),
+    ],
+)
+def test_what_would_be_misread_is_refused(tmp_path, texts, words):
+    assert words in attempt(as_folder(tmp_path, texts), f"{COSTS} --set capacity=160")
+
+
+@pytest.mark.parametrize(("name", "count"), [("Production orders", 1), ("Sales history", 1), ("Orders", 0)])
+def test_a_quantity_is_only_assumed_to_be_due_if_its_table_says_otherwise(tmp_path, name, count):
+    instance = attempt(
+        as_folder(tmp_path, {name: lines("Item,Week,Qty,Customer", "Ann")}), f"{COSTS} --set capacity=160"
+    )
+    assert len(instance.assumptions) == count

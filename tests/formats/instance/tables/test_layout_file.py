@@ -120,6 +120,33 @@ def test_stacked_tables_are_found_after_they_have_grown(tmp_path):
     assert instance.demand.tolist() == [[0, 55, 40], [35, 1200, 20], [2, 3, 1]]
 
 
+BESIDE = "Item,W1,W2,,Item,Unit cost\nA,3,4,,B,1\nB,7,8,,A,5"
+IN_STEP = BESIDE.replace(",,B", ",,X").replace(",,A", ",,B").replace("X", "A")
+PAGE = "Item,Week,Qty\nA,W1,3\nB,W1,7"
+SEASONS = "Period,A,B\nSpring,3,7\nSummer,4,8"
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "expected"),
+    [
+        (BESIDE, "Item,W1,W2,W3,W4,,Item,Unit cost\nA,3,4,5,6,,A,1\nB,7,8,9,0,,B,5", [[3, 4, 5, 6], [7, 8, 9, 0]]),
+        (f"Title\n\n\n{PAGE}", f"{PAGE}\n{PAGE.replace('W1', 'W2')}", [[3, 3], [7, 7]]),
+        (IN_STEP, BESIDE, "the items again in another order"),
+        (SEASONS, SEASONS + "\nTotal,7,15", "whether 'Total' is a period"),
+    ],
+)
+def test_nothing_of_a_later_file_is_lost_or_mismatched(tmp_path, first, later, expected):
+    file = write_layout(folder(tmp_path, "a", {"Demand": first}), SET)
+    result = attempt(folder(tmp_path, "b", {"Demand": later}), f"{SET} --layout {file}")
+    assert expected in result if isinstance(expected, str) else result.demand.tolist() == expected
+
+
+def test_a_new_table_below_gets_a_warning(tmp_path, capsys):
+    file = write_layout(folder(tmp_path, "a", {"Demand": PAGE}), SET)
+    attempt(folder(tmp_path, "b", {"Demand": f"{PAGE}\n\nStock\n{PAGE}"}), f"{SET} --layout {file}")
+    assert "seems to have more tables" in capsys.readouterr().err
+
+
 ORDERS = "item,period,qty,Status\n" + LINES.replace("\n", ",Open\n") + ",Open"
 SUMMED = DEMAND + "\n,60,35,1255"
 
@@ -134,6 +161,12 @@ SUMMED = DEMAND + "\n,60,35,1255"
         ({}, {"capacity": CAPACITY + "\nTotal,2400"}, "'Total' is missing"),
         ({}, {"capacity": None}, "sheet 'capacity' is not among"),
         ({}, {"items": ITEMS + "\nTotal,240,3", "demand": DEMAND + "\nTotal,1,2,3"}, "whether 'Total' is an item"),
+        (
+            {},
+            {"items": ITEMS + "\nPaint total,9,3", "demand": DEMAND + "\nPaint total,1,2,3"},
+            "whether 'Paint total' is an item",
+        ),
+        ({}, {"items": ITEMS + "\nStock,9,3", "demand": DEMAND + "\nStock,1,2,3"}, "whether 'Stock' is an item"),
         ({"demand": ORDERS}, {"demand": ORDERS + "\nwhite,Dec 2026,9,Void"}, "no entry for the rows with 'Void'"),
         ({"demand": SUMMED}, {"demand": SUMMED + "\n,1,2,3"}, "no sum of others"),
         ({"demand": DEMAND + "\ngrey,tbd,tbd,tbd"}, {"demand": DEMAND + "\ngrey,1,2,3"}, "'grey' is missing from"),

@@ -17,14 +17,19 @@ from bnp_dist.formats.instance.tables.propose.keys import find_keys, share_known
 from bnp_dist.formats.instance.tables.propose.odd_items import check_items
 from bnp_dist.formats.instance.tables.propose.odd_periods import check_periods
 from bnp_dist.formats.instance.tables.propose.period_columns import has_years
-from bnp_dist.formats.instance.tables.propose.quantity import check_due_date, check_quantity, check_units_of_lines
+from bnp_dist.formats.instance.tables.propose.quantity import check_due_date, check_quantity
 from bnp_dist.formats.instance.tables.propose.rows import Rows
 from bnp_dist.formats.instance.tables.propose.sketch import Sketch, found_from
 from bnp_dist.formats.instance.tables.propose.status import check_statuses
 from bnp_dist.formats.instance.tables.propose.table import Table, check_long_rows
 from bnp_dist.formats.instance.tables.propose.terms import AVAILABLE, MACHINE
 from bnp_dist.formats.instance.tables.propose.units import time_unit
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, mentions_total
+from bnp_dist.formats.instance.tables.propose.vocabulary import (
+    Vocabulary,
+    may_not_be_due,
+    mentions_total,
+    names_a_parameter,
+)
 from bnp_dist.formats.instance.tables.read.block import Block
 from bnp_dist.formats.instance.tables.read.melt import Melt
 from bnp_dist.model.schema import RESOURCE_PARAMETERS
@@ -129,7 +134,9 @@ class ItemTable(Sketch):
         elif self.table.grid.flipped:
             is_said = fold(name_of(cell)) in self._known or bool(self._columns.of_items) or is_literal(cell)
             self.row(row, c, "keep", is_said, item=name, why="no table of items says what they are")
-        elif (mentions_total(cell) or self.vocabulary.header(cell).role in PARAMETERS) and row not in self._rows.empty:
+        elif (
+            mentions_total(cell) or (names_a_parameter(name) and not is_literal(cell))
+        ) and row not in self._rows.empty:
             self.row(row, c, "keep", fold(name_of(cell)) in self._known, why="the numbers are like an item's")
 
     def _adopt(self, parameter: str) -> None:
@@ -187,7 +194,8 @@ class ItemTable(Sketch):
                 self.column(c, "ignore", is_said=False, why="a demand needs a period")
             else:
                 role = self.vocabulary.header(table.heading(c).cell).role
-                self.column(c, parameter, role == parameter or (role == "value" and c == columns.quantity))
+                is_due = c == columns.quantity and (table.holds.role == "demand" or not may_not_be_due(table.name))
+                self.column(c, parameter, role == parameter or (role == "value" and is_due))
         if columns.value is not None:
             has_header = self.vocabulary.header(table.heading(columns.value).cell).role == "value"
             role = table.subject if columns.row_parameter is None else "value"
@@ -228,7 +236,6 @@ class ItemTable(Sketch):
             return
         if columns.quantity is not None:
             check_quantity(table, columns.quantity, columns.ignored, vocabulary)
-            check_units_of_lines(table, demand.rows, item, columns.ignored, vocabulary)
         if columns.row_parameter is not None:
             stated = {label.cell for label in demand.items.labels}
             self._check_figures(

@@ -85,9 +85,9 @@ def _is_only_numbered(table: Table, vocabulary: Vocabulary) -> bool:
         map(looks_like_period, [table.corner.cell, *headers])
     ):
         return False
-    stem = name_of(labels[0]).rstrip("0123456789") if len(labels) > 1 else "item"
-    numbers = [name_of(label).removeprefix(stem) for label in labels]
-    if vocabulary.header(stem).role or not all(re.fullmatch(r"[0-9]{1,9}", number) for number in numbers):
+    parts = [re.fullmatch(r"(\D*)([0-9]{1,9})(\D*)", name_of(label)) for label in labels]
+    numbers, stems = [x[2] for x in parts if x], {x[1] + x[3] for x in parts if x}
+    if not 1 < len(numbers) == len(labels) or len(stems) > 1 or vocabulary.header(stems.pop()).role:
         return False
     if len(set(numbers)) < len(numbers) and all(re.fullmatch(r"20\d\d", x) for x in numbers):
         year, period = (table.option_name(table.heading(c)) for c in table.columns[:2])

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Set
-from itertools import accumulate, pairwise
+from collections.abc import Iterable, Iterator, Mapping, Set
+from itertools import accumulate, pairwise, permutations
 from statistics import median
 
 from bnp_dist.formats.cells.grid import Cell, Label, is_literal
@@ -19,6 +19,7 @@ from bnp_dist.model.words import fold, listed, without_units, words
 
 _MOST_ROWS = 200  # a few series beside the items are a habit of small tables; a catalogue has odd names of its own
 _LEAST_PERIODS = 4  # for numbers to show a pattern
+_MOST_FIGURES = 12  # of a plan for one item
 _SMALL_DEMAND = 5
 _YEARS = range(1990, 2100)
 _LAST_WORDS = Topic("days hours index rate ratio flag factor share count score growth budget target staff headcount")
@@ -36,10 +37,10 @@ def check_items(
         return
     series = [[rough(label.grid.rows[label.row][c]) for c in periods] for label in labels]
     traits = [_traits_of_name(label) for label in labels]
-    dating = _dating(series, periods.values(), table.grid.flipped)
-    for k, numbers in enumerate(series):
-        is_plan = table.grid.flipped and len(numbers) > 2 and any(_meets(numbers, other) for other in series)
-        traits[k] |= {"name"} if k in dating or is_plan else set()
+    for k in (*_dating(series, periods.values(), table.grid.flipped), *_finished_plan(series, table.grid.flipped)):
+        traits[k].add("name")
+    for label, numbers, own in zip(labels, series, traits, strict=True):
+        own |= {"name"} if vocabulary.header(label.cell).role == "period" and counts_up(numbers) else set()
     if labels[0].grid.flipped and len(labels) > 2:
         for own, more in zip(traits, _traits_of_numbers(series), strict=True):
             own |= more
@@ -77,7 +78,7 @@ def _dating(series: list[list[float]], periods: Iterable[Cell], are_columns: boo
         if kinds.get(tuple(numbers)) == "year"
         or (are_columns and all(x in _YEARS for x in numbers) and all(b - a in (0, 1) for a, b in pairwise(numbers)))
     ]
-    if len(parts) < 2 or not (years or (are_columns and len(parts) > 2)):
+    if len(parts) < 2 or not (years or len(parts) > 2):
         return []
     others = [k for k, numbers in enumerate(series) if tuple(numbers) in kinds and (years or numbers[:3] != [1, 2, 3])]
     return years + others
@@ -98,6 +99,18 @@ def _calendar_parts(cell: Cell) -> dict[tuple[str, str], float]:
                 else {}
             )
     return parts
+
+
+def _finished_plan(series: list[list[float]], are_columns: bool) -> Iterator[int]:
+    """The series that are the lots for another's demand, or the stock that lots and demand leave."""
+    count = len(series[0])
+    changes = {tuple(b - a for a, b in pairwise(numbers)): k for k, numbers in enumerate(series)}
+    for (k, lots), (_, demand) in permutations(enumerate(series), 2) if len(series) <= _MOST_FIGURES else ():
+        left = tuple(made - due for made, due in zip(lots[1:], demand[1:], strict=True))
+        if count >= _LEAST_PERIODS and left in changes and min(left) < 0 < max(left):
+            yield from (k, changes[left])
+    if are_columns and count > 2:
+        yield from (k for k, lots in enumerate(series) if any(_meets(lots, other) for other in series))
 
 
 def _meets(lots: list[float], demand: list[float]) -> bool:

@@ -20,7 +20,7 @@ from bnp_dist.formats.instance.tables.propose.sharing import propose_sharing
 from bnp_dist.formats.instance.tables.propose.sketch import Sketch, found_from
 from bnp_dist.formats.instance.tables.propose.status import without_ignored_lines
 from bnp_dist.formats.instance.tables.propose.table import Table, check_long_rows, find_tables
-from bnp_dist.formats.instance.tables.propose.units import assume_units, check_units
+from bnp_dist.formats.instance.tables.propose.units import assume_units, check_unit_columns, check_units
 from bnp_dist.formats.instance.tables.propose.unread import check_shortage, check_unread, rule_warnings
 from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary
 from bnp_dist.formats.instance.tables.read.contents import Contents
@@ -64,6 +64,7 @@ def propose(grids: Sequence[Grid], options: ReadOptions) -> Proposal:
         assume_units(proposal.layout, contents)
         stated = {*options.given, *(block.parameter for block in contents.used)}
         proposal.problems.extend(check_units(contents, length, "capacity" in options.given, vocabulary))
+        proposal.problems.extend(check_unit_columns(contents, vocabulary))
         proposal.problems.extend(check_unread(selection.chosen, selection.spare, stated, vocabulary))
         proposal.problems.extend(check_shortage(contents.blocks, vocabulary))
         proposal.warnings.extend(rule_warnings(proposal.layout, unused, selection.rooms, stated, vocabulary))

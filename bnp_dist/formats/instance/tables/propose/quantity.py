@@ -1,17 +1,15 @@
 """Which column of order lines is the quantity, and not a count or a value; and which date is the due one."""
 
-from collections import Counter
 from collections.abc import Sequence
 from enum import IntEnum
 
-from bnp_dist.formats.cells.grid import name_of
 from bnp_dist.formats.cells.numbers import is_number, rough
 from bnp_dist.formats.cells.periods import looks_like_period
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.propose.table import Table
 from bnp_dist.formats.instance.tables.propose.topics import MONEY, Topic, are_serial_numbers, has_unit_sign, is_aside
 from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary
-from bnp_dist.model.words import fold, listed
+from bnp_dist.model.words import listed
 
 _COUNTED = Topic("qty quantity unit piece pc menge cantidad quantite quantidade qte qtd qtde unidade unite")
 _PACKED = Topic(
@@ -25,7 +23,6 @@ _SETTLED = Topic(
 _QUANTITIES = Topic(_PACKED, _LEFT, "ordered order sold requested demand forecast fcst pedida commandee vendida")
 _PROGRESS = Topic(_QUANTITIES, _SETTLED, "to be deliver ship date already so far")
 _DUE = Topic("due deliver delivery required requested request promised need needed wanted ship entrega livraison")
-_UNIT = Topic("unit uom um measure einheit me unidad unidade unite medida mesure")
 _OUR_WORD = Topic("demand demanda demande")
 
 
@@ -74,20 +71,6 @@ def check_quantity(table: Table, chosen: int, unread: Sequence[int], vocabulary:
     elif claim == _Claim.ASIDE or (claim >= _Claim.ORDERS and are_serial_numbers(table.sample(chosen))):
         doubt = f"{heading.name!r} does not look like a quantity, and no other column does; add one"
         table.ask(heading, doubt, {column_option(heading.name, "demand"): "take it as the quantity"})
-
-
-def check_units_of_lines(
-    table: Table, rows: list[int], item: int, unread: Sequence[int], vocabulary: Vocabulary
-) -> None:
-    """An item's lines add up only if they are in one unit."""
-    for c in (c for c in unread if _UNIT.is_all_of(table.heading(c).cell) and not table.is_numeric(c)):
-        heading, cells = table.heading(c), table.grid.rows
-        pairs = {(cells[row][item], fold(name_of(cells[row][c])).rstrip("s.")) for row in rows if cells[row][c] != ""}
-        mixed = [name_of(name) for name, count in Counter(name for name, _ in pairs).items() if count > 1]
-        if mixed and not vocabulary.is_mapped(heading.cell):
-            units = listed(sorted({name_of(cells[row][c]) for row in rows if name_of(cells[row][item]) == mixed[0]}))
-            doubt = f"the lines of {mixed[0]!r} are in different units, {units}; convert them to one"
-            table.ask(heading, doubt, {column_option(heading.name, "ignore"): "add them up as they are"})
 
 
 def check_due_date(table: Table, period: int, unread: Sequence[int], vocabulary: Vocabulary) -> None:

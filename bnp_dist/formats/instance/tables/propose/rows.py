@@ -214,6 +214,8 @@ class Rows:
         ):
             return False
         amounts = [x for x in values if _AMOUNT.fullmatch(str(x)) and not looks_like_period(x)]  # as "60 kg" is
+        if len(values) == len(self._values) and all(str(x)[0].isdigit() for x in values):
+            return all(map(looks_like_period, values))  # whatever else follows the digits, as in "3 big bags"
         is_sparse = not self._columns.of_items or 2 * len(values) <= len(self._values)
         return is_sparse and 2 * len(amounts) <= len(values)
 

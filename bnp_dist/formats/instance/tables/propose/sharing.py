@@ -48,7 +48,7 @@ def propose_sharing(contents: Contents, crews: Set[str], vocabulary: Vocabulary,
             ask(machines, f"{listed(machines)} may be alternatives, or steps that an item goes through")
         elif not is_routed and len(machines) > 1:
             entries |= dict.fromkeys(machines, Entry("either", why="no table says where each item can be made"))
-        elif odd := _needed_by_all(machines, lists, len(labels.keys() - crews)):
+        elif odd := _needed_by_all(machines, lists, labels.keys() - crews - told.keys()):
             ask(odd, f"every item lists {listed(odd)} beside other machines, so it may be needed together with them")
         elif len(set(map(_stem, machines))) > 1:
             entries |= dict.fromkeys(machines, Entry("either", why="an item lists machines with unlike names"))
@@ -70,11 +70,11 @@ def _lists(contents: Contents) -> list[tuple[str, ...]]:
     return list(dict.fromkeys(map(tuple, by_item.values())))
 
 
-def _needed_by_all(machines: list[str], lists: list[tuple[str, ...]], count: int) -> list[str]:
-    """Of `count` machines, those that are named like no other and that no item lists alone, or does without."""
-    stems = Counter(map(_stem, machines))
+def _needed_by_all(machines: list[str], lists: list[tuple[str, ...]], every: Set[str]) -> list[str]:
+    """The machines that are named like no other of `every` one, and that all items list, but none alone."""
+    stems = Counter(map(_stem, every))
     odd = [x for x in machines if stems[_stem(x)] == 1 < len(stems) and all(x in own and len(own) > 1 for own in lists)]
-    if len(odd) == count:  # "North" and "South" are alike, but not "Line" and "Boiler"
+    if len(odd) == len(every):  # "North" and "South" are alike, but not "Line" and "Boiler"
         return [name for name in odd if not RESOURCE.is_in(name) and any(map(RESOURCE.is_in, odd))]
     return odd
 

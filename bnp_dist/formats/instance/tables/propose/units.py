@@ -4,14 +4,17 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from bnp_dist.formats.cells.grid import Cell, name_of
+from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.layout import UNITS, Layout
 from bnp_dist.formats.instance.tables.problems import Question
+from bnp_dist.formats.instance.tables.propose.topics import Topic
 from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, names_a_parameter
 from bnp_dist.formats.instance.tables.read.assemble import STOCKS
 from bnp_dist.formats.instance.tables.read.block import Block
 from bnp_dist.formats.instance.tables.read.contents import Contents
 from bnp_dist.model.schema import SCHEMA
-from bnp_dist.model.words import words
+from bnp_dist.model.words import fold, listed, words
 
 _SPELLINGS = {
     "seconds": "s sec secs second seconds segundos secondes",
@@ -31,6 +34,7 @@ _AMOUNTS = (
     "pallet pal plt palette paletten palete palet paleta,dozen,bag sack saco,drum,crate,roll"
 )
 _AMOUNT_OF = {word: kind.split()[0] for kind in _AMOUNTS.split(",") for word in kind.split()}
+_UNIT = Topic("unit uom um measure einheit me unidad unidade unite medida mesure")
 _PACKED = ("case", "pallet", "dozen", "crate")
 _PER = re.compile(r"/|(?<![a-z])p(?:er|ar|or|ro)(?![a-z])")
 
@@ -79,6 +83,32 @@ def check_units(contents: Contents, period: str, has_set_capacity: bool, vocabul
         elif contents.demand and (own := _amount(block)) and amount and _differ(own, amount):
             doubt = f"{name!r} and {contents.demand.heading.name!r} count in different units; convert one of them"
             yield Question(block.heading, doubt, {block.option(role): "take the two units as the same"})
+
+
+def check_unit_columns(contents: Contents, vocabulary: Vocabulary) -> Iterator[Question]:
+    """An item's lines add up, and are netted with its stock, only if a column of units gives them the same."""
+    stated: dict[Cell, tuple[str, Cell, Block]] = {}
+    tables = {block: table.lines for table in contents.tables for block in table.blocks}
+    for block in (x for x in contents.blocks if x.parameter in ("demand", *STOCKS) and x.items and not x.items.across):
+        lines = tables[block]
+        headings = (
+            x
+            for x in lines.ignored
+            if x.row == lines.frame.header and any(map(_UNIT.is_all_of, (x.name, x.name.lower())))
+        )
+        for heading in (x for x in headings if not (lines.frame.is_numeric(x.column) or vocabulary.is_mapped(x.cell))):
+            cells = (block.grid.rows[row][heading.column] for row in block.rows)
+            for item, cell in dict.fromkeys(
+                x for x in zip(lines.cells(block.rows, "item"), cells, strict=True) if x[1] != ""
+            ):
+                word = fold(name_of(cell)).rstrip("s.")
+                unit = _AMOUNT_OF.get(word, word)
+                first, text, source = stated.setdefault(item, (unit, cell, block))
+                if first != unit and (source is block or {first, unit} <= _AMOUNT_OF.keys()):
+                    units = listed(sorted(map(name_of, (text, cell))))
+                    doubt = f"the lines of {name_of(item)!r} are in different units, {units}; convert them to one"
+                    yield Question(heading, doubt, {column_option(heading.name, "ignore"): "add them up as they are"})
+                    break
 
 
 def assume_units(layout: Layout, contents: Contents) -> None:

@@ -170,6 +170,13 @@ def names_demand(name: str) -> bool:
     )
 
 
+def may_not_be_due(name: str) -> bool:
+    """Whether a table's name speaks of the past, of what is made, or of a supply."""
+    return bool(lacking_rule(name)) or any(
+        x in _PAST or re.fullmatch("produ[ck]+[tc]?i?(on|ao)", x) for x in words(name)
+    )
+
+
 def names_a_parameter(text: str) -> bool:
     return _built_in(text).role in PARAMETERS
 

@@ -7,13 +7,14 @@ from operator import itemgetter
 
 from bnp_dist.formats.cells.grid import Cell
 from bnp_dist.formats.cells.numbers import is_number
-from bnp_dist.formats.instance.tables.frame import text_of
+from bnp_dist.formats.instance.tables.frame import filled, text_of
 from bnp_dist.formats.instance.tables.layout import ANY_VALUE, KEYS, NUMBERS, Entry, setting
-from bnp_dist.formats.instance.tables.problems import Problems
+from bnp_dist.formats.instance.tables.problems import Problems, Question, column_answers
 from bnp_dist.formats.instance.tables.read.locate import Found
 from bnp_dist.formats.instance.tables.sums import Sums
 
 NO_ITEM = "these values have no item; type its name here, or 'Total' if they are totals"
+_MOST_BY_CHANCE = 2  # two items may each name the other, as substitutes do
 _PLAIN = Entry("keep")
 
 
@@ -43,6 +44,8 @@ class Lines:
         self.ignored = [self.frame.heading(c) for c, entry in self.entries.items() if entry.role == "ignore"]
         self.groups: dict[tuple[Entry, int | None], list[int]] = defaultdict(list)
         self._sort()
+        for item in self.keys["item"][:1]:
+            self._check_second_list(item)
 
     def key(self, role: str) -> int | None:
         return next(iter(self.keys[role]), None)
@@ -71,6 +74,25 @@ class Lines:
         values = [cells[c] for c in self.values if cells[c] != ""]
         has_key = any(cells[c] != "" for columns in self.keys.values() for c in columns)
         return bool(values) and (has_key or any(re.search(r"[\d#]", str(cell)) for cell in values))
+
+    def _check_second_list(self, item: int) -> None:
+        """The items again in another order, with numbers after each list, are a second table with no gap before it."""
+        frame = self.frame
+        for c in (c for c, entry in self.entries.items() if entry.role == "ignore"):
+            (first, second), heading = sorted((item, c)), frame.heading(c)
+            is_namesake = heading.cell == frame.heading(item).cell
+            has_numbers = any(first < k < second for k in self.values) and self.values[-1] > second
+            if has_numbers and (is_namesake or self.entries[c].ground != "user"):
+                own, others = frame.column(item), frame.column(c)
+                names = set(others) - {""}
+                is_list = names <= set(own) and (is_namesake or len(names) == len(filled(others)) > _MOST_BY_CHANCE)
+                if is_list and any(x not in ("", y) for x, y in zip(others, own, strict=True)):
+                    doubt = "these are the items again in another order; put an empty column before a second table"
+                    raise Question(
+                        heading,
+                        doubt,
+                        column_answers([heading.name], {} if is_namesake else {"ignore": "read it as one table"}),
+                    )
 
     def _has_rules(self, column: int) -> bool:
         return self.frame.keys[column] in self.layout.rows or self.entries[column].role in ("parameter", "status")

@@ -39,11 +39,18 @@ def locate(grids: Sequence[Grid], layout: Layout, path: Path) -> list[Found]:
             problems.append(InputError(f"{path}: the layout's sheet {name!r} is not among {listed(sheets)}"))
             continue
         places: dict[TableLayout, tuple[Grid, int]] = {}
-        for table in sorted((table for table in layout.tables if table.sheet == name), key=lambda x: x.area[:2]):
-            grid = window(sheets[name], table.area.left, table.area.right)
+        tables = sorted((table for table in layout.tables if table.sheet == name), key=lambda x: x.area[:2])
+        grown: dict[int, int] = {}  # where a table ended, and where it ends now
+        for table in tables:
+            _, left, right, _ = table.area
+            left = max([left, *(now + 1 for end, now in grown.items() if end < left)])
             start = max((top + 1 for other, (_, top) in places.items() if other.area.overlaps(table.area)), default=0)
             with problems.noted():
-                places[table] = grid, _top(grid, table, start)
+                top = _top(grid := window(sheets[name], left, right), table, start)
+                if right is not None and (more := _growth(sheets[name].rows[top], right, tables)):
+                    grown[right] = right + more
+                    grid = window(sheets[name], left, right + more)
+                places[table] = grid, top
         for table, (grid, top) in places.items():
             ends = [_start(*x, top) for other, x in places.items() if x[1] > top and other.area.overlaps(table.area)]
             if table.area.bottom is not None:
@@ -53,6 +60,12 @@ def locate(grids: Sequence[Grid], layout: Layout, path: Path) -> list[Found]:
                     found[table] = matched(table, framed(grid, top, min([*ends, len(grid.rows)]), table.settings))
     problems.refuse()
     return [found[table] for table in layout.tables if table.is_used]
+
+
+def _growth(header: list[Cell], right: int, tables: Sequence[TableLayout]) -> int:
+    """A table with a gap before the next one may grow into it, and push that one on."""
+    has_gap = min((x.area.left for x in tables if x.area.left > right), default=0) > right + 1
+    return has_gap * len(list(takewhile(lambda cell: cell != "", header[right + 1 :])))
 
 
 def matched(table: TableLayout, frame: Frame) -> Found:
@@ -98,8 +111,11 @@ def _top(grid: Grid, table: TableLayout, start: int) -> int:
     gaps = (r for r in range(start, len(grid.rows)) if _is_gap(grid.rows[r]))
     after_gaps = (r + k for r in gaps for k in range(1, _ROWS_OF_TITLES + 1))
     is_in_place = start <= table.area.top < len(grid.rows)
-    if is_in_place and (setting(table.settings, "header") or _fits(grid, table, table.area.top)):
+    if is_in_place and setting(table.settings, "header"):
         return table.area.top
+    if is_in_place and _fits(grid, table, table.area.top):  # a long table may repeat its header there
+        above = takewhile(lambda r: not _is_gap(grid.rows[r]), range(table.area.top, start - 1, -1))
+        return min((r for r in above if grid.rows[r] == grid.rows[table.area.top]), default=table.area.top)
     for top in after_gaps if start else range(_ROWS_SEARCHED):
         if top < len(grid.rows) and _fits(grid, table, top):
             return top
