@@ -8,7 +8,6 @@ from bnp_dist.formats.instance.tables.layout import PARAMETERS
 from bnp_dist.formats.instance.tables.propose.keys import Keyed, columns_of
 from bnp_dist.formats.instance.tables.propose.period_columns import find_period_columns, find_series
 from bnp_dist.formats.instance.tables.propose.quantity import quantity_column
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary
 from bnp_dist.model.schema import RESOURCE_PARAMETERS
 
 
@@ -35,12 +34,12 @@ class Columns:
         return [c for name, c in self.parameters.items() if name not in ("demand", *RESOURCE_PARAMETERS)]
 
 
-def classify(keyed: Keyed, vocabulary: Vocabulary) -> Columns:
+def classify(keyed: Keyed) -> Columns:
     table, columns = keyed.table, Columns()
-    meanings = {c: vocabulary.header(table.heading(c).cell) for c in table.columns if c not in keyed[1:]}
+    meanings = {c: table.meaning(c) for c in table.columns if c not in keyed[1:]}
 
     def only(role: str) -> int | None:
-        headed = [c for c in columns_of(table, role, vocabulary) if c in meanings]
+        headed = [c for c in columns_of(table, role) if c in meanings]
         found = [c for c in headed if table.sample(c) or any(cell != "" for cell in table.column(c))]
         if headed and not found and role in PARAMETERS[1:]:
             columns.empty[role] = headed[0]
@@ -52,9 +51,7 @@ def classify(keyed: Keyed, vocabulary: Vocabulary) -> Columns:
     columns.row_parameter = only("parameter")
     has_lines = keyed.period is not None and table.subject == "demand" and columns.row_parameter is None
     if has_lines:
-        columns.quantity = quantity_column(
-            table, [c for c, x in meanings.items() if x.role in ("", "demand", "value")], vocabulary
-        )
+        columns.quantity = quantity_column(table, [c for c, x in meanings.items() if x.role in ("", "demand", "value")])
     stated = {meaning.role for meaning in meanings.values()}
     for parameter in PARAMETERS:
         if (
@@ -67,9 +64,9 @@ def classify(keyed: Keyed, vocabulary: Vocabulary) -> Columns:
             columns.parameters[parameter] = c
     free = [c for c, meaning in meanings.items() if not meaning.role]
     if keyed.period is None:
-        series, columns.others = find_series(table, free, vocabulary)
+        series, columns.others = find_series(table, free)
         free = [c for c in free if c not in columns.others and not any(c in group for group in series.values())]
-        columns.periods = find_period_columns(table, free, not (columns.parameters or series), vocabulary, series)
+        columns.periods = find_period_columns(table, free, not (columns.parameters or series), series)
     else:
         columns.year = only("year")
     takes_values = keyed.period is not None or table.holds.role in PARAMETERS
@@ -78,7 +75,9 @@ def classify(keyed: Keyed, vocabulary: Vocabulary) -> Columns:
         if (value := only("value")) is not None or (len(numeric) == 1 and table.holds.role in PARAMETERS):
             columns.value = numeric[0] if value is None else value
     if columns.row_parameter is None and keyed.item is not None and columns.periods:
-        naming = (c for c in free[:5] if any(vocabulary.header(cell).role == "demand" for cell in table.sample(c)))
+        naming = (
+            c for c in free[:5] if any(table.vocabulary.header(cell).role == "demand" for cell in table.sample(c))
+        )
         columns.row_parameter = next(naming, None)
     used = {*columns.with_values, *columns.others, columns.row_parameter, columns.year}
     columns.ignored = [c for c in meanings if c not in used]

@@ -10,7 +10,7 @@ from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.problems import Question
 from bnp_dist.formats.instance.tables.propose.table import Table
 from bnp_dist.formats.instance.tables.propose.topics import MEASURES, OUTLETS, REMARKS, VARIANTS, Topic
-from bnp_dist.formats.instance.tables.propose.vocabulary import Meaning, Vocabulary, mentions_total
+from bnp_dist.formats.instance.tables.propose.vocabulary import Meaning, mentions_total
 from bnp_dist.model.words import fold, listed
 
 _NO_ITEMS = Topic(OUTLETS, REMARKS, MEASURES, "status statut estado type date season weather event holiday unit")
@@ -24,11 +24,11 @@ def likely_item_columns(table: Table, columns: Sequence[int]) -> list[int]:
     return [c for c in texts if not _NO_ITEMS.is_in(table.heading(c).cell)] or texts
 
 
-def item_column_of_lines(table: Table, period: int, vocabulary: Vocabulary) -> int | None:
+def item_column_of_lines(table: Table, period: int) -> int | None:
     """The items of a table that has a column of periods, and none headed as items. None if it has no such column."""
-    free = [c for c in table.columns if c != period and not vocabulary.header(table.heading(c).cell).role]
+    free = [c for c in table.columns if c != period and not table.role(c)]
     texts, periods = likely_item_columns(table, free), table.sample(period)
-    has_quantity = any(vocabulary.header(table.heading(c).cell).role in ("demand", "value") for c in table.columns)
+    has_quantity = any(table.role(c) in ("demand", "value") for c in table.columns)
     if len(set(periods)) == len(periods):  # one item, unless a name recurs
         names = table.sample(texts[0]) if len(texts) == 1 and not _NO_ITEMS.is_in(table.heading(texts[0]).cell) else []
         is_named = has_quantity and len(names) == len(periods) and 1 < len(set(names)) < len(names)
@@ -45,16 +45,16 @@ def item_column_of_lines(table: Table, period: int, vocabulary: Vocabulary) -> i
     return None
 
 
-def with_whole_key(table: Table, item: int, known: Set[str], vocabulary: Vocabulary) -> tuple[Table, int]:
+def with_whole_key(table: Table, item: int, known: Set[str]) -> tuple[Table, int]:
     """The table with the columns that name an item together joined into the first of them, and that column."""
     parts, whole = [item], table
     for c in (c for c in table.columns[:_KEYS_SEARCHED] if c != item):
         # A pivot table names a product only beside its first size.
         may_lack = c > item and (
-            VARIANTS.is_all_of(header := table.heading(c).cell) or vocabulary.header(header) == ("item", 0)
+            VARIANTS.is_all_of(header := table.heading(c).cell) or table.vocabulary.header(header) == ("item", 0)
         )
         trial = whole.filled_down(item, [c]) if may_lack else whole
-        if _is_part_of_key(trial.joined(parts), parts[0], c, known, vocabulary):
+        if _is_part_of_key(trial.joined(parts), parts[0], c, known):
             parts, whole = sorted([*parts, c]), trial
     columns = [c for c in table.columns if c not in parts[1:]]
     return replace(
@@ -62,20 +62,18 @@ def with_whole_key(table: Table, item: int, known: Set[str], vocabulary: Vocabul
     ), parts[0]
 
 
-def check_item_key(
-    table: Table, rows: list[int], item: int, period: int | None, unread: Sequence[int], vocabulary: Vocabulary
-) -> None:
+def check_item_key(table: Table, rows: list[int], item: int, period: int | None, unread: Sequence[int]) -> None:
     """Rows of one item and period add up, unless a column that tells them apart may make them different items."""
-    if period is not None and vocabulary.is_mapped(table.heading(item).cell):
+    if period is not None and table.is_mapped(item):
         return
     keys = [item] if period is None else [item, period]
     heading, count = table.heading(item), distinct(table, rows, *keys)
     for c in unread[:_KEYS_SEARCHED]:
         other = table.heading(c)
-        meaning = vocabulary.header(other.cell)
-        if vocabulary.is_mapped(other.cell) or vocabulary.ignored_values(other.cell) or not other.name:
+        meaning = table.vocabulary.header(other.cell)
+        if table.vocabulary.is_mapped(other.cell) or table.vocabulary.ignored_values(other.cell) or not other.name:
             continue
-        if meaning == Meaning("item", 1) and not vocabulary.is_mapped(heading.cell):
+        if meaning == Meaning("item", 1) and not table.vocabulary.is_mapped(heading.cell):
             is_doubt = distinct(table, rows, item, c) > distinct(table, rows, item)
         elif period is None:
             is_doubt = count < distinct(table, rows, item, c) and not table.is_numeric(c)
@@ -94,11 +92,11 @@ def check_item_key(
             return
 
 
-def _is_part_of_key(table: Table, item: int, column: int, known: Set[str], vocabulary: Vocabulary) -> bool:
+def _is_part_of_key(table: Table, item: int, column: int, known: Set[str]) -> bool:
     header = table.heading(column).cell
-    if vocabulary.is_mapped(header):
-        return vocabulary.header(header).role == "item"
-    if vocabulary.header(header).role not in ("", "item") or looks_like_period(header):
+    if table.vocabulary.is_mapped(header):
+        return table.vocabulary.header(header).role == "item"
+    if table.vocabulary.header(header).role not in ("", "item") or looks_like_period(header):
         return False
     first = [table.grid.rows[row] for row in table.rows[:_KEYS_SEARCHED]]
     if any(fold(name_of(cells[item])) in known for cells in first):

@@ -25,10 +25,7 @@ from bnp_dist.formats.instance.tables.propose.table import Table, check_long_row
 from bnp_dist.formats.instance.tables.propose.terms import AVAILABLE, MACHINE
 from bnp_dist.formats.instance.tables.propose.units import time_unit
 from bnp_dist.formats.instance.tables.propose.vocabulary import (
-    Vocabulary,
     may_not_be_due,
-    mentions_total,
-    names_a_parameter,
 )
 from bnp_dist.formats.instance.tables.read.block import Block
 from bnp_dist.formats.instance.tables.read.melt import Melt
@@ -41,14 +38,14 @@ _BARE = re.compile(r"^(demand|forecast|sales)[ _:-]+|[ _:-]+(demand|forecast|sal
 class ItemTable(Sketch):
     """`known` are the folded names of the items, where another table has given them. `unread` labels have numbers."""
 
-    def __init__(self, table: Table, known: Set[str], vocabulary: Vocabulary, item: int | None = None) -> None:
+    def __init__(self, table: Table, known: Set[str], item: int | None = None) -> None:
         check_long_rows(table)
-        keyed = find_keys(replace(table, questions=[]), known, vocabulary)
+        keyed = find_keys(replace(table, questions=[]), known)
         keyed = keyed if item is None else keyed._replace(item=item)
-        super().__init__(keyed.table, vocabulary)
+        super().__init__(keyed.table)
         self.source, self._known = table, known
         _, self._item, self._period = keyed
-        self._columns = classify(keyed, vocabulary)
+        self._columns = classify(keyed)
         self._rows = Rows(self, keyed, self._columns, known)
         self.unread = [self.table.heading(c) for c in self._columns.ignored if self.table.is_numeric(c)]
         self._name_rows()
@@ -134,9 +131,7 @@ class ItemTable(Sketch):
         elif self.table.grid.flipped:
             is_said = fold(name_of(cell)) in self._known or bool(self._columns.of_items) or is_literal(cell)
             self.row(row, c, "keep", is_said, item=name, why="no table of items says what they are")
-        elif (
-            mentions_total(cell) or (names_a_parameter(name) and not is_literal(cell))
-        ) and row not in self._rows.empty:
+        elif (self._rows.needs_thought(cell) or self.vocabulary.is_kept(cell)) and row not in self._rows.empty:
             self.row(row, c, "keep", fold(name_of(cell)) in self._known, why="the numbers are like an item's")
 
     def _adopt(self, parameter: str) -> None:
@@ -193,7 +188,7 @@ class ItemTable(Sketch):
             if parameter == "demand" and self._period is None:  # a year's demand beside an item's costs
                 self.column(c, "ignore", is_said=False, why="a demand needs a period")
             else:
-                role = self.vocabulary.header(table.heading(c).cell).role
+                role = table.role(c)
                 is_due = c == columns.quantity and (table.holds.role == "demand" or not may_not_be_due(table.name))
                 self.column(c, parameter, role == parameter or (role == "value" and is_due))
         if columns.value is not None:
@@ -216,7 +211,7 @@ class ItemTable(Sketch):
         for role, c in columns.empty.items():  # next week it may have numbers
             self.column(c, role)
         # The user may waive a column, such as the customer, that tells an item's rows apart.
-        waived = [c for c in columns.ignored if columns.periods and self.vocabulary.is_mapped(table.heading(c).cell)]
+        waived = [c for c in columns.ignored if columns.periods and table.is_mapped(c)]
         if item is not None and any(distinct(table, rows, item, c) > distinct(table, rows, item) for c in waived):
             self.settings["repeats"] = Entry("add", "user")
 
@@ -225,34 +220,34 @@ class ItemTable(Sketch):
 
         `is_confirmed` says that the capacity is given by period.
         """
-        table, columns, vocabulary, item = self.table, self._columns, self.vocabulary, self._item
+        table, columns, item = self.table, self._columns, self._item
         rows = [row for row in self._rows.of_items if item is None or table.grid.rows[row][item] != ""]
         unread = [c for c, entry in self.columns.items() if entry.role == "ignore" and entry.period is None]
         for periods in columns.periods.values():
-            check_periods(table, periods, rows or table.rows, unread, is_confirmed, vocabulary)
+            check_periods(table, periods, rows or table.rows, unread, is_confirmed)
         self._rows.account()
         demand = next((block for block in self.melt.blocks if block.parameter == "demand"), None)
         if demand is None or item is None or not demand.items:
             return
         if columns.quantity is not None:
-            check_quantity(table, columns.quantity, columns.ignored, vocabulary)
+            check_quantity(table, columns.quantity, columns.ignored)
         if columns.row_parameter is not None:
             stated = {label.cell for label in demand.items.labels}
             self._check_figures(
                 [row for row in rows if table.grid.rows[row][item] not in stated], columns.row_parameter
             )
         if self._period is not None:
-            check_due_date(table, self._period, columns.ignored, vocabulary)
+            check_due_date(table, self._period, columns.ignored)
         if not table.grid.flipped:
             rows = demand.rows
             check_statuses(self, rows, columns.ignored, demand.is_long)
             if not (self._known and demand.is_long):
-                check_item_key(table, rows, item, self._period, columns.ignored, vocabulary)
+                check_item_key(table, rows, item, self._period, columns.ignored)
         if not (demand.is_long or columns.of_items):
             dated = {
                 c: x for own in columns.periods.values() for c, x in own.items() if self.columns[c].role == "demand"
             }
-            check_items(table, [self._rows.label(row) for row in rows], dated, self._known, vocabulary)
+            check_items(table, [self._rows.label(row) for row in rows], dated, self._known)
 
     def _check_figures(self, rows: list[int], c: int) -> None:
         """Rows of unknown key figures are left out, but not unasked if that leaves out their item."""

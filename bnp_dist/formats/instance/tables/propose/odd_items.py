@@ -12,8 +12,12 @@ from bnp_dist.formats.cells.periods import period_readings
 from bnp_dist.formats.instance.tables.problems import column_answers
 from bnp_dist.formats.instance.tables.propose.rules import is_only_a_supply
 from bnp_dist.formats.instance.tables.propose.table import Table
-from bnp_dist.formats.instance.tables.propose.topics import CIRCUMSTANCES, MEASURES, Topic, counts_up, has_unit_sign
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary
+from bnp_dist.formats.instance.tables.propose.topics import (
+    Topic,
+    counts_up,
+    has_unit_sign,
+    is_no_product,
+)
 from bnp_dist.model.periods.meaning import PER_YEAR
 from bnp_dist.model.words import fold, listed, without_units, words
 
@@ -29,9 +33,7 @@ _UNIT_OF_MEASURE = re.compile(
 )
 
 
-def check_items(
-    table: Table, labels: list[Label], periods: Mapping[int, Cell], known: Set[str], vocabulary: Vocabulary
-) -> None:
+def check_items(table: Table, labels: list[Label], periods: Mapping[int, Cell], known: Set[str]) -> None:
     """Asks about the rows that are unlike most, in name or in numbers, as a price or a temperature is."""
     if not (periods and 1 < len(labels) <= _MOST_ROWS):
         return
@@ -40,14 +42,14 @@ def check_items(
     for k in (*_dating(series, periods.values(), table.grid.flipped), *_finished_plan(series, table.grid.flipped)):
         traits[k].add("name")
     for label, numbers, own in zip(labels, series, traits, strict=True):
-        own |= {"name"} if vocabulary.header(label.cell).role == "period" and counts_up(numbers) else set()
+        own |= {"name"} if table.vocabulary.header(label.cell).role == "period" and counts_up(numbers) else set()
     if labels[0].grid.flipped and len(labels) > 2:
         for own, more in zip(traits, _traits_of_numbers(series), strict=True):
             own |= more
     counts = Counter(trait for own in traits for trait in own)
     rare = {x for x, count in counts.items() if count < len(labels) and (x == "name" or 2 * count <= len(labels))}
     odd = [label for label, own in zip(labels, traits, strict=True) if own & rare and fold(label.name) not in known]
-    if odd := [label for label in odd if not is_literal(label.cell) and not vocabulary.is_kept(label.cell)]:
+    if odd := [label for label in odd if not is_literal(label.cell) and not table.vocabulary.is_kept(label.cell)]:
         doubt_about_items(table, odd, "may be something else than an item")
 
 
@@ -61,7 +63,7 @@ def _traits_of_name(label: Label) -> set[str]:
     parts = words(without_units(label.name)) or [""]
     is_framed = len(parts) > 1 and (_LAST_WORDS.has(parts[-1]) or _FIRST_WORDS.has(parts[0]))
     found = {
-        "name": MEASURES.is_in(label.cell) or CIRCUMSTANCES.is_all_of(label.cell) or is_only_a_supply(label.name),
+        "name": is_no_product(label.cell) or is_only_a_supply(label.name),
         "frame": is_framed,
         "unit": has_unit_sign(label.cell) or bool(_UNIT_OF_MEASURE.search(label.name)),
     }

@@ -9,7 +9,7 @@ from bnp_dist.formats.cells.periods import are_more_periods, period_readings, pe
 from bnp_dist.formats.instance.tables.problems import column_answers
 from bnp_dist.formats.instance.tables.propose.table import Table
 from bnp_dist.formats.instance.tables.propose.topics import MEASURES, Topic, counts_up, is_aside, is_index_header
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, mentions_total
+from bnp_dist.formats.instance.tables.propose.vocabulary import mentions_total
 
 _RELATIVE = Topic("next current this past overdue due later beyond thereafter rest backlog arrears late now")
 _SIZE_RATIO = 3  # how far one period's total may lie outside the others'
@@ -17,12 +17,7 @@ _ROWS_COMPARED = 200
 
 
 def check_periods(
-    table: Table,
-    periods: Mapping[int, Cell],
-    rows: list[int],
-    unread: Sequence[int],
-    is_confirmed: bool,
-    vocabulary: Vocabulary,
+    table: Table, periods: Mapping[int, Cell], rows: list[int], unread: Sequence[int], is_confirmed: bool
 ) -> None:
     """`is_confirmed` says that the capacity is given by period, which would show a period that is left out."""
     first, last = min(periods), max(periods)
@@ -32,17 +27,17 @@ def check_periods(
     )
     for c in unread:
         heading = table.heading(c)
-        if vocabulary.is_mapped(heading.cell) or not table.is_numeric(c):
+        if table.vocabulary.is_mapped(heading.cell) or not table.is_numeric(c):
             continue
         if _names_another_period(heading.cell, periods) or (
             c == beside[1] and _is_rest_of_quarter(table, rows, c, periods)
         ):
             is_doubt = True
-        elif mentions_total(heading.cell) or vocabulary.header(heading.cell).role not in ("", "demand", "value"):
+        elif mentions_total(heading.cell) or table.vocabulary.header(heading.cell).role not in ("", "demand", "value"):
             is_doubt = False
         elif first < c < last:
             is_doubt = not (
-                is_aside(heading.cell) or vocabulary.header(heading.cell).role or period_readings(heading.cell)
+                is_aside(heading.cell) or table.vocabulary.header(heading.cell).role or period_readings(heading.cell)
             )
         elif c in beside and not period_readings(heading.cell) and (heading.cell != "" or first - 1 <= c <= last + 1):
             is_numbered = bool(re.search(r"\d", heading.name)) and not re.fullmatch(r"\D+ 20\d\d", heading.name)

@@ -27,7 +27,7 @@ _PLANNED = Topic(
 Periods = dict[str, dict[int, Cell]]  # by the parameter that their headers name, or "" for none
 
 
-def find_series(table: Table, free: list[int], vocabulary: Vocabulary) -> tuple[Periods, dict[int, tuple[Cell, Label]]]:
+def find_series(table: Table, free: list[int]) -> tuple[Periods, dict[int, tuple[Cell, Label]]]:
     """Several columns for each period, as "Forecast W1" and "Make W1": those of parameters, and the others."""
     series: Periods = defaultdict(dict)
     for c in free:
@@ -42,7 +42,7 @@ def find_series(table: Table, free: list[int], vocabulary: Vocabulary) -> tuple[
     }
     labels = {name: table.heading(min(own))._replace(cell=name) for name, own in series.items()}
     has_bare = any(looks_like_period(table.grid.rows[table.header][c]) for c in free)
-    meanings = {name: vocabulary.header(name) for name in series}
+    meanings = {name: table.vocabulary.header(name) for name in series}
     meanings |= {name: Meaning(table.subject, 3) for name, meaning in meanings.items() if meaning.role == "value"}
     found: Periods = {}
     for role in (x for x in PARAMETERS if x not in ONE_PER_ITEM and not (has_bare and x == table.subject)):
@@ -58,16 +58,14 @@ def find_series(table: Table, free: list[int], vocabulary: Vocabulary) -> tuple[
     return found, {c: (period, labels[name]) for name, own in series.items() for c, period in own.items()}
 
 
-def find_period_columns(
-    table: Table, free: list[int], all_values: bool, vocabulary: Vocabulary, series: Periods | None = None
-) -> Periods:
+def find_period_columns(table: Table, free: list[int], all_values: bool, series: Periods | None = None) -> Periods:
     """The periods among the `free` columns, and those of the `series` that are found already.
 
     With `all_values`, the table has nothing else to offer, so its columns of numbers may be periods of any name.
     """
     groups: Periods = dict(series or {})
     for c in free:
-        parameter, cell = _split(table.grid.rows[table.header][c], vocabulary)
+        parameter, cell = _split(table.grid.rows[table.header][c], table.vocabulary)
         if is_literal(cell) or looks_like_period(cell):
             groups.setdefault(parameter, {})[c] = cell
     if (
@@ -78,9 +76,9 @@ def find_period_columns(
         groups[""] |= groups.pop(table.subject)
     groups = {name: group for name, group in groups.items() if not name or len(group) > 1}  # not "Sales 2025"
     named = [c for c in free if not any(c in group for group in groups.values()) and table.heading(c).cell != ""]
-    kept = [c for c in named if vocabulary.is_kept(table.heading(c).cell)]
+    kept = [c for c in named if table.vocabulary.is_kept(table.heading(c).cell)]
     named = [c for c in named if c in kept or not mentions_total(table.heading(c).cell)]
-    by_name = _under_capacities(table, named, vocabulary)
+    by_name = _under_capacities(table, named)
     if not groups and not by_name and all_values and table.holds.role != "items":
         by_name = [c for c in named if table.is_numeric(c) or not table.sample(c)]
         by_name = [c for c in by_name if c in kept or not _is_no_period(table.heading(c).cell)]
@@ -96,17 +94,17 @@ def find_period_columns(
         by_name = [c for c in by_name if c not in main]
     if by_name:
         groups[""] = groups.get("", {}) | {c: table.heading(c).cell for c in by_name}
-    return {name: _without_summaries(table, dict(sorted(group.items())), vocabulary) for name, group in groups.items()}
+    return {name: _without_summaries(table, dict(sorted(group.items()))) for name, group in groups.items()}
 
 
 def _is_no_period(header: Cell) -> bool:
     return is_index_header(header) or MEASURES.is_all_of(header)
 
 
-def _under_capacities(table: Table, columns: list[int], vocabulary: Vocabulary) -> list[int]:
+def _under_capacities(table: Table, columns: list[int]) -> list[int]:
     """Under a period, and only there, a row of capacities has a number."""
     rows = [table.grid.rows[r] for r in table.rows] if columns else []
-    rows = [row for row in rows if vocabulary.header(row[table.columns[0]]).role in RESOURCE_PARAMETERS]
+    rows = [row for row in rows if table.vocabulary.header(row[table.columns[0]]).role in RESOURCE_PARAMETERS]
     return [c for c in columns if any(is_number(row[c]) for row in rows)]
 
 
@@ -127,7 +125,7 @@ def has_years(table: Table, periods: dict[int, Cell]) -> bool:
     return len(years) > 1 and min(periods) in years and all(re.fullmatch(r"20\d\d", year) for year in years.values())
 
 
-def _without_summaries(table: Table, periods: dict[int, Cell], vocabulary: Vocabulary) -> dict[int, Cell]:
+def _without_summaries(table: Table, periods: dict[int, Cell]) -> dict[int, Cell]:
     """Leaves out a year beside periods of the calendar, and a quarter beside its own months."""
     dated = periods
     if table.above is not None and has_years(table, periods):
@@ -143,4 +141,4 @@ def _without_summaries(table: Table, periods: dict[int, Cell], vocabulary: Vocab
         if (period.unit == "quarter" and (period.dated, period.number) in quarters)
         or (period.unit == "number" and has_calendar and 2000 <= period.number < 2100)
     }
-    return {c: cell for c, cell in periods.items() if c not in summaries or vocabulary.is_kept(cell)}
+    return {c: cell for c, cell in periods.items() if c not in summaries or table.vocabulary.is_kept(cell)}

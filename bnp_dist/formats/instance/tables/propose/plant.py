@@ -30,11 +30,9 @@ class Plant(NamedTuple):
 def find_plant(tables: Sequence[Table], vocabulary: Vocabulary) -> Plant:
     known = known_items(tables, vocabulary)
     items = known | _item_names(tables, vocabulary)
-    matrices = {name for table in tables for name in _machines_across(table, tables, items, vocabulary)}
+    matrices = {name for table in tables for name in _machines_across(table, tables, items)}
     mentioned = _mentioned(tables, items, vocabulary)
-    of_resources = [
-        found for table in tables if (found := ResourceTable(table, items, mentioned, vocabulary)).resources
-    ]
+    of_resources = [found for table in tables if (found := ResourceTable(table, items, mentioned)).resources]
     of_resources = [found for found in of_resources if not found.is_spare] or [
         x for x in of_resources if x.has_capacity
     ]
@@ -48,7 +46,7 @@ def find_plant(tables: Sequence[Table], vocabulary: Vocabulary) -> Plant:
         if entry.role == "period"
         for x in found.table.column(c)
     }
-    candidates = [RouteTable(table, items, names or matrices, periods, vocabulary) for table in others]
+    candidates = [RouteTable(table, items, names or matrices, periods) for table in others]
     has_demand = any(table.holds.role == "demand" for table in others)
     of_routes = [
         x
@@ -69,9 +67,7 @@ def _item_names(tables: Sequence[Table], vocabulary: Vocabulary) -> set[str]:
     """The names under a header such as "Item", or across a table of demand that has none."""
     cells: set[Cell] = set()
     for table in tables:
-        if columns := [
-            c for c in columns_of(table, "item", vocabulary) if vocabulary.header(table.heading(c).cell).rank < 2
-        ]:
+        if columns := [c for c in columns_of(table, "item") if table.meaning(c).rank < 2]:
             cells |= set(table.column(columns[0]))
         elif table.holds.role == "demand":
             labels = [*table.grid.rows[table.header], *table.sample(table.columns[0])]
@@ -79,11 +75,13 @@ def _item_names(tables: Sequence[Table], vocabulary: Vocabulary) -> set[str]:
     return {fold(name_of(cell)) for cell in cells} - {""}
 
 
-def _machines_across(table: Table, tables: Sequence[Table], items: Set[str], vocabulary: Vocabulary) -> set[str]:
+def _machines_across(table: Table, tables: Sequence[Table], items: Set[str]) -> set[str]:
     """Without a table of resources, a matrix of items shows that there are several, by their names or by its own."""
     headers, labels = [table.heading(c).cell for c in table.columns[1:]], table.sample(table.columns[0])
     is_named = table.holds.role == "routes" or (table.holds.rank == 0 and table.holds.role in OF_ROUTES)
-    is_named |= any(is_headed(caption, ROUTE) or measure(caption, vocabulary) is not None for caption in table.captions)
+    is_named |= any(
+        is_headed(caption, ROUTE) or measure(caption, table.vocabulary) is not None for caption in table.captions
+    )
     if is_named and headers and all(fold(name_of(header)) in items for header in headers):
         headers, labels = labels, headers
     if len(headers) < 2 or table.holds.role == "demand" or period_strength(labels) > 0:
@@ -91,7 +89,8 @@ def _machines_across(table: Table, tables: Sequence[Table], items: Set[str], voc
     if not (is_named or all(map(MACHINE.is_in, headers))):
         return set()
     is_plain = not any(
-        vocabulary.header(x).role or measure(name_of(x), vocabulary) or is_headed(x, RESOURCE) for x in headers
+        table.vocabulary.header(x).role or measure(name_of(x), table.vocabulary) or is_headed(x, RESOURCE)
+        for x in headers
     )
     if not is_plain:
         return set()
@@ -107,7 +106,7 @@ def _machines_across(table: Table, tables: Sequence[Table], items: Set[str], voc
     ):
         return set()
     # Another table would have the same names if they were periods.
-    return set() if any(names & labels_of(other, vocabulary) for other in tables if other is not table) else names
+    return set() if any(names & labels_of(other) for other in tables if other is not table) else names
 
 
 def _may_be_of_a_matrix(cells: list[Cell]) -> bool:
@@ -118,7 +117,7 @@ def _mentioned(tables: Sequence[Table], items: Set[str], vocabulary: Vocabulary)
     """What the tables of items may call a resource: a text under "Machine", or the start or the end of a header."""
     names: set[str] = set()
     for table in tables:
-        if table.holds.role == "demand" or item_column(table, items, vocabulary) is None:
+        if table.holds.role == "demand" or item_column(table, items) is None:
             continue
         for c in table.columns:
             header = table.heading(c).cell

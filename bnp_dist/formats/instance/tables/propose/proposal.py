@@ -39,7 +39,7 @@ class Proposal(NamedTuple):
 def propose(grids: Sequence[Grid], options: ReadOptions) -> Proposal:
     vocabulary, names = Vocabulary(options.sheets, options.columns), {x: name for name, x in sheets_of(grids).items()}
     every = [table for grid in grids for table in find_tables(names[grid], grid, vocabulary)]
-    tables = [without_ignored_lines(table, vocabulary) for table in every if table.holds.role != "ignore"]
+    tables = [without_ignored_lines(table) for table in every if table.holds.role != "ignore"]
     plant = find_plant(tables, vocabulary)
     selection = Selection(plant.rest, plant.known, any(found.has_capacity for found in plant.resources), vocabulary)
     selection.check_names(needs_capacity="capacity" not in options.given and not (plant.resources or plant.routes))
@@ -47,7 +47,7 @@ def propose(grids: Sequence[Grid], options: ReadOptions) -> Proposal:
     sketches = _accounted(plant, selection, proposal)
     found = [found_from(own[0].source, own) for own in sketches.values()]
     spare = {sketch.table.source: sketch for sketch in selection.spare}
-    unused = {_unused(x, spare.get(x.source), vocabulary): x.source for x in every if x.source not in sketches}
+    unused = {_unused(x, spare.get(x.source)): x.source for x in every if x.source not in sketches}
     proposal.layout.tables += [*(table.layout for table in found), *unused]
     for table in (table for table in found if table.frame.grid.hidden):
         table.layout.settings["use"] = Entry("yes", why="it is hidden or no CSV file, but has what the others lack")
@@ -91,19 +91,19 @@ def _accounted(plant: Plant, selection: Selection, proposal: Proposal) -> dict[F
     return sketches
 
 
-def _unused(table: Table, sketch: ItemTable | None, vocabulary: Vocabulary) -> TableLayout:
+def _unused(table: Table, sketch: ItemTable | None) -> TableLayout:
     """A table that is left out keeps its likeliest entries, so that one edit brings it in."""
     if sketch is None:
-        plain = Sketch(table, vocabulary)
+        plain = Sketch(table)
         for c in table.columns:
-            role = vocabulary.header(header := table.heading(c).cell).role
+            role = table.vocabulary.header(header := table.heading(c).cell).role
             if looks_like_period(header):
                 plain.periods({c: table.grid.rows[table.header][c]}, Entry(table.subject))
             else:
                 plain.column(c, role if role in COLUMNS else "ignore")
     layout = found_from(table, [sketch or plain]).layout
     is_plain = table.grid.hidden or not any(map(table.is_numeric, table.columns))
-    is_users = table.holds.role == "ignore" or vocabulary.is_mapped(table.name)
+    is_users = table.holds.role == "ignore" or table.vocabulary.is_mapped(table.name)
     has_blocks = sketch is not None and bool(sketch.melt.blocks)
     why = "other tables have what it could give" if has_blocks else "its headers name nothing that is needed"
     layout.settings["use"] = Entry("no", "user" if is_users else "cells" if is_plain else "assumed", why)

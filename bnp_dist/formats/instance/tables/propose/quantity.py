@@ -8,7 +8,6 @@ from bnp_dist.formats.cells.periods import looks_like_period
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.propose.table import Table
 from bnp_dist.formats.instance.tables.propose.topics import MONEY, Topic, are_serial_numbers, has_unit_sign, is_aside
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary
 from bnp_dist.model.words import listed
 
 _COUNTED = Topic("qty quantity unit piece pc menge cantidad quantite quantidade qte qtd qtde unidade unite")
@@ -39,23 +38,23 @@ class _Claim(IntEnum):
     ASIDE = 7
 
 
-def quantity_column(table: Table, columns: Sequence[int], vocabulary: Vocabulary) -> int | None:
+def quantity_column(table: Table, columns: Sequence[int]) -> int | None:
     """The likeliest of `columns`. One of no known header will do only if it is alone, in a table named as demand."""
-    claims = {c: _claim(table, c, vocabulary) for c in columns if table.sample(c) or set(table.column(c)) - {""}}
+    claims = {c: _claim(table, c) for c in columns if table.sample(c) or set(table.column(c)) - {""}}
     numeric = [c for c in claims if table.is_numeric(c) or claims[c] == _Claim.MAPPED]
-    for pool in (numeric, [c for c in claims if vocabulary.header(table.heading(c).cell).role]):
+    for pool in (numeric, [c for c in claims if table.role(c)]):
         if named := [c for c in pool if claims[c] < _Claim.UNKNOWN]:
             return min(named, key=claims.__getitem__)
     numeric = [c for c in numeric if claims[c] == _Claim.UNKNOWN] or numeric
     return numeric[0] if len(numeric) == 1 and table.holds.role == "demand" else None
 
 
-def check_quantity(table: Table, chosen: int, unread: Sequence[int], vocabulary: Vocabulary) -> None:
-    heading, claim = table.heading(chosen), _claim(table, chosen, vocabulary)
-    others = [c for c in unread if table.is_numeric(c) and not vocabulary.is_mapped(table.heading(c).cell)]
+def check_quantity(table: Table, chosen: int, unread: Sequence[int]) -> None:
+    heading, claim = table.heading(chosen), _claim(table, chosen)
+    others = [c for c in unread if table.is_numeric(c) and not table.is_mapped(c)]
     if claim == _Claim.MAPPED:
         return
-    rivals = [c for c in others if _is_rival(table, chosen, claim, c, vocabulary)]
+    rivals = [c for c in others if _is_rival(table, chosen, claim, c)]
     names = [table.heading(c).name for c in (chosen, *rivals)]
     if claim < _Claim.ORDERS and (settled := [name for name in names[1:] if _SETTLED.is_in(name)]):
         due = [name for name in names if name not in settled]
@@ -73,19 +72,19 @@ def check_quantity(table: Table, chosen: int, unread: Sequence[int], vocabulary:
         table.ask(heading, doubt, {column_option(heading.name, "demand"): "take it as the quantity"})
 
 
-def check_due_date(table: Table, period: int, unread: Sequence[int], vocabulary: Vocabulary) -> None:
+def check_due_date(table: Table, period: int, unread: Sequence[int]) -> None:
     heading = table.heading(period)
-    role, rank = vocabulary.header(heading.cell)
+    role, rank = table.vocabulary.header(heading.cell)
     for c in unread if (role != "period" or rank > 2) and not _DUE.is_in(heading.cell) else ():
         other, cells = table.heading(c), table.sample(c)
         has_dates = bool(cells) and all(looks_like_period(cell) and not is_number(cell) for cell in cells)
-        if has_dates and _DUE.is_in(other.cell) and not vocabulary.is_mapped(other.cell):
+        if has_dates and _DUE.is_in(other.cell) and not table.vocabulary.is_mapped(other.cell):
             table.choose([other, heading], "period")
 
 
-def _claim(table: Table, column: int, vocabulary: Vocabulary) -> _Claim:
+def _claim(table: Table, column: int) -> _Claim:
     header = table.heading(column).cell
-    role, rank = vocabulary.header(header)
+    role, rank = table.vocabulary.header(header)
     if role not in ("demand", "value"):
         if not role and _QUANTITIES.is_all_of(header) and (_PACKED.is_in(header) or _LEFT.is_in(header)):
             return _Claim.ASIDE if MONEY.is_in(header) or Topic("per").is_in(header) else _Claim.UNITS
@@ -103,8 +102,8 @@ def _claim(table: Table, column: int, vocabulary: Vocabulary) -> _Claim:
     return _Claim.QUANTITY if _PACKED.is_in(header) else _Claim.ORDERS
 
 
-def _is_rival(table: Table, chosen: int, claim: _Claim, other: int, vocabulary: Vocabulary) -> bool:
-    header, theirs = table.heading(other).cell, _claim(table, other, vocabulary)
+def _is_rival(table: Table, chosen: int, claim: _Claim, other: int) -> bool:
+    header, theirs = table.heading(other).cell, _claim(table, other)
     numbers = [rough(cell) for cell in table.column(other)]
     if not any(numbers) or numbers == [rough(cell) for cell in table.column(chosen)]:
         return False
@@ -118,6 +117,4 @@ def _is_rival(table: Table, chosen: int, claim: _Claim, other: int, vocabulary: 
     if claim >= _Claim.ORDERS:
         is_money = MONEY.is_in(header) or has_unit_sign(header) or Topic("value").is_in(header)
         return theirs <= _Claim.UNKNOWN and not is_money and not are_serial_numbers(table.sample(other))
-    return theirs == claim and (
-        bool(vocabulary.header(header).role) or not vocabulary.header(table.heading(chosen).cell).role
-    )
+    return theirs == claim and (bool(table.vocabulary.header(header).role) or not table.role(chosen))

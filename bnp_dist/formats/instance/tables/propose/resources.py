@@ -36,7 +36,7 @@ from bnp_dist.formats.instance.tables.propose.terms import (
 )
 from bnp_dist.formats.instance.tables.propose.topics import CIRCUMSTANCES, MONEY, ROOM, Topic, is_index_header
 from bnp_dist.formats.instance.tables.propose.units import time_unit
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, mentions_total
+from bnp_dist.formats.instance.tables.propose.vocabulary import mentions_total
 from bnp_dist.model.schema import RESOURCE_PARAMETERS
 from bnp_dist.model.words import fold
 
@@ -51,8 +51,8 @@ class ResourceTable(Sketch):
     `mentioned` are the folded names that tables of items hold.
     """
 
-    def __init__(self, table: Table, items: Set[str], mentioned: Set[str], vocabulary: Vocabulary) -> None:
-        super().__init__(replace(table, questions=[]), vocabulary)
+    def __init__(self, table: Table, items: Set[str], mentioned: Set[str]) -> None:
+        super().__init__(replace(table, questions=[]))
         self.source, self._mentioned = table, mentioned
         self.resources: dict[str, bool] = {}
         self.is_spare = False  # whether only its cells speak for it, so that it gives way to any other
@@ -69,9 +69,6 @@ class ResourceTable(Sketch):
     def has_capacity(self) -> bool:
         return any(entry.role == "capacity" for entry in self.columns.values())
 
-    def _role(self, column: int) -> str:
-        return self.vocabulary.header(self.table.heading(column).cell).role
-
     def _is_mentioned(self, cell: Cell) -> bool:
         return cell != "" and fold(resource_name(cell)) in self._mentioned
 
@@ -86,7 +83,7 @@ class ResourceTable(Sketch):
             return False
         if table.holds.rank > 0 and ROOM.is_in(table.name) and not HOURS.is_in(table.name):
             return False
-        is_told = self._is_named or table.holds.role in RESOURCE_PARAMETERS or columns_of(table, "capacity", vocabulary)
+        is_told = self._is_named or table.holds.role in RESOURCE_PARAMETERS or columns_of(table, "capacity")
         across = [x.cell for x in headers[1:]]
         if not is_told and (table.holds.role or not any(_SURELY.is_all_of(x.cell) for x in headers)):
             self.is_spare = True
@@ -106,22 +103,24 @@ class ResourceTable(Sketch):
             *map(self.table.sample, self.table.columns[:3]),
         ]
         has_machines = any(2 * sum(map(self._is_mentioned, cells)) > len(cells) for cells in sides)
-        has_items = item_column(self.table, items, self.vocabulary) is not None
+        has_items = item_column(self.table, items) is not None
         return has_machines and not has_items and any(period_strength(cells) >= 0 for cells in sides)
 
     def _orient(self) -> bool:
         """Turns the table so that resources run down, and says whether it has a column of them."""
-        table, vocabulary = self.table, self.vocabulary
-        free = [c for c in table.columns if self._role(c) in ("", "item", "resource")]
-        headed = [c for c in free if self._role(c) == "resource"] or [
+        table = self.table
+        free = [c for c in table.columns if self.table.role(c) in ("", "item", "resource")]
+        headed = [c for c in free if self.table.role(c) == "resource"] or [
             c for c in free if is_headed(table.heading(c).cell, RESOURCE) and period_strength(table.sample(c)) < 2
         ]
-        headed = [c for c in headed if c == table.columns[0] or self._role(c) == "resource" or not table.is_numeric(c)]
-        self._period = period = period_column(table, headed[0] if headed else None, vocabulary)
+        headed = [
+            c for c in headed if c == table.columns[0] or self.table.role(c) == "resource" or not table.is_numeric(c)
+        ]
+        self._period = period = period_column(table, headed[0] if headed else None)
         texts = [c for c in free if c != period and not table.is_numeric(c) and table.sample(c)]
         keys = [c for c in texts if any(map(self._is_mentioned, table.sample(c)))]
         self._has_header = bool(headed or keys)
-        has_items = any(self._role(c) in ("demand", "holding_cost") for c in table.columns)
+        has_items = any(self.table.role(c) in ("demand", "holding_cost") for c in table.columns)
         if (
             period is not None
             and not (self._has_header or has_items)
@@ -143,22 +142,20 @@ class ResourceTable(Sketch):
         if headed or (texts and period is None) or keys:
             self._key = next(iter([c for c in headed if c in keys] or headed or keys or texts))
         elif period is not None:
-            self.table, self._key, self._period = turned(table, period, vocabulary), table.header, None
+            self.table, self._key, self._period = turned(table, period), table.header, None
         else:
             return False
         return True
 
     def _name_keys(self) -> None:
-        table, vocabulary = self.table, self.vocabulary
+        table = self.table
         others = [c for c in table.columns if c not in (self._key, self._period)]
         self.column(self._key, "resource", self._has_header or self._is_named)
         self.column(self._period, "period")
-        self.column(
-            next(iter(columns_of(table, "year", vocabulary)), None) if self._period is not None else None, "year"
-        )
-        self._parameter = next((c for c in others if self._role(c) == "parameter"), None)
+        self.column(next(iter(columns_of(table, "year")), None) if self._period is not None else None, "year")
+        self._parameter = next((c for c in others if self.table.role(c) == "parameter"), None)
         self.column(self._parameter, "parameter")
-        texts = (c for c in others if not table.is_numeric(c) and self._role(c) != "ignore")
+        texts = (c for c in others if not table.is_numeric(c) and self.table.role(c) != "ignore")
         crews = (c for c in texts if is_headed(table.heading(c).cell, SHARED))
         self.column(next(crews, None), "crew", is_said=True)
         if self._period is not None or self._parameter is not None:
@@ -168,15 +165,15 @@ class ResourceTable(Sketch):
         table, vocabulary = self.table, self.vocabulary
         others = [c for c in table.columns if c not in self.columns]
         for role in RESOURCE_PARAMETERS:
-            found = [c for c in columns_of(table, role, vocabulary) if c in others]
+            found = [c for c in columns_of(table, role) if c in others]
             table.choose([table.heading(c) for c in found], role)
             self.column(found[0] if found else None, role)
         stated = {entry.role for entry in self.columns.values()} & set(RESOURCE_PARAMETERS)
         self._periods: dict[int, Cell] = {}
         if self._period is None:
             has_names = table.grid.flipped or (not stated and table.holds.rank < 2 and bool(table.holds.role))
-            free = [c for c in others if not self._role(c) and c not in self.columns]
-            self._periods = find_period_columns(table, free, has_names, vocabulary).get("", {})
+            free = [c for c in others if not self.table.role(c) and c not in self.columns]
+            self._periods = find_period_columns(table, free, has_names).get("", {})
             title = table.corner._replace(
                 cell=next(filter(HOURS.is_in, [table.corner.name, *table.captions]), table.name)
             )
@@ -185,7 +182,7 @@ class ResourceTable(Sketch):
             )
             self.periods(self._periods, self.entry(self._subject, title, is_said))
             self.settings |= {"above": Entry("year", "cells")} if has_years(table, self._periods) else {}
-        numeric = [c for c in others if c not in self.columns and self._role(c) in ("", "value")]
+        numeric = [c for c in others if c not in self.columns and self.table.role(c) in ("", "value")]
         numeric = [c for c in numeric if table.is_numeric(c) or any(map(duration, table.sample(c)))]
         if not self._periods and self._subject not in stated:
             hours = [
@@ -283,7 +280,7 @@ class ResourceTable(Sketch):
         """Asks about the numbers that are not read. Here even an unknown one may matter, such as an efficiency."""
         table = self.table
         if self._periods:
-            check_periods(table, self._periods, table.rows, self._unread, False, self.vocabulary)
+            check_periods(table, self._periods, table.rows, self._unread, False)
         check_statuses(self, table.rows, [c for c in self._unread if not table.is_numeric(c)], True)
         for heading in (table.heading(c) for c in self._unread if table.is_numeric(c)):
             header = heading.cell

@@ -23,7 +23,6 @@ from bnp_dist.formats.instance.tables.propose.terms import (
     resource_name,
 )
 from bnp_dist.formats.instance.tables.propose.topics import Topic
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary
 from bnp_dist.model.words import fold
 
 _OF_MATERIALS = Topic("supplier vendor purchase external")
@@ -32,13 +31,11 @@ _OF_MATERIALS = Topic("supplier vendor purchase external")
 class RouteKeys(Sketch):
     """`table` has its items down. `resources` and `periods` are the folded names that the tables of resources have."""
 
-    def __init__(
-        self, table: Table, items: Set[str], resources: Set[str], periods: Set[str], vocabulary: Vocabulary
-    ) -> None:
-        super().__init__(replace(table, questions=[]), vocabulary)
+    def __init__(self, table: Table, items: Set[str], resources: Set[str], periods: Set[str]) -> None:
+        super().__init__(replace(table, questions=[]))
         self.source, self.items, self._resources, self._periods = table, items, resources, periods
         self.table = table = self._upright(self.table, items)
-        item = item_column(table, items, vocabulary)
+        item = item_column(table, items)
         self.item = table.columns[0] if item is None else item
         # Sheets such as "Suppliers" or "Purchases" are of materials, and not of the items themselves.
         self.is_bought = any(BOUGHT.is_all_of(x) and not _OF_MATERIALS.is_in(x) for x in table.captions)
@@ -47,7 +44,7 @@ class RouteKeys(Sketch):
         has_ways = self.machine is not None or bool(self.by_resource) or self.is_bought
         self.are_of_routes = has_ways and item is not None and not table.grid.hidden
         # Quantities by item, machine and period.
-        self.may_be_a_plan = self.is_demand() and not any(self.role(c) == "holding_cost" for c in table.columns)
+        self.may_be_a_plan = self.is_demand() and not any(self.table.role(c) == "holding_cost" for c in table.columns)
 
     def _upright(self, table: Table, items: Set[str]) -> Table:
         first = table.columns[0]
@@ -61,11 +58,8 @@ class RouteKeys(Sketch):
             and not (has_items_down or is_by_period)
             and self._holds_resources(table, first)
         ):
-            return turned(table, first, self.vocabulary)
+            return turned(table, first)
         return table
-
-    def role(self, column: int) -> str:
-        return self.vocabulary.header(self.table.heading(column).cell).role
 
     def _holds_resources(self, table: Table, column: int) -> bool:
         cells = table.sample(column) if self._resources else []
@@ -84,7 +78,7 @@ class RouteKeys(Sketch):
 
     def is_demand(self) -> bool:
         table = self.table
-        quantities = [c for role in ("demand", "value") for c in columns_of(table, role, self.vocabulary)]
+        quantities = [c for role in ("demand", "value") for c in columns_of(table, role)]
         has_lines = self.period is not None and any(
             not measure(table.heading(c).name, self.vocabulary) for c in quantities
         )
@@ -98,19 +92,19 @@ class RouteKeys(Sketch):
 
     def _find_keys(self) -> None:
         table = self.table
-        free = [c for c in table.columns if c != self.item and self.role(c) in ("", "resource", "route")]
+        free = [c for c in table.columns if c != self.item and self.table.role(c) in ("", "resource", "route")]
 
         def headed(topic: Topic, role: str = "?") -> list[int]:
-            mapped = [c for c in free if self.role(c) == role]
-            return mapped or [c for c in free if not self.role(c) and is_headed(table.heading(c).cell, topic)]
+            mapped = [c for c in free if self.table.role(c) == role]
+            return mapped or [c for c in free if not self.table.role(c) and is_headed(table.heading(c).cell, topic)]
 
         named = [
             c
             for c in headed(RESOURCE, "resource")
-            if self.role(c) or not table.is_numeric(c) or all(map(self.machines_in, table.sample(c)))
+            if self.table.role(c) or not table.is_numeric(c) or all(map(self.machines_in, table.sample(c)))
         ]
         found = [c for c in free if self._holds_resources(table, c)]
-        crews = [c for c in named if SHARED.is_in(table.heading(c).cell) and not self.role(c)]
+        crews = [c for c in named if SHARED.is_in(table.heading(c).cell) and not self.table.role(c)]
         machines = [c for c in named if c not in crews]
         routes = [c for c in headed(ROUTE, "route") if machines or c not in found]
         machines = (
@@ -123,7 +117,7 @@ class RouteKeys(Sketch):
         self.route = routes[0] if routes else None
         self.step = next(iter(headed(STEP)), None)
         self.supplier = next((c for c in headed(BOUGHT) if not table.is_numeric(c)), None) if self.is_bought else None
-        self.period = next(iter(columns_of(table, "period", self.vocabulary)), None)
+        self.period = next(iter(columns_of(table, "period")), None)
         if self.machine is not None and self.machine not in found and self.route is None and self.is_demand():
             self.machine = None  # the line of an order
 
@@ -137,8 +131,8 @@ class RouteKeys(Sketch):
         keys = (self.item, self.machine, self.crew, self.route, self.step, *self.alternatives)
         for c, heading in headers.items():
             is_period = fold(heading.name) in self._periods or (has_periods and heading in dated)
-            is_mapped = self.role(c) in OF_ROUTES and self.vocabulary.is_mapped(heading.cell)
-            if c in keys or is_period or not (is_mapped or self.role(c) in ("", "capacity")):
+            is_mapped = self.table.role(c) in OF_ROUTES and self.vocabulary.is_mapped(heading.cell)
+            if c in keys or is_period or not (is_mapped or self.table.role(c) in ("", "capacity")):
                 continue
             if fold(heading.name) in self._resources:
                 found[c] = (text_of(heading.cell), "")

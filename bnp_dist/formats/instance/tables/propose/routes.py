@@ -27,7 +27,7 @@ from bnp_dist.formats.instance.tables.propose.terms import (
     resource_text,
 )
 from bnp_dist.formats.instance.tables.propose.topics import MONEY, Topic, is_index_header
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, says_total
+from bnp_dist.formats.instance.tables.propose.vocabulary import says_total
 from bnp_dist.model.words import fold, listed
 
 _YES = ("x", "y", "yes", "true", "ok", "1", "✓", "✔", "si", "sí", "oui", "sim", "ja")
@@ -39,10 +39,8 @@ _READINGS = {"rate": "units made per unit of time", "unit_time": "the time for o
 class RouteTable(RouteKeys):
     """`rest` is what the table says of the items themselves. `is_explicit` says that it can only be one of routes."""
 
-    def __init__(
-        self, table: Table, items: Set[str], resources: Set[str], periods: Set[str], vocabulary: Vocabulary
-    ) -> None:
-        super().__init__(table, items, resources, periods, vocabulary)
+    def __init__(self, table: Table, items: Set[str], resources: Set[str], periods: Set[str]) -> None:
+        super().__init__(table, items, resources, periods)
         self.rest: Table | None = table
         self.is_explicit = False
         self._unread: list[int] = []
@@ -134,7 +132,7 @@ class RouteTable(RouteKeys):
 
     def _measure_of(self, column: int, has_bought: bool) -> tuple[str, bool] | None:
         """What a column beside the machines holds, and whether it is of the crew."""
-        name, role, vocabulary = self.table.heading(column).name, self.role(column), self.vocabulary
+        name, role, vocabulary = self.table.heading(column).name, self.table.role(column), self.vocabulary
         if role == "ignore" or not (role in OF_ROUTES or self.has_numbers(column)):
             return None
         if self.crew is not None and not vocabulary.is_mapped(name):
@@ -173,7 +171,7 @@ class RouteTable(RouteKeys):
         for c, (role, of_crew) in measures.items():
             alike[Entry(role).parameter, of_crew].append(c)
         for (parameter, of_crew), rivals in alike.items():
-            chosen = [c for c in rivals if self.vocabulary.is_mapped(table.heading(c).cell)]
+            chosen = [c for c in rivals if table.is_mapped(c)]
             if all(sum(not is_blank(table.grid.rows[row][c]) for c in rivals) <= 1 for row in rows):
                 chosen = rivals
             elif len(chosen) != 1:
@@ -214,7 +212,7 @@ class RouteTable(RouteKeys):
         bare = [c for c, (_, more) in self.by_resource.items() if not more]
         if rest:
             answers = column_answers([heading.name], effects)
-        elif all(self.role(c) not in PARAMETERS for c in table.columns if c not in self.by_resource):
+        elif all(self.table.role(c) not in PARAMETERS for c in table.columns if c not in self.by_resource):
             answers = {sheet_option(table.name, role): effect for role, effect in effects.items()}
         else:
             answers = column_answers((f"{table.name}!{table.heading(c).name}" for c in bare), effects)
@@ -231,7 +229,7 @@ class RouteTable(RouteKeys):
         if self.is_demand():
             return
         self.column(self.period, "period")
-        if any(self.role(c) in PARAMETERS for c in others):
+        if any(self.table.role(c) in PARAMETERS for c in others):
             firsts = {table.grid.rows[row][self.item]: row for row in reversed(table.rows)}
             self.rest = replace(self.rest, rows=sorted(firsts.values()))
         else:
@@ -239,7 +237,7 @@ class RouteTable(RouteKeys):
             self.leave(others)
         if self.rest is None or len(self.rest.rows) < len(table.rows):
             for c in filter(table.is_numeric, others):
-                self._check_unread(table.heading(c), self.role(c))
+                self._check_unread(table.heading(c), self.table.role(c))
 
     def _check_unread(self, heading: Label, role: str) -> None:
         header = heading.cell

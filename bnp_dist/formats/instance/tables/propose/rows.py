@@ -15,12 +15,11 @@ from bnp_dist.formats.instance.tables.propose.keys import Keyed
 from bnp_dist.formats.instance.tables.propose.odd_items import doubt_about_items
 from bnp_dist.formats.instance.tables.propose.sketch import Sketch
 from bnp_dist.formats.instance.tables.propose.topics import (
-    CIRCUMSTANCES,
-    MEASURES,
     NUMBERING,
     counts_up,
     is_aside,
     is_index_header,
+    is_no_product,
 )
 from bnp_dist.formats.instance.tables.propose.totals import Totals
 from bnp_dist.formats.instance.tables.propose.vocabulary import mentions_total, says_total
@@ -77,7 +76,7 @@ class Rows:
             return table.rows
         labels, firsts = table.column(self._item), table.column(self._values[0])
         periods = labels if self._period is None else table.column(self._period)
-        plain = {x for x in set(labels) - {""} if self._vocabulary.is_kept(x) or not self._needs_thought(x)}
+        plain = {x for x in set(labels) - {""} if self._vocabulary.is_kept(x) or not self.needs_thought(x)}
         totals = set() if self._period is None else set(filter(mentions_total, set(periods)))
         numbers = set(filter(is_number, set(firsts)))
         others: list[int] = []
@@ -89,7 +88,7 @@ class Rows:
             (self.of_items if is_plain and not (table.grid.flipped and self._is_numbering(row)) else others).append(row)
         return others
 
-    def _needs_thought(self, label: Cell) -> bool:
+    def needs_thought(self, label: Cell) -> bool:
         return mentions_total(label) or self._role(label) in (*PARAMETERS, "ignore")
 
     def _is_numbering(self, row: int) -> bool:
@@ -138,7 +137,7 @@ class Rows:
     def _is_only_demand(self, row: int) -> bool:
         """Whether that is the likeliest reading. Unless the other series are known to be no items, we ask."""
         label, others = self.label(row), [self.label(other) for other in self.of_items]
-        if all(MEASURES.is_in(x.cell) or CIRCUMSTANCES.is_all_of(x.cell) for x in others):
+        if all(is_no_product(x.cell) for x in others):
             return True
         is_sure = self._vocabulary.header(label.cell).rank == 1  # "Demand", and not "Orders"
         alone = {"demand": f"plan one item, and leave out {listed(x.name for x in others)}"}
@@ -170,10 +169,7 @@ class Rows:
             )
         elif self._is_numbering(row):
             self._leave(
-                row,
-                "ignore",
-                bool(label.name) and is_index_header(label.cell),
-                "the numbers only count the periods",
+                row, "ignore", bool(label.name) and is_index_header(label.cell), "the numbers only count the periods"
             )
         elif (is_known and (values or self._period is None)) or (role in PARAMETERS and has_own_values):
             self.of_items.append(row)

@@ -14,7 +14,7 @@ from bnp_dist.formats.instance.tables.propose.keys import columns_of, find_keys,
 from bnp_dist.formats.instance.tables.propose.rules import lacking_rule
 from bnp_dist.formats.instance.tables.propose.table import Table
 from bnp_dist.formats.instance.tables.propose.terms import HOURS
-from bnp_dist.formats.instance.tables.propose.topics import CIRCUMSTANCES, MEASURES, MONEY, ROOM, Topic
+from bnp_dist.formats.instance.tables.propose.topics import MONEY, ROOM, Topic, is_no_product
 from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, names_demand
 from bnp_dist.formats.instance.tables.read.block import Block, doubt_between
 from bnp_dist.model.errors import InputError
@@ -63,13 +63,9 @@ class Selection:
         vocabulary = self._vocabulary
         found = found | {("demand", 3) for other in self.failed if other.holds.role == "demand"}
         has_demand = ("demand", 3) in found
-        is_needed = (
-            table.holds.role in PARAMETERS
-            or not has_demand
-            or _parameters_named(table, vocabulary) - dict(found).keys()
-        )
+        is_needed = table.holds.role in PARAMETERS or not has_demand or _parameters_named(table) - dict(found).keys()
         try:
-            sketch = ItemTable(table, self._known, vocabulary)
+            sketch = ItemTable(table, self._known)
             blocks = sketch.melt.blocks
         except InputError:
             if is_needed:
@@ -152,7 +148,7 @@ def _is_waived(block: Block, vocabulary: Vocabulary) -> bool:
 def _names_no_item(block: Block) -> bool:
     """Whether what would be demand is only the other columns of a table, such as "Warehouse capacity"."""
     labels = block.items.labels if block.parameter == "demand" and block.items else []
-    return bool(labels) and all(MEASURES.is_in(x.cell) or CIRCUMSTANCES.is_all_of(x.cell) for x in labels)
+    return bool(labels) and all(is_no_product(x.cell) for x in labels)
 
 
 def _doubt_about_table(sketch: ItemTable) -> Question:
@@ -171,25 +167,25 @@ def _has_body(table: Table) -> bool:
     return any(table.sample(c) for c in table.columns[1:])
 
 
-def _parameters_named(table: Table, vocabulary: Vocabulary) -> set[str]:
+def _parameters_named(table: Table) -> set[str]:
     cells = [*(table.heading(c).cell for c in table.columns), *table.sample(table.columns[0])]
-    return {vocabulary.header(cell).role for cell in cells} & set(PARAMETERS)
+    return {table.vocabulary.header(cell).role for cell in cells} & set(PARAMETERS)
 
 
 def known_items(tables: Sequence[Table], vocabulary: Vocabulary) -> set[str]:
     """The items of the table that has their parameters. They show how the other tables lie."""
     for table in sorted(tables, key=lambda table: (table.holds.role != "items", _standing(table))):
-        if _parameters_named(table, vocabulary) - {"demand", "capacity"}:
+        if _parameters_named(table) - {"demand", "capacity"}:
             with suppress(InputError):  # it is raised again if the table is needed
-                keyed = find_keys(replace(table, questions=[]), set(), vocabulary)
-                elsewhere = {name for other in tables if other is not table for name in labels_of(other, vocabulary)}
-                item = item_column(keyed.table, elsewhere, vocabulary)  # of a code and a name, the one that others use
-                if keyed.period is None and (names := ItemTable(table, set(), vocabulary, item).item_names()):
+                keyed = find_keys(replace(table, questions=[]), set())
+                elsewhere = {name for other in tables if other is not table for name in labels_of(other)}
+                item = item_column(keyed.table, elsewhere)  # of a code and a name, the one that others use
+                if keyed.period is None and (names := ItemTable(table, set(), item).item_names()):
                     return names
     return set()
 
 
-def labels_of(table: Table, vocabulary: Vocabulary) -> set[str]:
-    columns = {table.columns[0], *columns_of(table, "item", vocabulary)}
+def labels_of(table: Table) -> set[str]:
+    columns = {table.columns[0], *columns_of(table, "item")}
     cells = {*table.grid.rows[table.header], *(cell for c in columns for cell in set(table.column(c)))}
     return {fold(name_of(cell)) for cell in cells}

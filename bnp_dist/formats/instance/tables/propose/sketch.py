@@ -13,7 +13,7 @@ from bnp_dist.formats.instance.tables.layout import NUMBERS, ROWS, Entries, Entr
 from bnp_dist.formats.instance.tables.propose.table import Table
 from bnp_dist.formats.instance.tables.propose.topics import OUTLETS, REMARKS, Topic, is_aside, is_index_header
 from bnp_dist.formats.instance.tables.propose.units import time_unit
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, mentions_total
+from bnp_dist.formats.instance.tables.propose.vocabulary import mentions_total
 from bnp_dist.formats.instance.tables.read.locate import Found, matched
 
 _NAMED_PERIODS = "the periods have names that no calendar has"
@@ -23,9 +23,9 @@ _HARMLESS = Topic(OUTLETS, REMARKS, "price revenue weight id no nr num number co
 class Sketch:
     """`table` may be turned, so that its items or resources run down. The layout is of the table as it lies."""
 
-    def __init__(self, table: Table, vocabulary: Vocabulary) -> None:
+    def __init__(self, table: Table) -> None:
         self.source = table  # as it was handed over
-        self.table, self.vocabulary, self.questions = table, vocabulary, table.questions
+        self.table, self.vocabulary, self.questions = table, table.vocabulary, table.questions
         self.columns: dict[int, Entry] = {}
         self.rules: dict[int, Entries] = defaultdict(dict)
         self.lines: dict[int, Entry] = {}  # by row, since those of a turned table are columns

@@ -12,7 +12,6 @@ from bnp_dist.formats.instance.tables.layout import ANY_VALUE, Entry, Ground
 from bnp_dist.formats.instance.tables.propose.sketch import Sketch
 from bnp_dist.formats.instance.tables.propose.table import Table
 from bnp_dist.formats.instance.tables.propose.topics import OUTLETS, REMARKS, Topic
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary
 from bnp_dist.model.words import listed, words
 
 _DROPPED = Topic(
@@ -41,10 +40,10 @@ _NO = ("", "0", "n", "no", "false", "nein", "non", "nao")
 _MOST_STATUSES = 12
 
 
-def without_ignored_lines(table: Table, vocabulary: Vocabulary) -> Table:
+def without_ignored_lines(table: Table) -> Table:
     """The table less the lines that `--column 'Status: Closed=ignore'` names."""
     for c in table.columns:
-        if values := vocabulary.ignored_values(table.heading(c).cell):
+        if values := table.vocabulary.ignored_values(table.heading(c).cell):
             gone = dict.fromkeys(cell for cell in table.column(c) if values.has(cell))
             texts = [ANY_VALUE] if ANY_VALUE in values else map(text_of, gone)
             table.plan.rows[table.source.keys[c]] = dict.fromkeys(texts, Entry("ignore", "user"))

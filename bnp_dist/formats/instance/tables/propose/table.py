@@ -25,6 +25,7 @@ class Table(Frame):
     """A table while it is made out: it may be turned, and lack some rows or columns. `source` is how it lies."""
 
     source: Frame
+    vocabulary: Vocabulary
     plan: TableLayout  # its place, and what is settled before its kind is known
     name: str  # what --sheet calls it
     holds: Meaning  # what its name says that it holds
@@ -38,6 +39,15 @@ class Table(Frame):
     def subject(self) -> str:
         """What a matrix of items and periods holds here: what the table's name says, or else the demand."""
         return self.holds.role if self.holds.role in PARAMETERS else "demand"
+
+    def meaning(self, column: int) -> Meaning:
+        return self.vocabulary.header(self.heading(column).cell)
+
+    def role(self, column: int) -> str:
+        return self.meaning(column).role
+
+    def is_mapped(self, column: int) -> bool:
+        return self.vocabulary.is_mapped(self.heading(column).cell)
 
     def ask(self, label: Label, doubt: str, answers: Mapping[str, str]) -> None:
         self.questions.append(Question(label, doubt, answers))
@@ -249,6 +259,7 @@ def _table(
         frame.columns,
         frame.below,
         source=source,
+        vocabulary=vocabulary,
         plan=plan,
         name=name,
         holds=holds,

@@ -99,6 +99,10 @@ def is_aside(header: Cell) -> bool:
     return _ASIDES.is_in(header) or has_unit_sign(header) or "#" in name_of(header)
 
 
+def is_no_product(label: Cell) -> bool:
+    return MEASURES.is_in(label) or CIRCUMSTANCES.is_all_of(label)
+
+
 def has_unit_sign(header: Cell) -> bool:
     return bool(_UNIT_SIGN.search(name_of(header)))
 
