@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from bnp_dist.formats.instance.tables.files import read_grids
+from bnp_dist.formats.cells.files import read_grids
 from tests.remedies import attempt, offers, outcomes
 from tests.spreadsheets import as_folder, as_workbook
 
@@ -66,7 +66,6 @@ READ = {
     "demand and a count": lines("Item,Week,Orders,Demand", "{i},{p},{n},{q}"),
     "orders and their value": lines("Item,Week,Orders,Value (EUR)", "{i},{p},{q},{x}"),
     "nothing delivered yet": lines("Item,Week,Qty,Delivered", "{i},{p},{q},0"),
-    "all closed": book("Status", "Closed", []),
     "all due": lines("Item,Week,Qty,Status", "{i},{p},{q},Confirmed", "\nJam,W2,0,Planned"),
     "index": down(",Week,Jam,Honey", "{k},{p},{0},{1}"),
     "an id before the periods": down("id,Month,Jam,Honey", "{n},{p},{0},{1}", MONTHS),
@@ -147,6 +146,7 @@ ASKED = {
     "count or unknown": (lines("Item,Week,Orders,Jars", "{i},{p},{n},{q}"), "Jars"),
     "ordered or open": (lines("Item,Week,Order qty,Open qty", "{i},{p},{x},{q}"), "Open qty"),
     "ordered and shipped": (lines("Item,Week,Qty,Qty shipped,Balance", "{i},{p},{x},{n},{q}"), "Qty shipped"),
+    "all closed": (book("Status", "Closed", []), "Closed"),
     "closed and void": (book("Order status", "Open", ["Closed", "VOID"]), "Closed"),
     "status codes": (book("Stat", "O", ["X"]), "Stat"),
     "numeric statuses": (book("Status", "20", ["90"]), "Status"),
