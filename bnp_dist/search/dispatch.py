@@ -34,7 +34,9 @@ class Dispatcher:
         Without `spare_work`, a worker that the proof has no use for gets nothing.
         """
         restarts, left, workers = self._restarts, self.forecast.effort_left, blank.workers
-        restarts.consider(workers=workers, done=self._schedule.in_tree, left=left, seconds_left=seconds_left)
+        # The tree's own first plan is poor, and would make a small tree look far from its end.
+        if self._improving.effort or not self._improving.is_wanted(spare=False, workers=workers, improving=0):
+            restarts.consider(workers=workers, done=self._schedule.in_tree, left=left, seconds_left=seconds_left)
         lease = restarts.next_lease(blank) if restarts.under_way else self.forecast.next_lease(blank)
         lease = lease or self._slice(blank, Load(workers, self._tree.waiting), spare_work)
         if lease:

@@ -8,7 +8,7 @@ LOW_SHARES, HIGH_SHARES = (0.03, 0.15), (0.05, HIGH_SHARE)  # with a narrow gap,
 WIDE_GAP = 0.02
 # The fruitless effort that halves the share, with no gap and with a wide one; later, what the incumbent took to find.
 PATIENCES = 0.004, 0.3
-LEAST_SLICE = 0.002  # of a lone worker
+LEAST_SLICE = 0.004  # of a lone worker
 LEAST_CHARGE = 0.25  # of its slice, for a lease that came back early
 # Workers that improve only because the tree has no use for them. They too cost the driver time, so their number
 # falls as they stay fruitless.
