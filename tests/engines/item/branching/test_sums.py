@@ -63,7 +63,7 @@ def test_a_context_holds_the_warm_start_and_the_sums(count):
     assert len(sums_in(warm, 3, 4)) == len(sums_in(b"", 3, 4)) == 0
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1, 3])  # whose trees last until a sum is branched on
 def test_a_search_on_weighted_sums_resumes_to_the_optimum(seed, tmp_path, monkeypatch):
     restart_early(monkeypatch)
     instance = generate(items=6, periods=9, capacity_use=0.95, time_between_orders=2, seed=seed)
