@@ -117,7 +117,7 @@ def test_weighted_sums_keep_the_optimum(variability, monkeypatch):
 
     monkeypatch.setattr(tree_search.TreeSearch, "work", watched)
     for seed in range(3):
-        plant = generate(items=4, periods=5, machines=2, machine_variability=variability, capacity_use=0.9, seed=seed)
+        plant = generate(items=4, periods=6, machines=2, machine_variability=variability, capacity_use=0.9, seed=seed)
         assert_proves(plant, optimum(plant))
     assert branched
 
