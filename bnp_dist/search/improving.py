@@ -27,7 +27,7 @@ class Improving:
     def __init__(self, *, allowed: bool) -> None:
         self._allowed = allowed
         self.effort = 0.0
-        self._searched = 0.0
+        self._has_searched = False
         self._effort_at_last_gain = 0.0
         self._credit = 0.0
         self._gap = WIDE_GAP
@@ -35,7 +35,7 @@ class Improving:
 
     def is_wanted(self, *, spare: bool, workers: int, improving: int) -> bool:
         """Whether an idle worker should improve. It is `spare` if it could not search now."""
-        if not self._allowed or self._searched == 0.0 or self._failures > workers + 2:
+        if not self._allowed or not self._has_searched or self._failures > workers + 2:
             return False
         if spare:
             promise = max(self._promise(SPARE_PATIENCE), min(1.0, self._gap / WIDE_GAP))
@@ -52,7 +52,7 @@ class Improving:
 
     def note_search(self, spent: float, *, gap: float | None, slowness: float) -> None:
         """`gap` is None while there is no plan. It counts as wider by the `slowness` of a node, in usual nodes."""
-        self._searched += spent
+        self._has_searched |= spent > 0.0
         self._gap = WIDE_GAP if gap is None else gap * max(1.0, slowness)
         share = HIGH_SHARE if gap is None else self._share()
         self._credit += spent * share / (1.0 - share)

@@ -38,9 +38,7 @@ class ItemEngine:
     def __init__(self, instance: Instance, settings: Settings, warm_start: WarmStart | None = None) -> None:
         self._instance, self._settings, self._warm_start = instance, settings, warm_start
         self._stated = net_problem(instance)
-        self._net = (
-            relaxed(self._stated) if self._stated.has_batches else self._stated
-        )  # the one that the tree searches
+        self._net = relaxed(self._stated) if self._stated.has_batches else self._stated  # what the tree searches
         self._context = b""
         self._improver: Improver | None = None
 

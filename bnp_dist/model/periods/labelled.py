@@ -12,8 +12,6 @@ from bnp_dist.model.words import listed
 
 _log = logging.getLogger(__name__)
 
-_SHOWN = 6
-
 
 def time_order(index: Any, names: Sequence[str]) -> list[int]:
     """The places of the index's labels, the earliest first. `names` are those labels as text."""

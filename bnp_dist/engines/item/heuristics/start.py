@@ -79,7 +79,7 @@ def lot_for_lot(net: NetProblem) -> Start:
     cost = np.where(net.largest_lot > 0.0, net.setup_cost + net.unit_cost * demand, np.inf)
     ranked = np.lexsort((cost, np.broadcast_to(net.route_item[:, None], cost.shape)), axis=0)
     production = np.zeros_like(demand)
-    np.put_along_axis(production, ranked[np.searchsorted(net.route_item, np.arange(len(net.demand)))], net.demand, 0)
+    np.put_along_axis(production, ranked[net.first_routes], net.demand, 0)
     value = _least_capacity_value(net)
     prices = _steady_markup(net, value) * value
     return Start(production, np.sign(production), np.maximum(value, prices), prices, 0.0)
