@@ -133,7 +133,8 @@ def test_large_instances_and_reports_get_through_and_no_more_workers_start_than_
 
 
 def test_a_machine_compiles_once_into_the_drivers_cache(tmp_path):
-    source = tmp_path / f"kernels{secrets.token_hex(4)}" / "double.py"
+    name = f"kernels{secrets.token_hex(4)}"  # the cache goes by a file's name and text, and outlives the test
+    source = tmp_path / name / f"{name}.py"
     source.parent.mkdir()
     source.write_text("from bnp_dist.engines.jit.entry import entry\n@entry\ndef double(x):\n    return 2 * x\n")
 
@@ -144,13 +145,13 @@ def test_a_machine_compiles_once_into_the_drivers_cache(tmp_path):
         from bnp_dist.engines.jit.cache import compile_once
 
         sys.path.append(str(source.parent))
-        double = importlib.import_module("double").double
+        double = importlib.import_module(name).double
         compile_once(str(source), lambda: double(1), print)
         (tmp_path / f"{os.getpid()}.compiled").write_text(str(len(double.stats.cache_misses)))
 
     with start(prepare=prepare) as workers:
         workers.wait_ready()
-    (cached,) = cache_root().glob(f"{source.parent.name}-*")
+    (cached,) = cache_root().glob(f"{name}-*")
     shutil.rmtree(cached)
     assert sorted(path.read_text() for path in tmp_path.glob("*.compiled")) == ["0", "1"]
 
