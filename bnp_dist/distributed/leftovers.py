@@ -11,35 +11,25 @@ import psutil
 def remove_node(leader: int, folder: str) -> None:
     """`leader` started the node in a session of its own, where even the children of a dead raylet remain.
 
-    It must not have been waited for, or its id could be another's by now. All processes are stopped before any is
-    killed, so that none can start one that is missed.
+    It must not have been waited for, or its id could be another's by now. The session is listed again until it is
+    empty, since a process may start another just before it is killed.
     """
-    stopped: set[psutil.Process] = set()
-    while running := _session(leader) - stopped:
+    deadline = time.monotonic() + 2
+    while running := _session(leader):
         for process in running:
             with contextlib.suppress(psutil.Error):
-                process.suspend()
-        stopped |= running
-    for process in stopped:
-        with contextlib.suppress(psutil.Error):
-            process.kill()
-    deadline = time.monotonic() + 2
-    while any(map(_is_running, stopped)) and time.monotonic() < deadline:
+                process.kill()
+        if time.monotonic() > deadline:
+            break
         time.sleep(0.005)
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def _session(leader: int) -> set[psutil.Process]:
-    members = set()
+def _session(leader: int) -> list[psutil.Process]:
+    """Its other members that still run."""
+    members = []
     for pid in psutil.pids():
         with contextlib.suppress(OSError, psutil.Error):
-            if pid != leader and os.getsid(pid) == leader:
-                members.add(psutil.Process(pid))
+            if pid != leader and os.getsid(pid) == leader and psutil.Process(pid).status() != psutil.STATUS_ZOMBIE:
+                members.append(psutil.Process(pid))
     return members
-
-
-def _is_running(process: psutil.Process) -> bool:
-    try:
-        return bool(process.status() != psutil.STATUS_ZOMBIE)
-    except psutil.Error:
-        return False
