@@ -2,12 +2,13 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, nullcontext
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from bnp_dist.books import Books
 from bnp_dist.diagnosis.shortage import quick_proof
 from bnp_dist.distributed.choice import start_workers
 from bnp_dist.distributed.pricing import PricingWorker
@@ -16,21 +17,17 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.instance import Instance, features
-from bnp_dist.model.judge import is_exact, judge
 from bnp_dist.model.kept import SUPPORTED_WITH_KEPT_LOTS, Remainder
 from bnp_dist.model.labels import as_name
 from bnp_dist.model.result import Progress, Result, StopReason
 from bnp_dist.model.routing import require_features
-from bnp_dist.model.settings import COMPACT_MODELS, HIGHS_MASTERS, Settings
+from bnp_dist.model.settings import COMPACT_MODELS, HIGHS_MASTERS, Settings, parts_in
 from bnp_dist.outcome import SearchFailed, proved_infeasible, result_of, settled_by_kept_lots, vetted, with_kept_lots
 from bnp_dist.search.driver import Driver
 from bnp_dist.search.monitor import Monitor
 from bnp_dist.search.signals import StopSignals
-from bnp_dist.search.state import fresh_start, reopened_for
-from bnp_dist.search.tree import Tree
 
 if TYPE_CHECKING:
-    from bnp_dist.formats.stored.checkpoint_store import CheckpointStore
     from bnp_dist.formats.stored.out_folder import OutFolder
 
 PathLike = str | os.PathLike[str]
@@ -40,6 +37,17 @@ OnProgress = Callable[[Progress], None]
 class Solved(NamedTuple):
     result: Result
     columns: Columns | None
+
+
+class _Work(NamedTuple):
+    """What a run was given beside its instance."""
+
+    settings: Settings
+    folder: "OutFolder | None"
+    certificate: Path | None
+    warm_start: PathLike | Result | None
+    on_progress: OnProgress | None
+    signals: StopSignals
 
 
 def solve(
@@ -62,6 +70,8 @@ def solve(
     warm_start: PathLike | Result | None = None,
     keep: PathLike | Result | None = None,
     through: str | None = None,
+    certificate: PathLike | None = None,
+    without: str | Sequence[str] = (),
     on_progress: OnProgress | None = None,
 ) -> Result:
     """Finds the cheapest plan and proves it, or stops at a limit or on Ctrl-C with the best plan and a valid bound.
@@ -73,6 +83,9 @@ def solve(
 
     `keep` is an earlier result, its folder or a plan's file. Its lots stand, and no others are made, up to and
     including the period named `through`. The status and the bound then hold for the plans that begin so.
+
+    `certificate` names a file for the proof of the bound, which `bnp-dist verify` checks. `without` names parts of the
+    default method to turn off.
 
     Raises InputError for a bad option or stored file, and SolverError when the run cannot go on.
     """
@@ -90,6 +103,7 @@ def solve(
         address=address,
         seed=seed,
         memory_limit=memory_limit,
+        without=parts_in(without) if isinstance(without, str) else tuple(without),
     )
     validate(settings, resume=resume, warm_start=warm_start is not None)
     kept = _read_kept(keep, through, instance)
@@ -102,6 +116,7 @@ def solve(
             folder=folder,
             warm_start=warm_start,
             kept=kept,
+            certificate=None if certificate is None else Path(certificate),
             on_progress=on_progress,
             signals=signals,
             keep_columns=folder is not None,
@@ -122,6 +137,8 @@ def validate(settings: Settings, *, resume: bool = False, warm_start: bool = Fal
         refused |= {"--resume": resume, "--warm-start": warm_start}
     for option in filter(refused.get, refused):
         raise InputError(f"--method {settings.method} cannot honour {option}; leave it out, or choose another method")
+    if warm_start and "heuristics" in settings.without:
+        raise InputError("--warm-start starts the search for plans, which --without heuristics turns off")
     if settings.pricing == "parallel" and settings.workers == 1:
         raise InputError("--pricing parallel needs at least two workers, not --workers 1")
 
@@ -146,6 +163,7 @@ def run(
     folder: "OutFolder | None" = None,
     warm_start: PathLike | Result | None = None,
     kept: Floats | None = None,
+    certificate: Path | None = None,
     on_progress: OnProgress | None = None,
     signals: StopSignals | None = None,
     keep_columns: bool = True,
@@ -158,15 +176,20 @@ def run(
     registry.require_support(settings.method, instance)
     if kept is not None:
         require_features(features(instance), SUPPORTED_WITH_KEPT_LOTS, "--keep", "plan the whole horizon")
-    signals = signals or StopSignals()
+    if certificate is not None:
+        registry.require_certifiable(settings, instance)
+        if kept is not None:
+            raise InputError("--certificate cannot cover kept lots; leave out --keep, or --certificate")
+    settings = replace(settings, certify=certificate is not None)
+    work = _Work(settings, folder, certificate, warm_start, on_progress, signals or StopSignals())
     failure, refund = None, 0.0
     if kept is None:
-        solved, failure = _solve(instance, settings, folder, warm_start, on_progress, signals, keep_columns)
+        solved, failure = _solve(instance, work, keep_columns)
     elif settled := settled_by_kept_lots(instance, settings, kept):
         solved = Solved(settled, None)
     else:
         remainder = Remainder(instance, kept)
-        rest, failure = _solve(remainder, settings, folder, warm_start, on_progress, signals, False)
+        rest, failure = _solve(remainder, work, False)
         solved, refund = Solved(with_kept_lots(remainder, settings, rest.result), None), remainder.refund
     result, failure = vetted(instance, solved.result, failure, refund)
     solved = solved._replace(result=result)
@@ -177,30 +200,19 @@ def run(
     return solved
 
 
-def _solve(
-    searched: Instance | Remainder,
-    settings: Settings,
-    folder: "OutFolder | None",
-    warm_start: PathLike | Result | None,
-    on_progress: OnProgress | None,
-    signals: StopSignals,
-    keep_columns: bool,
-) -> tuple[Solved, SolverError | None]:
+def _solve(searched: Instance | Remainder, work: _Work, keep_columns: bool) -> tuple[Solved, SolverError | None]:
     start, instance = time.monotonic(), searched.instance if isinstance(searched, Remainder) else searched
-    proof = None if folder and folder.resume else quick_proof(instance)
+    settings, folder = work.settings, work.folder
+    proof = None if work.certificate or (folder and folder.resume) else quick_proof(instance)
     spent = time.monotonic() - start
     if proof:
         return Solved(proved_infeasible(instance, settings, proof, spent), None), None
     if settings.method in COMPACT_MODELS:
         from bnp_dist.engines.compact.solve import solve_compact
 
-        return Solved(solve_compact(instance, settings, on_progress, signals, spent), None), None
-    hints = _read_hints(warm_start, instance, settings)
-    store = _checkpoint_store(folder, searched, settings.method) if folder else None
-    books = reopened_for(settings.gap, store.load()) if store and store.resumes else fresh_start()
-    refund = searched.refund if isinstance(searched, Remainder) else 0.0
-    tree = Tree(books, settings, partial(judge, instance), partial(is_exact, instance), refund)
-    return _search(instance, tree, settings, store, hints, on_progress, signals, keep_columns, spent)
+        return Solved(solve_compact(instance, settings, work.on_progress, work.signals, spent), None), None
+    hints = _read_hints(work.warm_start, instance, settings)
+    return _search(instance, Books(searched, settings, folder, work.certificate), work, hints, keep_columns, spent)
 
 
 def _read_kept(plan: PathLike | Result | None, through: str | None, instance: Instance) -> Floats | None:
@@ -225,24 +237,11 @@ def _read_hints(earlier: PathLike | Result | None, instance: Instance, settings:
     return read_warm_start(Path(earlier), instance, settings.method)
 
 
-def _checkpoint_store(folder: "OutFolder", searched: Instance | Remainder, method: str) -> "CheckpointStore":
-    from bnp_dist.formats.stored.checkpoint_store import CheckpointStore
-
-    return CheckpointStore(folder, searched, method, registry.node_format(method))
-
-
 def _search(
-    instance: Instance,
-    tree: Tree,
-    settings: Settings,
-    store: "CheckpointStore | None",
-    hints: WarmStart | None,
-    on_progress: OnProgress | None,
-    signals: StopSignals,
-    keep_columns: bool,
-    spent: float,
+    instance: Instance, books: Books, work: _Work, hints: WarmStart | None, keep_columns: bool, spent: float
 ) -> tuple[Solved, SolverError | None]:
     """Branch-and-price. Once the search has begun, even a failure leaves a result and a checkpoint."""
+    tree, settings, signals = books.tree, work.settings, work.signals
     try:
         with signals.breaking_off():
             workers = None if tree.finished else start_workers(instance, settings, hints, signals)
@@ -252,7 +251,7 @@ def _search(
         workers = None
 
     reason: StopReason = "finished" if tree.finished else "interrupted"
-    monitor = Monitor(settings.time_limit, on_progress, store)
+    monitor = Monitor(settings.time_limit, work.on_progress, books.store)
     columns, failure, seconds, most_workers, left = None, None, spent, 1, None
     with closing(workers) if workers else nullcontext():
         if workers:
@@ -264,8 +263,10 @@ def _search(
             seconds, most_workers, left = driver.seconds, driver.most_workers, driver.progress().cpu_seconds_left
         if isinstance(workers, PricingWorker):
             most_workers = max(most_workers, workers.pricer.actors_started)
-        if store:
-            store.save(tree.snapshot())
+        try:
+            books.close()
+        except SolverError as error:
+            failure = failure or error
         if workers and keep_columns and not failure:
             columns = workers.columns()
     result = result_of(

@@ -41,7 +41,9 @@ def stop_early(instance, out, **options):
 def test_every_public_name_loads_and_solve_stays_a_function():
     assert all(callable(getattr(bnp_dist, name)) for name in bnp_dist.__all__)
     parameters = inspect.signature(bnp_dist.solve).parameters
-    assert all(parameters[field.name].default == field.default for field in dataclasses.fields(Settings))
+    defaults = {name: parameter.default for name, parameter in parameters.items()}
+    defaults["certify"] = defaults["certificate"] is not None
+    assert all(defaults[field.name] == field.default for field in dataclasses.fields(Settings))
 
 
 @pytest.mark.parametrize("seed", range(25))

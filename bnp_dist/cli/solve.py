@@ -13,7 +13,7 @@ from bnp_dist.cli.inputs import add_input_arguments, read_described
 from bnp_dist.cli.messages import printable, show
 from bnp_dist.cli.quantities import duration, share
 from bnp_dist.model.errors import InputError, SolverError
-from bnp_dist.model.settings import METHODS, PRICINGS, STRATEGIES, Settings
+from bnp_dist.model.settings import METHODS, PARTS, PRICINGS, STRATEGIES, Settings, parts_in
 
 if TYPE_CHECKING:
     from bnp_dist.formats.stored.out_folder import OutFolder
@@ -39,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", choices=METHODS, help="the decomposition or compact model (default: %(default)s)")
     add("--strategy", choices=STRATEGIES, help="our search, or the paper's two (default: %(default)s)")
     add("--pricing", choices=PRICINGS, help="where the pricing problems are solved (default: %(default)s)")
+    add("--without", type=parts_in, metavar="PART,...", help=f"turn off some of item's parts: {', '.join(PARTS)}")
     add("--seed", type=int, metavar="N", help="with one worker and no time limit, a seed repeats its tree")
 
     add = parser.add_argument_group("when to stop").add_argument
@@ -61,6 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--resume", action="store_true", help="go on from the checkpoint in --out")
     add("--overwrite", action="store_true", help="discard the checkpoint in --out")
     add("--warm-start", type=Path, metavar="DIR", help="start from an earlier solve's plan and columns")
+    add("--certificate", type=Path, metavar="FILE", help="also write the proof of the bound, for `bnp-dist verify`")
     add("--json", action="store_true", help="print one JSON object, and nothing else on standard output")
     parser.set_defaults(**{field.name: field.default for field in fields(Settings)})
 
@@ -88,6 +90,7 @@ def run(args: argparse.Namespace) -> int:
                     folder=folder,
                     warm_start=args.warm_start,
                     kept=kept,
+                    certificate=args.certificate,
                     on_progress=on_progress,
                     signals=signals,
                     keep_columns=folder is not None,

@@ -7,6 +7,7 @@ from typing import Any
 from bnp_dist.engines.compact import formulation
 from bnp_dist.engines.item.network import lot_costs
 from bnp_dist.model.columns import WarmStart
+from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance, features
 from bnp_dist.model.routing import require_features
 from bnp_dist.model.settings import HIGHS_MASTERS, Settings
@@ -27,6 +28,16 @@ def require_support(method: str, instance: Instance) -> None:
     require_features(
         needed, _SUPPORTED.get(method, ()), f"--method {method}", f"use {others}" if others else "no method can"
     )
+
+
+def require_certifiable(settings: Settings, instance: Instance) -> None:
+    if settings.method != "item":
+        raise InputError(f"--certificate needs --method item; the bounds of {settings.method} cannot be certified")
+    if beyond := features(instance):
+        raise InputError(
+            f"--certificate cannot cover {' or '.join(beyond)}; "
+            "it covers one resource, with initial stock, safety stock and overtime"
+        )
 
 
 def prepare(settings: Settings, notify: Callable[[str], None] = lambda message: None) -> None:

@@ -13,6 +13,15 @@ COMPACT_MODELS = ("classic", "facility-location", "cplex")
 METHODS = DECOMPOSITIONS + COMPACT_MODELS
 STRATEGIES = ("auto", "up-first", "down-first")
 PRICINGS = ("auto", "serial", "parallel")
+# Of the method item, which `without` turns off.
+PARTS = (
+    *("cuts", "counts", "sums", "restarts", "strong-branching", "fixing", "long-steps"),
+    *("heuristics", "beam", "regions", "polishing", "dives"),
+)
+
+
+def parts_in(text: str) -> tuple[str, ...]:
+    return tuple(part.strip() for part in text.split(","))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,11 +37,14 @@ class Settings:
     address: str | None = None
     seed: int = 0
     memory_limit: float = 1024.0  # MiB for the driver's process
+    without: tuple[str, ...] = ()  # of PARTS, and kept in that order
+    certify: bool = False  # the engines report the steps of their proof
 
     def __post_init__(self) -> None:
         for name, known in (("method", METHODS), ("strategy", STRATEGIES), ("pricing", PRICINGS)):
             if getattr(self, name) not in known:
                 raise InputError(f"unknown {name} {getattr(self, name)!r}; choose from {', '.join(known)}")
+        self._require_parts()
         self._require("gap", Real, 0, 1, "a number from 0 to below 1")
         self._require("seed", Integral, 0, 2**63, "a whole number, 0 or more")
         self._require("memory_limit", Real, 1, math.inf, "at least 1 (MiB)")
@@ -41,6 +53,14 @@ class Settings:
         for name in ("node_limit", "workers"):
             if getattr(self, name) is not None:
                 self._require(name, Integral, 1, math.inf, "a whole number, 1 or more")
+
+    def _require_parts(self) -> None:
+        for part in self.without:
+            if part not in PARTS:
+                raise InputError(f"--without: there is no part {part!r}; choose from {', '.join(PARTS)}")
+        if self.without and self.method != "item":
+            raise InputError(f"--without turns off parts of --method item, and not of {self.method}")
+        object.__setattr__(self, "without", tuple(part for part in PARTS if part in self.without))
 
     def _require(self, name: str, kind: type, least: float, below: float, wanted: str) -> None:
         value = getattr(self, name)

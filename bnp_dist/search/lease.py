@@ -71,4 +71,5 @@ class Report:
     can_study: bool = False  # the engine takes the tasks `study` and `restart`
     lesson: bytes = b""  # of a study
     effort_left: float | None = None  # an estimate's, if its slice was enough
+    proof: bytes = b""  # a search's steps, if the settings ask to certify them
     cpu_seconds: float = 0.0  # for the user's information; the search never goes by it

@@ -35,7 +35,7 @@ class NodePool:
     """
 
     def __init__(self, cap: float, *, depth_first: bool = False) -> None:
-        self._cap = cap  # bytes
+        self.cap = cap  # bytes
         self._depth_first = depth_first
         self._heap: list[Row] = []
         self._stack: list[Row] = []  # report by report, so that a lease gets a whole path; each with its deepest last
@@ -55,11 +55,11 @@ class NodePool:
     def room(self) -> int:
         """About how many more nodes fit under the cap."""
         each = self.memory / len(self) if len(self) else ROW_OVERHEAD
-        return max(0, int((self._cap - self.memory) / each))
+        return max(0, int((self.cap - self.memory) / each))
 
     def add(self, nodes: Iterable[Row]) -> None:
         rows = _plain(nodes)
-        if self._depth_first or self.memory >= self._cap:
+        if self._depth_first or self.memory >= self.cap:
             self._stack += sorted(rows, key=_depth)
             self._stack_bound = None
         else:

@@ -3,7 +3,7 @@
 import logging
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.plan import Plan
@@ -26,6 +26,8 @@ class SearchState:
     restarted_at: int = 0  # those of `nodes` that were in earlier trees
     statistics: Floats | None = None
     context: bytes = b""
+    cpu_seconds: float = 0.0  # of all workers and runs
+    certificate: dict[str, Any] | None = None  # in a snapshot, the mark of its `Proof`
 
     def restart(self, context: bytes) -> None:
         """Forgets the tree, whose root must be reopened. The plan, the bound and the statistics stay."""
@@ -57,6 +59,10 @@ def reopened_for(gap: float, snapshot: Snapshot) -> Snapshot:
     if state.incumbent is None or closes_gap(state.objective, state.closed_bound, gap):
         return snapshot
     log.warning("The checkpoint was searched to a looser gap, so the tree starts again, with the plan and bound kept.")
+    return reopened(state, b"")  # the context goes too: what the root learnt may rest on the looser cut-off
+
+
+def reopened(state: SearchState, context: bytes) -> Snapshot:
     state = replace(state)
-    state.restart(b"")  # the context goes too: what the root learnt may rest on the looser cut-off
+    state.restart(context)
     return Snapshot(state, [ROOT])

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.settings import Settings
@@ -16,6 +16,18 @@ from bnp_dist.search.pool import Enough, NodePool, Row, pool_cap
 from bnp_dist.search.state import Snapshot
 
 Judge = Callable[[Plan], float | None]  # a plan's cost, or None if it is not feasible
+
+
+class Proof(Protocol):
+    """The record of all that the tree takes in."""
+
+    def add(self, steps: bytes) -> None:
+        """Raises SolverError if they cannot be kept."""
+
+    def restart(self, bound: float) -> None: ...
+
+    def mark(self) -> dict[str, Any]:
+        """What a later run needs to go on from here."""
 
 
 class Batch(NamedTuple):
@@ -38,12 +50,13 @@ class Tree:
         judge: Judge,
         is_exact: Callable[[Plan], bool] = lambda plan: True,
         refund: float = 0.0,
+        proof: Proof | None = None,
     ) -> None:
         """Bounds hold only for plans that are exact: that pass the check without its tolerance. See `capped`."""
         self.state = replace(start.state)
         self.pool = NodePool(pool_cap(settings.memory_limit), depth_first=settings.strategy != "auto")
         self.pool.restore(start.open_nodes)
-        self._gap = settings.gap
+        self._gap, self._proof = settings.gap, proof
         self._judge, self._is_exact, self._refund = judge, is_exact, refund
         self._leased: dict[int, Batch] = {}
         self._suspects: deque[Batch] = deque()  # from leases that cost a worker; each is leased on its own
@@ -114,8 +127,12 @@ class Tree:
     def settle(self, report: Report) -> None:
         """Puts a search report's open and closed parts in the place of its lease's nodes."""
         state = self.state
+        is_current = bool(self._leased[report.lease_id].nodes)  # and not from before a restart
+        if self._proof and is_current and report.proof:
+            self._proof.add(report.proof)  # first, so that its failure leaves the nodes open
+        del self._leased[report.lease_id]
         state.nodes += report.solved
-        if not self._leased.pop(report.lease_id).nodes:  # a lease from before a restart
+        if not is_current:
             state.restarted_at += report.solved
             return
         limit = cutoff(state.objective, self._gap)
@@ -133,7 +150,7 @@ class Tree:
             state.root_seconds = seconds_at_start + (report.root_seconds or 0.0)
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(replace(self.state), self.open_rows())
+        return Snapshot(replace(self.state, certificate=self._proof.mark() if self._proof else None), self.open_rows())
 
     def open_rows(self) -> list[Row]:
         """Pooled and leased alike."""
@@ -147,6 +164,8 @@ class Tree:
         self.update_bound()
         if self.proved:
             return
+        if self._proof:
+            self._proof.restart(self.state.bound)
         self.state.restart(context)
         self._leased = dict.fromkeys(self._leased, Batch([], math.inf, 0))
         self._suspects.clear()

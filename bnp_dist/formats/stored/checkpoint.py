@@ -51,6 +51,8 @@ def write_checkpoint(path: Path, snapshot: Snapshot, instance: Instance, method:
         "restarted_at": int(state.restarted_at),
         "statistics": None if state.statistics is None else _packed(state.statistics),
         "context": base64.b64encode(state.context).decode(),
+        "cpu_seconds": state.cpu_seconds,
+        "certificate": state.certificate,
     }
     write_table(path, _node_table(snapshot.open_nodes), "checkpoint", _VERSION, header)
 
@@ -76,6 +78,8 @@ def read_checkpoint(path: Path, instance: Instance, method: str, node_format: in
         restarted_at=header.get("restarted_at", 0),
         statistics=None if header["statistics"] is None else _unpacked(header["statistics"]),
         context=base64.b64decode(header["context"]),
+        cpu_seconds=header.get("cpu_seconds", 0.0),
+        certificate=header.get("certificate"),
     )
     if header["incumbent"] is not None:
         state.incumbent = Plan(*map(_unpacked, header["incumbent"]))

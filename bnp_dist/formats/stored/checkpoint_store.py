@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from bnp_dist.formats.stored.checkpoint import CHECKPOINT_FILE, PREVIOUS_FILE, read_checkpoint, write_checkpoint
@@ -23,9 +24,16 @@ _LARGE = 50_000  # nodes
 class CheckpointStore:
     """One search's checkpoints. Each new one pushes the last good one aside, to fall back on."""
 
-    def __init__(self, folder: OutFolder, searched: Instance | Remainder, method: str, node_format: int) -> None:
+    def __init__(
+        self,
+        folder: OutFolder,
+        searched: Instance | Remainder,
+        method: str,
+        node_format: int,
+        before_saving: Callable[[], None] = lambda: None,
+    ) -> None:
         self.resumes = folder.resume
-        self._folder = folder
+        self._folder, self._before_saving = folder, before_saving
         self._remainder = searched if isinstance(searched, Remainder) else None
         self._search = (searched.instance if isinstance(searched, Remainder) else searched, method, node_format)
         self._latest_is_good = False
@@ -72,6 +80,7 @@ class CheckpointStore:
 
     def _replace(self, latest: Path, snapshot: Snapshot) -> None:
         written, previous = latest.with_name(_NEXT_FILE), latest.with_name(PREVIOUS_FILE)
+        self._before_saving()
         write_checkpoint(written, snapshot, *self._search)
         if self._latest_is_good and latest.exists():
             latest.replace(previous)

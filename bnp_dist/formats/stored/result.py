@@ -52,7 +52,7 @@ def write_result(
         "result": {name: getattr(result, name) for name in (*_SUMMARY, "gap")},
         "history": result.history,
         "shape": instance.shape,
-        "settings": {name: np.asarray(value).item() for name, value in stated.items()},  # no NumPy scalars
+        "settings": {name: np.asarray(value).tolist() for name, value in stated.items()},  # no NumPy scalars
         "input_notes": input_notes,
         "assumptions": instance.assumptions,
         "versions": versions(),
