@@ -10,17 +10,24 @@ from bnp_dist.formats.stored.result import RESULT_FILE, read_result, write_resul
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.result import Result
+from bnp_dist.sweep.results import SweepResults
+from bnp_dist.sweep.store import RESULTS
 
 _MODELS = (".mps", ".lp")
 _PLAN_FILES = (".xlsx", ".csv", ".html")
 _SUFFIXES = {Instance: (".json", ".csv", ".xlsx", *_MODELS), Result: (".json", ".arrow", *_PLAN_FILES)}
 
 
-def load(path: str | os.PathLike[str]) -> Result:
-    """The result in the `out` folder of a solve, or in a result.arrow. Its `instance` is the one that was solved."""
+def load(path: str | os.PathLike[str]) -> Result | SweepResults:
+    """The result in the `out` folder of a solve, or in a result.arrow. Its `instance` is the one that was solved.
+
+    The folder of a sweep, finished or running, gives its rows and its jobs' results.
+    """
     path = Path(path)
+    if (path / RESULTS).exists():
+        return SweepResults(path)
     if path.is_dir() and not (path / RESULT_FILE).exists():
-        raise InputError(f"{path}: has no {RESULT_FILE}; give the out folder of a solve, or that of a sweep's job")
+        raise InputError(f"{path}: has no {RESULT_FILE} or {RESULTS}; give the out folder of a solve or a sweep")
     return read_result(path / RESULT_FILE if path.is_dir() else path).result
 
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 _SUMMARY_COLUMNS = 6  # as many as fit a terminal
+_OPEN_COLUMNS, _OPEN_JOBS = 7, 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +38,10 @@ def report_sweep(sweep: "Sweep") -> None:
     from bnp_dist.report.sweep.files import write_sweep_report
 
     report = write_sweep_report(sweep)
-    _print_summary(report.tables["summary"])
+    _print_table(report.tables["summary"], _SUMMARY_COLUMNS)
+    if sweep.conditions.prove:
+        print(f"\n{report.standing}")
+        _print_open_jobs(report.tables["open"])
     for caveat in report.caveats:
         _log.warning("%s", caveat)
     for contradiction in report.contradictions:
@@ -45,11 +49,19 @@ def report_sweep(sweep: "Sweep") -> None:
     print(f"\nThe report is {report.page}, with tables/ and plots/ beside it.")
 
 
-def _print_summary(table: "Table") -> None:
-    rows = [row[:_SUMMARY_COLUMNS] for row in (table.headings, *table.shown())]
-    name_width = max(len(row[0]) for row in rows)
+def _print_open_jobs(table: "Table") -> None:
+    if table.rows:
+        print()
+        _print_table(table._replace(rows=table.rows[:_OPEN_JOBS]), _OPEN_COLUMNS)
+    if len(table.rows) > _OPEN_JOBS:
+        print(f"and {len(table.rows) - _OPEN_JOBS:,} more, in the report")
+
+
+def _print_table(table: "Table", columns: int) -> None:
+    rows = [row[:columns] for row in (table.headings, *table.shown())]
+    name_width, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     for name, *cells in rows:
-        numbers = (cell.replace("–", "-").rjust(len(heading)) for cell, heading in zip(cells, rows[0][1:], strict=True))
+        numbers = (cell.replace("–", "-").rjust(width) for cell, width in zip(cells, widths, strict=True))
         print(name.ljust(name_width), *numbers, sep="  ")
 
 

@@ -6,16 +6,26 @@ from pathlib import Path
 
 from bnp_dist.cli.inputs import add_layout_arguments
 from bnp_dist.cli.quantities import duration, share
-from bnp_dist.model.settings import METHODS, STRATEGIES
+from bnp_dist.model.settings import METHODS, PARTS, STRATEGIES, Settings
 from bnp_dist.model.tolerances import DEFAULT_GAP
 from bnp_dist.sweep.experiment import DEFAULT_TIME_LIMIT, DEFAULT_VARIANT, Conditions
-from bnp_dist.sweep.variants import paper_variants, parse_variants
+from bnp_dist.sweep.variants import ablated, paper_variants, parse_variants
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="an instance, or a folder of them")
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="the sweep's folder")
     parser.add_argument("--retry-failed", action="store_true", help="run failed and skipped jobs again")
+    parser.add_argument("--certificate", action="store_true", help="write each job's proof, for `bnp-dist verify`")
+
+    add = parser.add_argument_group("proving as many jobs as the time allows").add_argument
+    add("--prove", action="store_true", help="spend all of --budget on the open jobs, going on from their trees")
+    add(
+        "--memory-limit",
+        type=float,
+        metavar="MIB",
+        help=f"cap on the memory of this process, which holds the trees (default: {Settings.memory_limit:g})",
+    )
 
     add_layout_arguments(parser.add_argument_group("reading the inputs"))
 
@@ -25,8 +35,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=names,
         default=[],
         metavar="A,B",
-        help=f"of {', '.join(METHODS)}; each may end in :STRATEGY (default: the folder's, or {DEFAULT_VARIANT})",
+        help=f"of {', '.join(METHODS)}, or item-without-PART+PART; each may end in :STRATEGY "
+        f"(default: the folder's, or {DEFAULT_VARIANT})",
     )
+    add("--without", type=names, default=[], metavar="PART,...", help=f"turn off parts of item: {', '.join(PARTS)}")
     add("--preset", choices=["paper"], help="the paper's methods with its search, the default, and CPLEX if installed")
     add(
         "--strategies",
@@ -45,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TIME",
         help=f"seconds, or such as 5m (default: the folder's, or {DEFAULT_TIME_LIMIT:g})",
     )
-    add("--budget", type=duration, metavar="TIME", help="choose the time limit so that the sweep fits in, say, 8h")
+    add("--budget", type=duration, metavar="TIME", help="fit the sweep in, say, 8h; with --prove, spend all of it")
     add = group.add_argument
     add("--node-limit", type=int, metavar="N", help="stop after this many nodes")
     add(
@@ -78,12 +90,13 @@ def run(args: argparse.Namespace) -> int:
     from bnp_dist.sweep.request import Request
     from bnp_dist.sweep.run import run_sweep
 
+    variants = (paper_variants() if args.preset else []) + parse_variants(args.methods, args.strategies)
     request = Request(
         inputs=args.inputs,
         out=args.out,
         layout=args.layout,
         strict=args.strict,
-        variants=(paper_variants() if args.preset else []) + parse_variants(args.methods, args.strategies),
+        variants=ablated(variants, args.without),
         seeds=args.seeds,
         conditions=Conditions(
             time_limit=args.time_limit,
@@ -92,16 +105,21 @@ def run(args: argparse.Namespace) -> int:
             gap=args.gap,
             root_only=args.root_only,
             job_workers=args.job_workers,
+            certificate=args.certificate,
+            prove=args.prove,
         ),
         workers=args.workers,
         address=args.address,
         retry_failed=args.retry_failed,
+        memory_limit=args.memory_limit,
     )
     try:
-        with StopSignals() as signals, signals.breaking_off(), progress_display() as show:
-            sweep = run_sweep(request, show)
+        with StopSignals() as signals, progress_display() as show:
+            sweep = run_sweep(request, show, signals)
     except KeyboardInterrupt:
         print("Interrupted. The finished jobs are stored, and the same command runs the rest.", file=sys.stderr)
         return 1
     report_sweep(sweep)
-    return 0
+    if signals():
+        print("Interrupted. Every tree is stored, and the same command goes on from them.", file=sys.stderr)
+    return int(signals())

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress
 
-from bnp_dist.sweep.run import SweepProgress
+from bnp_dist.sweep.experiment import SweepProgress
 from bnp_dist.sweep.timing import show_duration
 
 _SECONDS_BETWEEN_LINES = 10.0
@@ -37,8 +37,10 @@ class _Lines:
 
 
 def _describe(now: SweepProgress) -> str:
-    done = f"{now.done:,} of {now.jobs:,} jobs done"
+    done = f"{now.done:,} of {now.jobs:,} jobs {'proved' if now.proving else 'done'}"
     if now.done == now.jobs:
         return done
-    left = "" if now.seconds_left is None else f", about {show_duration(now.seconds_left)} left"
+    left = (
+        "" if now.seconds_left is None else f", {'' if now.proving else 'about '}{show_duration(now.seconds_left)} left"
+    )
     return f"{done}, {now.running} running{left}"

@@ -39,7 +39,7 @@ def build_mismatch(drivers_build: str) -> str | None:
 
 
 class EngineActor:
-    """Keeps one engine warm. Leases and reports travel as plain pickles, which cost far less than Ray's own."""
+    """Keeps its engines warm. Leases and reports travel as plain pickles, which cost far less than Ray's own."""
 
     def __init__(self) -> None:
         self._engine: Any = None
@@ -60,8 +60,8 @@ class EngineActor:
     def work(self, turn: int, lease: bytes) -> bytes:
         return pickle.dumps(self._engine.work(pickle.loads(lease), lambda: self._interrupted_turn >= turn))
 
-    def columns(self) -> bytes:
-        return pickle.dumps(self._engine.columns())
+    def columns(self, tree: int) -> bytes:
+        return pickle.dumps(self._engine.columns(tree))
 
     @ray.method(concurrency_group="control")
     def interrupt(self, turn: int) -> None:

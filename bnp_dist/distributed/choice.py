@@ -22,6 +22,11 @@ log = logging.getLogger(__name__)
 _THREAD_CELLS = 50_000  # routes x periods, from which one pass over an instance can take a tenth of a second
 
 
+def is_large(instance: Instance) -> bool:
+    """Whether an engine in this process needs a thread of its own, for the run to end on time."""
+    return instance.routing.setup_cost.size >= _THREAD_CELLS
+
+
 def start_workers(
     instance: Instance, settings: Settings, warm_start: WarmStart | None, should_stop: Callable[[], bool]
 ) -> Workers:
@@ -32,7 +37,7 @@ def start_workers(
     if settings.address is None or cores_only_price:
         registry.prepare(settings, log.warning)
     build_engine = partial(registry.make_engine, instance, settings, warm_start)
-    in_thread = instance.routing.setup_cost.size >= _THREAD_CELLS
+    in_thread = is_large(instance)
     if cores_only_price:
         return PricingWorker(build_engine, should_stop, settings, in_thread=in_thread)
     if settings.address is not None or (settings.workers or 1) > 1:

@@ -58,14 +58,25 @@ class Driver:
         """Searches until a reason to stop. After a SolverError the tree is still whole, and its bound valid."""
         try:
             while (reason := self._stop_reason(should_stop)) is None:
-                has_more = self._hand_out()
-                self._collect(0.0 if has_more else min(POLL_SECONDS, self.time_limit - self.seconds))
-                self._recall_overdue()
+                timeout = 0.0 if self.hand_out() else min(POLL_SECONDS, self.time_limit - self.seconds)
+                self.take_in(self._workers.poll(max(0.0, timeout)))
                 watch(self)
             self._wind_down()
         finally:
             self.tree.update_bound()
         return "finished" if self.tree.finished else reason
+
+    def hand_out(self) -> bool:
+        """Spare workers are served one at a time, so that no report waits for them. True if more may be."""
+        while self._workers.idle:
+            if not self._start_lease(spare_work=False):
+                return self._start_lease(spare_work=True) and self._workers.idle > 0
+        return False
+
+    def take_in(self, news: list[Report | Lost]) -> None:
+        """With `hand_out`, one round of `run`, for a caller that drives several trees."""
+        self._collect(news)
+        self._recall_overdue()
 
     @property
     def seconds(self) -> float:
@@ -90,13 +101,6 @@ class Driver:
         if self.seconds >= self.time_limit:
             return "time_limit"
         return "node_limit" if self.tree.state.nodes >= self._last_node else None
-
-    def _hand_out(self) -> bool:
-        """Spare workers are served one at a time, so that no report waits for them. True if more may be."""
-        while self._workers.idle:
-            if not self._start_lease(spare_work=False):
-                return self._start_lease(spare_work=True) and self._workers.idle > 0
-        return False
 
     def _start_lease(self, *, spare_work: bool) -> bool:
         """Gives an idle worker its next lease, if there is any use for it."""
@@ -133,8 +137,8 @@ class Driver:
         promised = sum(run.lease.node_limit for run in self._running.values() if run.lease.task == "search")
         return -(-max(0, self._last_node - self.tree.state.nodes - promised) // self._workers.size)
 
-    def _collect(self, timeout: float) -> None:
-        for event in self._workers.poll(max(0.0, timeout)):
+    def _collect(self, news: list[Report | Lost]) -> None:
+        for event in news:
             if isinstance(event, Lost):
                 self._lose(event)
             else:
@@ -151,6 +155,7 @@ class Driver:
         elif any(map(math.isnan, [report.closed_bound, *(node.bound for node in report.nodes)])):
             self._lose(Lost(report.lease_id, "it gave a bound that is not a number", suspect=True))
         elif running := self._running.pop(report.lease_id, None):
+            state.cpu_seconds += report.cpu_seconds
             self.tree.learn(report, running.since)
             self._experience.add(running.lease, report)
             if running.lease.task == "search":
@@ -180,4 +185,4 @@ class Driver:
             self._workers.interrupt()
         end = self.seconds + LAST_REPORTS_SECONDS
         while self._running and not self.tree.finished and self.seconds < end:
-            self._collect(end - self.seconds)
+            self._collect(self._workers.poll(max(0.0, end - self.seconds)))

@@ -13,6 +13,7 @@ from bnp_dist.model.columns import Columns
 from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.search.lease import Lease, Report
 from bnp_dist.search.protocols import Engine, Lost
+from bnp_dist.search.sharing import Share
 from bnp_dist.search.tasks import perform
 
 log = logging.getLogger(__name__)
@@ -93,3 +94,56 @@ class InProcessWorker:
             log.debug("The engine failed", exc_info=True)
             self._engine = None
             return Lost(lease.id, f"{type(error).__name__}: {error}", suspect=True)
+
+
+class InProcessPool:
+    """The same worker for several trees, one lease at a time. An engine's error costs only its own tree."""
+
+    size = 1
+
+    def __init__(self, should_stop: Callable[[], bool], *, in_thread: bool = False) -> None:
+        self._new_worker = partial(InProcessWorker, should_stop=should_stop, in_thread=in_thread)
+        self._workers: dict[Share, InProcessWorker] = {}
+        self._running: tuple[Share, int, InProcessWorker] | None = None  # with the lease's id
+
+    @property
+    def idle(self) -> int:
+        return int(self._running is None)
+
+    def submit(self, share: Share, lease: Lease) -> None:
+        if share not in self._workers:
+            self._workers[share] = self._new_worker(share.build_engine)
+        self._workers[share].submit(lease)
+        self._running = share, lease.id, self._workers[share]
+
+    def listen(self, timeout: float) -> None:
+        if self._running is None:
+            time.sleep(max(0.0, timeout))
+            return
+        share, lease_id, worker = self._running
+        try:
+            news = worker.poll(timeout)
+        except (InputError, SolverError) as error:
+            news = [Lost(lease_id, str(error), suspect=True)]
+        if worker.idle:
+            self._running = None
+        for event in news:
+            share.deliver(event)
+
+    def abandon(self, share: Share, lease_id: int) -> None:
+        self._workers[share].abandon(lease_id)
+
+    def interrupt(self, share: Share) -> None:
+        if share in self._workers:
+            self._workers[share].interrupt()
+
+    def columns(self, share: Share) -> Columns | None:
+        return self._workers[share].columns() if share in self._workers else None
+
+    def release(self, share: Share) -> None:
+        if share in self._workers:
+            self._workers.pop(share).close()
+
+    def close(self) -> None:
+        for share in list(self._workers):
+            self.release(share)

@@ -21,6 +21,13 @@ class Checkpoints(Protocol):
         """An estimate."""
 
 
+def note_milestone(history: list[Milestone], now: Milestone) -> None:
+    last = history[-1] if history else Milestone(0.0, None, None)
+    spaced = now.seconds >= last.seconds * (1.0 + MILESTONE_SPACING)
+    if now.objective != last.objective or (now.bound != last.bound and spaced):
+        history.append(now)
+
+
 class Monitor:
     def __init__(
         self,
@@ -37,7 +44,7 @@ class Monitor:
 
     def __call__(self, driver: Driver) -> None:
         seconds, state = driver.seconds, driver.tree.state
-        self._record(Milestone(seconds, state.shown_objective, state.shown_bound))
+        note_milestone(self.history, Milestone(seconds, state.shown_objective, state.shown_bound))
         if seconds < self._next_progress:
             return
         self._next_progress = seconds + PROGRESS_SECONDS
@@ -45,12 +52,6 @@ class Monitor:
             self._on_progress(driver.progress())
         if self._checkpoints:
             self._checkpoint(driver, self._checkpoints)
-
-    def _record(self, now: Milestone) -> None:
-        last = self.history[-1] if self.history else Milestone(0.0, None, None)
-        spaced = now.seconds >= last.seconds * (1.0 + MILESTONE_SPACING)
-        if now.objective != last.objective or (now.bound != last.bound and spaced):
-            self.history.append(now)
 
     def _checkpoint(self, driver: Driver, checkpoints: Checkpoints) -> None:
         seconds, saving = driver.seconds, checkpoints.seconds_to_save(driver.tree.open_nodes)

@@ -6,12 +6,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from bnp_dist.model.errors import SolverError
-from bnp_dist.model.instance import Instance, fingerprint
+from bnp_dist.model.instance import fingerprint
 from bnp_dist.model.settings import Settings
-from bnp_dist.sweep.experiment import Job
+from bnp_dist.sweep.certificates import Collection, next_piece
+from bnp_dist.sweep.experiment import Job, Task
 from bnp_dist.sweep.job import Outcome, run_job
 from bnp_dist.sweep.row import row_without_result
 from bnp_dist.sweep.slots import Site, Slot
@@ -26,20 +28,22 @@ _FAILED_STARTS = 3  # for each slot, before a sweep with no worker gives up
 _RESTART_SECONDS = 30.0  # before one that has workers tries again where a start failed
 
 
-class Task(NamedTuple):
-    job: Job
-    instance: Instance
-    settings: Settings
-
-
 class _Call(NamedTuple):
     slot: Slot
     task: Task | None  # None while the slot warms up
     deadline: float = math.inf
+    collecting: tuple[Outcome, Collection] | None = None  # once the job has ended, until its certificate is here
 
 
 class Dispatcher:
-    def __init__(self, site: Site, warm_up: Callable[[], None], solve: Callable[..., Outcome] = run_job) -> None:
+    def __init__(
+        self,
+        site: Site,
+        warm_up: Callable[[], None],
+        solve: Callable[..., Outcome] = run_job,
+        certificate_of: Callable[[Job], Path] | None = None,
+    ) -> None:
+        self._certificate_of = certificate_of
         self._site, self._warm_up, self._solve = site, warm_up, solve
         self._waiting: deque[Task] = deque()
         self._idle: list[Slot] = []
@@ -95,20 +99,37 @@ class Dispatcher:
             time.sleep(_POLL_SECONDS)
         outcomes = []
         for future in wait(self._calls, _POLL_SECONDS, FIRST_COMPLETED).done:
-            slot, task, _ = self._calls.pop(future)
+            call = self._calls.pop(future)
+            slot, task = call.slot, call.task
             if error := future.exception():
                 slot.close()
                 if task is None:
                     self._fail_to_start(str(error))
                 else:
                     outcomes += self._lose(task, f"its process died ({error})")
-                continue
-            self._idle.append(slot)
-            if task is None:
+            elif task is None:
+                self._idle.append(slot)
                 self._failed_starts = 0
-            else:
-                outcomes.append(future.result())
+            elif outcome := self._outcome(call, task, future.result()):
+                self._idle.append(slot)
+                outcomes.append(outcome)
         return outcomes
+
+    def _outcome(self, call: _Call, task: Task, answer: Any) -> Outcome | None:
+        """None while the slot has more of the job's certificate to send."""
+        if call.collecting is None:
+            if not (answer.has_certificate and self._certificate_of):
+                return answer
+            outcome, collection = answer, Collection(self._certificate_of(task.job))
+        else:
+            outcome, collection = call.collecting
+            if not answer:
+                collection.finish()
+                return outcome
+            collection.add(answer)
+        deadline = time.monotonic() + _patience(task.settings)
+        self._calls[call.slot.call(next_piece)] = _Call(call.slot, task, deadline, (outcome, collection))
+        return None
 
     def _fail_to_start(self, cause: str) -> None:
         self._failed_starts += 1
@@ -131,7 +152,7 @@ class Dispatcher:
 
     def _end_overdue(self) -> list[Outcome]:
         outcomes = []
-        for future, (slot, task, deadline) in list(self._calls.items()):
+        for future, (slot, task, deadline, _) in list(self._calls.items()):
             if task is not None and time.monotonic() > deadline and not future.done():
                 del self._calls[future]
                 slot.close()

@@ -4,57 +4,78 @@ import dataclasses
 import functools
 import logging
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, closing, nullcontext
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 
 from bnp_dist.formats.stored.out_folder import open_folder
 from bnp_dist.formats.stored.provenance import usable_cores
 from bnp_dist.model.instance import Instance
-from bnp_dist.sweep.dispatch import Dispatcher, Task
-from bnp_dist.sweep.experiment import DEFAULT_TIME_LIMIT, Job
+from bnp_dist.search.signals import StopSignals
+from bnp_dist.sweep.dispatch import Dispatcher
+from bnp_dist.sweep.experiment import DEFAULT_TIME_LIMIT, DEFAULT_VARIANT, Conditions, Job, SweepProgress, Task
 from bnp_dist.sweep.inputs import Input, read_inputs
 from bnp_dist.sweep.job import warm_up
+from bnp_dist.sweep.proving.run import prove
 from bnp_dist.sweep.request import Request
 from bnp_dist.sweep.row import row_without_result
 from bnp_dist.sweep.slots import OneProcess, Site
-from bnp_dist.sweep.store import Recorder, Sweep
+from bnp_dist.sweep.store import CERTIFICATE, RESULTS, Recorder, Sweep
 from bnp_dist.sweep.timing import fitting_time_limit, longest_run, show_duration
 
 _log = logging.getLogger(__name__)
 
 
-class SweepProgress(NamedTuple):
-    done: int
-    jobs: int
-    running: int
-    seconds_left: float | None  # at the pace so far; None until that is known
+def run_sweep(
+    request: Request,
+    on_progress: Callable[[SweepProgress], None] = lambda _: None,
+    signals: StopSignals | None = None,
+) -> Sweep:
+    """Runs those of the jobs asked for that the folder does not hold yet, or goes on with the open ones to prove them.
 
-
-def run_sweep(request: Request, on_progress: Callable[[SweepProgress], None] = lambda _: None) -> Sweep:
-    """Runs those of the jobs asked for that the folder does not hold yet."""
-    start = time.monotonic()
-    inputs = read_inputs(request.inputs, request.out, request.layout, request.strict)
-    with open_folder(request.out, resume=False, overwrite=True):  # for its lock alone
-        sweep, grid = request.open_sweep(inputs)
-        missing = request.missing_jobs(sweep, grid, inputs)
+    One of `signals` raises KeyboardInterrupt, unless there are trees to store: then the sweep returns.
+    """
+    start, signals = time.monotonic(), signals or StopSignals()
+    with ExitStack() as stack:
+        with signals.breaking_off():
+            inputs = read_inputs(request.inputs, request.out, request.layout, request.strict)
+            is_new = not (request.out / RESULTS).exists()
+            request.require_certifiable(inputs, request.variants or [DEFAULT_VARIANT] * is_new)
+            stack.enter_context(open_folder(request.out, resume=False, overwrite=True))  # for its lock alone
+            sweep, grid = request.open_sweep(inputs)
+            missing, jobs = request.missing_jobs(sweep, grid, inputs), list(grid.jobs())
         todo = {job: instance for job in missing if (instance := inputs[job.instance].instance)}
-        unreadable = [job for job in missing if job not in todo]
-        if not todo:
-            _begin_recording(sweep, unreadable, inputs).gather()
-            return sweep
-        _log.info("Starting the workers. On a machine's first run they compile the solver, for a minute or two.")
-        warm = functools.partial(warm_up, list(dict.fromkeys(job.variant for job in todo)))
-        with _site(request, len(todo)) as site, closing(Dispatcher(site, warm)) as dispatcher:
-            dispatcher.start(len(todo))
-            _settle_time_limit(sweep, len(todo), site.assured, spent=time.monotonic() - start)
+        unreadable = [job for job in missing if job not in todo and not (job in sweep.rows and sweep.rows[job].is_open)]
+
+        def begin_recording() -> Recorder:
             recorder = _begin_recording(sweep, unreadable, inputs)
-            try:
-                dispatcher.add(_tasks(sweep, todo))
-                _record_all(dispatcher, recorder, len(list(grid.jobs())), on_progress)
-            finally:
-                recorder.gather()
+            stack.callback(recorder.gather)
+            return recorder
+
+        if request.conditions.prove:
+            tasks = _tasks(request.conditions, todo)
+            prove(request, tasks, jobs, begin_recording(), start=start, signals=signals, on_progress=on_progress)
+        elif todo:
+            with signals.breaking_off(), _dispatcher(request, sweep, todo, start) as dispatcher:
+                recorder = begin_recording()
+                dispatcher.add(_tasks(sweep.conditions, todo))
+                _record_all(dispatcher, recorder, len(jobs), on_progress)
+        else:
+            begin_recording()
     return sweep
+
+
+@contextmanager
+def _dispatcher(request: Request, sweep: Sweep, todo: dict[Job, Instance], start: float) -> Iterator[Dispatcher]:
+    """With its first slot warm, and the sweep's time limit chosen."""
+    _log.info("Starting the workers. On a machine's first run they compile the solver, for a minute or two.")
+    warm = functools.partial(warm_up, list(dict.fromkeys(job.variant for job in todo)))
+    with (
+        _site(request, len(todo)) as site,
+        closing(Dispatcher(site, warm, certificate_of=lambda job: sweep.job_folder(job) / CERTIFICATE)) as dispatcher,
+    ):
+        dispatcher.start(len(todo))
+        _settle_time_limit(sweep, len(todo), site.assured, spent=time.monotonic() - start)
+        yield dispatcher
 
 
 def _site(request: Request, jobs: int) -> AbstractContextManager[Site]:
@@ -90,8 +111,8 @@ def _begin_recording(sweep: Sweep, unreadable: list[Job], inputs: dict[str, Inpu
     return recorder
 
 
-def _tasks(sweep: Sweep, todo: dict[Job, Instance]) -> list[Task]:
-    return [Task(job, instance, sweep.conditions.settings(job.variant, job.seed)) for job, instance in todo.items()]
+def _tasks(conditions: Conditions, todo: dict[Job, Instance]) -> list[Task]:
+    return [Task(job, instance, conditions.settings(job.variant, job.seed)) for job, instance in todo.items()]
 
 
 def _record_all(
@@ -100,7 +121,7 @@ def _record_all(
     start, end, at_start = time.monotonic(), None, dispatcher.unfinished
     while dispatcher.unfinished:
         outcomes = dispatcher.poll()
-        for row, files in outcomes:
+        for row, files, _ in outcomes:
             recorder.record(row, files)
             if row.status == "failed":
                 _log.warning("%s failed: %s", row.job, row.message)

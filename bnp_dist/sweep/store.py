@@ -20,8 +20,9 @@ from bnp_dist.sweep.experiment import Conditions, Grid, Job, Variant
 from bnp_dist.sweep.row import Row, from_table, to_table
 
 RESULTS = "results.arrow"
+CERTIFICATE = "certificate"  # in a job's folder
 _RECENT = ".recent"
-_KIND, _VERSION = "sweep", 1
+_KIND, _VERSION = "sweep", 2
 # Gathering takes time in line with the rows so far, so it is held to this share of the running time.
 _GATHERING_SHARE = 0.01
 
@@ -78,7 +79,7 @@ class Recorder:
     """Writes a sweep. The caller holds the folder's lock."""
 
     def __init__(self, sweep: Sweep) -> None:
-        self._sweep = sweep
+        self.sweep = sweep
         self._recorded = 0
         self._next_gathering = 0.0
         self._ungathered = False
@@ -88,14 +89,14 @@ class Recorder:
         self.gather()
 
     def record(self, row: Row, files: dict[str, bytes]) -> None:
-        folder = self._sweep.job_folder(row.job)
+        folder = self.sweep.job_folder(row.job)
         for name, content in files.items():
             folder.mkdir(parents=True, exist_ok=True)
             with replacing(folder / name) as temporary:
                 temporary.write_bytes(content)
         self._recorded += 1
-        write_table(self._sweep.folder / _RECENT / f"{self._recorded:09}.arrow", to_table([row]), _KIND, _VERSION, {})
-        self._sweep.rows[row.job] = row
+        write_table(self.sweep.folder / _RECENT / f"{self._recorded:09}.arrow", to_table([row]), _KIND, _VERSION, {})
+        self.sweep.rows[row.job] = row
         self._ungathered = True
 
     def gather_if_due(self) -> None:
@@ -103,7 +104,7 @@ class Recorder:
             self.gather()
 
     def gather(self) -> None:
-        start, sweep = time.monotonic(), self._sweep
+        start, sweep = time.monotonic(), self.sweep
         header = {"conditions": asdict(sweep.conditions), "grids": [grid._asdict() for grid in sweep.grids]}
         rows = (sweep.rows[job] for job in sweep.jobs() if job in sweep.rows)
         write_table(sweep.folder / RESULTS, to_table(rows), _KIND, _VERSION, header)

@@ -9,6 +9,8 @@ from bnp_dist.model.errors import InputError
 _RESERVE_SHARE, _RESERVE_SECONDS = 0.03, 5.0
 _JOB_SECONDS, _JOB_WITH_WORKERS_SECONDS = 0.2, 10.0
 _SHORTEST_LIMIT = 0.05
+# What a proving sweep sets aside: for Python's start, Ray's end and the report, and for each job's part of the report.
+_ENDING_SECONDS, _REPORT_SECONDS_PER_JOB = 5.0, 0.002
 
 
 def show_duration(seconds: float) -> str:
@@ -16,6 +18,11 @@ def show_duration(seconds: float) -> str:
         return f"{seconds:.0f} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def proving_seconds(budget: float, jobs: int) -> float:
+    """The part of a budget by whose end the trees must be stored."""
+    return max(budget - _ENDING_SECONDS - _REPORT_SECONDS_PER_JOB * jobs, budget / 3.0)
 
 
 def longest_run(jobs: int, slots: int, time_limit: float) -> float:

@@ -4,8 +4,7 @@ import importlib.util
 from collections.abc import Sequence
 
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.settings import Settings
-from bnp_dist.sweep.experiment import DEFAULT_VARIANT, Variant
+from bnp_dist.sweep.experiment import DEFAULT_VARIANT, Conditions, Variant
 
 _TAKE_A_STRATEGY = ("item-highs", "period")
 
@@ -30,5 +29,15 @@ def parse_variants(methods: Sequence[str], strategies: Sequence[str]) -> list[Va
         else:
             variants.append(Variant(method))
     for variant in variants:
-        Settings(method=variant.method, strategy=variant.strategy)  # refuses unknown names
+        Conditions().settings(variant)  # refuses unknown names
     return variants
+
+
+def ablated(variants: Sequence[Variant], parts: Sequence[str]) -> list[Variant]:
+    """Turns the parts off in each variant of the default method, which is meant if none is named."""
+    if not parts:
+        return list(variants)
+    default = DEFAULT_VARIANT.method
+    if variants and all(each.whole_method != default for each in variants):
+        raise InputError(f"--without turns off parts of the method {default}, which is not among --methods")
+    return [each.without(parts) if each.whole_method == default else each for each in variants or [DEFAULT_VARIANT]]

@@ -10,8 +10,8 @@ from bnp_dist.generator.draw import generate
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.settings import Settings
 from bnp_dist.sweep import dispatch
-from bnp_dist.sweep.dispatch import Dispatcher, Task
-from bnp_dist.sweep.experiment import Job, Variant
+from bnp_dist.sweep.dispatch import Dispatcher
+from bnp_dist.sweep.experiment import Job, Task, Variant
 from bnp_dist.sweep.slots import OneProcess
 from tests.distributed.support import wait_until
 from tests.sweep.misbehaving import die, misbehave, nothing

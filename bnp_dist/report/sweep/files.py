@@ -14,11 +14,13 @@ from bnp_dist.report.sweep import plots as sweep_plots
 from bnp_dist.report.sweep import summary as sweep_summary
 from bnp_dist.report.sweep.comparison import Comparison, counted_gap
 from bnp_dist.report.sweep.latex import to_latex
+from bnp_dist.report.sweep.open_jobs import open_jobs, standing
 from bnp_dist.report.sweep.table import Table, printable, to_markdown
 from bnp_dist.sweep.store import Sweep
 
 _TABLES = (
     sweep_summary.summary,
+    open_jobs,
     sweep_summary.head_to_head,
     sweep_paper.root_times,
     sweep_paper.proofs_and_plans,
@@ -36,13 +38,15 @@ class SweepReport(NamedTuple):
     tables: dict[str, Table]
     contradictions: list[str]
     caveats: list[str]
+    standing: str
 
 
 def write_sweep_report(sweep: Sweep) -> SweepReport:
     comparison = Comparison(sweep)
     tables = {table.name: _with_caveat(table, comparison) for table in (make(comparison) for make in _TABLES)}
     plots = {plot.name: plot for draw in _PLOTS if (plot := draw(comparison))}
-    report = SweepReport(sweep.folder / "report.html", tables, comparison.contradictions(), _caveats(comparison))
+    findings = comparison.contradictions(), _caveats(comparison), standing(comparison)
+    report = SweepReport(sweep.folder / "report.html", tables, *findings)
     for table in tables.values():
         path = sweep.folder / "tables" / table.name
         _write(path.with_suffix(".md"), to_markdown(table))
@@ -72,7 +76,12 @@ def _with_caveat(table: Table, comparison: Comparison) -> Table:
 def _caveats(comparison: Comparison) -> list[str]:
     """What a reader must know before comparing the methods."""
     rows, jobs, caveats = comparison.rows, len(comparison.sweep.jobs()), []
-    if len(rows) < jobs:
+    if comparison.sweep.conditions.prove:
+        if len(comparison.runs) > 1:
+            caveats.append(
+                "With --prove, jobs get unequal time, so the methods' counts of proofs and gaps do not compare."
+            )
+    elif len(rows) < jobs:
         caveats.append(f"The sweep is unfinished: {len(rows):,} of {jobs:,} jobs are done.")
     if comparison.caveat:
         caveats.append(comparison.caveat)

@@ -44,7 +44,8 @@ def _summary_row(comparison: Comparison, variant: Variant) -> list[Cell]:
     statuses = [row.status for row in comparison.rows if row.variant == variant]
     unproved = [row for row in runs if not row.proved]
     above = [share for row in runs if (share := comparison.above_best(row)) is not None]
-    time_limit = comparison.sweep.conditions.time_limit or 0.0
+    conditions = comparison.sweep.conditions
+    overruns = [] if conditions.prove else [duration(row) - (conditions.time_limit or 0.0) for row in runs]
     return [
         str(variant),
         len(runs),
@@ -53,7 +54,7 @@ def _summary_row(comparison: Comparison, variant: Variant) -> list[Cell]:
         percent(comparison.mean_gap(variant)),
         mean(row.root_seconds for row in runs),
         sum(row.nodes or 0 for row in unproved) / sum(map(duration, unproved)) if unproved else None,
-        max((max(0.0, duration(row) - time_limit) for row in runs), default=None),
+        max(0.0, *overruns) if overruns else None,
         percent(mean(above)),
         percent(max(above, default=None)),
         statuses.count("failed"),
