@@ -95,7 +95,7 @@ class Conditions:
             certify=self.certificate,
             strategy=variant.strategy,
             seed=seed,
-            time_limit=self.time_limit,
+            time_limit=None if self.prove else self.time_limit,
             node_limit=self.node_limit,
             gap=self.gap,
             root_only=self.root_only,

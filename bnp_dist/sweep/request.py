@@ -56,8 +56,9 @@ class Request:
                 raise InputError(f"--prove cannot run {variant}, which {_NO_TREE}")
             validate(self.conditions.settings(variant))
 
-    def require_certifiable(self, inputs: dict[str, Input], variants: Sequence[Variant]) -> None:
-        for variant in variants if self.conditions.certificate else ():
+    def require_certifiable(self, inputs: dict[str, Input]) -> None:
+        """A folder's own methods were checked when they were first named."""
+        for variant in (self.variants or [DEFAULT_VARIANT]) if self.conditions.certificate else ():
             for name, each in inputs.items():
                 try:
                     if each.instance:
@@ -73,8 +74,6 @@ class Request:
             tuple(dict.fromkeys(self.variants or self._variants_of(sweep))),
             tuple(dict.fromkeys(self.seeds or sweep.seeds or [0])),
         )
-        if not self.variants:
-            self.require_certifiable(inputs, grid.variants)
         if self.conditions.prove:  # the time limit of a sweep that it takes over stays on record
             sweep.conditions = dataclasses.replace(self.conditions, time_limit=sweep.conditions.time_limit)
         if grid not in sweep.grids:

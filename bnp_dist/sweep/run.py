@@ -12,14 +12,14 @@ from bnp_dist.formats.stored.provenance import usable_cores
 from bnp_dist.model.instance import Instance
 from bnp_dist.search.signals import StopSignals
 from bnp_dist.sweep.dispatch import Dispatcher
-from bnp_dist.sweep.experiment import DEFAULT_TIME_LIMIT, DEFAULT_VARIANT, Conditions, Job, SweepProgress, Task
+from bnp_dist.sweep.experiment import DEFAULT_TIME_LIMIT, Job, SweepProgress, Task
 from bnp_dist.sweep.inputs import Input, read_inputs
 from bnp_dist.sweep.job import warm_up
 from bnp_dist.sweep.proving.run import prove
 from bnp_dist.sweep.request import Request
 from bnp_dist.sweep.row import row_without_result
 from bnp_dist.sweep.slots import OneProcess, Site
-from bnp_dist.sweep.store import CERTIFICATE, RESULTS, Recorder, Sweep
+from bnp_dist.sweep.store import CERTIFICATE, Recorder, Sweep
 from bnp_dist.sweep.timing import fitting_time_limit, longest_run, show_duration
 
 _log = logging.getLogger(__name__)
@@ -38,29 +38,21 @@ def run_sweep(
     with ExitStack() as stack:
         with signals.breaking_off():
             inputs = read_inputs(request.inputs, request.out, request.layout, request.strict)
-            is_new = not (request.out / RESULTS).exists()
-            request.require_certifiable(inputs, request.variants or [DEFAULT_VARIANT] * is_new)
+            request.require_certifiable(inputs)
             stack.enter_context(open_folder(request.out, resume=False, overwrite=True))  # for its lock alone
             sweep, grid = request.open_sweep(inputs)
             missing, jobs = request.missing_jobs(sweep, grid, inputs), list(grid.jobs())
-        todo = {job: instance for job in missing if (instance := inputs[job.instance].instance)}
-        unreadable = [job for job in missing if job not in todo and not (job in sweep.rows and sweep.rows[job].is_open)]
-
-        def begin_recording() -> Recorder:
-            recorder = _begin_recording(sweep, unreadable, inputs)
+            todo = {job: instance for job in missing if (instance := inputs[job.instance].instance)}
+            is_plain = bool(todo) and not request.conditions.prove
+            dispatcher = stack.enter_context(_dispatcher(request, sweep, todo, start)) if is_plain else None
+            recorder = _begin_recording(sweep, [job for job in missing if job not in todo], inputs)
             stack.callback(recorder.gather)
-            return recorder
-
-        if request.conditions.prove:
-            tasks = _tasks(request.conditions, todo)
-            prove(request, tasks, jobs, begin_recording(), start=start, signals=signals, on_progress=on_progress)
-        elif todo:
-            with signals.breaking_off(), _dispatcher(request, sweep, todo, start) as dispatcher:
-                recorder = begin_recording()
-                dispatcher.add(_tasks(sweep.conditions, todo))
+            tasks = [Task(job, todo[job], sweep.conditions.settings(job.variant, job.seed)) for job in todo]
+            if dispatcher:
+                dispatcher.add(tasks)
                 _record_all(dispatcher, recorder, len(jobs), on_progress)
-        else:
-            begin_recording()
+        if request.conditions.prove:
+            prove(request, tasks, jobs, recorder, start=start, signals=signals, on_progress=on_progress)
     return sweep
 
 
@@ -105,14 +97,11 @@ def _settle_time_limit(sweep: Sweep, jobs: int, slots: int, spent: float) -> Non
 def _begin_recording(sweep: Sweep, unreadable: list[Job], inputs: dict[str, Input]) -> Recorder:
     recorder = Recorder(sweep)
     for job in unreadable:
-        recorder.record(row_without_result(job, None, str(inputs[job.instance].fault)), {})
+        if not (job in sweep.rows and sweep.rows[job].is_open):  # or it would lose its totals
+            recorder.record(row_without_result(job, None, str(inputs[job.instance].fault)), {})
     for name in dict.fromkeys(job.instance for job in unreadable):
         _log.warning("The jobs of %s fail: %s", name, inputs[name].fault)
     return recorder
-
-
-def _tasks(conditions: Conditions, todo: dict[Job, Instance]) -> list[Task]:
-    return [Task(job, instance, conditions.settings(job.variant, job.seed)) for job, instance in todo.items()]
 
 
 def _record_all(

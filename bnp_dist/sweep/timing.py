@@ -10,7 +10,7 @@ _RESERVE_SHARE, _RESERVE_SECONDS = 0.03, 5.0
 _JOB_SECONDS, _JOB_WITH_WORKERS_SECONDS = 0.2, 10.0
 _SHORTEST_LIMIT = 0.05
 # What a proving sweep sets aside: for Python's start, Ray's end and the report, and for each job's part of the report.
-_ENDING_SECONDS, _REPORT_SECONDS_PER_JOB = 5.0, 0.002
+_ENDING_SECONDS, _REPORT_SECONDS_PER_JOB = 6.0, 0.002
 
 
 def show_duration(seconds: float) -> str:

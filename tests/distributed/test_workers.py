@@ -11,10 +11,11 @@ import ray
 
 from bnp_dist.distributed import actor_pool, head
 from bnp_dist.distributed.session import ray_session
-from bnp_dist.distributed.workers import RayWorkers
+from bnp_dist.distributed.workers import RayPool, RayWorkers
 from bnp_dist.engines.jit.cache import cache_root
 from bnp_dist.model.errors import SolverError
 from bnp_dist.search.protocols import Lost
+from bnp_dist.search.sharing import Share
 from tests.distributed.puppet import Puppet, nothing, order
 from tests.distributed.support import assert_all_end, wait_until
 
@@ -170,3 +171,20 @@ def test_a_cluster_with_no_free_cpu_is_refused(workers, monkeypatch):
     wait_until(lambda: "CPU" not in ray.available_resources())
     with pytest.raises(SolverError, match="no free CPU: other programs hold all 2"):
         RayWorkers(Puppet, nothing, count=None, address=None)
+
+
+def test_trees_that_share_a_pool_keep_their_engines_and_their_troubles_apart():
+    wait_until(lambda: ray.available_resources().get("CPU") == 2)
+    with closing(RayPool(nothing, count=2, address=None)) as pool:
+        pool.wait_ready()
+        ours, theirs = (Share(pool, partial(Puppet, name), allotted=1) for name in (b"ours", b"theirs"))
+        for number in range(3):
+            reports = [answer(share, order(number)) for share in (ours, theirs)]
+            assert [(each.context, each.effort) for each in reports] == [(b"ours", number + 1), (b"theirs", number + 1)]
+        ours.submit(order(3, "wait"))
+        assert (ours.idle, theirs.idle) == (0, 1)
+        theirs.interrupt()
+        assert isinstance(answer(theirs, order(3, "die")), Lost)
+        assert (ours.leases, ours.news) == ({3}, [])
+        ours.interrupt()
+        assert [report.context for report in news(ours)] == [b"stopped"]

@@ -153,6 +153,18 @@ def test_other_data_is_refused_by_name(copy, capsys):
         ("--time-limit nan", "time_limit must be"),
         ("--budget nan", "--budget must be"),
         ("--budget=-60", "--budget must be"),
+        ("--prove", "--prove needs --budget"),
+        ("--prove --time-limit 5", "cannot honour --time-limit"),
+        ("--prove --budget 1h --root-only", "cannot honour --root-only"),
+        ("--prove --budget 1h --node-limit 5", "cannot honour --node-limit"),
+        ("--prove --budget 1h --job-workers 2", "cannot honour --job-workers"),
+        ("--prove --budget 1h --methods item,classic", "--prove cannot run classic"),
+        ("--prove --budget 1h --memory-limit 0", "memory_limit must be"),
+        ("--memory-limit 512", "--memory-limit needs --prove"),
+        ("--methods item-without-luck", "no part 'luck'"),
+        ("--methods period-without-cuts", "not of period"),
+        ("--methods classic --without cuts", "not among --methods"),
+        ("--methods item,period --certificate", "small-1 by period: --certificate needs --method item"),
     ],
 )
 def test_bad_options_are_refused_before_anything_is_written(tmp_path, capsys, options, words):

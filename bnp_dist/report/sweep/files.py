@@ -20,7 +20,6 @@ from bnp_dist.sweep.store import Sweep
 
 _TABLES = (
     sweep_summary.summary,
-    open_jobs,
     sweep_summary.head_to_head,
     sweep_paper.root_times,
     sweep_paper.proofs_and_plans,
@@ -43,7 +42,8 @@ class SweepReport(NamedTuple):
 
 def write_sweep_report(sweep: Sweep) -> SweepReport:
     comparison = Comparison(sweep)
-    tables = {table.name: _with_caveat(table, comparison) for table in (make(comparison) for make in _TABLES)}
+    makers = (*_TABLES, open_jobs) if sweep.conditions.prove else _TABLES
+    tables = {table.name: _with_caveat(table, comparison) for table in (make(comparison) for make in makers)}
     plots = {plot.name: plot for draw in _PLOTS if (plot := draw(comparison))}
     findings = comparison.contradictions(), _caveats(comparison), standing(comparison)
     report = SweepReport(sweep.folder / "report.html", tables, *findings)

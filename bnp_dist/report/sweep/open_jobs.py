@@ -7,11 +7,11 @@ from bnp_dist.report.sweep.table import AMOUNT, COUNT, PERCENT, Cell, Column, Ta
 from bnp_dist.sweep.row import Row
 
 _HOUR = 3600.0
+_HOURS = ",.3f"
 
 
 def open_jobs(comparison: Comparison) -> Table:
-    """A plain sweep has no trees to go on from, and may have thousands of such rows."""
-    rows = [row for row in comparison.rows if row.is_open] if comparison.sweep.conditions.prove else []
+    rows = [row for row in comparison.rows if row.is_open]
     return Table(
         "open",
         "Open jobs",
@@ -23,12 +23,12 @@ def open_jobs(comparison: Comparison) -> Table:
             Column("Plan", AMOUNT),
             Column("Bound", AMOUNT),
             Column("Gap (%)", PERCENT),
-            Column("CPU hours so far", AMOUNT),
-            Column("CPU hours left, from", AMOUNT),
-            Column("CPU hours left, to", AMOUNT),
+            Column("CPU hours so far", _HOURS),
+            Column("CPU hours left, from", _HOURS),
+            Column("CPU hours left, to", _HOURS),
             Column("Nodes", COUNT),
         ],
-        [_cells(row) for row in sorted(rows, key=lambda row: math.prod(row.cpu_seconds_left or [math.inf]))],
+        [_cells(row) for row in sorted(rows, key=_distance)],
     )
 
 
@@ -42,6 +42,10 @@ def standing(comparison: Comparison) -> str:
     }
     rest = "".join(f", {count:,} {state}" for state, count in counts.items() if count)
     return f"{sum(row.proved for row in rows):,} of {jobs:,} jobs proved{comparison.within}{rest}."
+
+
+def _distance(row: Row) -> tuple[float, float]:
+    return math.prod(row.cpu_seconds_left or [math.inf]), math.inf if row.gap is None else row.gap
 
 
 def _cells(row: Row) -> list[Cell]:

@@ -42,6 +42,10 @@ class ActiveTree:
         return self.tree.state.cpu_seconds < self.turn_ends
 
     @property
+    def awaits_turn(self) -> bool:
+        return not (self.in_turn or self.is_leaving or self.has_ended)
+
+    @property
     def can_close(self) -> bool:
         return (self.is_leaving or self.has_ended) and not (self.share.leases or self.share.news)
 

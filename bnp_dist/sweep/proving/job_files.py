@@ -114,8 +114,10 @@ class JobFiles:
     def _start_from(self, stored: Result) -> None:
         if stored.plan is not None:
             self.tree.offer(stored.plan)
+        state = self.tree.state
+        state.root_bound, state.root_seconds = stored.root_bound, stored.root_seconds
         if stored.bound is not None and not self._task.settings.certify:  # a certificate has only its own trees
-            self.tree.state.bound = stored.bound
+            state.bound = stored.bound
 
 
 def _work_before_the_tree(row: Row | None, has_tree: bool) -> tuple[float, int]:

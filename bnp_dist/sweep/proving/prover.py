@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
-from bnp_dist.model.errors import InputError
+from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.instance import fingerprint
 from bnp_dist.model.result import StopReason
 from bnp_dist.search.driver import LAST_REPORTS_SECONDS, POLL_SECONDS
@@ -57,7 +57,7 @@ class Prover:
             has_more = True
             while self._open and self.seconds_left > 0.0 and not should_stop():
                 self._listen(0.0 if has_more else min(POLL_SECONDS, self.seconds_left))
-                if self._close_done():
+                if self._close_done() or any(each.awaits_turn for each in self._active.values()):
                     self._allot()
                 has_more = self._hand_out()
                 if time.monotonic() >= self._next_observation:
@@ -146,8 +146,8 @@ class Prover:
             self._recorder.record(row._replace(stop_reason="interrupted"), {})
         try:
             files = JobFiles(task, folder, row)
-        except InputError as error:
-            cause = f"{error}. Remove the job's checkpoints to start it again from its plan"
+        except (InputError, SolverError) as error:
+            cause = str(error)
             self._record(row.failed(cause) if row else row_without_result(job, fingerprint(task.instance), cause))
             return
         if files.tree.pool.memory > _OVERSHOOT * self._memory:
