@@ -15,6 +15,7 @@ from bnp_dist.model.errors import InputError, SolverError
 COMMANDS = {
     "solve": "solve one instance",
     "check": "recompute a plan's cost and feasibility",
+    "verify": "recompute the bound that a certificate proves",
     "compare": "show what changed from one solve's plan to another's",
     "layout": "write how a spreadsheet would be read, to confirm or edit",
     "convert": "convert an instance, export its model, or write a template",

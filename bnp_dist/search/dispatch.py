@@ -23,8 +23,8 @@ class Dispatcher:
         self._tree = tree
         self._schedule = Schedule(tree)
         self._selection = Selection(tree, self._schedule)
-        self._improving = Improving(allowed=ours)
-        self._restarts = Restarts(tree)
+        self._improving = Improving(allowed=ours and "heuristics" not in settings.without)
+        self._restarts = Restarts(tree, allowed="restarts" not in settings.without)
         self.forecast = Forecast(tree, self._schedule, enabled=ours)
         self._running: Counter[Task] = Counter()
 

@@ -28,9 +28,9 @@ CALLS_PER_STUDY = 4.0  # what studying a node costs, in the driver's time for a 
 class Restarts:
     """Goes by the count of nodes, so a resumed search does not give up a tree that is long past its restarts."""
 
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: Tree, *, allowed: bool = True) -> None:
         self._tree = tree
-        self._due = _due_after(max(tree.state.restarted_at, tree.state.nodes / 2))
+        self._due = _due_after(max(tree.state.restarted_at, tree.state.nodes / 2)) if allowed else math.inf
         self._can_study = False
         self._unstudied: list[list[Node]] = []
         self._lessons: dict[int, bytes] = {}  # by lease

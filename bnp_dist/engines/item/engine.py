@@ -53,7 +53,7 @@ class ItemEngine:
             self._improver = self._improver or self._new_improver()
             return self._improver.work(lease, root_warm_start(self._context), seconds_left)
         if lease.task == "study":
-            nodes = [node for node in lease.nodes if not is_for_highs(node)]
+            nodes = [node for node in lease.nodes if not is_for_highs(node) and "sums" not in self._settings.without]
             return study(self._net, replace(lease, nodes=nodes), self._settings.seed, seconds_left)
         if lease.task == "restart":
             return renew_sums(self._net, lease)
@@ -77,10 +77,11 @@ class ItemEngine:
         """Where the root is slow: for its size, or with neither setup nor holding costs, where any plan may do."""
         if self._improver or lease.incumbent is not None or lease.nodes[0].decisions or self._settings.root_only:
             return False
-        return self._net.demand.size >= HUGE or not (self._net.setup_cost.any() or self._net.holding_cost.any())
+        is_slow = self._net.demand.size >= HUGE or not (self._net.setup_cost.any() or self._net.holding_cost.any())
+        return is_slow and "heuristics" not in self._settings.without
 
     def _new_improver(self) -> Improver:
-        return Improver(self._instance, self._stated, self._settings.seed, self._warm_start)
+        return Improver(self._instance, self._stated, self._settings, self._warm_start)
 
 
 def load_kernels(notify: Callable[[str], None]) -> None:

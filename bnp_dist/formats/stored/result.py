@@ -93,7 +93,8 @@ def read_result(path: Path) -> StoredResult:
     summary["cpu_seconds_left"] = summary["cpu_seconds_left"] and tuple(summary["cpu_seconds_left"])
     history = tuple(Milestone(*point) for point in header["history"])
     result = Result(history=history, **summary, **plan_fields(instance, plan) | fields)
-    return StoredResult(instance, header["settings"], result, header["versions"], tuple(header.get("input_notes", ())))
+    settings = {name: tuple(x) if isinstance(x, list) else x for name, x in header["settings"].items()}
+    return StoredResult(instance, settings, result, header["versions"], tuple(header.get("input_notes", ())))
 
 
 def _route_order(instance: Instance) -> tuple[Ints, Ints]:

@@ -13,6 +13,9 @@ from bnp_dist.engines.item.branching.candidates import (
     open_families,
 )
 from bnp_dist.engines.item.branching.fixing import fix_by_prices
+from bnp_dist.engines.item.branching.proof.branchings import CHILDREN, note_branching
+from bnp_dist.engines.item.branching.proof.journal import is_on, keep_trial, name_of
+from bnp_dist.engines.item.branching.proof.prices import copy_fixings, has_new_fixings, note_prices
 from bnp_dist.engines.item.branching.pseudo_costs import (
     DOWN,
     SAMPLES,
@@ -28,7 +31,7 @@ from bnp_dist.engines.item.branching.state import Search
 from bnp_dist.engines.item.branching.symmetry import stands_for_item
 from bnp_dist.engines.item.lp.border import border_basis, copy_basis
 from bnp_dist.engines.item.lp.effort import fixing_effort
-from bnp_dist.engines.item.lp.records import count_setups, save_node
+from bnp_dist.engines.item.lp.records import count_setups, save_node, warm_start_at
 from bnp_dist.engines.item.lp.simplex import run_simplex
 from bnp_dist.engines.item.network.groups import ITEM_GROUP
 from bnp_dist.engines.jit.linking import inlined
@@ -40,25 +43,29 @@ OVERRUN = 2e7  # the work by which a child may pass the pause before it is left 
 @inlined
 def branch(state: Search, node: int) -> bool:
     """Tries the best few candidates, and queues the children of the best. False if the node's setups are integral."""
-    control, problem, master, parent, _, scratch, _, ranking, queue = state
+    control, problem, master, parent, _, scratch, candidates, ranking, queue, journal = state
     width = int(control.top_width / math.sqrt(control.solved_before + control.solved + 2.0))
     width = max(1, min(width, len(ranking.score)))
     listed = _list_candidates(state, max(width, SHORTLIST))
     if listed == 0:
         return False
-    _fix_setups(state)
+    if not control.skips_fixing:
+        _fix_setups(state)
     copy_basis(problem, master, parent)
 
-    down, up, best_score, proved = NO_NODE, NO_NODE, -1.0, queue.bound[node]
+    down, up, best_score, first_step = NO_NODE, NO_NODE, -1.0, journal.status.used
     for rank in range(listed):
         candidate = ranking.shortlist[rank]
         if rank >= width and ranking.observed[SAMPLES, DOWN, cell_of(ranking, candidate)] >= control.reliable:
             continue
-        trial_down, down_gain = _solve_child(state, node, candidate, DOWN, rank > 0)
-        trial_up, up_gain = _solve_child(state, node, candidate, UP, True)
-        proved = max(proved, min(_bound_of(queue, trial_down), _bound_of(queue, trial_up), control.cutoff))
+        step = journal.status.used
+        if is_on(journal):
+            note_branching(problem, candidates, journal, candidate)
+        trial_down, down_gain = _solve_child(state, node, candidate, DOWN, rank > 0, step)
+        trial_up, up_gain = _solve_child(state, node, candidate, UP, True, step)
         score = max(down_gain, 1e-3 * up_gain) * max(up_gain, 1e-3 * down_gain)
         decisive = min(trial_down, trial_up) == NO_NODE
+        keep_trial(journal, first_step, step, decisive or score > best_score)
         if decisive or score > best_score:
             down, up, trial_down, trial_up, best_score = trial_down, trial_up, down, up, score
         release(queue, trial_down)
@@ -67,7 +74,7 @@ def branch(state: Search, node: int) -> bool:
             break
     control.branched += 1
     control.solved = min(control.solved + 2, control.node_limit)
-    _queue_children(state, node, down, up, proved)
+    _queue_children(state, node, down, up)
     return True
 
 
@@ -79,7 +86,7 @@ def _list_candidates(state: Search, wanted: int) -> int:
         control.refresh_at = control.branched + 1 + min(control.branched // 4, 500)
     add_up(state.problem, candidates)
     state.scratch.tally.work += len(candidates.term_setup)
-    families = open_families(state.problem, state.master)
+    families = open_families(state.problem, state.master) & ~control.barred_families
     if state.problem.has_twins:  # a single setup's fraction would mostly move to a twin, at no cost
         listed = shortlist(state.ranking, candidates, wanted, families & ~(1 << ONE_SETUP))
         if listed:
@@ -91,15 +98,20 @@ def _list_candidates(state: Search, wanted: int) -> int:
 def _fix_setups(state: Search) -> None:
     """The fixings go into the children's records and bounds, and into their bases when they are next loaded."""
     control, problem, tally = state.control, state.problem, state.scratch.tally
-    rise = fix_by_prices(problem, state.master.decisions, state.pricing, control.cutoff - tally.bound)
+    master, journal = state.master, state.journal
+    if is_on(journal):
+        copy_fixings(master, journal)
+    rise = fix_by_prices(problem, master.decisions, state.pricing, control.cutoff - tally.bound)
     control.closed_bound = min(control.closed_bound, max(tally.bound + rise, control.cutoff))
     tally.work += fixing_effort(problem)
+    if is_on(journal) and has_new_fixings(master, journal):
+        note_prices(problem, master, journal, journal.status.node, tally.bound, True)
 
 
 @inlined
-def _solve_child(state: Search, node: int, candidate: int, side: int, restore: bool) -> tuple[int, float]:
-    """Returns the child, or NO_NODE if it is cut off, and its gain in bound."""
-    control, problem, master, parent, _, scratch, candidates, ranking, queue = state
+def _solve_child(state: Search, node: int, candidate: int, side: int, restore: bool, step: int) -> tuple[int, float]:
+    """Returns the child, or NO_NODE if it is cut off, and its gain in bound. `step` is the branching's."""
+    control, problem, master, parent, _, scratch, candidates, ranking, queue, journal = state
     if restore:
         copy_basis(problem, parent, master)
     limit = math.floor(candidates.value[candidate]) + side
@@ -115,13 +127,19 @@ def _solve_child(state: Search, node: int, candidate: int, side: int, restore: b
     gain = max(0.0, min(control.cutoff, master.basis.status.objective) - parent.basis.status.objective)
     if bound < control.cutoff or control.has_plan:
         observe(ranking, candidate, side, gain, distance, bound >= control.cutoff)
+    child, name = NO_NODE, -1 - side  # no open node has a negative name
     if bound >= control.cutoff:
         control.closed_bound = min(control.closed_bound, bound)
-        return NO_NODE, gain
-    child = new_node(queue)
-    queue.bound[child] = bound
-    queue.depth[child] = queue.depth[node] + 1
-    save_node(problem, master, queue.records[child])
+    else:
+        child = new_node(queue)
+        queue.bound[child] = bound
+        queue.depth[child] = queue.depth[node] + 1
+        save_node(problem, master, queue.records[child])
+    if is_on(journal):
+        if child != NO_NODE:
+            name = name_of(queue.records[child], warm_start_at(master, queue.records[child]), 1)
+        journal.words[step + CHILDREN + side] = name
+        note_prices(problem, master, journal, name, bound, False)
     return child, gain
 
 
@@ -142,13 +160,12 @@ def _bound_of(queue: Queue, child: int) -> float:
 
 
 @inlined
-def _queue_children(state: Search, node: int, down: int, up: int, proved: float) -> None:
+def _queue_children(state: Search, node: int, down: int, up: int) -> None:
     control, queue = state.control, state.queue
     better, worse = (up, down) if _bound_of(queue, up) <= _bound_of(queue, down) else (down, up)
     depth_first = queue.size.heap + queue.size.stack >= control.max_open
     for child in (worse, better):
         if child != NO_NODE:
-            queue.bound[child] = max(queue.bound[child], proved)
             # Packing lots on machines takes many branchings that cost nothing, and only the last of them gives a plan.
             is_level = not state.problem.plain_master and queue.bound[child] <= queue.bound[node] * (1.0 + PRECISION)
             push(queue, child, depth_first or is_level or (child == better and control.dives != 0))

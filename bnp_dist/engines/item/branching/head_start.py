@@ -15,7 +15,6 @@ from bnp_dist.search.lease import ROOT, Node
 LEAST_PERIODS = 150  # with fewer, the master is as quick
 MOST_CELLS = 4000  # items × periods; beyond that HiGHS would hold up the search for plans for many seconds
 SLOW_ROOT = 0.3  # effort
-ONE_PIVOT = 1e-9  # effort
 
 
 class HeadStart:
@@ -47,14 +46,6 @@ class HeadStart:
         if with_cuts not in self._roots:
             prices = compact_prices(self._net, with_cuts * self._subtree.room.cuts, seconds_left)
             self._subtree.charge(prices.effort)
-            self._roots[with_cuts] = ROOT._replace(bound=root_bound_from(self._net, prices.warm), warm=prices.warm)
+            root = ROOT._replace(warm=prices.warm)
+            self._roots[with_cuts] = root._replace(bound=Subtree(self._net, steps=self._subtree.steps).bound_of(root))
         return self._roots[with_cuts]
-
-
-def root_bound_from(net: NetProblem, warm: bytes) -> float:
-    """The Lagrangian bound that a warm start proves."""
-    subtree = Subtree(net)
-    subtree.start([ROOT._replace(warm=warm)], max_open=1, node_limit=1)
-    subtree.control["cutoff"], subtree.control["wants_root"] = subtree.ceiling, True
-    subtree.search(ONE_PIVOT)
-    return min([float(subtree.control["closed_bound"]), *(node.bound for node in subtree.open_nodes())])

@@ -1,13 +1,15 @@
 """Branch-and-price below a lease's nodes."""
 
 from bnp_dist.engines.item.branching.branch import branch
+from bnp_dist.engines.item.branching.proof.branchings import note_new_name
+from bnp_dist.engines.item.branching.proof.journal import NO_STEP, WORDS_PER_BURST, is_on, name_of
 from bnp_dist.engines.item.branching.queue import pop, push, release
 from bnp_dist.engines.item.branching.relaxation import solve_node
 from bnp_dist.engines.item.branching.setups import master_solution, write_production, write_setups
 from bnp_dist.engines.item.branching.state import Search
 from bnp_dist.engines.item.cuts.separation import find_cuts
 from bnp_dist.engines.item.lp.effort import separation_effort
-from bnp_dist.engines.item.lp.records import save_node
+from bnp_dist.engines.item.lp.records import save_node, warm_start_at
 from bnp_dist.engines.item.lp.simplex import CUT_OFF, PAUSED, SOLVED
 from bnp_dist.engines.item.lp.warm_start import room_for_more_cuts
 from bnp_dist.engines.item.network.cut_table import cut_room
@@ -22,13 +24,17 @@ NODES_PER_BRANCHING = 4  # the best pair of children so far, and the pair on tri
 @entry
 def search(state: Search) -> int:
     """Works through the queue. Whatever it drops has a Lagrangian bound of at least `control.cutoff`."""
-    control, queue = state.control, state.queue
+    control, queue, journal = state.control, state.queue, state.journal
     while queue.size.heap + queue.size.stack > 0:
         if state.scratch.tally.work >= control.pause_at or control.solved >= control.node_limit:
+            return OUT_OF_WORK
+        if journal.status.used > WORDS_PER_BURST:
             return OUT_OF_WORK
         if queue.size.used - queue.size.free + NODES_PER_BRANCHING > len(queue.bound):
             return FULL
         node = pop(queue)
+        if is_on(journal):
+            journal.status.node, journal.status.spare = _name(state, node), NO_STEP
         outcome = solve_node(state, node)
         if outcome == CUT_OFF:
             control.closed_bound = min(control.closed_bound, queue.bound[node])
@@ -44,6 +50,8 @@ def search(state: Search) -> int:
                 control.rounds = 0
                 continue
         save_node(state.problem, state.master, queue.records[node])
+        if is_on(journal):
+            note_new_name(journal, _name(state, node))
         push(queue, node, True)
         if tightened:
             continue
@@ -52,6 +60,12 @@ def search(state: Search) -> int:
             return ROOT_SOLVED if control.wants_root else INTEGRAL
         return OUT_OF_WORK if outcome == PAUSED else STUCK
     return EXHAUSTED
+
+
+@inlined
+def _name(state: Search, node: int) -> int:
+    record = state.queue.records[node]
+    return name_of(record, warm_start_at(state.master, record), state.queue.depth[node])
 
 
 @inlined

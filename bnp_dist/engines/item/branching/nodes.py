@@ -14,6 +14,8 @@ def fill(queue: Queue, nodes: list[Node], deepest_first: bool) -> None:
     memory, width, count = queue.records.data.cast("B"), queue.records.strides[0], len(nodes)
     for index, node in enumerate(nodes):
         record = node.decisions + (node.warm or NO_WARM_START)
+        if len(record) > width:  # it names cuts, for which this search has no room
+            record = node.decisions + NO_WARM_START
         memory[index * width : index * width + len(record)] = record
     queue.bound[:count] = [node.bound for node in nodes]
     queue.depth[:count] = [node.depth for node in nodes]

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from bnp_dist.engines.item.branching.proof.journal import is_on
+from bnp_dist.engines.item.branching.proof.prices import note_prices
 from bnp_dist.engines.item.branching.state import Search
 from bnp_dist.engines.item.lp.basis import LARGE_BASIS
 from bnp_dist.engines.item.lp.crash import crash_basis
@@ -25,7 +27,7 @@ def solve_node(state: Search, node: int) -> int:
 
     If the bound does not confirm the simplex method, the basis is rebuilt from the prices, and more lots are scanned.
     """
-    control, problem, master, _, pricing, scratch, _, _, queue = state
+    control, problem, master, _, pricing, scratch, _, _, queue, _ = state
     record, status, tally = queue.records[node], master.basis.status, scratch.tally
     paused = control.paused_attempt
     control.paused_attempt = 0
@@ -34,7 +36,7 @@ def solve_node(state: Search, node: int) -> int:
             return CUT_OFF
         if attempt + 1 != paused:
             status.objective = prove_bound(state) if load_decisions(problem, master, record) else np.inf
-            queue.bound[node] = max(queue.bound[node], status.objective)
+            _raise_bound(state, node, status.objective)
             if queue.bound[node] >= control.cutoff:
                 return CUT_OFF
             crash_basis(problem, master, pricing, scratch, record)
@@ -50,7 +52,7 @@ def solve_node(state: Search, node: int) -> int:
         pivots = tally.pivots
         outcome = run_simplex(problem, master, scratch, control.cutoff * (1.0 + PRECISION), control.pause_at)
         if tally.pivots > pivots:
-            queue.bound[node] = max(queue.bound[node], prove_bound(state))
+            _raise_bound(state, node, prove_bound(state))
         if queue.bound[node] >= control.cutoff:
             return CUT_OFF
         confirmed = tally.bound >= status.objective - (ROUGH_PRECISION if is_rough else PRECISION) * abs(
@@ -62,6 +64,14 @@ def solve_node(state: Search, node: int) -> int:
             return outcome
         save_node(problem, master, record)
     return FAILED
+
+
+@inlined
+def _raise_bound(state: Search, node: int, bound: float) -> None:
+    if bound > state.queue.bound[node]:
+        state.queue.bound[node] = bound
+        if is_on(state.journal):
+            note_prices(state.problem, state.master, state.journal, state.journal.status.node, bound, False)
 
 
 @inlined

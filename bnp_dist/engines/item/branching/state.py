@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.engines.item.branching.candidates import Candidates, new_candidates
+from bnp_dist.engines.item.branching.proof.journal import Journal, new_journal
 from bnp_dist.engines.item.branching.pseudo_costs import Ranking, new_ranking
 from bnp_dist.engines.item.branching.queue import Queue, new_queue
 from bnp_dist.engines.item.lp.state import Master, Scratch, new_master, new_scratch
@@ -33,6 +34,8 @@ CONTROL = np.dtype(
         ("least_violation", "f8"),
         ("rounds", "i8"),  # that the node on top of the stack has had
         ("paused_attempt", "i8"),  # from 1 up if the master still holds that node, half solved, and else 0
+        ("barred_families", "i8"),  # of candidates, a bit for each
+        ("skips_fixing", "i8"),
         ("closed_bound", "f8"),  # the least bound of all that was dropped
         ("solved", "i8"),
         ("branched", "i8"),
@@ -51,9 +54,10 @@ class Search(NamedTuple):
     candidates: Candidates
     ranking: Ranking
     queue: Queue
+    journal: Journal
 
 
-def new_search(net: NetProblem, room: Room) -> Search:
+def new_search(net: NetProblem, room: Room, certify: bool) -> Search:
     problem = new_problem(net, padded(len(net.capacity) + room.cuts + MAX_COUNT_ROWS + 1), room.cuts > 0)
     decisions = new_decisions(problem, room)
     return Search(
@@ -66,4 +70,5 @@ def new_search(net: NetProblem, room: Room) -> Search:
         candidates=new_candidates(problem, np.zeros((0, *net.demand.shape), np.int64)),
         ranking=new_ranking(problem),
         queue=new_queue(problem, decisions.cuts, 1),
+        journal=new_journal(problem, decisions, on=certify),
     )

@@ -1,6 +1,7 @@
 """The kernels' tree search, as Python sees it."""
 
 import math
+import sys
 from collections.abc import Callable
 from functools import cached_property
 
@@ -33,11 +34,12 @@ BURST = 0.03  # the effort between two looks at the clock, since compiled code s
 class Subtree:
     """Open nodes of one problem, and the master of the node solved last. Its routes include those for lost demand."""
 
-    def __init__(self, net: NetProblem, *, cuts: bool = True) -> None:
-        """Without `cuts`, it must not be given nodes that have any."""
+    def __init__(self, net: NetProblem, *, cuts: bool = True, steps: list[bytes] | None = None) -> None:
+        """If there is a list of `steps`, those of the proof are added to it."""
+        self.steps = steps
         self._stated, self._net, self._packed_sums = net, network_problem(net), b""
         self.room = room_for_cuts(self._net) if cuts else Room()
-        self.state = new_search(self._net, self.room)
+        self.state = new_search(self._net, self.room, steps is not None)
         self.control = self.state.control
         self.control["top_rounds"], self.control["node_rounds"] = TOP_ROUNDS, NODE_ROUNDS
         violations = VIOLATIONS_WITH_COVERS if net.is_plain else VIOLATIONS
@@ -78,7 +80,21 @@ class Subtree:
     def search(self, until: float) -> int:
         """Runs until `effort` reaches `until` or something needs Python. Returns one of `node_loop`'s reasons."""
         self.control["pause_at"] = until * NANOSECONDS
-        return node_loop.search(self.state)
+        return self._run()
+
+    def _run(self) -> int:
+        reason, journal = node_loop.search(self.state), self.state.journal
+        if self.steps is not None:
+            self.steps.append(journal.words[: journal.status["used"]].tobytes())
+            journal.status["used"] = 0
+        return reason
+
+    def bound_of(self, node: Node) -> float:
+        """What the prices in its warm start prove. This drops all open nodes."""
+        self.start([node._replace(bound=-math.inf)], max_open=1, node_limit=1)
+        self.control["cutoff"], self.control["pause_at"] = -sys.float_info.max, math.inf
+        self._run()
+        return float(self.control["closed_bound"])
 
     def relax(self, node: Node, go_on: Callable[[], bool]) -> int:
         """Solves a node's relaxation, for its solution alone. After OUT_OF_WORK, the next call takes it up again."""

@@ -3,10 +3,14 @@
 import math
 import time
 from collections.abc import Callable
+from functools import cached_property
 
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.best_plan import BestPlan
+from bnp_dist.engines.item.branching.candidates import ONE_ITEM, ONE_MACHINE, ONE_PERIOD, SEVERAL_PERIODS, WEIGHTED
 from bnp_dist.engines.item.branching.head_start import HeadStart
+from bnp_dist.engines.item.branching.proof.branchings import split_on_setup
+from bnp_dist.engines.item.branching.proof.journal import packed
 from bnp_dist.engines.item.branching.subtree import BURST, TOP_ROUNDS, Subtree
 from bnp_dist.engines.item.highs.fallback import solve_on_highs
 from bnp_dist.engines.item.highs.node_program import Step
@@ -26,12 +30,18 @@ FALLBACK_EFFORT = 2e-5  # per item and period
 # A stalling node keeps its lease, so as to get as far as the fallback. In a large basis that takes seconds, so it is
 # put off after this much effort, and after twice as much each time from then on.
 FIRST_PATIENCE = 0.1
+FAMILIES = {"counts": 1 << ONE_PERIOD | 1 << SEVERAL_PERIODS | 1 << ONE_ITEM | 1 << ONE_MACHINE, "sums": 1 << WEIGHTED}
 
 
 class TreeSearch:
     def __init__(self, instance: Instance, net: NetProblem, settings: Settings) -> None:
         self._instance, self._net, self._settings = instance, net, settings
-        self._subtree = Subtree(net)
+        without = settings.without
+        self._subtree = Subtree(net, cuts="cuts" not in without, steps=[] if settings.certify else None)
+        self._subtree.control["barred_families"] = sum(bits for part, bits in FAMILIES.items() if part in without)
+        self._subtree.control["skips_fixing"] = "fixing" in without
+        self._subtree.state.scratch.tally["short_steps"] = "long-steps" in without
+        self._diving_share = DIVING_SHARE * ("dives" not in without)
         self._patience = FIRST_PATIENCE
         self._head_start = HeadStart(net, self._subtree, settings.root_only)
 
@@ -43,7 +53,7 @@ class TreeSearch:
         control["wants_root"] = not lease.nodes[0].decisions
         best, first_effort = BestPlan(self._instance, lease.objective), subtree.effort
         end, root, root_seconds = first_effort + lease.effort, None, None
-        dive_until = first_effort + DIVING_SHARE * lease.effort * (lease.nodes_given_up > 0)
+        dive_until = first_effort + self._diving_share * lease.effort * (lease.nodes_given_up > 0)
         set_aside: list[Node] = []
 
         while control["solved"] < lease.node_limit and seconds_left() > 0.0:
@@ -85,6 +95,7 @@ class TreeSearch:
             root_seconds=root_seconds,
             statistics=subtree.statistics - before,
             context=root.warm if root else b"",
+            proof=packed(subtree.steps) if subtree.steps else b"",
         )
 
     def _set_strong_branching(self, lease: Lease) -> None:
@@ -92,6 +103,8 @@ class TreeSearch:
         control["top_width"] = TOP_WIDTH * math.sqrt(lease.nodes_given_up)
         control["solved_before"] = lease.nodes_in_tree
         control["reliable"] = max(1.0, RELIABLE * min(solved / CAREFUL_AFTER, 1.0) * (lease.incumbent is not None))
+        if "strong-branching" in self._settings.without:
+            control["top_width"] = control["reliable"] = 0
 
     def _current_node(self) -> Node:
         """The root's bound is that before cuts, although a head start may have given its node a higher one."""
@@ -127,4 +140,13 @@ class TreeSearch:
 
     def _step(self, node: Node, is_integral: bool, seconds_left: Callable[[], float]) -> Step:
         """For a node that the kernels can neither close nor branch on. With batches this and `_offer` differ."""
-        return solve_on_highs(self._net, node, seconds_left)
+        if (steps := self._subtree.steps) is None:
+            return solve_on_highs(self._net, node, seconds_left)
+        step = solve_on_highs(self._net, node, seconds_left, self._prover.bound_of)
+        if len(step.children) == 2:
+            steps.append(split_on_setup(node, step.children, self._instance.shape))
+        return step
+
+    @cached_property
+    def _prover(self) -> Subtree:
+        return Subtree(self._net, cuts=False, steps=self._subtree.steps)

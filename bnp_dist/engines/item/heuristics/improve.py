@@ -29,12 +29,13 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.judge import judge
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.plan import Plan
+from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease, Node, Report
 
 
 class Improver:
-    def __init__(self, instance: Instance, net: NetProblem, seed: int, warm_start: WarmStart | None) -> None:
-        self._instance, self._stated, self._seed = instance, net, seed
+    def __init__(self, instance: Instance, net: NetProblem, settings: Settings, warm_start: WarmStart | None) -> None:
+        self._instance, self._stated, self._settings = instance, net, settings
         self._net = with_ties_broken(restricted(net) if net.has_batches else network_problem(net))
         self._loose, self._best = self._net.without_batches(), Best(self._net)
         self._adopted = self._reported = math.inf  # the costs of the last plans from the driver, and to it
@@ -67,14 +68,14 @@ class Improver:
             for start in starts:
                 self._offer(*repaired(self._loose, start.production, starts[0].capacity_value))
             self._spent += self._local_search.effort if self._local_search else 0.0
-            random = np.random.default_rng([self._seed, lease.id])  # so that workers search differently
-            self._local_search = LocalSearch(self._net, starts, self._best, random)
+            random = np.random.default_rng([self._settings.seed, lease.id])  # so that workers search differently
+            self._local_search = LocalSearch(self._net, starts, self._best, random, self._settings.without)
             is_due = len(self._net.demand) > MOST_ITEMS and self._best.cost < self._reported  # it may close the gap
         if search := self._local_search:
             if search.polishing.whole:  # it branches as the proof has learnt to
                 search.polishing.whole.subtree.adopt(lease.context, lease.statistics)
-            while go_on() and not is_due:
-                search.step()
+            while go_on() and not is_due and search.step():
+                pass
         if self._best.cost == math.inf and not self._tried_greedy:
             self._tried_greedy = True
             self._offer(*greedy_plan(self._net))

@@ -1,6 +1,7 @@
 """The search for plans: passes of the beam and neighbourhoods take turns, and those that gain get more of them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,14 +31,18 @@ class Kind:
 
 
 class LocalSearch:
-    def __init__(self, net: NetProblem, starts: list[Start], best: Best, random: np.random.Generator) -> None:
+    def __init__(
+        self, net: NetProblem, starts: list[Start], best: Best, random: np.random.Generator, without: Sequence[str] = ()
+    ) -> None:
         """The first of the starts is the root's. The polishing knows no batches, and `best` rounds its plans."""
         self._best, self._items = best, len(net.demand)
         self.polishing = Polishing(net.without_batches(), starts, best, random)
         regions = FEW_WEIGHT if net.is_plain and self._items <= FEW_ITEMS else REGIONS
-        self._kinds = [Kind(self.polishing, POLISHING), Kind(RegionPasses(net, starts[0], best, random), regions)]
+        kinds = {"polishing": Kind(self.polishing, POLISHING)}
+        kinds["regions"] = Kind(RegionPasses(net, starts[0], best, random), regions)
         if self._items <= MOST_WITHOUT_PLAN:
-            self._kinds.insert(0, Kind(WholePasses(net, starts[0], best, random, self.polishing.consider), WHOLE))
+            kinds = {"beam": Kind(WholePasses(net, starts[0], best, random, self.polishing.consider), WHOLE)} | kinds
+        self._kinds = [kind for part, kind in kinds.items() if part not in without]
         for kind in self._kinds:
             kind.charged = LEAST_TURN / kind.weight
         self._begin_turn()
@@ -46,16 +51,22 @@ class LocalSearch:
     def effort(self) -> float:
         return sum(kind.search.effort for kind in self._kinds)
 
-    def step(self) -> None:
-        kind, may_end = self._turn, self._turn.search.step()
+    def step(self) -> bool:
+        """False if all the kinds that could take one are turned off."""
+        if (kind := self._turn or self._begin_turn()) is None:
+            return False
+        may_end = kind.search.step()
         spent = kind.search.effort - self._effort_before
         if may_end and spent >= max(LEAST_TURN, TURN_GROWTH * self._effort_before):
             gained = self._best.cost < self._cost_before * (1.0 - LEAST_GAIN)
             kind.promise = min(max(kind.promise * (REWARD if gained else PENALTY), LEAST_PROMISE), 1.0)
             kind.charged += spent / (kind.weight * kind.promise)
             self._begin_turn()
+        return True
 
-    def _begin_turn(self) -> None:
+    def _begin_turn(self) -> Kind | None:
         barred = RegionPasses if self._best.cost == math.inf else WholePasses if self._items > MOST_ITEMS else ()
-        self._turn = min((x for x in self._kinds if not isinstance(x.search, barred)), key=lambda kind: kind.charged)
-        self._effort_before, self._cost_before = self._turn.search.effort, self._best.cost
+        allowed = (kind for kind in self._kinds if not isinstance(kind.search, barred))
+        turn = self._turn = min(allowed, key=lambda kind: kind.charged, default=None)
+        self._effort_before, self._cost_before = turn.search.effort if turn else 0.0, self._best.cost
+        return turn

@@ -8,18 +8,25 @@ from bnp_dist.engines.compact.formulation import classic_model, facility_locatio
 from bnp_dist.engines.compact.highs import Status, run
 from bnp_dist.engines.compact.units import rescale
 from bnp_dist.engines.item.highs.node_program import TOLERANCE, NodeProgram, Step
-from bnp_dist.engines.item.lp.codec import Restrictions, encode
+from bnp_dist.engines.item.lp.codec import Restrictions, encode, warm_start_with
 from bnp_dist.engines.item.network.lot_costs import network_problem, stated_plan
+from bnp_dist.engines.item.network.problem import load_units
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import Node
 
 MOST_SHARES = 20_000  # past this, or if the problem is not plain, the weaker, smaller classic model is used
+RAY_LENGTHS = 1e3, 1e6, 1e9, 1e12, 1e15  # the bound of a node with no plan rises along its dual ray without end
 
 
-def solve_on_highs(stated: NetProblem, node: Node, seconds_left: Callable[[], float]) -> Step:
-    """Solves the node's relaxation from scratch, and splits it on a free setup. Out of time, it is its own child."""
+def solve_on_highs(
+    stated: NetProblem, node: Node, seconds_left: Callable[[], float], prove: Callable[[Node], float] | None = None
+) -> Step:
+    """Solves the node's relaxation from scratch, and splits it on a free setup. Out of time, it is its own child.
+
+    With `prove`, which gives the Lagrangian bound of a node's warm start, HiGHS only proposes the prices.
+    """
     net = network_problem(stated)
     routes, periods = net.setup_cost.shape
     scaled, has_shares = rescale(net), net.is_plain and routes * periods**2 <= 2 * MOST_SHARES
@@ -27,22 +34,39 @@ def solve_on_highs(stated: NetProblem, node: Node, seconds_left: Callable[[], fl
     setup, restrictions = program.model.mip.variables["setup"], program.restrictions(node.decisions)
     highs = program.load(node.decisions, integer=False, presolve="off", dual_feasibility_tolerance=TOLERANCE)
     if highs is None:
-        return Step(np.inf, [])
+        return Step(prove(node) if prove else np.inf, [])
     highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(seconds_left() <= 0.0))
 
     status = run(highs)
+    undecided = np.full(setup.shape, 0.5)
     if status == Status.kInfeasible:
-        return Step(np.inf, [])
+        if prove is None:
+            return Step(np.inf, [])
+        ray = np.array(highs.getDualRay()[2])  # type: ignore[attr-defined]
+        bound = max(node.bound, *(prove(_priced(node, net, program, size * ray)) for size in RAY_LENGTHS))
+        return Step(bound, _split(node._replace(bound=bound), restrictions, undecided))
     if status == Status.kInterrupt:
         return Step(node.bound, [node])
     if status != Status.kOptimal:
         if (restrictions.on | restrictions.off).all():
             raise SolverError("neither the compiled master nor HiGHS can solve a node: rescale the instance's numbers")
-        return Step(node.bound, _split(node, restrictions, np.full(setup.shape, 0.5)))
+        return Step(node.bound, _split(node, restrictions, undecided))
     values = np.array(highs.getSolution().col_value)
-    bound = max(node.bound, scaled.money * highs.getInfo().objective_function_value)
+    if prove is None:
+        bound = max(node.bound, scaled.money * highs.getInfo().objective_function_value)
+    else:
+        bound = max(node.bound, prove(_priced(node, net, program, np.array(highs.getSolution().row_dual))))
     plan = stated_plan(stated, *program.lots(values, TOLERANCE)[:2])
     return Step(bound, _split(node._replace(bound=bound), restrictions, values[setup]), plan)
+
+
+def _priced(node: Node, net: NetProblem, program: NodeProgram, duals: Floats) -> Node:
+    """With HiGHS's duals of the capacity and of the node's own rows as its warm start."""
+    mip, scaled, none = program.model.mip, program.scaled, np.zeros(0, np.int64)
+    if len(duals) < len(mip.right_side):
+        return node
+    prices = [-duals[mip.rows["capacity"]] / scaled.time * load_units(net), np.abs(duals[len(mip.right_side) :])]
+    return node._replace(warm=warm_start_with(scaled.money * np.concatenate(prices), none, none))
 
 
 def _split(node: Node, restrictions: Restrictions, setups: Floats) -> list[Node]:

@@ -115,6 +115,7 @@ def _long_step(
     noise = scratch.tally.noise * _length(scratch.price_rate, status.rows)
     row_step, row = first_row(master.basis, scratch.price_rate, scratch.tally.tie, noise)
     step, first, last, flips_left = 0.0, 0, problem.items, 100 + 10 * line_count(problem) * problem.periods
+    flips_left *= not scratch.tally.short_steps
     while True:
         for item in range(first, last):
             scan_item(problem, master, scratch, item, noise)

@@ -79,6 +79,7 @@ TALLY = np.dtype(
         ("tie", "f8"),  # reduced costs below this are tied, and the larger pivot wins
         ("noise", "f8"),  # rates below this share of the length of the prices' direction count as zero
         ("stalled", "i8"),  # pivots in a row that have gained nothing
+        ("short_steps", "i8"),  # the ratio test stops at the first breakpoint
         ("bound", "f8"),  # the Lagrangian bound that goes with the tables in `Pricing`
     ]
 )

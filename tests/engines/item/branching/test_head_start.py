@@ -7,14 +7,18 @@ from bnp_dist import generate, solve
 from bnp_dist.engines.compact.highs import run
 from bnp_dist.engines.compact.units import rescale
 from bnp_dist.engines.item.branching import head_start, tree_search
-from bnp_dist.engines.item.branching.head_start import root_bound_from
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.highs.compact_prices import compact_prices
 from bnp_dist.model.net import net_problem
+from bnp_dist.search.lease import ROOT
 from tests.oracle import optimum
 
 TIGHT = {"time_between_orders": 3, "setup_time": 43, "capacity_use": 0.95}
 SHAPES = "intermittent", "dominant", "money", "stocked", "shutdown"
+
+
+def root_bound_from(net, warm):
+    return Subtree(net).bound_of(ROOT._replace(warm=warm))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
