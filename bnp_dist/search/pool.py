@@ -16,7 +16,7 @@ Enough = Callable[[float], bool]  # is told the bound of each node taken, and sa
 ROW_OVERHEAD = 210
 
 # Of the memory limit, the interpreter, the libraries and an engine take about this much. The nodes get a share of the
-# rest, which leaves room for the checkpoint's copies of them and for the heap's fragmentation.
+# rest, which leaves room for those that leases and a checkpoint still hold, and for the heap's fragmentation.
 PROCESS_MIB = 350.0
 NODES_SHARE = 0.35
 

@@ -4,6 +4,7 @@ import base64
 import io
 import math
 import zlib
+from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from bnp_dist.formats.stored.arrow_file import read_table, write_table
+from bnp_dist.formats.stored.arrow_file import open_batches, write_batches
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance, fingerprint
 from bnp_dist.model.judge import judge
 from bnp_dist.model.plan import Plan
-from bnp_dist.search.pool import Row
+from bnp_dist.search.pool import ROW_OVERHEAD, Row
 from bnp_dist.search.state import SearchState, Snapshot
 
 CHECKPOINT_FILE = "checkpoint.arrow"
@@ -25,7 +26,7 @@ _VERSION = 1
 _SCHEMA = pa.schema(
     [("bound", pa.float64()), ("depth", pa.int64()), ("decisions", pa.large_binary()), ("warm", pa.large_binary())]
 )
-_BATCH_ROWS = 4096  # few enough that a thread that writes holds the interpreter only briefly
+_BATCH_BYTES = 2**20  # few enough that a thread that writes holds the interpreter only briefly
 # Warm starts are most of a node's size and only save time, so a large checkpoint keeps this much of them.
 _WARM_BYTES = 16 * 2**20
 
@@ -54,7 +55,7 @@ def write_checkpoint(path: Path, snapshot: Snapshot, instance: Instance, method:
         "cpu_seconds": state.cpu_seconds,
         "certificate": state.certificate,
     }
-    write_table(path, _node_table(snapshot.open_nodes), "checkpoint", _VERSION, header)
+    write_batches(path, _SCHEMA, _node_batches(snapshot.open_nodes), "checkpoint", _VERSION, header)
 
 
 def read_checkpoint(path: Path, instance: Instance, method: str, node_format: int) -> Snapshot:
@@ -62,7 +63,15 @@ def read_checkpoint(path: Path, instance: Instance, method: str, node_format: in
 
     An engine reads every node format up to its own.
     """
-    table, header, _ = read_table(path, "checkpoint", _VERSION)
+    with open_batches(path, "checkpoint", _VERSION) as (reader, header, _):
+        state = _state_in(header, path, instance, method, node_format)
+        rows: list[Row] = []
+        for batch in map(reader.get_batch, range(reader.num_record_batches)):
+            rows += zip(*(batch[name].to_numpy(zero_copy_only=False).tolist() for name in _SCHEMA.names), strict=True)
+    return Snapshot(state, rows)
+
+
+def _state_in(header: dict[str, Any], path: Path, instance: Instance, method: str, node_format: int) -> SearchState:
     if header["instance"] != fingerprint(instance):
         raise OtherInstance(f"{path}: is the checkpoint of another instance; after a change of data, use --warm-start")
     if header["method"] != method:
@@ -86,30 +95,26 @@ def read_checkpoint(path: Path, instance: Instance, method: str, node_format: in
         if (cost := judge(instance, state.incumbent)) is None:
             raise InputError(f"{path}: holds a plan that fails the check")
         state.objective = cost
-    rows: list[Row] = []
-    for batch in table.select(_SCHEMA.names).to_batches():
-        rows += zip(*(column.to_numpy(zero_copy_only=False).tolist() for column in batch.columns), strict=True)
-    return Snapshot(state, rows)
+    return state
 
 
 def has_open_nodes(path: Path) -> bool:
     """Whether the file holds an unfinished search. One that cannot be read might."""
     try:
-        return read_table(path, "checkpoint", _VERSION).table.num_rows > 0
+        with open_batches(path, "checkpoint", _VERSION) as (reader, _, _):
+            return any(map(len, map(reader.get_batch, range(reader.num_record_batches))))
     except InputError:
         return True
 
 
-def _node_table(rows: list[Row]) -> pa.Table:
-    batches = []
-    warm_bytes = 0
-    for start in range(0, len(rows), _BATCH_ROWS):
-        some = rows[start : start + _BATCH_ROWS]
+def _node_batches(rows: list[Row]) -> Iterator[pa.RecordBatch]:
+    start = warm_bytes = 0
+    while start < len(rows):
+        some = rows[start : start + 1 + _BATCH_BYTES // (ROW_OVERHEAD + len(rows[start][2]) + len(rows[start][3]))]
         columns = [list(map(itemgetter(field), some)) for field in range(3)]
         warm = [row[3] for row in some] if warm_bytes < _WARM_BYTES else [b""] * len(some)
-        batches.append(pa.record_batch([*columns, warm], schema=_SCHEMA))
-        warm_bytes += batches[-1]["warm"].nbytes
-    return pa.Table.from_batches(batches, _SCHEMA)
+        yield pa.record_batch([*columns, warm], schema=_SCHEMA)
+        start, warm_bytes = start + len(some), warm_bytes + sum(map(len, warm))
 
 
 def _finite(value: float) -> float | None:

@@ -24,7 +24,7 @@ from bnp_dist.model.net import NetProblem
 from bnp_dist.model.plan import Plan
 from bnp_dist.search.lease import Node
 
-QUEUE_BYTES = 128 * 2**20  # when the queue is this large, the lease ends early
+QUEUE_BYTES = 64 * 2**20  # when the queue is this large, the lease ends early
 SPARE_NODES = 256
 TOP_ROUNDS, NODE_ROUNDS = 30, 1  # of cuts
 VIOLATIONS, VIOLATIONS_WITH_COVERS = (0.0, 1e-3), (0.4, 0.02)  # see `CONTROL`
