@@ -19,7 +19,7 @@ _waiting: Iterator[bytes] = iter(())  # in a slot's process
 def kept_for_collection() -> Iterator[Path]:
     """In a slot: the file to write, which `next_piece` then gives out."""
     global _waiting
-    _remove_abandoned()
+    remove_abandoned()
     folder = Path(tempfile.mkdtemp(prefix=_PREFIX))
     lock = FileLock(folder / "lock")
     lock.acquire()
@@ -50,7 +50,7 @@ def _remove(folder: Path, lock: FileLock) -> None:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def _remove_abandoned() -> None:
+def remove_abandoned() -> None:
     """A slot is ended by a kill, which leaves its file behind, but not its lock."""
     for certificate in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/certificate"):
         lock = FileLock(certificate.with_name("lock"), blocking=False)

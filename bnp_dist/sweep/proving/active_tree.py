@@ -7,6 +7,7 @@ from functools import partial
 from bnp_dist.engines.registry import make_engine
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.result import StopReason
+from bnp_dist.model.tolerances import relative_gap
 from bnp_dist.search.driver import Driver
 from bnp_dist.search.monitor import CHECKPOINT_SECONDS
 from bnp_dist.search.sharing import Share, WorkerPool
@@ -50,8 +51,16 @@ class ActiveTree:
         return (self.is_leaving or self.has_ended) and not (self.share.leases or self.share.news)
 
     def claim(self) -> Claim:
-        memory = self.tree.pool.memory
-        return Claim(self.tree.state.cpu_seconds, self.files.estimate, memory, True, self.in_turn, self._usable)
+        state = self.tree.state
+        return Claim(
+            state.cpu_seconds,
+            self.files.estimate,
+            self.tree.pool.memory,
+            is_active=True,
+            in_turn=self.in_turn,
+            usable=self._usable,
+            gap=None if state.incumbent is None else relative_gap(state.objective, state.bound),
+        )
 
     def hand_out(self) -> bool:
         """True if it may have a use for more of its idle workers at once."""

@@ -14,7 +14,8 @@ FIRST_PASS_SHARE, TURN_SHARE = 0.5, 0.25  # the most of the budget left, for all
 
 # The time that a job is taken to need, in multiples of what it has had. An estimate is far too high while the plan is
 # poor, so the upper limit gives every job more turns as the others' proofs get longer.
-LEAST_NEED, UNKNOWN_NEED, MOST_NEED = 0.05, 4.0, 40.0
+LEAST_NEED, MOST_NEED = 0.05, 40.0
+NEED_PER_GAP, NEEDS_BY_GAP = 800.0, (1.0, 16.0)  # with no estimate, the gap stands in: 4 times at 0.5%
 LOYALTY = 1.5  # a parked tree must need this many times less than an active one to take its place
 SHARED_EFFICIENCY = 0.8  # of a worker that shares its tree
 
@@ -28,6 +29,7 @@ class Claim(NamedTuple):
     is_active: bool = False  # its tree is in memory
     in_turn: bool = False
     usable: int = 1  # workers that it would keep busy
+    gap: float | None = None
 
     @property
     def likely_left(self) -> float:
@@ -36,7 +38,9 @@ class Claim(NamedTuple):
     @property
     def need(self) -> float:
         if self.estimate is None:
-            return max(UNKNOWN_NEED * self.spent, 2.0 * FIRST_TURN * self.is_active)
+            least, most = NEEDS_BY_GAP
+            times = most if self.gap is None else min(max(NEED_PER_GAP * self.gap, least), most)
+            return max(times * self.spent, 2.0 * FIRST_TURN * self.is_active)
         return min(max(self.likely_left, LEAST_NEED * self.spent), MOST_NEED * self.spent)
 
     @property

@@ -124,7 +124,7 @@ class Prover:
         if self._sweep.conditions.certificate and row.stop_reason == "interrupted":
             return Claim(0.0, None, memory)  # after a kill, its certificate lacks its end until the tree has been open
         usable = max(1, int(estimate[0] / _CORE_SECONDS_PER_WORKER)) if estimate else 1
-        return Claim(row.seconds - row.earlier_seconds, estimate, memory, usable=usable)
+        return Claim(row.seconds - row.earlier_seconds, estimate, memory, usable=usable, gap=row.gap)
 
     def _begin_turn(self, active: ActiveTree) -> None:
         spent = active.tree.state.cpu_seconds

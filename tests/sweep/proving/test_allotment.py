@@ -22,6 +22,10 @@ def test_the_least_estimates_get_a_core_each():
     assert allot({seconds: needing(seconds) for seconds in (400, 100, 300, 200)}, means(2)) == {100: 1, 200: 1}
 
 
+def test_without_estimates_the_narrowest_gap_comes_first():
+    assert allot({gap: Claim(2.0, None, gap=gap) for gap in (None, 0.01, 0.004)}, means(1)) == {0.004: 1}
+
+
 def test_a_tree_is_parked_only_after_its_turn_and_for_a_far_better_one():
     assert allot({"old": needing(120, is_active=True), "new": needing(100)}, means(1)) == {"old": 1}
     assert allot({"old": needing(200, is_active=True), "new": needing(100)}, means(1)) == {"new": 1}

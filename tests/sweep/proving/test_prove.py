@@ -23,6 +23,7 @@ from bnp_dist.sweep.run import run_sweep
 from bnp_dist.sweep.store import Recorder, load_sweep
 from tests.distributed.support import ROOT, Command
 from tests.oracle import optimum
+from tests.sweep.test_certificates import verified
 from tests.sweep.test_command import SMALL, sweep, write_instances
 
 PROVE = ["--prove", "--budget", "1h", "--workers", "1"]
@@ -66,8 +67,7 @@ def stored_totals(folder, name):
     return header["cpu_seconds"], header["nodes"]
 
 
-@pytest.mark.parametrize("workers", ["1", "2"])
-def test_trees_that_take_turns_prove_what_a_solve_does(tmp_path, short_turns, monkeypatch, capsys, workers):
+def test_trees_that_take_turns_on_ray_prove_what_a_solve_does(tmp_path, short_turns, monkeypatch, capsys):
     write_instances(tmp_path / "in", MEDIUM | SMALL)
     opened, job_files = [], prover.JobFiles
     monkeypatch.setattr(prover, "JobFiles", lambda task, *rest: opened.append(task.job) or job_files(task, *rest))
@@ -78,7 +78,7 @@ def test_trees_that_take_turns_prove_what_a_solve_does(tmp_path, short_turns, mo
         caps.append([each.tree.pool.cap for each in self._active.values()])
 
     monkeypatch.setattr(prover.Prover, "_share_memory", note_caps)
-    assert sweep(tmp_path, *PROVE, "--workers", workers, "--memory-limit", "500") == 0
+    assert sweep(tmp_path, *PROVE, "--workers", "2", "--memory-limit", "500", "--certificate") == 0
     assert max(map(sum, caps)) == pytest.approx(pool_cap(500))
     assert "5 of 5 jobs proved." in capsys.readouterr().out
     assert len(opened) > len(set(opened))
@@ -88,7 +88,8 @@ def test_trees_that_take_turns_prove_what_a_solve_does(tmp_path, short_turns, mo
         assert (row.status, row.objective) == ("optimal", pytest.approx(bnp_dist.solve(instance, workers=1).objective))
         assert bnp_dist.check(instance, results.result(row.instance)).cost == pytest.approx(row.objective)
         assert (row.seconds, row.nodes) == stored_totals(tmp_path, row.instance)
-    assert sweep(tmp_path, *PROVE) == 0
+        assert verified(tmp_path, row, capsys)["bound"] == pytest.approx(row.objective, rel=2e-6)
+    assert sweep(tmp_path, *PROVE, "--certificate") == 0
     assert bnp_dist.load(tmp_path / "out").rows == results.rows
 
 
@@ -118,10 +119,10 @@ def test_a_later_run_goes_on_from_the_trees(tmp_path, short_turns):
         assert times == sorted(times) and times[0] < before.seconds
 
 
-def test_a_kill_leaves_rows_that_are_not_ahead_of_their_trees(tmp_path):
+def test_a_kill_leaves_no_row_ahead_of_its_tree_and_a_certificate_that_goes_on(tmp_path, capsys, monkeypatch):
     write_instances(tmp_path / "in", {"endless": ENDLESS["endless-1"]})
     hasty = f"import {active_tree.__name__} as a, bnp_dist.cli.main as m; a.CHECKPOINT_SECONDS = 0; m.main()"
-    arguments = "sweep", tmp_path / "in", "--out", tmp_path / "out", *PROVE
+    arguments = "sweep", tmp_path / "in", "--out", tmp_path / "out", *PROVE, "--certificate"
     command = Command([sys.executable, "-c", hasty, *arguments], tmp_path)
     try:
         command.wait_for(
@@ -132,8 +133,10 @@ def test_a_kill_leaves_rows_that_are_not_ahead_of_their_trees(tmp_path):
         command.process.wait()
     killed, (seconds, nodes) = rows(tmp_path)["endless"], stored_totals(tmp_path, "endless")
     assert killed.stop_reason == "interrupted" and killed.seconds <= seconds and killed.nodes <= nodes
-    resumed = prove_until(tmp_path, lambda: True)["endless"]
-    assert resumed.seconds >= seconds and resumed.nodes >= nodes
+    monkeypatch.setattr(active_tree, "CHECKPOINT_SECONDS", 0.0)
+    resumed = prove_until(tmp_path, has_more_nodes(tmp_path, {"endless": nodes}), certificate=True)["endless"]
+    assert resumed.seconds > seconds and resumed.root_seconds == killed.root_seconds
+    assert verified(tmp_path, resumed, capsys)["bound"] == pytest.approx(resumed.bound)
 
 
 def test_a_plain_sweep_is_taken_over_with_its_totals(tmp_path, capsys):
