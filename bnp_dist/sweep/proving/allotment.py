@@ -107,12 +107,3 @@ def _within_memory(ranked: list[tuple[Key, Claim]], means: Means) -> list[tuple[
         if total > means.memory and place and not claim.in_turn:
             return ranked[:place]
     return ranked
-
-
-def memory_cap(held: list[float], memory: float, trees: int) -> float:
-    """The cap of each of so many trees. Those that hold more, from a time of fewer trees, leave less for the rest."""
-    for size in sorted(held, reverse=True)[: trees - 1]:
-        if size <= memory / trees:
-            break
-        memory, trees = max(0.0, memory - size), trees - 1
-    return memory / trees

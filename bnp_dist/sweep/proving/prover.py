@@ -13,8 +13,9 @@ from bnp_dist.search.driver import LAST_REPORTS_SECONDS, POLL_SECONDS
 from bnp_dist.search.sharing import WorkerPool
 from bnp_dist.sweep.experiment import Job, Task
 from bnp_dist.sweep.proving.active_tree import ActiveTree
-from bnp_dist.sweep.proving.allotment import Claim, Means, allot, memory_cap, turn
+from bnp_dist.sweep.proving.allotment import FIRST_TURN, Claim, Means, allot, turn
 from bnp_dist.sweep.proving.job_files import JobFiles
+from bnp_dist.sweep.proving.memory import memory_cap, return_freed_memory
 from bnp_dist.sweep.row import Row, row_without_result
 from bnp_dist.sweep.store import Recorder
 
@@ -57,8 +58,9 @@ class Prover:
             has_more = True
             while self._open and self.seconds_left > 0.0 and not should_stop():
                 self._listen(0.0 if has_more else min(POLL_SECONDS, self.seconds_left))
-                if self._close_done() or any(each.awaits_turn for each in self._active.values()):
+                if any(each.can_close or each.awaits_turn for each in self._active.values()):
                     self._allot()
+                    self._close_done()
                 has_more = self._hand_out()
                 if time.monotonic() >= self._next_observation:
                     self._keep_up()
@@ -156,14 +158,15 @@ class Prover:
         self._begin_turn(active)
         self._share_memory()
 
-    def _close_done(self) -> bool:
-        done = [job for job, active in self._active.items() if active.can_close]
-        for job in done:
+    def _close_done(self) -> None:
+        for job in [job for job, active in self._active.items() if active.can_close]:
             self._close(job, "time_limit")
-        return bool(done)
 
     def _close(self, job: Job, reason: StopReason) -> None:
-        self._record(self._active.pop(job).close(reason))
+        row = self._active.pop(job).close(reason)
+        self._record(row)
+        if (row.seconds or 0.0) >= FIRST_TURN:  # the first pass has little to return, and no time to spare
+            return_freed_memory()
 
     def _record(self, row: Row) -> None:
         self._recorder.record(row, {})

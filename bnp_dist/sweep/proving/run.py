@@ -25,7 +25,7 @@ from bnp_dist.sweep.proving.prover import Prover
 from bnp_dist.sweep.request import Request
 from bnp_dist.sweep.row import row_of, row_without_result
 from bnp_dist.sweep.store import Recorder
-from bnp_dist.sweep.timing import proving_seconds, show_duration
+from bnp_dist.sweep.timing import proving_seconds
 
 _log = logging.getLogger(__name__)
 
@@ -48,7 +48,7 @@ def prove(
         tasks = [task for task in tasks if not _settle_without_tree(task, recorder)]
         if not tasks:
             return
-        _log.info("Open jobs: %d, with a budget of %s.", len(tasks), show_duration(request.conditions.budget))
+        _log.info("Open jobs: %d. Starting the workers.", len(tasks))
         pool = _start_pool(request, tasks, lambda: signals() or time.monotonic() >= deadline)
     with closing(pool):
         prover = Prover(tasks, recorder, pool, pool_cap(request.memory_limit or Settings.memory_limit), deadline)

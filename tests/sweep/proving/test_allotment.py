@@ -2,7 +2,8 @@ import random
 
 import pytest
 
-from bnp_dist.sweep.proving.allotment import FIRST_TURN, LONGEST_TURN, Claim, Means, allot, memory_cap, turn
+from bnp_dist.sweep.proving.allotment import FIRST_TURN, LONGEST_TURN, Claim, Means, allot, turn
+from bnp_dist.sweep.proving.memory import memory_cap
 
 
 def means(cores, seconds=1000.0, memory=100.0, trees=1000):

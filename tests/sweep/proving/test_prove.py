@@ -1,10 +1,12 @@
 """Most runs here end when a condition holds, and not by the clock."""
 
+import gc
 import json
 import shutil
 import signal
 import sys
 import time
+import weakref
 
 import pytest
 
@@ -117,6 +119,25 @@ def test_a_later_run_goes_on_from_the_trees(tmp_path, short_turns):
         assert row.root_seconds == before.root_seconds
         times = [point.seconds for point in bnp_dist.load(tmp_path / "out").result(name).history]
         assert times == sorted(times) and times[0] < before.seconds
+
+
+def test_a_parked_tree_leaves_memory_at_once(tmp_path, short_turns, monkeypatch):
+    write_instances(tmp_path / "in", ENDLESS)
+    trees, alive, job_files = [], [], prover.JobFiles
+
+    def open_files(*arguments):
+        alive.append(sum(tree() is not None for tree in trees))
+        files = job_files(*arguments)
+        trees.append(weakref.ref(files.tree))
+        return files
+
+    monkeypatch.setattr(prover, "JobFiles", open_files)
+    gc.disable()
+    try:
+        prove_until(tmp_path, lambda: len(trees) >= 4)
+    finally:
+        gc.enable()
+    assert not any(alive)
 
 
 def test_a_kill_leaves_no_row_ahead_of_its_tree_and_a_certificate_that_goes_on(tmp_path, capsys, monkeypatch):
