@@ -40,12 +40,14 @@ class Books:
             from bnp_dist.formats.stored import checkpoint_store
 
             node_format = registry.node_format(settings.method)
-            self.store = checkpoint_store.CheckpointStore(folder, searched, settings.method, node_format, self._sync)
+            self.store = checkpoint_store.CheckpointStore(folder, searched, settings.method, node_format)
         start = self.store.load() if self.store and self.store.resumes else fresh_start()
         stored = self._with_certificate(start, instance, certificate)
         start = reopened_for(settings.gap, stored)
         if self._certificate and start is not stored:
             self._certificate.restart(start.state.bound)
+        if self.store and self._certificate:
+            self.store.before_saving = self._certificate.sync
         checks = partial(judge, instance), partial(is_exact, instance)
         self.tree = Tree(start, settings, *checks, refund, self._certificate)
 
@@ -71,7 +73,3 @@ class Books:
         cause = f"{mark['path']} is gone or was changed" if mark else "The earlier run wrote no certificate"
         log.warning("%s, so the proof starts again, with the plan kept.", cause)
         return reopened(replace(state, bound=ROOT.bound), state.context)
-
-    def _sync(self) -> None:
-        if self._certificate:
-            self._certificate.sync()

@@ -3,6 +3,7 @@
 Each function returns that row, and a scale by which a certificate's price for it is divided.
 """
 
+import math
 import struct
 from collections.abc import Iterator
 from decimal import Decimal
@@ -109,7 +110,7 @@ def _overflow(model: Model, start: int, _: Decimal, parts: list[Part]) -> Cut:
         if since > start:
             raise ValueError
         if since and time:
-            per_unit = above(time) / below(model.item(i).due(start, stop)) * (1.0 + 2.0**-51)
+            per_unit = math.nextafter(above(time) / below(model.item(i).due(start, stop)), math.inf)
             terms.append((model.variable(STOCK, i, since - 1), -per_unit))
         terms += [(model.variable(SETUP, i, t), -min(time, overflow)) for t in range(since, start)]
     return row(terms, -overflow), float(overflow)

@@ -21,6 +21,8 @@ EXACT = Context(prec=MAX_PREC)  # a double is a finite decimal, so sums and prod
 SETUP, MADE, STOCK, OVERTIME = range(4)
 # A need below this share of an item's stocks comes from writing decimals as doubles, as in 0.1 + 0.2 - 0.3.
 SPECK = Decimal("1e-13")
+LEEWAY = Decimal("1.000000000000004")  # on a period's hours, for the same reason
+TINY = 1e-200  # more than all that can be lost to underflow
 
 Number = Decimal | float
 
@@ -63,15 +65,14 @@ class Model:
         # Twice the rounding error that adding this many positive products can have.
         self._margin = 1.0 + (self.items + 2 * self.periods + 8) * 2.0**-51
         remaining = np.cumsum(self.demand[:, ::-1], axis=1)[:, ::-1]
-        most_load = (routing.unit_time * remaining + routing.setup_time).sum(axis=0) * self._margin
-        capacity = routing.capacity[0]
-        limit = capacity + routing.overtime_limit[0]  # added as doubles, as for a plan's check
-        self.hours = [
-            min(Decimal(a), Decimal(b) + Decimal(c)) for a, b, c in zip(limit, capacity, most_load, strict=True)
-        ]
-        self.most_overtime = np.array([above(a - Decimal(b)) for a, b in zip(self.hours, capacity, strict=True)])
-        self.capacity_rows = tuple(self._capacity_row(t, capacity[t]) for t in range(self.periods))
-        no_room = (routing.setup_time > limit) | ((routing.setup_time == limit) & (routing.unit_time > 0.0))
+        most_load = (routing.unit_time * remaining + routing.setup_time).sum(axis=0) * self._margin + TINY
+        capacity = list(map(Decimal, routing.capacity[0]))
+        limit = [own + Decimal(more) for own, more in zip(capacity, routing.overtime_limit[0], strict=True)]
+        self.hours = [min(limit[t], capacity[t] + Decimal(most_load[t])) * LEEWAY for t in range(self.periods)]
+        self.most_overtime = np.array([above(a - b) for a, b in zip(self.hours, capacity, strict=True)])
+        self.capacity_rows = tuple(self._capacity_row(t, float(capacity[t])) for t in range(self.periods))
+        no_room = routing.setup_time > [above(each * LEEWAY) for each in limit]
+        no_room |= (routing.setup_time >= list(map(above, limit))) & (routing.unit_time > 0.0)
         self.useless_setups = np.flatnonzero(no_room | (remaining == 0.0))
 
     def variable(self, kind: int, item: int, t: int) -> int:
@@ -87,7 +88,10 @@ class Model:
         for t in range(1, self.periods):
             dearest[:, t] = np.maximum(made[:, t], dearest[:, t - 1] + stock[:, t - 1])
         overtime = self.cost[-self.periods :] @ self.most_overtime
-        return float(abs(self.constant) + (setup + dearest * self.demand).sum(axis=1).sum() + overtime) * self._margin
+        return (
+            float(abs(self.constant) + (setup + dearest * self.demand).sum(axis=1).sum() + overtime) * self._margin
+            + TINY
+        )
 
     def _item(self, item: int) -> Item:
         self.variable(SETUP, item, 0)
@@ -103,16 +107,15 @@ class Model:
 
 
 def _net_demand(instance: Instance) -> tuple[Floats, float]:
-    """What must be made for each period, rounded down, and the cost of the stock that is left if just that is made."""
+    """What must be made for each period, rounded down, and the cost of the stock that every plan carries."""
     net, constant = instance.demand.copy(), Decimal(0)
     for item in np.flatnonzero(instance.initial_stock + instance.safety_stock.max(axis=1)):
-        stock = least_stock = Decimal(instance.initial_stock[item])  # with the demand as rounded, and as it is
+        stock = Decimal(instance.initial_stock[item])
         speck = SPECK * max(stock, Decimal(instance.safety_stock[item].max()))
         fields = instance.demand, instance.safety_stock, instance.holding_cost
         for t, (due, safety, holding) in enumerate(zip(*(map(Decimal, x[item].tolist()) for x in fields), strict=True)):
-            need = max(due + safety - least_stock, Decimal(0))
-            least_stock += need - due
-            net[item, t] = made = below(need) if need > speck or need == due else 0.0
-            stock += Decimal(made) - due
+            need = max(due + safety - stock, Decimal(0))
+            net[item, t] = below(need) if need > speck or need == due else 0.0
+            stock += need - due
             constant += holding * stock
     return net, below(constant)

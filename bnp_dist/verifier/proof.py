@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from bnp_dist.model.check import check
-from bnp_dist.model.errors import InputError
+from bnp_dist.model.errors import InputError, SolverError
 from bnp_dist.model.instance import Instance, features, fingerprint
 from bnp_dist.verifier.cuts import cut
 from bnp_dist.verifier.frames import Rejected, read_claim, read_steps
@@ -23,7 +23,7 @@ PRICES, SPLIT_SETUP, SPLIT_SUM, RENAME = range(1, 5)
 ROOT = 0
 SHORTFALL = 1e-9  # the share of the claimed bound that rounding may cost. What is reported is what was proved
 MOST_FACTOR = 2**50  # so that doubles hold a branching's integers exactly
-CUTS_KEPT = 50_000
+CUTS_KEPT, TERMS_KEPT = 50_000, 5_000_000  # to save working them out again
 
 
 class Verification(NamedTuple):
@@ -51,7 +51,9 @@ def verify(instance: Instance, path: Path) -> Verification:
             return _verify(instance, file)
     except Rejected as error:
         return Verification(False, message=str(error))
-    except (ValueError, LookupError, TypeError, ArithmeticError, OSError, struct.error, InputError):
+    except MemoryError:
+        raise SolverError(f"{path}: could not be checked, for lack of memory") from None
+    except (ValueError, LookupError, TypeError, ArithmeticError, OSError, RecursionError, struct.error, InputError):
         return Verification(False, message="it has a step or a claim that the format does not allow")
 
 
@@ -60,7 +62,7 @@ def _verify(instance: Instance, file: BinaryIO) -> Verification:
     if features(instance) or claim["instance"] != fingerprint(instance):
         raise Rejected("it belongs to another instance")
     objective, model = _cost_of_plan(instance, claim), Model(instance)
-    proof = Proof(model, 1.5 * model.ceiling + 1e-150 if claim["bound"] is None else claim["bound"])
+    proof = Proof(model, 1.5 * model.ceiling if claim["bound"] is None else claim["bound"])
     for steps in read_steps(file, claim["tree"]):
         proof.follow(steps)
     for node in proof.open.values():
@@ -75,6 +77,8 @@ def _cost_of_plan(instance: Instance, claim: dict[str, Any]) -> float | None:
     verdict = check(instance, claim["production"], claim["setups"])
     if not verdict.feasible:
         raise Rejected(f"its plan is not feasible: {verdict.violations[0]}")
+    if not math.isfinite(verdict.cost):
+        raise ValueError
     return verdict.cost
 
 
@@ -84,7 +88,8 @@ class Proof:
     def __init__(self, model: Model, goal: float) -> None:
         self._model, self._goal = model, goal
         self._bounds = partial(bounds, model.demand, model.cost, model.constant, model.most_overtime)
-        self._cut, self._sides = lru_cache(CUTS_KEPT)(partial(cut, model)), lru_cache(CUTS_KEPT)(self._rows_of_sides)
+        self._cut = lru_cache(CUTS_KEPT)(partial(cut, model))
+        self._sides = lru_cache(TERMS_KEPT // model.demand.size)(self._rows_of_sides)
         self.open: dict[int, Node] = {}
         self.least = math.inf
         self._add(ROOT, Node(0.0, (2 * model.useless_setups).astype(np.int64).tobytes(), model.capacity_rows))

@@ -9,11 +9,15 @@ from hypothesis import given, settings
 
 from bnp_dist import InputError, Instance, SolverError, generate, solve, write
 from bnp_dist.cli.main import main
+from bnp_dist.engines.item.engine import ItemEngine
 from bnp_dist.formats.stored.certificate import CertificateWriter
+from bnp_dist.model.settings import Settings
+from bnp_dist.search.lease import ROOT, Lease
 from bnp_dist.verifier.proof import verify
 from tests.early_restarts import restart_early
 from tests.engines.item.proofs import give_up_on_nodes
 from tests.engines.item.test_optima import degenerate_instances
+from tests.engines.test_mixed_scales import wild_instance
 from tests.oracle import optimum
 from tests.random_instances import random_instance
 from tests.verifier.certificates import SPLIT_SUM, cuts_in, kind_of, take_apart
@@ -87,6 +91,22 @@ def test_no_bound_rests_on_highs(healthy_calls, path, monkeypatch):
 def test_decimals_that_doubles_do_not_hold_need_no_setup(path):
     instance = Instance(demand=[[0.1, 0.2, 5]], initial_stock=0.3, capacity=9, setup_cost=100, holding_cost=50)
     assert certified(instance, path).objective == pytest.approx(110)
+
+
+def test_a_rounded_need_is_not_charged_to_an_expensive_stock(path):
+    numbers = {"demand": [[0.7, 5.3, 9.1]], "initial_stock": 0.1, "holding_cost": [[1, 1, 1e9]]}
+    assert certified(Instance(capacity=99, setup_cost=10, **numbers), path).objective == pytest.approx(25.3)
+
+
+def test_numbers_of_wild_scales(path):
+    assert sum(certified(wild_instance(seed), path).status == "optimal" for seed in range(60 * ROUNDS)) > 20
+
+
+def test_the_steps_of_a_failed_lease_are_forgotten():
+    engine, lease = ItemEngine(TIGHT, Settings(certify=True)), Lease(id=0, task="search", nodes=[ROOT])
+    with pytest.raises(StopIteration):
+        engine.work(lease, iter([False, False]).__next__)
+    assert engine.work(lease, lambda: True).proof == b""
 
 
 def test_recording_leaves_the_search_as_it_is(path):

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 import pytest
 
-from bnp_dist import generate, solve
+from bnp_dist import Instance, generate, solve
 from bnp_dist.engines.compact.formulation import classic_model
 from bnp_dist.engines.compact.highs import load, run
 from bnp_dist.model.instance import fingerprint
@@ -134,3 +134,39 @@ def test_the_recursion_is_just_below_exact_enumeration(seed):
     exact, none = min(map(cost_of, allowed)), np.zeros(0)
     bound, _ = bounds(demand, cost, 0.0, np.zeros(periods), none, none, fixings, fixings[:0])
     assert exact - 1e-11 <= bound <= exact
+
+
+ONE_ITEM = {"setup_cost": 1, "holding_cost": 1, "overtime_cost": 1}
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        {"demand": [[0.1]], "capacity": 0.7, "overtime_limit": 0.1, "setup_time": 0.7},
+        {"demand": [[0.05]], "capacity": 1e15, "overtime_limit": 0.05, "setup_time": 1e15},
+        {"demand": [[0.1, 0.2]], "capacity": [0.3, 0], "overtime_limit": 0},
+    ],
+)
+def test_huge_prices_cannot_magnify_the_last_bit_into_infeasibility(numbers, tmp_path):
+    instance = Instance(**ONE_ITEM, **numbers)
+    periods, hours = instance.shape[1], instance.capacity[0] + instance.overtime_limit[0]
+    claim = {"instance": fingerprint(instance), "tree": 0, "bound": None, "production": None}
+    price, size = np.array([1e30, hours - instance.setup_time[0, 0]]).view(np.int64)
+    for prices, cuts in product(
+        ([0] * periods, [price] * periods), ([], [price, 1, 1, 0, size, 0, 1 << periods - 1, 0])
+    ):
+        step = np.array([PRICES, 0, 4 + periods, 4 + periods + len(cuts), *prices, *cuts])
+        assert not verify(instance, forge(tmp_path / "forged", claim, [step])).valid
+
+
+def test_a_plan_of_endless_cost_is_rejected(tmp_path):
+    instance = Instance(demand=[[1, 1]], capacity=1, unit_time=0, setup_cost=1, holding_cost=1)
+    claim = {
+        "instance": fingerprint(instance),
+        "tree": 0,
+        "bound": 0,
+        "production": [[1.7e308] * 2],
+        "setups": [[1, 1]],
+    }
+    with np.errstate(over="ignore"):
+        assert not verify(instance, forge(tmp_path / "forged", claim, [])).valid

@@ -24,16 +24,10 @@ _LARGE = 50_000  # nodes
 class CheckpointStore:
     """One search's checkpoints. Each new one pushes the last good one aside, to fall back on."""
 
-    def __init__(
-        self,
-        folder: OutFolder,
-        searched: Instance | Remainder,
-        method: str,
-        node_format: int,
-        before_saving: Callable[[], None] = lambda: None,
-    ) -> None:
+    def __init__(self, folder: OutFolder, searched: Instance | Remainder, method: str, node_format: int) -> None:
         self.resumes = folder.resume
-        self._folder, self._before_saving = folder, before_saving
+        self.before_saving: Callable[[], None] = lambda: None
+        self._folder = folder
         self._remainder = searched if isinstance(searched, Remainder) else None
         self._search = (searched.instance if isinstance(searched, Remainder) else searched, method, node_format)
         self._latest_is_good = False
@@ -80,7 +74,7 @@ class CheckpointStore:
 
     def _replace(self, latest: Path, snapshot: Snapshot) -> None:
         written, previous = latest.with_name(_NEXT_FILE), latest.with_name(PREVIOUS_FILE)
-        self._before_saving()
+        self.before_saving()
         write_checkpoint(written, snapshot, *self._search)
         if self._latest_is_good and latest.exists():
             latest.replace(previous)

@@ -69,7 +69,6 @@ class JobFiles:
         """Raises OSError or SolverError if the files cannot be written."""
         with self._lock:
             self._books.close()
-            self._books.store = None  # it refers back to the books, which would keep the tree until a full collection
             result, failure = vetted(self._task.instance, self._result(reason), failure)
             row = self._store(result, columns, self.tree.pool.memory)
             if row.proved:

@@ -25,7 +25,7 @@ class HeadStart:
         is_long = net.demand.shape[1] >= LEAST_PERIODS and net.demand.size <= MOST_CELLS
         self._suits = is_long and subtree.room.has_covers and has_large_lots(net)
         self._given: set[bool] = set()  # by whether they have cuts, as are these:
-        self._roots: dict[bool, Node] = {}
+        self._warm_starts: dict[bool, bytes] = {}
 
     def give_if_due(self, seconds_left: Callable[[], float]) -> None:
         """The subtree must have paused."""
@@ -43,9 +43,9 @@ class HeadStart:
         subtree.replace_open_node(root)
 
     def _root(self, with_cuts: bool, seconds_left: Callable[[], float]) -> Node:
-        if with_cuts not in self._roots:
+        if with_cuts not in self._warm_starts:
             prices = compact_prices(self._net, with_cuts * self._subtree.room.cuts, seconds_left)
             self._subtree.charge(prices.effort)
-            root = ROOT._replace(warm=prices.warm)
-            self._roots[with_cuts] = root._replace(bound=Subtree(self._net, steps=self._subtree.steps).bound_of(root))
-        return self._roots[with_cuts]
+            self._warm_starts[with_cuts] = prices.warm
+        root = ROOT._replace(warm=self._warm_starts[with_cuts])
+        return root._replace(bound=Subtree(self._net, steps=self._subtree.steps).bound_of(root))
