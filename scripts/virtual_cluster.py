@@ -4,12 +4,11 @@ Every lease really runs, in this process, at the moment that it is given out, an
 driver's clock moves by its own CPU time, and by what Ray's calls would cost it.
 """
 
+import bisect
 import heapq
 import time
 from collections import Counter
 from collections.abc import Callable
-
-import numpy as np
 
 from bnp_dist.search.lease import Lease, Report
 from bnp_dist.search.protocols import Engine, Lost
@@ -24,7 +23,9 @@ LATENCY = 0.5e-3  # each way, beside that
 
 def call_seconds(size: int) -> float:
     """For one way, which has half of the fixed cost."""
-    return float(np.interp(size, CALL_BYTES, CALL_SECONDS)) - CALL_SECONDS[0] / 2
+    above = bisect.bisect_right(CALL_BYTES, size)
+    share = (size - CALL_BYTES[above - 1]) / (CALL_BYTES[above] - CALL_BYTES[above - 1])
+    return (1.0 - share) * CALL_SECONDS[above - 1] + share * CALL_SECONDS[above] - CALL_SECONDS[0] / 2
 
 
 class VirtualCluster:

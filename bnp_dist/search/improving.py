@@ -1,5 +1,7 @@
 """How much of the effort goes to improving the incumbent, rather than to the tree."""
 
+import math
+
 from bnp_dist.search.lease import Lease, Report
 
 HIGH_SHARE = 0.6
@@ -14,7 +16,7 @@ LEAST_CHARGE = 0.25  # of its slice, for a lease that came back early
 # falls as they stay fruitless.
 SPARE_IMPROVERS, LEAST_SPARE, SPARE_PATIENCE = 32, 2, 1.0
 SPARE_SLICE = 0.02  # the least for those, and at least this much for each of them, to spare the driver:
-SPARE_SLICE_EACH = 0.0015
+SPARE_SLICE_EACH = 0.004
 
 
 def spare_slice(improving: int) -> float:
@@ -39,7 +41,7 @@ class Improving:
             return False
         if spare:
             promise = max(self._promise(SPARE_PATIENCE), min(1.0, self._gap / WIDE_GAP))
-            return improving < max(LEAST_SPARE, SPARE_IMPROVERS * promise)
+            return improving < max(LEAST_SPARE, min(SPARE_IMPROVERS, 2.0 * math.sqrt(workers)) * promise)
         return self._credit > LEAST_SLICE * (workers == 1) and improving < HIGH_SHARE * workers
 
     def slice_for(self, effort: float, workers: int) -> float:

@@ -44,6 +44,8 @@ class Lease:
     node_limit: int = NO_LIMIT  # the most nodes to solve
     # With this many nodes open the engine turns depth first, so a report exceeds it by one path's nodes at most.
     max_open: int = 10_000
+    # A node with a bound this high is quicker to finish than to send back. The engine may overrun its slice for those.
+    small_from: float = math.inf
     statistics: Floats | None = None  # the sum of all accepted reports' statistics
     context: bytes = b""  # the one that the root's report gave, or else the last restart's
     nodes_in_tree: int = 0  # solved since the last restart

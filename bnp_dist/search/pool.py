@@ -52,10 +52,14 @@ class NodePool:
         return min(self._heap[0][0], self._stack_bound) if self._heap else self._stack_bound
 
     @property
+    def node_size(self) -> float:
+        """The mean, in bytes."""
+        return self.memory / len(self) if len(self) else ROW_OVERHEAD
+
+    @property
     def room(self) -> int:
         """About how many more nodes fit under the cap."""
-        each = self.memory / len(self) if len(self) else ROW_OVERHEAD
-        return max(0, int((self.cap - self.memory) / each))
+        return max(0, int((self.cap - self.memory) / self.node_size))
 
     def add(self, nodes: Iterable[Row]) -> None:
         rows = _plain(nodes)

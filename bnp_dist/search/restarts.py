@@ -15,6 +15,7 @@ from bnp_dist.search.tree import Tree
 
 FIRST_RESTART = 200  # nodes
 SPACING = 10  # each later one comes at this many times the nodes, for as long as the search runs
+NODES_PER_WORKER, LEAST_SPACING = 150, 5
 SHRINKAGE = 1.3  # what a restart is expected to divide the tree's size by
 CATCH_UP = 2.0  # times what the tree took to grow; with less time left, the new one would hardly pass its bound
 # Without an estimate of the tree's size:
@@ -52,7 +53,10 @@ class Restarts:
         state = self._tree.state
         if state.nodes < self._due or state.incumbent is None or not self._can_study or self.under_way:
             return
-        self._due = _due_after(state.nodes)
+        # Many workers take hardly longer for this many nodes than for a few, and then learn more from them.
+        self._due = max(
+            _due_after(state.nodes), NODES_PER_WORKER * workers, LEAST_SPACING * state.nodes * (workers > 1)
+        )
         if seconds_left >= CATCH_UP * seconds_to_grow(done, workers) and self._pays(workers, done, left):
             size = min(LARGEST_SAMPLE, max(1, int(SAMPLE * math.sqrt(state.nodes))))
             sample = list(map(Node._make, heapq.nsmallest(size, self._tree.open_rows())))

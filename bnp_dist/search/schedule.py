@@ -22,6 +22,7 @@ AMPLE_NODES_PER_WORKER = 4
 # A branching is only as good as what was known when its lease began. So all running searches together may add no more
 # than this many times what the tree has had, and a young tree gets only some of the workers.
 RAMP = 1.0
+RAMP_FACTOR = 2.5  # measured, beside the ideal ramp
 LEAST_SEARCHERS = 4
 FADING = 0.985  # with each lease, of the count of searchers that slices go by
 USUAL_NODES = 16  # nodes in a lease
@@ -37,7 +38,9 @@ class Load(NamedTuple):
 
 def seconds_to_grow(effort: float, workers: int) -> float:
     """Roughly, in nominal seconds, for a tree of this effort from its root."""
-    return effort / workers + (workers > 1) * math.sqrt(2.0 * LEASE_SECONDS * effort / RAMP)
+    # The ramp lasts until the tree's effort has given every worker a slice that the driver can keep up with.
+    ramp = math.sqrt(2.0 * LEASE_SECONDS * min(effort, LEASE_SECONDS * workers**2) / RAMP)
+    return effort / workers + (workers > 1) * RAMP_FACTOR * ramp
 
 
 class Schedule:
@@ -57,11 +60,6 @@ class Schedule:
         """Workers, in the present tree."""
         return len(self._promised)
 
-    @property
-    def is_waning(self) -> bool:
-        """Whether most searchers have run out of work, as they do near the tree's end."""
-        return 2 * self.searching < self._most_lately
-
     def admits_search(self, effort: float) -> bool:
         return self.searching < LEAST_SEARCHERS or sum(self._promised.values()) + effort <= RAMP * self.in_tree
 
@@ -71,7 +69,10 @@ class Schedule:
         if load.workers == 1:
             return min(grown, LONGEST_SLICE_ALONE)
         some_nodes = min(grown, LONGEST_SLICE, SHORT_SLICE_NODES * self.node_effort)
-        short = max(FIRST_SLICE, some_nodes, LEASE_SECONDS * self.searchers(load))
+        # What little is left is done soonest by as many workers as the driver can serve in one slice.
+        short = max(
+            FIRST_SLICE, some_nodes, min(LEASE_SECONDS * self.searchers(load), math.sqrt(LEASE_SECONDS * horizon))
+        )
         long = min(SLICE_GROWTH * min(self.in_tree, horizon) / load.workers, max(LONGEST_SLICE, 2.0 * short))
         return max(short, long * min(1.0, load.waiting / (AMPLE_NODES_PER_WORKER * load.workers)))
 

@@ -11,16 +11,13 @@ from bnp_dist.search.workload import Workload
 LEAST_NODES = 16
 MARGIN = 2.0  # times what recent leases consumed
 FILL, MOST_TO_FILL = 1.2, 120  # the work that a lease should hold, in slices, and the nodes that it may take for that
-STRETCH = 2.5  # a lease that can finish its nodes in this many slices gets them, which spares the driver small nodes
+MOST_BYTES_TO_FILL = 130_000  # compressed, these stay under the size from which a call costs three times as much
 
 # A lease's traffic is the new nodes that the driver has time for. With that many open, it goes depth first.
 TRAFFIC_ALONE = 16_000
 NODE_SECONDS = 5e-5  # what a node costs the driver, there and back, with some to spare
 LEAST_TRAFFIC = 16
 YOUNG, YOUNG_TRAFFIC = 1.5, 48  # until a tree has had this effort, its top is being made, and best first is worth more
-# What the first trees learn steers the last one. So for this many nodes a lease stays best first, and ends when it has
-# solved its part.
-LEARNING_NODES, LEARNING_PART = 20_000, 260
 
 
 class Selection:
@@ -32,14 +29,8 @@ class Selection:
         """With no room in the pool, the lease goes depth first at once."""
         room, traffic = self._tree.pool.room // load.workers, self._traffic(load, effort)
         nodes = self._take(blank.id, load, effort, traffic if room else 0)
-        growth, node_limit = min(room, traffic), blank.node_limit
-        if load.workers > 1 and self._tree.state.nodes < LEARNING_NODES and room > LEARNING_PART:
-            growth = max(LEARNING_PART, 2 * growth)
-            node_limit = min(node_limit, growth)
-        if load.workers > 1 and not self._schedule.is_waning and self._effort_below(nodes) < STRETCH * effort:
-            effort *= STRETCH
-        max_open = len(nodes) + growth if room else 1
-        return replace(blank, nodes=nodes, effort=effort, max_open=max_open, node_limit=node_limit)
+        max_open = len(nodes) + min(room, traffic) if room else 1
+        return replace(blank, nodes=nodes, effort=effort, max_open=max_open, small_from=self._small_from(load))
 
     def note_report(self, lease: Lease, report: Report, spent: float) -> None:
         if lease.workers > 1:
@@ -60,18 +51,20 @@ class Selection:
         if load.workers == 1 or not traffic or not workload.is_known:
             return self._tree.lend(lease_id, wanted).nodes
         filled, share = FILL * effort / self._schedule.node_effort, workload.nodes_below_pool() / takers
-        taken, below = 0, 0.0
+        taken, below, most = 0, 0.0, min(MOST_TO_FILL, int(MOST_BYTES_TO_FILL / self._tree.pool.node_size))
 
         def is_enough(bound: float) -> bool:
             nonlocal taken, below
             taken, below = taken + 1, below + workload.nodes_below(bound)
             return below >= filled and (taken >= wanted or below >= share)
 
-        return self._tree.lend(lease_id, max(traffic, MOST_TO_FILL), is_enough).nodes
+        return self._tree.lend(lease_id, max(traffic, most, 1), is_enough).nodes
 
-    def _effort_below(self, nodes: list[Node]) -> float:
-        workload = self._workload
-        return workload.nodes_below_all(nodes) * self._schedule.node_effort if workload.is_known else math.inf
+    def _small_from(self, load: Load) -> float:
+        """While the driver handles a node, every searcher could have solved some of its own."""
+        nodes = NODE_SECONDS * self._schedule.searchers(load) / self._schedule.node_effort
+        is_useful = nodes > 2.0 and self._workload.is_known and self._schedule.in_tree >= YOUNG
+        return self._workload.bound_with(nodes) if is_useful else math.inf
 
     def _traffic(self, load: Load, effort: float) -> int:
         if load.workers == 1:

@@ -6,6 +6,7 @@ than its worker, and one with all of the latter would leave the others idle.
 
 import math
 from collections.abc import Iterable
+from operator import itemgetter
 
 from bnp_dist.search.lease import Lease, Report
 from bnp_dist.search.pool import Row
@@ -15,7 +16,7 @@ LEARNING_RATE, FIRST_LESSONS = 0.04, 10  # it learns faster from the first repor
 FIRST_EXPONENT = 8.0  # for the first node learnt from
 MOST_EXPONENT = 60.0
 POWER = 0.7  # of the distance: small subtrees grow faster with it than large ones
-ROWS_PER_LEASE = 50  # the pool is added up again once that costs each lease no more than this many nodes
+ROWS_PER_LEASE = 25  # the pool is added up again once that costs each lease no more than this many nodes
 
 
 class Workload:
@@ -31,7 +32,13 @@ class Workload:
         return self._rate > 0.0
 
     def nodes_below(self, bound: float) -> float:
-        return math.exp(min(self._rate * max(self._tree.state.objective - bound, 0.0) ** POWER, MOST_EXPONENT))
+        distance = self._tree.state.objective - bound
+        exponent = self._rate * distance**POWER if distance > 0.0 else 0.0
+        return math.exp(exponent if exponent < MOST_EXPONENT else MOST_EXPONENT)
+
+    def bound_with(self, nodes_below: float) -> float:
+        """The inverse of `nodes_below`."""
+        return self._tree.state.objective - float((math.log(nodes_below) / self._rate) ** (1.0 / POWER))
 
     def nodes_below_pool(self) -> float:
         self._allowance += ROWS_PER_LEASE
@@ -55,5 +62,4 @@ class Workload:
         self._rate *= math.exp(step * min(max(error / (self._rate * distance), -0.5), 0.5))
 
     def nodes_below_all(self, nodes: Iterable[Row]) -> float:
-        rate, objective = self._rate, self._tree.state.objective
-        return sum([math.exp(min(rate * max(objective - node[0], 0.0) ** POWER, MOST_EXPONENT)) for node in nodes])
+        return sum(map(self.nodes_below, map(itemgetter(0), nodes)))

@@ -145,6 +145,13 @@ class Subtree:
         fill(self.state.queue, [node], deepest_first=True)
         self.control["paused_attempt"] = 0
 
+    def set_aside_below(self, bound: float) -> list[Node]:
+        """Takes out the open nodes with a lower bound. The others will be searched depth first."""
+        nodes = self.open_nodes()
+        fill(self.state.queue, [node for node in nodes if node.bound >= bound], deepest_first=True)
+        self.control["max_open"], self.control["paused_attempt"], self.control["rounds"] = 0, 0, 0
+        return [node for node in nodes if node.bound < bound]
+
     def drop_current_node(self) -> None:
         self.state.queue.size["stack"] -= 1
         self.control["paused_attempt"] = self.control["rounds"] = 0

@@ -26,6 +26,7 @@ TOP_WIDTH = 1.0
 RELIABLE = 4  # the samples before a pseudo-cost is trusted, once CAREFUL_AFTER nodes have been solved
 CAREFUL_AFTER = 5000
 DIVING_SHARE = 0.25  # of each lease after a restart; the weighted sums lead dives to good plans
+FINISHING_SHARE = 0.3  # of its slice, by which a lease may overrun it to finish small nodes
 FALLBACK_EFFORT = 2e-5  # per item and period
 # A stalling node keeps its lease, so as to get as far as the fallback. In a large basis that takes seconds, so it is
 # put off after this much effort, and after twice as much each time from then on.
@@ -48,6 +49,8 @@ class TreeSearch:
     def work(self, lease: Lease, seconds_left: Callable[[], float]) -> Report:
         subtree, control, start = self._subtree, self._subtree.control, time.monotonic()
         subtree.start(lease.nodes, max_open=lease.max_open, node_limit=lease.node_limit)
+        if subtree.steps:  # of a lease that failed
+            subtree.steps.clear()
         before = subtree.adopt(lease.context, lease.statistics)
         self._set_strong_branching(lease)
         control["wants_root"] = not lease.nodes[0].decisions
@@ -55,9 +58,14 @@ class TreeSearch:
         end, root, root_seconds = first_effort + lease.effort, None, None
         dive_until = first_effort + self._diving_share * lease.effort * (lease.nodes_given_up > 0)
         set_aside: list[Node] = []
+        small_from = lease.small_from
 
         while control["solved"] < lease.node_limit and seconds_left() > 0.0:
             until = end + self._patience * subtree.is_stalling
+            if subtree.effort >= until and small_from < math.inf and not subtree.is_stalling:
+                set_aside += subtree.set_aside_below(small_from)
+                end, small_from = end + FINISHING_SHARE * lease.effort, math.inf
+                continue
             if subtree.effort >= until:
                 self._patience *= 2.0 if subtree.is_stalling else 1.0
                 break
