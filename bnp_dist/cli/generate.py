@@ -34,6 +34,7 @@ _PLANT_OPTIONS = {
     ),
     "backlog_cost": (float, "COST", "let demand be late, at this price per unit and period; holding costs about 1"),
     "lost_sale_cost": (float, "COST", "let demand be lost, at this price per unit"),
+    "batch": (float, "PERIODS", "make lots whole batches of this many periods' mean demand"),
 }
 
 

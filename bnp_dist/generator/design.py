@@ -28,6 +28,7 @@ class Plant(NamedTuple):
     machine_variability: float = 0.0
     backlog_cost: float | None = None
     lost_sale_cost: float | None = None
+    batch: float | None = None
 
 
 TRIGEIRO_PLANT = Plant()
@@ -64,8 +65,8 @@ def generated_name(design: Design, seed: int, plant: Plant = TRIGEIRO_PLANT) -> 
     if plant.machines > 1:
         more += f"-machines{plant.machines}-routes{plant.routes or plant.machines}"
         more += f"-unlike{_short(100 * plant.machine_variability)}"
-    for word, price in (("backlog", plant.backlog_cost), ("lost", plant.lost_sale_cost)):
-        more += "" if price is None else f"-{word}{_short(price)}"
+    for word, value in (("backlog", plant.backlog_cost), ("lost", plant.lost_sale_cost), ("batch", plant.batch)):
+        more += "" if value is None else f"-{word}{_short(value)}"
     return (
         f"gen-{design.items}x{design.periods}-var{_short(100 * design.demand_variability)}"
         f"-tbo{_short(design.time_between_orders)}-setup{_short(design.setup_time)}"

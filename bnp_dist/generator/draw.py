@@ -11,10 +11,11 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from bnp_dist.engines.greedy import has_greedy_plan
+from bnp_dist.engines.greedy import greedy_lots, has_greedy_plan
 from bnp_dist.generator.design import DEFAULT, SHAPES, TRIGEIRO_PLANT, Design, Plant, generated_name
 from bnp_dist.generator.shapes import shaped
 from bnp_dist.model.arrays import Floats
+from bnp_dist.model.batches import in_whole_batches
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.limits import MAX_ROUTES_OF_ITEM, check_routing_size, check_size
@@ -37,6 +38,7 @@ _RANGES = {
     "machine_variability": (0, 1),
     "backlog_cost": (0, 1_000_000),
     "lost_sale_cost": (0, 1_000_000),
+    "batch": (0, 1000),
 }
 
 
@@ -54,6 +56,7 @@ def generate(
     machine_variability: float = TRIGEIRO_PLANT.machine_variability,
     backlog_cost: float | None = None,
     lost_sale_cost: float | None = None,
+    batch: float | None = None,
     seed: int = 1,
 ) -> Instance:
     """A feasible random instance. The same arguments always give the same one.
@@ -74,30 +77,45 @@ def generate(
             setup cost and setup time differ by up to half of it, either way. With 0, the machines are identical.
         backlog_cost: Lets all demand be late, at this price per unit and period. Holding costs about 1.
         lost_sale_cost: Lets all demand be lost, at this price per unit.
+        batch: Makes lots whole batches of this many periods' mean demand, rounded to whole units and at least one.
+            Initial stock keeps such an instance feasible.
         seed: Tells instances of one design apart.
     """
     design = Design(items, periods, demand_variability, time_between_orders, setup_time, capacity_use)
-    plant = Plant(shape, machines, routes, machine_variability, backlog_cost, lost_sale_cost)
+    plant = Plant(shape, machines, routes, machine_variability, backlog_cost, lost_sale_cost, batch)
     validate(design, seed, plant)
-    # The prices stay out of the seed, so that the same demand can be planned with and without them.
-    name = generated_name(design, seed, plant._replace(backlog_cost=None, lost_sale_cost=None))
+    # These stay out of the seed, so that the same demand can be planned with and without them.
+    instance = _feasible_draw(design, plant._replace(backlog_cost=None, lost_sale_cost=None, batch=None), seed)
+    instance = instance if batch is None else _in_batches(instance, batch)
+    return instance.replace(backlog_cost=backlog_cost, lost_sale_cost=lost_sale_cost)
+
+
+def _feasible_draw(design: Design, plant: Plant, seed: int) -> Instance:
+    name, shape, machines = generated_name(design, seed, plant), plant.shape, plant.machines
     # Unlike NumPy's newer generators, RandomState is promised to give the same numbers in every version.
     random = np.random.RandomState(np.frombuffer(hashlib.sha256(name.encode()).digest(), dtype="<u4"))
-    prices = {"backlog_cost": backlog_cost, "lost_sale_cost": lost_sale_cost}
     if shape:
-        return shaped(_draw(random, design, ramp_up=0), shape, design, random).replace(**prices)
+        return shaped(_draw(random, design, ramp_up=0), shape, design, random)
     for _ in range(_DRAWS if machines == 1 else _DRAWS_WITH_MACHINES):
         instance = _draw(random, design) if machines == 1 else _on_machines(random, _draw(random, design), plant)
         net = net_problem(instance)
         if has_greedy_plan(net, net.capacity):
-            return instance.replace(**prices)
+            return instance
     capacity = asked = net.capacity[0]
     while not has_greedy_plan(net, np.full(net.capacity.shape, capacity)):
         capacity += math.ceil(capacity / (200 if machines == 1 else 50))
     _log.warning("%s: no plan was found at this capacity use, so capacity is %d and not %d", name, capacity, asked)
     if instance.resources is None:
-        return instance.replace(capacity=capacity, **prices)
-    return instance.replace(resources=[machine | {"capacity": capacity} for machine in instance.resources], **prices)
+        return instance.replace(capacity=capacity)
+    return instance.replace(resources=[machine | {"capacity": capacity} for machine in instance.resources])
+
+
+def _in_batches(instance: Instance, periods: float) -> Instance:
+    """Initial stock covers the batches that a greedy plan cannot make in time."""
+    size = np.maximum(np.round(periods * instance.demand.mean(axis=1)), 1.0)
+    net = net_problem(instance.replace(batch_size=size))
+    unmade = greedy_lots(net._replace(demand=in_whole_batches(net.demand, size)), net.capacity).unmade
+    return instance.replace(batch_size=size, initial_stock=instance.initial_stock + unmade)
 
 
 def validate(design: Design, seed: int, plant: Plant = TRIGEIRO_PLANT) -> None:
@@ -112,7 +130,7 @@ def validate(design: Design, seed: int, plant: Plant = TRIGEIRO_PLANT) -> None:
         raise InputError(f"routes must be at most {most} when machines is {plant.machines}, not {routes}")
     for name, (low, high) in _RANGES.items():
         value = values[name]
-        if value is None and name in ("backlog_cost", "lost_sale_cost"):
+        if value is None and name in ("backlog_cost", "lost_sale_cost", "batch"):
             continue
         if not (isinstance(value, Real) and low <= float(value) <= high):
             raise InputError(f"{name} must be a number from {low} to {high}, not {value!r}")

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from bnp_dist import solve
 from bnp_dist.engines.greedy import has_greedy_plan
 from bnp_dist.formats.instance.read import read
 from bnp_dist.generator.design import design_of
@@ -86,3 +87,11 @@ def test_machines_are_feasible_and_as_asked(seed):
 def test_a_plant_and_its_fingerprint_stay_the_same_in_every_release():
     plant = generate(machines=3, routes=2, machine_variability=0.3, backlog_cost=2.5, lost_sale_cost=9)
     assert fingerprint(plant).startswith("2ee0cf57dc7a9fc7")
+
+
+@pytest.mark.parametrize("plant", [{"capacity_use": 0.95}, {"shape": "dominant"}, {"machines": 3, "items": 6}])
+def test_batches_keep_the_demand_and_a_plan(plant):
+    loose, batched = (generate(periods=8, batch=batch, **plant) for batch in (None, 1.5))
+    assert np.array_equal(batched.batch_size, np.maximum(np.round(1.5 * loose.demand.mean(axis=1)), 1))
+    assert batched.replace(batch_size=None, initial_stock=loose.initial_stock) == loose
+    assert solve(batched, workers=1, gap=0.5).plan is not None
