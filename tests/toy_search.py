@@ -25,9 +25,9 @@ FAULTS = ("die", "vanish", "stall", "twice", "late", "lie")
 class Toy:
     """The cheapest path from the root of a binary tree to one of its feasible leaves."""
 
-    def __init__(self, seed, depth=7, feasible=0.5, gap=1e-6):
+    def __init__(self, seed, depth=7, feasible=0.5, gap=1e-6, can_split=False):
         rng = random.Random(seed)
-        self.depth, self.gap = depth, gap
+        self.depth, self.gap, self.can_split = depth, gap, can_split
         self.cost = {b"": 100.0}
         for level in range(1, depth + 1):
             for path in map(bytes, itertools.product((0, 1), repeat=level)):
@@ -47,6 +47,11 @@ class Toy:
             return Report(lease_id=lease.id, lesson=b"lesson" * bool(lease.id % 4), effort=NODE_EFFORT)
         if lease.task == "restart":
             return Report(lease_id=lease.id, context=b"%d" % lease.id)
+        if lease.task == "split":  # shares that fall just short of 1, so that a piece counted twice shows
+            return Report(lease_id=lease.id, pieces=(b"0.5", b"0.3", b"0.199"), lesson=b"memo", effort=NODE_EFFORT)
+        if lease.task == "piece":
+            bound = float(lease.lessons[0]) * min(self.optimum, 100.0)
+            return Report(lease_id=lease.id, piece_bound=bound, lesson=b"outcome", effort=NODE_EFFORT)
         nodes, objective, plan, closed, solved = list(lease.nodes), lease.objective, None, math.inf, 0
         while nodes and solved < min(lease.node_limit, lease.effort / NODE_EFFORT):
             nodes.sort(key=(lambda node: node.depth) if len(nodes) >= lease.max_open else (lambda node: -node.bound))
@@ -70,6 +75,7 @@ class Toy:
             root_bound=self.cost[b""] if lease.nodes[0].depth == 0 else None,
             statistics=np.array([float(solved)]),
             can_study=True,
+            can_split=self.can_split,
         )
 
     def assert_whole(self, snapshot):
@@ -105,9 +111,9 @@ class SimulatedWorkers:
         assert self.idle > 0
         self._busy.add(lease.id)
         self.leases.append(lease)
-        delay = min(lease.effort, 0.02 if lease.task in ("study", "restart") else math.inf) * self._rng.uniform(
-            0.5, 3.0
-        )
+        delay = min(
+            lease.effort, 0.02 if lease.task in ("study", "restart", "split", "piece") else math.inf
+        ) * self._rng.uniform(0.5, 3.0)
         try:
             report = perform(SimpleNamespace(work=lambda lease, _: self._work(lease)), lease, lambda: False)
         except MemoryError as error:

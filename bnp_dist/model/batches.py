@@ -37,6 +37,11 @@ def in_whole_batches(demand: Floats, size: Floats, may_be_late: Flags | None = N
     return changed
 
 
+def forgiven_shortfall(quantity: Floats, size: Floats) -> Floats:
+    """By how much whole batches may fall short of the quantity, as in `rounded_up`."""
+    return np.where(size > 0.0, _noise(_count(quantity, size)) * size, 0.0) + 1e-14 * quantity
+
+
 def surplus(made: Floats, needed: Floats) -> Floats:
     """The difference of two running totals, without what is only their rounding error."""
     return np.where(np.abs(made - needed) > 4e-15 * needed, made - needed, 0.0)

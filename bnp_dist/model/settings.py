@@ -15,7 +15,7 @@ STRATEGIES = ("auto", "up-first", "down-first")
 PRICINGS = ("auto", "serial", "parallel")
 # Of the method item, which `without` turns off.
 PARTS = (
-    *("cuts", "counts", "sums", "restarts", "strong-branching", "fixing", "long-steps"),
+    *("cuts", "counts", "sums", "restarts", "strong-branching", "fixing", "long-steps", "windows"),
     *("heuristics", "beam", "regions", "polishing", "dives"),
 )
 

@@ -22,6 +22,7 @@ POLL_SECONDS = 0.1
 LAST_REPORTS_SECONDS = 0.2  # how long a stopping run waits for its leases
 PATIENCE_SECONDS = 30.0  # before a silent worker counts as hung; it doubles each time that a node is retried alone
 MAX_STRIKES = 4
+LEAST_GAIN = 0.005  # of the gap: a plan that gains less is no sign that more will come
 
 
 class _Running(NamedTuple):
@@ -124,7 +125,7 @@ class Driver:
             return False
         patience = PATIENCE_SECONDS * 2 ** self.tree.strikes(lease.id)
         # A lone worker's slice ends by effort alone, so that its tree repeats.
-        lease = replace(lease, seconds=min(seconds_left, patience / 4 if workers > 1 else math.inf))
+        lease = replace(lease, seconds=min(lease.seconds, seconds_left, patience / 4 if workers > 1 else math.inf))
         self._next_id += 1
         self._running[lease.id] = _Running(lease, now, now + patience)
         self._workers.submit(lease)
@@ -162,7 +163,11 @@ class Driver:
                 self.tree.settle(report)
             elif running.lease.task == "restart" and report.context:
                 self.tree.restart(report.context)
-            self._dispatcher.note_report(running.lease, report, gained=state.objective < objective)
+            self._dispatcher.note_report(running.lease, report, gained=self._has_gained(objective))
+
+    def _has_gained(self, earlier_objective: float) -> bool:
+        state = self.tree.state
+        return earlier_objective - state.objective > LEAST_GAIN * max(state.objective - state.bound, 0.0)
 
     def _lose(self, lost: Lost) -> None:
         if (running := self._running.pop(lost.lease_id, None)) is None:

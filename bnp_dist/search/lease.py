@@ -25,7 +25,9 @@ ROOT = Node(bound=0.0, depth=0, decisions=b"")
 # estimate: the effort that is left below the nodes, each of which stands for as many as its weight.
 # study: learn from the nodes how a new tree could branch better.
 # restart: make that tree's context from the studies' lessons.
-Task = Literal["search", "improve", "estimate", "study", "restart"]
+# split: cut the problem into pieces whose bounds add up, given a node and the lessons of the last split and its pieces.
+# piece: bound the one that is the lease's lesson.
+Task = Literal["search", "improve", "estimate", "study", "restart", "split", "piece"]
 NO_LIMIT = 2**62  # of nodes
 
 
@@ -71,7 +73,10 @@ class Report:
     statistics: Floats | None = None  # this lease's additions to the branching statistics; one shape per instance
     context: bytes = b""  # what the root learnt for the whole tree, such as cuts, or a restart's new one
     can_study: bool = False  # the engine takes the tasks `study` and `restart`
-    lesson: bytes = b""  # of a study
+    can_split: bool = False  # likewise for `split` and `piece`
+    lesson: bytes = b""  # of a study, a split or a piece
+    pieces: tuple[bytes, ...] = ()  # of a split; none if no more splits would help
+    piece_bound: float = -math.inf
     effort_left: float | None = None  # an estimate's, if its slice was enough
     proof: bytes = b""  # a search's steps, if the settings ask to certify them
     cpu_seconds: float = 0.0  # for the user's information; the search never goes by it

@@ -78,7 +78,7 @@ class Restarts:
         """Takes every report, and an empty one for a lost lease: then the restart does without it, or is dropped."""
         self._can_study |= report.can_study
         self._running -= lease.task in ("study", "restart")
-        if report.lesson:
+        if lease.task == "study" and report.lesson:
             self._lessons[lease.id] = report.lesson
 
     def _pays(self, workers: int, done: float, left: float | None) -> bool:

@@ -82,11 +82,20 @@ class Tree:
     def finished(self) -> bool:
         return self.proved or not (self._leased or self.waiting)
 
+    @property
+    def own_bound(self) -> float:
+        """That of the present tree alone."""
+        held = [batch.bound for batch in chain(self._leased.values(), self._suspects)]
+        return min(self.state.closed_bound, self.pool.bound, *held)
+
+    def raise_bound(self, bound: float) -> None:
+        """To one that owes nothing to the tree."""
+        self.state.bound = max(self.state.bound, bound)
+
     def update_bound(self) -> None:
         """The incumbent lies in some part of the tree, so a bound above its cost shows that the bounds are wrong."""
         state = self.state
-        held = [batch.bound for batch in chain(self._leased.values(), self._suspects)]
-        bound = max(state.bound, min(state.closed_bound, self.pool.bound, *held))
+        bound = max(state.bound, self.own_bound)
         if self._excused is not None and self._excused is state.incumbent:
             return
         state.bound = ROOT.bound  # which is all that stands if the next line raises
@@ -143,7 +152,7 @@ class Tree:
     def learn(self, report: Report, seconds_at_start: float) -> None:
         """Takes what a report knows of the root."""
         state = self.state
-        state.bound = max(state.bound, report.whole_bound)
+        self.raise_bound(report.whole_bound)
         state.context = state.context or report.context
         if state.root_bound is None and report.root_bound is not None and math.isfinite(report.root_bound):
             state.root_bound = float(report.root_bound)

@@ -8,7 +8,7 @@ import struct
 from collections.abc import Iterator
 from decimal import Decimal
 
-from bnp_dist.verifier.model import MADE, SETUP, STOCK, Model, Number, above, below, row
+from bnp_dist.verifier.model import MADE, OWN_STOCK, SETUP, STOCK, Model, Number, above, below, row
 
 Part = tuple[int, int, int]  # an item, and two numbers that depend on the kind of cut
 Cut = tuple[bytes, float]
@@ -69,8 +69,8 @@ def _cover(model: Model, t: int, divisor: Decimal, parts: list[Part]) -> Cut:
     """The mixed-integer rounding, by the divisor, of `sum of weight * setup - sum of spare <= hours`.
 
     An item's weight is the time for its next `span` demands, and its spare is `weight * setup - load`, plus the time
-    for the stock after those demands. With no span, the weight is all the hours. Either way no spare is negative.
-    A flagged setup is first written as one less its complement.
+    for the lot's own stock after those demands. With no span, the weight is all the hours. Either way no spare is
+    negative. A flagged setup is first written as one less its complement.
     """
     hours = room = model.hours[t]
     weights = []
@@ -88,7 +88,7 @@ def _cover(model: Model, t: int, divisor: Decimal, parts: list[Part]) -> Cut:
         terms.append((model.variable(SETUP, i, t), sign * rounded - weight + item.setup_time[t]))
         terms.append((model.variable(MADE, i, t), item.unit_time[t]))
         if span:
-            terms.append((model.variable(STOCK, i, t + span - 1), -item.unit_time[t]))
+            terms.append((model.variable(OWN_STOCK + span - 1, i, t), -item.unit_time[t]))
     return row(terms, limit), float(divisor)
 
 

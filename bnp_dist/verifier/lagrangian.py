@@ -1,8 +1,8 @@
 """A node's Lagrangian bound, with every operation rounded downwards.
 
 Adding `price * (left side - limit)` of a row that a plan meets cannot raise its cost, for any price of zero or more.
-With the rows gone, the items are independent. Each one's cheapest plan then makes a lot only when its stock has run
-out, so Wagner and Whitin's recursion finds it.
+With the rows gone, the items are independent. No average of an item's paths costs less than the cheapest path, which
+Wagner and Whitin's recursion finds.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ import numba
 import numpy as np
 
 from bnp_dist.model.arrays import Floats, Ints
+from bnp_dist.verifier.model import OWN_STOCK
 
 FREE = -1  # a setup that is fixed neither at 0 nor at 1
 
@@ -31,17 +32,19 @@ def _down(x: float) -> float:
 
 @_compiled
 def _cheapest_plan(demand: Floats, cost: Floats, fixed: Ints, item: int, tables: Floats) -> float:
-    """`cost` is [setup, unit or stock, item, period]. The result is infinite if the fixings leave no plan."""
-    periods, paid = demand.shape[1], 0.0
+    """`cost` is [kind, item, period], and no own stock's is positive. Infinite if the fixings leave no plan."""
+    periods, paid, reach = demand.shape[1], 0.0, len(cost) - OWN_STOCK
     to_go, with_free_setup = tables[0], tables[1]  # the least cost from a period on; the same with a lot in it
     to_go[periods] = 0.0
     for start in range(periods - 1, -1, -1):
         lot, unit, best = 0.0, cost[1, item, start], np.inf
         for t in range(start, periods):
-            if t > start and unit >= cost[1, item, t] and lot + with_free_setup[t] >= best:
+            if t > start and t >= start + reach and unit >= cost[1, item, t] and lot + with_free_setup[t] >= best:
                 break  # a longer lot costs at least as much as this one and another from t
             lot = _down(lot + _down(unit * demand[item, t]))
             unit = _down(unit + cost[2, item, t])
+            if t < start + reach:
+                unit = _down(unit + cost[OWN_STOCK + t - start, item, start])
             best = min(best, lot + to_go[t + 1])
         with_free_setup[start] = _down(best)
         setup, state = cost[0, item, start], fixed[item * periods + start]
@@ -63,7 +66,15 @@ def bounds(
     `rows` are those of `model.row`, one for each price. A fixing is `2 * setup + value`.
     """
     items, periods = demand.shape
-    cost, bound, at = own_cost.copy(), constant, 0
+    highest, at = 0.0, 0
+    for _ in prices:
+        end = at + 2 + 2 * int(rows[at])
+        for term in range(at + 2, end, 2):
+            highest = max(highest, rows[term])
+        at = end
+    kinds = max(OWN_STOCK, int(highest) // demand.size + 1)
+    cost, bound, at = np.zeros(kinds * demand.size), constant, 0
+    cost[: len(own_cost)] = own_cost
     for price in prices:
         if not 0.0 <= price < 1e150:
             raise ValueError
@@ -82,7 +93,7 @@ def bounds(
         if fixed[fixing >> 1] == 1 - (fixing & 1):
             return np.inf, np.inf
         fixed[fixing >> 1] = fixing & 1
-    by_item = cost[: 3 * demand.size].reshape(3, items, periods)
+    by_item = cost.reshape(kinds, items, periods)
     cheapest, tables = np.empty(items), np.empty((2, periods + 1))
     for item in range(items):
         cheapest[item] = _cheapest_plan(demand, by_item, fixed, item, tables)

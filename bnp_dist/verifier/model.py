@@ -3,6 +3,9 @@
 The variables are each item's and period's setup, units made and net stock, and then each period's overtime. None is
 negative. No cost is negative either, so some best plan makes no more than it must and has no setup that makes nothing.
 Only such plans need to be covered.
+
+Such a plan is an average of *paths*: plans with no other setups, that make a lot only when the stock has run out.
+OWN_STOCK + k is the average, over those, of what is left of a period's lot at the end of the k-th period after it.
 """
 
 import math
@@ -18,7 +21,7 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.instance import Instance
 
 EXACT = Context(prec=MAX_PREC)  # a double is a finite decimal, so sums and products are exact. All of the code needs it
-SETUP, MADE, STOCK, OVERTIME = range(4)
+SETUP, MADE, STOCK, OVERTIME, OWN_STOCK = range(5)
 # A need below this share of an item's stocks comes from writing decimals as doubles, as in 0.1 + 0.2 - 0.3.
 SPECK = Decimal("1e-13")
 LEEWAY = Decimal("1.000000000000004")  # on a period's hours, for the same reason

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import bnp_dist
-from bnp_dist.engines.colgen.counts import DOWN, UP, SetupCounts, decode
+from bnp_dist.engines.colgen.counts import SetupCounts
 from bnp_dist.engines.colgen.engine import DECOMPOSITIONS, ColumnGenerationEngine, load_kernels
 from bnp_dist.engines.compact.solve import solve_compact
+from bnp_dist.engines.count_tree.decisions import DOWN, UP, decode
 from bnp_dist.generator.draw import generate
 from bnp_dist.model.check import check
 from bnp_dist.model.columns import Columns

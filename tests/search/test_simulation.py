@@ -7,7 +7,7 @@ from collections import Counter
 from typing import get_args
 
 from bnp_dist.model.errors import SolverError
-from bnp_dist.search import experience
+from bnp_dist.search import experience, splitting
 from bnp_dist.search.lease import Task
 from bnp_dist.search.state import reopened_for
 from tests.early_restarts import restart_early
@@ -18,7 +18,7 @@ def run_schedule(seed, seen):
     """Solves one toy over as many runs as it takes, each resumed from the last, and checks the books at every step."""
     rng = random.Random(seed)
     toy = Toy(seed, depth=rng.randint(3, 7), feasible=rng.choice((0.0, 0.05, 0.5, 1.0)), gap=rng.choice((1e-6, 0.02)))
-    snapshot, bounds = None, [0.0]
+    snapshot, bounds, toy.can_split = None, [0.0], seed % 4 == 0
 
     def audit(driver):
         toy.assert_whole(driver.tree.snapshot())
@@ -44,6 +44,7 @@ def run_schedule(seed, seen):
 def test_no_schedule_loses_a_node_or_reports_an_invalid_bound(monkeypatch):
     restart_early(monkeypatch)
     monkeypatch.setattr(experience, "FORGETTING", 0.0)  # so that the statistics count the nodes
+    monkeypatch.setattr(splitting, "FIRST_SEARCH", 0.01)
     seen = Counter()
     for seed in range(600):
         toy, tree = run_schedule(seed, seen)

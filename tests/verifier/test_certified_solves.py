@@ -3,15 +3,18 @@
 import json
 import math
 import os
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 
 from bnp_dist import InputError, Instance, SolverError, generate, solve, write
 from bnp_dist.cli.main import main
+from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.engine import ItemEngine
 from bnp_dist.formats.stored.certificate import CertificateWriter
 from bnp_dist.model.settings import Settings
+from bnp_dist.search import schedule
 from bnp_dist.search.lease import ROOT, Lease
 from bnp_dist.verifier.proof import verify
 from tests.early_restarts import restart_early
@@ -107,6 +110,26 @@ def test_the_steps_of_a_failed_lease_are_forgotten():
     with pytest.raises(StopIteration):
         engine.work(lease, iter([False, False]).__next__)
     assert engine.work(lease, lambda: True).proof == b""
+
+
+def test_workers_that_finish_their_small_nodes(path, monkeypatch):
+    work, set_aside, counts = ItemEngine.work, Subtree.set_aside_below, []
+
+    def with_small_nodes(engine, lease, should_stop):
+        least = min([node.bound for node in lease.nodes], default=0.0)
+        return work(engine, replace(lease, small_from=0.5 * (least + lease.objective)), should_stop)
+
+    def counting(subtree, bound):
+        large = set_aside(subtree, bound)
+        counts.append((len(large), len(subtree.open_nodes())))
+        return large
+
+    expected = solve(TIGHT, workers=1).objective
+    monkeypatch.setattr(ItemEngine, "work", with_small_nodes)
+    monkeypatch.setattr(Subtree, "set_aside_below", counting)
+    monkeypatch.setattr(schedule, "LONGEST_SLICE_ALONE", 5e-4)
+    assert certified(TIGHT, path).objective == pytest.approx(expected, rel=1e-6)
+    assert any(large and small for large, small in counts)
 
 
 def test_recording_leaves_the_search_as_it_is(path):

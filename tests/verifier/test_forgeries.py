@@ -5,19 +5,17 @@ from decimal import localcontext
 from fractions import Fraction
 from itertools import product
 
-import highspy
 import numpy as np
 import pytest
 
 from bnp_dist import Instance, generate, solve
-from bnp_dist.engines.compact.formulation import classic_model
-from bnp_dist.engines.compact.highs import load, run
 from bnp_dist.model.instance import fingerprint
 from bnp_dist.model.net import net_problem
 from bnp_dist.verifier.cuts import cut
 from bnp_dist.verifier.lagrangian import bounds
-from bnp_dist.verifier.model import EXACT, Model
+from bnp_dist.verifier.model import EXACT, OWN_STOCK, Model
 from bnp_dist.verifier.proof import verify
+from tests.engines.item.cuts.test_cuts import Plans
 from tests.oracle import optimum
 from tests.random_instances import random_instance
 from tests.verifier.certificates import PRICES, SPLIT_SETUP, SPLIT_SUM, forge, kind_of, take_apart
@@ -98,10 +96,8 @@ def test_no_random_change_proves_a_bound_above_the_optimum(seed, tmp_path):
 @pytest.mark.parametrize("seed", range(30))
 def test_no_plan_violates_a_cut_of_any_description(seed):
     instance, random = random_instance(seed, items=3, periods=5), np.random.default_rng(seed)
-    mip = classic_model(net := net_problem(instance)).mip
-    columns = np.concatenate([mip.variables[name].ravel() for name in ("setup", "make", "stock")])
-    upper = mip.upper.copy()
-    upper[mip.variables["stock"][:, -1]] = 0.0
+    net = net_problem(instance)
+    plans = Plans(net)
     for kind in [0, 1, 1, 2, 2, 3, 3]:
         t, items = int(random.integers(5)), random.permutation(3)[: 1 if kind < 2 else random.integers(1, 4)]
         spans = random.integers(1, 2 ** (5 - t), 3) if kind == 1 else random.integers(kind == 3, 6 - t, 3)
@@ -110,11 +106,10 @@ def test_no_plan_violates_a_cut_of_any_description(seed):
         with localcontext(EXACT):
             described = struct.pack("<qqd", kind, t, size) + np.array(list(parts), np.int64).tobytes()
             row = np.frombuffer(cut(Model(instance), described)[0])
-        cost = np.zeros(len(mip.cost))
-        np.add.at(cost, columns[row[2::2].astype(int)], -row[3::2])
-        highs = load(mip._replace(cost=cost, upper=upper, offset=0.0), mip_rel_gap=0.0, mip_feasibility_tolerance=1e-9)
-        status = run(highs)
-        assert status == highspy.HighsModelStatus.kInfeasible or -highs.getObjectiveValue() <= row[1] + 1e-5
+        # The engine numbers the first two kinds the other way round.
+        kinds, item, period = np.unravel_index(row[2::2].astype(int), (10, 3, 5))
+        most = plans.most(np.column_stack([np.where(kinds < 2, 1 - kinds, kinds), item, period]), row[3::2])
+        assert most is None or most <= row[1] + 1e-5
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -134,6 +129,23 @@ def test_the_recursion_is_just_below_exact_enumeration(seed):
     exact, none = min(map(cost_of, allowed)), np.zeros(0)
     bound, _ = bounds(demand, cost, 0.0, np.zeros(periods), none, none, fixings, fixings[:0])
     assert exact - 1e-11 <= bound <= exact
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_recursion_with_prices_on_own_stocks(seed):
+    random, periods = np.random.default_rng(seed), 6
+    demand, cost = random.uniform(1, 9, (1, periods)), random.uniform(0.5, 3, (4, periods)) * [[9], [1], [1], [0]]
+    own = -random.uniform(0, 4, (3, periods)) * (random.random((3, periods)) < 0.4)
+    terms = [((OWN_STOCK + k) * periods + t, value) for (k, t), value in np.ndenumerate(own)]
+
+    def cost_of(setups):
+        starts = np.maximum.accumulate(np.arange(periods) * setups)
+        units = [cost[1, k] + cost[2, k:t].sum() + own[: t - k, k].sum() for t, k in enumerate(starts)]
+        return cost[0] @ setups + demand[0] @ units
+
+    exact, none = min(cost_of(np.array([1, *later])) for later in product((0, 1), repeat=5)), np.zeros(0, np.int64)
+    rows = np.array([len(terms), 0.0, *np.ravel(terms)])
+    assert bounds(demand, cost.ravel(), 0.0, np.zeros(periods), rows, np.ones(1), none, none)[0] == pytest.approx(exact)
 
 
 ONE_ITEM = {"setup_cost": 1, "holding_cost": 1, "overtime_cost": 1}

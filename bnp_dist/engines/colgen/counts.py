@@ -1,24 +1,10 @@
-"""The counts of setups that a node may restrict, and how a node's decisions are stored."""
+"""The counts of setups that a node may restrict."""
 
 import numpy as np
 
 from bnp_dist.engines.colgen.decomposition import Cells
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.columns import Columns
-
-UP, DOWN = 1, -1
-
-# A decision is three little-endian 32-bit integers: a count's number, UP or DOWN, and the limit.
-# It says `count >= limit` or `count <= limit`. A node's decisions run from the root down.
-_STORED = np.dtype("<i4")
-
-
-def encode(count: int, direction: int, limit: int) -> bytes:
-    return np.array([count, direction, limit], _STORED).tobytes()
-
-
-def decode(decisions: bytes) -> list[list[int]]:
-    return np.frombuffer(decisions, _STORED).reshape(-1, 3).tolist()
 
 
 class SetupCounts:

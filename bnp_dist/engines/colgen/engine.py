@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bnp_dist.engines.colgen.budget import Budget
 from bnp_dist.engines.colgen.by_item import ByItem
 from bnp_dist.engines.colgen.by_period import ByPeriod
 from bnp_dist.engines.colgen.decomposition import Decomposition
 from bnp_dist.engines.colgen.relaxation import Relaxation
-from bnp_dist.engines.colgen.subtree import Subtree, Tools
 from bnp_dist.engines.compact.lots import LotSizer
+from bnp_dist.engines.count_tree.budget import Budget
+from bnp_dist.engines.count_tree.subtree import Subtree, Tools
 from bnp_dist.engines.pricing.load import load_kernels
 from bnp_dist.engines.pricing.priced import Blocks, Pricer
 from bnp_dist.model.arrays import Floats
@@ -33,7 +33,7 @@ DECOMPOSITIONS: dict[str, Callable[[NetProblem], Decomposition]] = {"item-highs"
 class ColumnGenerationEngine:
     """Keeps one restricted master warm across nodes and leases. `pricer_factory` moves pricing elsewhere."""
 
-    NODE_FORMAT = 1  # of `Node.decisions`; see counts.py
+    NODE_FORMAT = 1  # of `Node.decisions`; see count_tree/decisions.py
 
     def __init__(
         self,
@@ -49,7 +49,7 @@ class ColumnGenerationEngine:
         blocks = self._decomposition.blocks
         pricer = blocks if pricer_factory is None else pricer_factory(blocks)
         relaxation = Relaxation(self._decomposition, pricer, sizer.scaled.net.cost_ceiling, settings.strategy == "auto")
-        self._tools = Tools(settings, relaxation, sizer)
+        self._tools, self._master = Tools(settings, relaxation, sizer), relaxation.master
 
         earlier = self._warm_start.columns
         if earlier is not None and earlier.kind == self._decomposition.kind:
@@ -67,7 +67,7 @@ class ColumnGenerationEngine:
         return subtree.search()
 
     def columns(self) -> Columns:
-        pool = self._tools.relaxation.master.columns
+        pool = self._master.columns
         return pool._replace(production=pool.production * self._quantity(pool))
 
     def _quantity(self, columns: Columns) -> Floats:

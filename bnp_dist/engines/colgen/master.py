@@ -7,9 +7,10 @@ from typing import Any
 import highspy
 import numpy as np
 
-from bnp_dist.engines.colgen.counts import SetupCounts, decode
+from bnp_dist.engines.colgen.counts import SetupCounts
 from bnp_dist.engines.colgen.decomposition import Decomposition, select
 from bnp_dist.engines.compact.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, Status, load, require, run, set_option
+from bnp_dist.engines.count_tree.decisions import decode
 from bnp_dist.model.arrays import Flags, Floats, Ints
 from bnp_dist.model.columns import Columns
 

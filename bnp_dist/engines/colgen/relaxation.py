@@ -2,15 +2,15 @@
 
 import itertools
 import math
-from typing import Literal, NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.colgen.budget import Budget
 from bnp_dist.engines.colgen.counts import SetupCounts
 from bnp_dist.engines.colgen.decomposition import Decomposition, select
 from bnp_dist.engines.colgen.lagrangian import Lagrangian
 from bnp_dist.engines.colgen.master import Master
+from bnp_dist.engines.count_tree.budget import Budget
+from bnp_dist.engines.count_tree.protocols import Relaxed, State
 from bnp_dist.engines.pricing.priced import Priced, Pricer
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.columns import Columns
@@ -23,17 +23,6 @@ _PENALTY_STEP = 16.0
 _LARGEST_PENALTY = 1e18
 _SMOOTHING = 0.5
 _SMOOTH_FROM_ROUND = 10
-
-State = Literal["solved", "cut_off", "paused", "failed"]
-
-
-class Relaxed(NamedTuple):
-    """How far a node's relaxation got. The bound is valid in any state, and infinite if the node holds no plan."""
-
-    state: State
-    bound: float
-    setups: Floats | None = None  # [item, period], when solved
-    production: Floats | None = None
 
 
 class Relaxation:

@@ -11,6 +11,7 @@ from bnp_dist.engines.compact.highs import Status, run
 from bnp_dist.engines.item.branching import node_loop, tree_search
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.engine import ItemEngine
+from bnp_dist.engines.item.lp.codec import warm_start_with
 from bnp_dist.model import limits
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
@@ -125,14 +126,19 @@ def test_weighted_sums_keep_the_optimum(variability, monkeypatch):
 @pytest.mark.parametrize("variability", [0.0, 0.3])
 def test_a_root_goes_on_where_it_was_paused(variability):
     net = net_problem(generate(items=12, periods=10, machines=4, machine_variability=variability, capacity_use=0.9))
-    whole, paused, node = Subtree(net), Subtree(net), ROOT
-    assert whole.relax(ROOT, lambda: True) == node_loop.ROOT_SOLVED
+    finder, whole, paused = Subtree(net), Subtree(net), Subtree(net)
+    finder.control["top_rounds"] = 5  # which cuts are found depends on the pivots, so both are given the same
+    finder.relax(ROOT, lambda: True)
+    cuts = finder.state.master.decisions.cuts
+    node = ROOT._replace(warm=warm_start_with(np.zeros(0), cuts.names[: cuts.size["parts"], :3]))
+    whole.control["top_rounds"] = paused.control["top_rounds"] = 0
+    assert cuts.size["used"] > 30 and whole.relax(node, lambda: True) == node_loop.ROOT_SOLVED
     paused.control["wants_root"], paused.control["cutoff"], reason = True, paused.ceiling, node_loop.OUT_OF_WORK
     while reason == node_loop.OUT_OF_WORK:
         paused.start([node], max_open=10, node_limit=1)
         reason, node = paused.search(paused.effort + 1e-8), paused.current_node()
     assert reason == node_loop.ROOT_SOLVED
-    assert node.bound == pytest.approx(whole.current_node().bound, rel=1e-4)
+    assert node.bound == pytest.approx(whole.current_node().bound, rel=1e-6)
     assert paused.state.scratch.tally["pivots"] < 1.5 * whole.state.scratch.tally["pivots"]
 
 

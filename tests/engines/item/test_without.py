@@ -4,12 +4,14 @@ import pytest
 
 from bnp_dist import InputError, generate, solve
 from bnp_dist.model.settings import PARTS
+from bnp_dist.search import splitting
 from tests.engines.item.proofs import assert_proves
 from tests.oracle import optimum
 from tests.random_instances import random_instance, random_plant, with_batches
 
 HARD = generate(items=8, periods=16, time_between_orders=4, setup_time=43, capacity_use=0.95)
 LARGE_LOTS = generate(items=4, periods=24, shape="intermittent", capacity_use=0.9)
+LONG = generate(items=3, periods=48, shape="steady", time_between_orders=3, setup_time=43)
 MANY = generate(items=40, periods=16, time_between_orders=4, setup_time=43, capacity_use=0.95)
 
 
@@ -19,8 +21,9 @@ def course(instance, **options):
 
 
 @pytest.mark.parametrize("part", PARTS)
-def test_each_part_changes_the_search(part):
-    instance = {"cuts": LARGE_LOTS, "regions": MANY}.get(part, HARD)
+def test_each_part_changes_the_search(part, monkeypatch):
+    instance = {"cuts": LARGE_LOTS, "regions": MANY, "windows": LONG}.get(part, HARD)
+    monkeypatch.setattr(splitting, "FIRST_SEARCH", 0.0)
     assert course(instance, without=[part]) != course(instance)
 
 

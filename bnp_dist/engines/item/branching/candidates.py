@@ -2,7 +2,7 @@
 
 A candidate is an index into `Candidates.value`. First come `stride` places for each period: the number of setups of
 each group of routes (see `network.groups`). Then comes the number of setups up to each period, and last the weighted
-sums. Those weigh all routes of an item alike.
+sums. Those weigh twins alike.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 from bnp_dist.engines.item.lp.state import Master
 from bnp_dist.engines.item.network.decisions import MAX_COUNT_ROWS, first_count_row, fixed_at, set_count_row
 from bnp_dist.engines.item.network.groups import ALL_ROUTES
-from bnp_dist.engines.item.network.problem import ITEM_OF, Problem
+from bnp_dist.engines.item.network.problem import Problem
 from bnp_dist.engines.item.network.terms import MAX_TERMS, drop_terms_from, push_term
 from bnp_dist.engines.jit.arrays import aligned_zeros, padded
 from bnp_dist.engines.jit.linking import inlined, kernel
@@ -115,11 +115,10 @@ def limit_candidate(candidates: Candidates, master: Master, candidate: int, limi
 
 
 def new_candidates(problem: Problem, sums: Ints) -> Candidates:
-    """`sums` has the weighted sums' factors, [sum, item, period]."""
+    """`sums` has the weighted sums' factors, [sum, route, period]."""
     stride, periods = problem.groups_end + 1, problem.periods
     first_prefix = stride * periods
     first_sum = first_prefix + padded(periods)
-    sums = sums[:, problem.links[ITEM_OF, : problem.routes]]
     index, route, t = np.nonzero(sums)
     sum_start, factor = np.searchsorted(index, np.arange(len(sums) + 1)), sums[index, route, t].astype(np.float64)
     terms = sum_start, t * stride + route + 1, factor

@@ -96,13 +96,13 @@ def _leave_period(problem: Problem, decisions: Decisions, pricing: Pricing, bloc
         size = splat(0.0)
         for t in range(start, periods):
             _lower(so_far + size * load(pricing.prices.unit, block, t, 0), tables, REACHED, at, t)
-            so_far, size = wait_in_block(problem, so_far, size, block, t)
+            so_far, size = wait_in_block(problem, pricing.prices.by_kind, so_far, size, block, t)
         so_far = load(tables, REACHED, at, start, 0)
 
     cost = so_far + opening_cost(load(pricing.prices.setup, block, start, 0), load(decisions.fixed, block, start, 0))
     unit = load(pricing.prices.unit, block, start, 0)
     for t in range(start, periods):
-        cost, unit = cover_in_block(problem, cost, unit, block, t)
+        cost, unit = cover_in_block(problem, pricing.prices.by_kind, (cost, unit), block, start, t)
         _lower(cost, tables, SO_FAR, at, t + 1)
         store(cost + load(pricing.to_go, block, t + 1, 0), tables, LOT, at, t, 0)
     covering = never

@@ -5,7 +5,7 @@ from bnp_dist.engines.item.branching.proof.branchings import note_new_name
 from bnp_dist.engines.item.branching.proof.journal import NO_STEP, WORDS_PER_BURST, is_on, name_of
 from bnp_dist.engines.item.branching.queue import pop, push, release
 from bnp_dist.engines.item.branching.relaxation import solve_node
-from bnp_dist.engines.item.branching.setups import master_solution, write_production, write_setups
+from bnp_dist.engines.item.branching.setups import write_production, write_setups, write_solution
 from bnp_dist.engines.item.branching.state import Search
 from bnp_dist.engines.item.cuts.separation import find_cuts
 from bnp_dist.engines.item.lp.effort import separation_effort
@@ -79,11 +79,10 @@ def _tighten(state: Search, node: int) -> bool:
     write_production(problem, master, state.scratch)
     state.scratch.tally.work += separation_effort(problem)
     least = max(control.first_violation * 0.5**control.rounds, control.least_violation)
-    solution, (room, parts) = (
-        master_solution(problem, state.scratch, state.candidates),
-        room_for_more_cuts(problem, master),
-    )
-    while find_cuts(problem, master.decisions.cuts, solution, room, parts, least) == 0:
+    least = least if state.queue.depth[node] == 0 else control.node_violation
+    write_solution(problem, master, state.scratch, state.candidates)
+    room, parts = room_for_more_cuts(problem, master)
+    while find_cuts(problem, master.decisions.cuts, room, parts, least) == 0:
         if least <= control.least_violation or state.queue.depth[node] > 0:
             return False
         least = max(0.25 * least, control.least_violation)

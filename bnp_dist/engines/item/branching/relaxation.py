@@ -5,12 +5,11 @@ import numpy as np
 from bnp_dist.engines.item.branching.proof.journal import is_on
 from bnp_dist.engines.item.branching.proof.prices import note_prices
 from bnp_dist.engines.item.branching.state import Search
-from bnp_dist.engines.item.lp.basis import LARGE_BASIS
 from bnp_dist.engines.item.lp.crash import crash_basis
 from bnp_dist.engines.item.lp.effort import pricing_effort
 from bnp_dist.engines.item.lp.records import load_decisions, save_node
 from bnp_dist.engines.item.lp.simplex import CUT_OFF, FAILED, PAUSED, SOLVED, run_simplex
-from bnp_dist.engines.item.lp.state import ENTRIES, LOTS
+from bnp_dist.engines.item.lp.state import ENTRIES, LARGE_BASIS, LOTS
 from bnp_dist.engines.item.network.shortest_paths import lagrangian_bound
 from bnp_dist.engines.jit.linking import inlined
 

@@ -3,12 +3,13 @@
 from bnp_dist.engines.item.branching.candidates import Candidates, candidate_of
 from bnp_dist.engines.item.lp.flows import compute_flows
 from bnp_dist.engines.item.lp.path_trees import tree_arc
-from bnp_dist.engines.item.lp.state import FLOW, ITEM, PRODUCTION, SETUPS, STOCK, VALUE, Master, Scratch, held_arc
+from bnp_dist.engines.item.lp.state import FLOW, ITEM, PRODUCTION, VALUE, Master, Scratch, held_arc
 from bnp_dist.engines.item.network.arcs import Arc, arc_size, is_lot, is_setup, leaves_hub, made_at
-from bnp_dist.engines.item.network.cut_table import Solution
 from bnp_dist.engines.item.network.decisions import fixed_at
-from bnp_dist.engines.item.network.problem import Problem, line_count
+from bnp_dist.engines.item.network.problem import DEMAND, ITEM_OF, Problem, first_route, line_count
+from bnp_dist.engines.item.network.variables import BACKLOG, SETUPS, STOCK, UNITS, own_stock
 from bnp_dist.engines.jit.linking import inlined, kernel
+from bnp_dist.model.arrays import Floats
 
 
 @kernel
@@ -45,14 +46,40 @@ def write_production(problem: Problem, master: Master, scratch: Scratch) -> None
             _produce(problem, scratch, arc, basis.slots[VALUE, slot] * arc_size(problem, arc))
 
 
-@inlined
-def master_solution(problem: Problem, scratch: Scratch, candidates: Candidates) -> Solution:
-    """Once the setups and the production are written."""
-    grid = scratch.grid
+@kernel
+def write_solution(problem: Problem, master: Master, scratch: Scratch, candidates: Candidates) -> None:
+    """All the variables that a cut can count, once the setups and the production are written."""
+    decisions, trees, basis = master
+    solution = decisions.cuts.solution
     for route in range(problem.routes):
         for t in range(problem.periods):
-            grid[SETUPS, route, t] = candidates.value[candidate_of(candidates, route, t)]
-    return Solution(grid[SETUPS], grid[PRODUCTION], grid[STOCK])
+            solution[UNITS, route, t] = scratch.grid[PRODUCTION, route, t]
+            solution[SETUPS, route, t] = candidates.value[candidate_of(candidates, route, t)]
+            for kind in range(STOCK, len(solution)):
+                solution[kind, route, t] = 0.0
+    for line in range(line_count(problem)):
+        for t in range(problem.periods):
+            _hold(problem, solution, tree_arc(problem, trees, (line, t)), scratch.grid[FLOW, line, t])
+    for slot in range(basis.status.rows):
+        if basis.holder[slot, ITEM] >= 0:
+            _hold(problem, solution, held_arc(basis, slot), basis.slots[VALUE, slot])
+
+
+@inlined
+def _hold(problem: Problem, solution: Floats, arc: Arc, flow: float) -> None:
+    route, amount = made_at(problem, arc)[0], 0.0
+    if flow == 0.0 or route >= problem.routes:
+        return
+    first, demand = first_route(problem, problem.links[ITEM_OF, route]), problem.along_periods[DEMAND, route]
+    if leaves_hub(problem, arc):
+        for t in range(arc.start, arc.stop):
+            amount += flow * demand[t]
+            solution[BACKLOG, first, t] += amount
+    else:
+        for t in range(arc.stop - 2, arc.start - 1, -1):
+            amount += flow * demand[t + 1]
+            solution[STOCK, first, t] += amount
+            solution[own_stock(problem, t - arc.start), route, arc.start] += amount
 
 
 @inlined

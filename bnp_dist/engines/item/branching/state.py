@@ -9,7 +9,6 @@ from bnp_dist.engines.item.branching.proof.journal import Journal, new_journal
 from bnp_dist.engines.item.branching.pseudo_costs import Ranking, new_ranking
 from bnp_dist.engines.item.branching.queue import Queue, new_queue
 from bnp_dist.engines.item.lp.state import Master, Scratch, new_master, new_scratch
-from bnp_dist.engines.item.network.cut_table import Room
 from bnp_dist.engines.item.network.decisions import MAX_COUNT_ROWS, new_decisions
 from bnp_dist.engines.item.network.problem import Problem, new_problem
 from bnp_dist.engines.item.network.shortest_paths import Pricing, new_pricing
@@ -32,6 +31,7 @@ CONTROL = np.dtype(
         ("node_rounds", "i8"),  # at any other
         ("first_violation", "f8"),  # in setups: each round wants half as much of a cut as the one before
         ("least_violation", "f8"),
+        ("node_violation", "f8"),  # what it wants at a node below the root
         ("rounds", "i8"),  # that the node on top of the stack has had
         ("paused_attempt", "i8"),  # from 1 up if the master still holds that node, half solved, and else 0
         ("barred_families", "i8"),  # of candidates, a bit for each
@@ -57,8 +57,8 @@ class Search(NamedTuple):
     journal: Journal
 
 
-def new_search(net: NetProblem, room: Room, certify: bool) -> Search:
-    problem = new_problem(net, padded(len(net.capacity) + room.cuts + MAX_COUNT_ROWS + 1), room.cuts > 0)
+def new_search(net: NetProblem, room: int, certify: bool) -> Search:
+    problem = new_problem(net, padded(len(net.capacity) + room + MAX_COUNT_ROWS + 1), room > 0)
     decisions = new_decisions(problem, room)
     return Search(
         control=new_record(CONTROL),
@@ -67,7 +67,7 @@ def new_search(net: NetProblem, room: Room, certify: bool) -> Search:
         parent=new_master(problem, decisions),
         pricing=new_pricing(problem),
         scratch=new_scratch(problem),
-        candidates=new_candidates(problem, np.zeros((0, *net.demand.shape), np.int64)),
+        candidates=new_candidates(problem, np.zeros((0, *net.setup_cost.shape), np.int64)),
         ranking=new_ranking(problem),
         queue=new_queue(problem, decisions.cuts, 1),
         journal=new_journal(problem, decisions, on=certify),

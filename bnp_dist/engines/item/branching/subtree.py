@@ -13,10 +13,10 @@ from bnp_dist.engines.item.branching.context import packed_sums, sums_in
 from bnp_dist.engines.item.branching.nodes import fill, read
 from bnp_dist.engines.item.branching.queue import new_queue
 from bnp_dist.engines.item.branching.state import new_search
+from bnp_dist.engines.item.cuts.room import needs_cuts, room_for_cuts
 from bnp_dist.engines.item.lp.codec import root_decisions
 from bnp_dist.engines.item.lp.effort import NANOSECONDS
 from bnp_dist.engines.item.lp.state import PRODUCTION
-from bnp_dist.engines.item.network.cut_table import Room, room_for_cuts
 from bnp_dist.engines.item.network.lot_costs import network_problem, stated_plan
 from bnp_dist.engines.item.network.problem import load_units
 from bnp_dist.model.arrays import Floats
@@ -27,23 +27,22 @@ from bnp_dist.search.lease import Node
 QUEUE_BYTES = 64 * 2**20  # when the queue is this large, the lease ends early
 SPARE_NODES = 256
 TOP_ROUNDS, NODE_ROUNDS = 30, 1  # of cuts
-VIOLATIONS, VIOLATIONS_WITH_COVERS = (0.0, 1e-3), (0.4, 0.02)  # see `CONTROL`
+VIOLATIONS = 0.4, 0.02, 0.1  # see `CONTROL`
 BURST = 0.03  # the effort between two looks at the clock, since compiled code sees neither time nor signals
 
 
 class Subtree:
     """Open nodes of one problem, and the master of the node solved last. Its routes include those for lost demand."""
 
-    def __init__(self, net: NetProblem, *, cuts: bool = True, steps: list[bytes] | None = None) -> None:
+    def __init__(self, net: NetProblem, *, cuts: bool | None = None, steps: list[bytes] | None = None) -> None:
         """If there is a list of `steps`, those of the proof are added to it."""
         self.steps = steps
         self._stated, self._net, self._packed_sums = net, network_problem(net), b""
-        self.room = room_for_cuts(self._net) if cuts else Room()
+        self.room = room_for_cuts(self._net) if (needs_cuts(self._net) if cuts is None else cuts) else 0
         self.state = new_search(self._net, self.room, steps is not None)
         self.control = self.state.control
         self.control["top_rounds"], self.control["node_rounds"] = TOP_ROUNDS, NODE_ROUNDS
-        violations = VIOLATIONS_WITH_COVERS if net.is_plain else VIOLATIONS
-        self.control["first_violation"], self.control["least_violation"] = violations
+        self.control["first_violation"], self.control["least_violation"], self.control["node_violation"] = VIOLATIONS
 
     @property
     def effort(self) -> float:
@@ -91,6 +90,7 @@ class Subtree:
 
     def bound_of(self, node: Node) -> float:
         """What the prices in its warm start prove. This drops all open nodes."""
+        self.control["paused_attempt"] = self.control["wants_root"] = 0
         self.start([node._replace(bound=-math.inf)], max_open=1, node_limit=1)
         self.control["cutoff"], self.control["pause_at"] = -sys.float_info.max, math.inf
         self._run()
@@ -113,7 +113,7 @@ class Subtree:
         Returns the statistics that it goes on from.
         """
         if (packed := packed_sums(context)) != self._packed_sums:
-            candidates = new_candidates(self.state.problem, sums_in(context, *self._net.demand.shape))
+            candidates = new_candidates(self.state.problem, sums_in(context, self._net))
             self.state, self._packed_sums = self.state._replace(candidates=candidates), packed
         ranking, before = self.state.ranking, self.statistics
         if shared is not None and shared.shape == before.shape:

@@ -38,7 +38,7 @@ class TreeSearch:
     def __init__(self, instance: Instance, net: NetProblem, settings: Settings) -> None:
         self._instance, self._net, self._settings = instance, net, settings
         without = settings.without
-        self._subtree = Subtree(net, cuts="cuts" not in without, steps=[] if settings.certify else None)
+        self._subtree = Subtree(net, cuts=False if "cuts" in without else None, steps=[] if settings.certify else None)
         self._subtree.control["barred_families"] = sum(bits for part, bits in FAMILIES.items() if part in without)
         self._subtree.control["skips_fixing"] = "fixing" in without
         self._subtree.state.scratch.tally["short_steps"] = "long-steps" in without
@@ -103,6 +103,7 @@ class TreeSearch:
             root_seconds=root_seconds,
             statistics=subtree.statistics - before,
             context=root.warm if root else b"",
+            lesson=self._head_start.cut_prices,
             proof=packed(subtree.steps) if subtree.steps else b"",
         )
 

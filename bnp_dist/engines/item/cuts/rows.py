@@ -4,27 +4,28 @@ from bnp_dist.engines.item.cuts.covers import CODES, LEAST_CODE, write_cover
 from bnp_dist.engines.item.cuts.item_cuts import write_item_cut
 from bnp_dist.engines.item.cuts.overflows import write_overflow
 from bnp_dist.engines.item.network.cut_table import (
-    BEGIN,
     BITS,
     COVER,
     CUT,
-    CUT_ITEM,
-    EARLIER_PART,
-    END,
+    EARLIER_TERM,
+    IN_PERIOD,
     JOINED,
+    KIND,
+    ON_ROUTE,
     Cuts,
     cut_room,
     part_name,
+    terms_fit,
 )
 from bnp_dist.engines.item.network.decisions import COUNT_SIGN, Decisions
-from bnp_dist.engines.item.network.problem import DEMAND, PER_SETUP, PER_UNIT, Problem, routes_of
-from bnp_dist.engines.jit.lanes import LANES, least, load, maximum, minimum, splat, total, vector_start
+from bnp_dist.engines.item.network.problem import DEMAND_TO_COME, Problem
+from bnp_dist.engines.item.network.variables import OWN_STOCK, SETUPS, STOCK
 from bnp_dist.engines.jit.linking import inlined
 
 
 @inlined
 def add_cut_rows(problem: Problem, decisions: Decisions, named: int) -> None:
-    """The cuts must be clear, but for the names of this many parts."""
+    """The cuts must be clear, but for the names of this many parts. One whose terms do not fit becomes `0 <= 0`."""
     cuts = decisions.cuts
     while cuts.size.parts < named and cuts.size.used < cut_room(cuts):
         cut, first = cuts.size.used, cuts.size.parts
@@ -33,29 +34,41 @@ def add_cut_rows(problem: Problem, decisions: Decisions, named: int) -> None:
             while last < named and cuts.names[last, BITS] & JOINED:
                 last += 1
             if bits & (CODES - 1) < LEAST_CODE:
-                decisions.limit[row] = write_overflow(problem, cuts, first, last)
+                limit = write_overflow(problem, cuts, first, last)
             else:
-                decisions.limit[row] = write_cover(problem, cuts, first, last)
+                limit = write_cover(problem, cuts, first, last)
         else:
-            decisions.limit[row] = write_item_cut(problem, cuts, first, route, t, bits)
-        decisions.counts[COUNT_SIGN, row] = cuts.magnitude[cut] = 0.0
+            limit = write_item_cut(problem, cuts, route, t, bits)
+        if not terms_fit(cuts):
+            limit, cuts.size.terms = 0.0, cuts.first_term[cut]
+        decisions.limit[row], decisions.counts[COUNT_SIGN, row] = limit, 0.0
         for part in range(first, last):
-            item = cuts.table[part, CUT_ITEM]
-            cuts.table[part, CUT], cuts.table[part, EARLIER_PART] = cut, cuts.latest[item]
-            cuts.latest[item] = part
-            cuts.magnitude[cut] += _magnitude(problem, cuts, part)
-        cuts.size.used, cuts.size.parts = cut + 1, last
+            cuts.names[part, CUT] = cut
+        cuts.size.used, cuts.size.parts, cuts.first_term[cut + 1] = cut + 1, last, cuts.size.terms
+        _put_stocks_last(cuts, cut)
+        _chain_terms(problem, cuts, cut)
 
 
 @inlined
-def _magnitude(problem: Problem, cuts: Cuts, part: int) -> float:
-    first, last = routes_of(problem, cuts.table[part, CUT_ITEM])
-    setups = per_unit = demand = zero = splat(0.0)
-    for rank in range(last - first):
-        for t in range(vector_start(cuts.table[part, BEGIN]), cuts.table[part, END], LANES):
-            setup, unit = load(cuts.factors, part, PER_SETUP, rank, t), load(cuts.factors, part, PER_UNIT, rank, t)
-            setups += maximum(setup, zero - setup)
-            per_unit = minimum(per_unit, minimum(unit, zero - unit))
-    for t in range(0, problem.periods, LANES):
-        demand += load(problem.along_periods, DEMAND, first, t)
-    return total(setups) - 2.0 * least(per_unit) * total(demand) + 1.0
+def _put_stocks_last(cuts: Cuts, cut: int) -> None:
+    terms, factors, first = cuts.terms, cuts.factors, cuts.first_term[cut]
+    for term in range(first, cuts.first_term[cut + 1]):
+        if terms[term, KIND] < STOCK:
+            for field in (KIND, ON_ROUTE, IN_PERIOD):
+                terms[first, field], terms[term, field] = terms[term, field], terms[first, field]
+            factors[first], factors[term] = factors[term], factors[first]
+            first += 1
+    cuts.first_stock[cut] = first
+
+
+@inlined
+def _chain_terms(problem: Problem, cuts: Cuts, cut: int) -> None:
+    terms, magnitude = cuts.terms, 1.0
+    for term in range(cuts.first_term[cut], cuts.first_term[cut + 1]):
+        kind, route, t = terms[term, KIND], terms[term, ON_ROUTE], terms[term, IN_PERIOD]
+        terms[term, CUT], terms[term, EARLIER_TERM] = cut, cuts.latest[kind, route, t]
+        cuts.latest[kind, route, t] = term
+        cuts.size.reach = max(cuts.size.reach, kind - OWN_STOCK + 1)
+        most = 1.0 if kind == SETUPS else 2.0 * problem.along_periods[DEMAND_TO_COME, route, 0]
+        magnitude += abs(cuts.factors[term]) * most
+    cuts.magnitude[cut] = magnitude

@@ -51,14 +51,19 @@ class Improver:
         return Subtree(self._loose, cuts=False)  # they would take longer than a first plan does
 
     @property
-    def _effort(self) -> float:
+    def effort(self) -> float:
         return self._spent + sum(part.effort for part in (vars(self).get("_relaxation"), self._local_search) if part)
 
+    @property
+    def prices(self) -> Floats | None:
+        """The root's, for a unit of time in each row, once it has been solved."""
+        return self._starts[0].prices if self._starts else None
+
     def work(self, lease: Lease, root_warm_start: bytes, seconds_left: Callable[[], float]) -> Report:
-        first_effort, is_due = self._effort, False
+        first_effort, is_due = self.effort, False
 
         def go_on() -> bool:
-            return self._effort < first_effort + lease.effort and seconds_left() > 0.0
+            return self.effort < first_effort + lease.effort and seconds_left() > 0.0
 
         if lease.incumbent is not None and lease.objective < self._adopted:
             lost = check(self._instance, *lease.incumbent).lost if self._stated.may_be_lost.any() else None
@@ -79,7 +84,7 @@ class Improver:
         if self._best.cost == math.inf and not self._tried_greedy:
             self._tried_greedy = True
             self._offer(*greedy_plan(self._net))
-        return Report(lease_id=lease.id, plan=self._news(lease.objective), effort=self._effort - first_effort)
+        return Report(lease_id=lease.id, plan=self._news(lease.objective), effort=self.effort - first_effort)
 
     def _offer(self, production: Floats | None, effort: float) -> None:
         self._spent += effort

@@ -54,7 +54,7 @@ def compact_prices(net: NetProblem, most_cuts: int, seconds_left: Callable[[], f
     items, periods = np.unravel_index(np.sort(dearest), cut_prices.shape)
     prices = np.concatenate([duals[capacity] / scaled.time * load_units(net), cut_prices[items, periods]])
     effort = ITERATION_EFFORT * iterations * net.demand.size
-    return CompactPrices(warm_start_with(prices, items, periods), effort)
+    return CompactPrices(warm_start_with(prices, np.column_stack([items, periods, 0 * items])), effort)
 
 
 def _add_stock_rows(highs: highspy.Highs, mip: Mip, ahead: Floats, values: Floats) -> bool:

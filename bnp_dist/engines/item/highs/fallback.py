@@ -62,11 +62,11 @@ def solve_on_highs(
 
 def _priced(node: Node, net: NetProblem, program: NodeProgram, duals: Floats) -> Node:
     """With HiGHS's duals of the capacity and of the node's own rows as its warm start."""
-    mip, scaled, none = program.model.mip, program.scaled, np.zeros(0, np.int64)
+    mip, scaled = program.model.mip, program.scaled
     if len(duals) < len(mip.right_side):
         return node
     prices = [-duals[mip.rows["capacity"]] / scaled.time * load_units(net), np.abs(duals[len(mip.right_side) :])]
-    return node._replace(warm=warm_start_with(scaled.money * np.concatenate(prices), none, none))
+    return node._replace(warm=warm_start_with(scaled.money * np.concatenate(prices)))
 
 
 def _split(node: Node, restrictions: Restrictions, setups: Floats) -> list[Node]:

@@ -1,21 +1,24 @@
-"""Linear algebra on the working basis, whose inverse is kept explicitly.
+"""Linear algebra on the working basis: on its explicit inverse or, if it is sparse, on its `factors`.
 
-Vectors run on to the next multiple of eight, and are zero there. The inverse of a large basis is mostly zeros, since
-distant periods hardly affect each other. It is kept so, and its rows' lengths are updated rather than measured.
+Vectors run on to the next multiple of eight, and are zero there. The lengths of the inverse's rows are measured in a
+small basis, updated in a large one, and estimated in a sparse one (Harris's Devex).
 """
 
 import numpy as np
 
+from bnp_dist.engines.item.lp.factors import ROUNDING_ERROR, nonzeros, push_update, solve_backward, solve_forward
 from bnp_dist.engines.item.lp.state import (
     AT_LIMIT,
     AT_OVERTIME_LIMIT,
     BEYOND,
     ITEM,
+    LARGE_BASIS,
     LINE,
     LOWER,
     ONTO,
     OVERTIME,
     SLACK,
+    SPARE,
     START,
     STOP,
     UPPER,
@@ -35,13 +38,12 @@ from bnp_dist.engines.jit.lanes import (
     splat,
     store,
     total,
+    vector_start,
     where,
 )
 from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.model.arrays import Floats
 
-LARGE_BASIS = 96  # rows
-ROUNDING_ERROR = 1e-13  # in a large basis, an entry below this is taken for one
 COUNT_WEIGHT = 5.0  # of the cuts and count rows in the edge norms: a setup moves a few typical loads
 
 
@@ -59,8 +61,12 @@ def dot(matrix: Floats, index: int, vector: Floats, size: int) -> float:
 
 
 @inlined
-def solve_column(inverse: Floats, column: Floats, rows: int, result: Floats) -> None:
-    """The inverse times a sparse column."""
+def solve_column(basis: Basis, column: Floats, result: Floats) -> None:
+    """The inverse times a sparse column, which may be spoilt."""
+    if basis.status.is_sparse:
+        solve_forward(basis.factors, column, result)
+        return
+    inverse, rows = basis.inverse, basis.status.rows
     zero, negligible = splat(0.0), splat(ROUNDING_ERROR * (rows > LARGE_BASIS))
     for slot in range(0, rows, LANES):
         store(zero, result, slot)
@@ -74,28 +80,88 @@ def solve_column(inverse: Floats, column: Floats, rows: int, result: Floats) -> 
 
 
 @inlined
+def solve_excess(basis: Basis, row: int, column: Floats, result: Floats) -> None:
+    """The same for a row's excess. `column` is scratch."""
+    for k in range(0, basis.status.rows, LANES):
+        if basis.status.is_sparse:
+            store(splat(0.0), column, k)
+        else:
+            store(splat(0.0) - load(basis.inverse, row, k), result, k)
+    if basis.status.is_sparse:
+        column[row] = -1.0
+        solve_forward(basis.factors, column, result)
+
+
+@inlined
+def inverse_row(problem: Problem, basis: Basis, slot: int, sign: float, result: Floats) -> None:
+    rows = basis.status.rows
+    if basis.status.is_sparse:
+        solve_backward(basis.factors, slot, sign, result)
+        squares = splat(0.0)
+        for row in range(0, rows, LANES):
+            weight = splat(1.0 if row < problem.capacity_rows else COUNT_WEIGHT)
+            squares += weight * load(result, row) * load(result, row)
+        basis.slots[WEIGHT, slot] = total(squares)
+        return
+    store(splat(0.0), result, vector_start(rows - 1))
+    for row in range(rows):
+        entry = basis.inverse[row, slot]
+        result[row] = sign * entry if rows <= LARGE_BASIS or abs(entry) > ROUNDING_ERROR else 0.0
+
+
+@inlined
 def replace_slot(problem: Problem, basis: Basis, direction: Floats, slot: int) -> None:
     """Updates the inverse for a new column in `slot`, given the old inverse times that column, which is spoilt."""
     inverse, rows, reciprocal = basis.inverse, basis.status.rows, 1.0 / direction[slot]
+    if basis.status.is_sparse:
+        share = basis.slots[WEIGHT, slot] * reciprocal * reciprocal
+        for k in range(0, rows, LANES):
+            gained = splat(share) * load(direction, k) * load(direction, k)
+            store(maximum(load(basis.slots, WEIGHT, k), gained), basis.slots, WEIGHT, k)
+        basis.slots[WEIGHT, slot], direction[slot] = share, -1.0
+        push_update(basis.factors, slot, direction, -reciprocal, False)
+        return
     direction[slot] -= 1.0
+    if rows > LARGE_BASIS:
+        _replace_in_large(problem, basis, direction, slot, reciprocal)
+        return
     for row in range(rows):
         factor = inverse[row, slot] * reciprocal
-        if factor != 0.0 and rows <= LARGE_BASIS:
+        if factor != 0.0:
             for k in range(0, rows, LANES):
                 store(load(inverse, row, k) - splat(factor) * load(direction, k), inverse, row, k)
-        elif factor != 0.0:
-            weight = splat(1.0 if row < problem.capacity_rows else COUNT_WEIGHT)
-            for k in range(0, rows, LANES):
-                old = load(inverse, row, k)
-                new = old - splat(factor) * load(direction, k)
-                new = where(_sizes(new) > splat(ROUNDING_ERROR), new, splat(0.0))
-                store(new, inverse, row, k)
-                store(load(basis.slots, WEIGHT, k) + weight * (new - old) * (new + old), basis.slots, WEIGHT, k)
+
+
+@inlined
+def _replace_in_large(problem: Problem, basis: Basis, direction: Floats, slot: int, reciprocal: float) -> None:
+    """Only the rows with an entry for the slot change, and only where the direction has entries."""
+    inverse, rows, listed, count, squares = basis.inverse, basis.status.rows, basis.changing, 0, 0.0
+    for row in range(rows):
+        listed[count] = row
+        count += abs(inverse[row, slot]) > ROUNDING_ERROR
+    factors = basis.slots[SPARE]
+    for index in range(count):
+        row = listed[index]
+        factors[index] = inverse[row, slot] * reciprocal
+        squares += factors[index] * factors[index] * (1.0 if row < problem.capacity_rows else COUNT_WEIGHT)
+    for k in range(0, rows, LANES):
+        if nonzeros(direction, k):
+            step, overlap = load(direction, k), splat(0.0)
+            for index in range(count):
+                row = listed[index]
+                old, weight = load(inverse, row, k), 1.0 if row < problem.capacity_rows else COUNT_WEIGHT
+                overlap += old * splat(weight * factors[index])
+                store(old - splat(factors[index]) * step, inverse, row, k)
+            change = step * (step * splat(squares) - overlap - overlap)
+            store(load(basis.slots, WEIGHT, k) + change, basis.slots, WEIGHT, k)
 
 
 @inlined
 def substitute_slot(problem: Problem, basis: Basis, form: Floats, slot: int, result: Floats) -> None:
     """Updates the inverse for a change of variable: the slot now holds `form` of the old values, plus a constant."""
+    if basis.status.is_sparse:
+        push_update(basis.factors, slot, form, 1.0, True)
+        return
     inverse, rows, weight = basis.inverse, basis.status.rows, 0.0
     for row in range(rows):
         result[row] = 0.0

@@ -1,8 +1,9 @@
 """Bordering the basis with a branch's row, and keeping a copy of it for the other branch."""
 
 from bnp_dist.engines.item.lp.basis import dot, hold_excess
+from bnp_dist.engines.item.lp.factors import copy_factors, push_step, push_update
 from bnp_dist.engines.item.lp.path_trees import along_cycle
-from bnp_dist.engines.item.lp.state import ITEM, SLACK, VALUE, Master, held_arc
+from bnp_dist.engines.item.lp.state import ITEM, SLACK, VALUE, WEIGHT, Basis, Master, held_arc
 from bnp_dist.engines.item.network.arcs import Arc, head_of, is_lot, is_setup, tail_of
 from bnp_dist.engines.item.network.decisions import (
     COUNT_GROUP,
@@ -39,6 +40,21 @@ def border_basis(problem: Problem, master: Master, entries: Floats, excess: floa
         item = basis.holder[slot, ITEM]
         affected = item >= 0 and first_route(problem, item) < last and first < first_route(problem, item + 1)
         entries[slot] = _rise_on_cycle(problem, master, new, held_arc(basis, slot)) if affected else 0.0
+    if basis.status.is_sparse:
+        entries[new] = 1.0
+        push_step(basis.factors, new, -1.0, basis.factors.size.entries, basis.factors.size.entries)
+        push_update(basis.factors, new, entries, 1.0, True)
+    else:
+        _border_inverse(basis, entries, new)
+    basis.slots[VALUE, new], basis.slots[WEIGHT, new] = excess, 1.0
+    basis.price[new] = 0.0
+    basis.status.rows = new + 1
+    hold_excess(problem, basis, new, new, SLACK)
+    clear_rows_from(master, new + 1)
+
+
+@inlined
+def _border_inverse(basis: Basis, entries: Floats, new: int) -> None:
     for row in range(new):
         border = dot(basis.inverse, row, entries, new)
         if new % LANES == 0:
@@ -47,11 +63,6 @@ def border_basis(problem: Problem, master: Master, entries: Floats, excess: floa
     for slot in range(0, new + 1, LANES):
         store(splat(0.0), basis.inverse, new, slot)
     basis.inverse[new, new] = -1.0
-    basis.slots[VALUE, new] = excess
-    basis.price[new] = 0.0
-    basis.status.rows = new + 1
-    hold_excess(problem, basis, new, new, SLACK)
-    clear_rows_from(master, new + 1)
 
 
 @inlined
@@ -82,8 +93,10 @@ def _factor(problem: Problem, decisions: Decisions, row: int, route: int, t: int
 @kernel
 def copy_basis(problem: Problem, source: Master, target: Master) -> None:
     """Copies all that solving a child can change."""
-    rows = source.basis.status.rows
-    target.basis.status.rows = rows
+    rows, is_sparse = source.basis.status.rows, source.basis.status.is_sparse
+    target.basis.status.rows, target.basis.status.is_sparse = rows, is_sparse
+    if is_sparse:
+        copy_factors(source.basis.factors, target.basis.factors)
     target.basis.status.objective = source.basis.status.objective
     for line in range(line_count(problem)):
         for t in range(0, problem.periods, LANES):
@@ -96,12 +109,12 @@ def copy_basis(problem: Problem, source: Master, target: Master) -> None:
     for row in range(rows):
         for field in range(5):
             target.basis.holder[row, field] = source.basis.holder[row, field]
-        for slot in range(0, rows, LANES):
+        for slot in range(0, 0 if is_sparse else rows, LANES):
             store(load(source.basis.inverse, row, slot), target.basis.inverse, row, slot)
     for k in range(0, rows, LANES):
         store(load(source.basis.piece, k), target.basis.piece, k)
         store(load(source.basis.price, k), target.basis.price, k)
-        for field in range(3):
+        for field in range(4):
             store(load(source.basis.slots, field, k), target.basis.slots, field, k)
         for field in range(2):
             store(load(source.basis.price_range, field, k), target.basis.price_range, field, k)

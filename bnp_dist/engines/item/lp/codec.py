@@ -75,8 +75,9 @@ def decode(decisions: bytes, routes: int, periods: int) -> Restrictions:
     return Restrictions(off, on, tuple(rows))
 
 
-def warm_start_with(prices: Floats, routes: Ints, periods: Ints) -> bytes:
-    """It names these lot cuts and no basis. The prices are the capacity rows', and then the cuts'."""
-    names = np.column_stack([(periods << ROUTE_BITS) + routes, np.zeros_like(routes)])
-    pairs = np.vstack([[HAS_PARTS + len(names), 0], names]).astype("<u4")
+def warm_start_with(prices: Floats, names: Ints | None = None) -> bytes:
+    """It has no basis. `names` has a route, a period and bits for each part of its cuts. The prices are the rows'."""
+    routes, periods, bits = np.zeros((3, 0), np.int64) if names is None else names.T
+    parts = np.column_stack([(periods << ROUTE_BITS) + routes, bits])
+    pairs = np.vstack([[HAS_PARTS + len(parts), 0], parts]).astype("<u4")
     return np.array([len(prices), len(pairs)], "<u4").tobytes() + prices.astype("<f8").tobytes() + pairs.tobytes()

@@ -6,7 +6,8 @@ hinted variables then replace those, where their reduced cost is still zero.
 
 from bnp_dist.engines.item.lp.basis import hold_excess, hold_variable, replace_slot, rest_excess, solve_column
 from bnp_dist.engines.item.lp.effort import crash_effort
-from bnp_dist.engines.item.lp.path_trees import add_arc, add_lot, build_column, tree_arc
+from bnp_dist.engines.item.lp.factorising import factorise, list_variable
+from bnp_dist.engines.item.lp.path_trees import build_column
 from bnp_dist.engines.item.lp.planting import ZERO_COST, follow_hinted_trees, is_tied, plant_trees
 from bnp_dist.engines.item.lp.records import warm_start_at
 from bnp_dist.engines.item.lp.state import (
@@ -16,19 +17,19 @@ from bnp_dist.engines.item.lp.state import (
     ITEM,
     OVERTIME,
     SLACK,
-    VALUE,
+    WEIGHT,
     Basis,
     Master,
     Scratch,
     look_past,
 )
+from bnp_dist.engines.item.lp.values import compute_values
 from bnp_dist.engines.item.lp.warm_start import hinted_parts, hinted_variable
-from bnp_dist.engines.item.network.arcs import Arc, head_of, hub_of, is_setup
-from bnp_dist.engines.item.network.decisions import fixed_at
-from bnp_dist.engines.item.network.problem import Problem, as_plain, routes_of
+from bnp_dist.engines.item.network.arcs import Arc, is_setup
+from bnp_dist.engines.item.network.problem import Problem, as_plain
 from bnp_dist.engines.item.network.shortest_paths import Pricing
 from bnp_dist.engines.jit.arrays import Words
-from bnp_dist.engines.jit.lanes import LANES, load, splat, store, vector_start
+from bnp_dist.engines.jit.lanes import LANES, splat, store
 from bnp_dist.engines.jit.linking import inlined, kernel
 
 
@@ -48,11 +49,15 @@ def _crash(problem: Problem, master: Master, pricing: Pricing, scratch: Scratch,
     plant_trees(problem, master, pricing, scratch)
     if trees_at < variables_at:
         follow_hinted_trees(problem, master, pricing, scratch, record, trees_at)
+    is_sparse = basis.status.is_sparse = rows > basis.status.most_dense
     for row in range(rows):
-        for slot in range(0, rows, LANES):
-            store(splat(0.0), basis.inverse, row, slot)
-        basis.inverse[row, row] = -1.0
         hold_excess(problem, basis, row, row, _piece_at_price(problem, basis, row))
+        basis.slots[WEIGHT, row] = 1.0
+        if not is_sparse:
+            for slot in range(0, rows, LANES):
+                store(splat(0.0), basis.inverse, row, slot)
+            basis.inverse[row, row] = -1.0
+    listed = 0
     for index in range(end - variables_at):
         item, arc, beside = hinted_variable(problem, record, variables_at + index - index % 2)
         if index % 2:
@@ -60,10 +65,17 @@ def _crash(problem: Problem, master: Master, pricing: Pricing, scratch: Scratch,
                 continue
             arc = beside
         if is_tied(problem, master, pricing, arc):
-            _replace_artificial(problem, master, scratch, item, arc)
-    _compute_values(problem, master, scratch)
+            if not is_sparse:
+                _replace_artificial(problem, master, scratch, item, arc)
+            elif listed < scratch.entering.shape[1]:
+                list_variable(scratch, listed, item, arc, 1.0)
+                listed += 1
+    if is_sparse:
+        factorise(problem, master, scratch, listed)
+    else:
+        compute_values(problem, master, scratch)
     scratch.tally.stalled = 0
-    scratch.tally.work += crash_effort(problem, rows, (end - variables_at) // 2)
+    scratch.tally.work += crash_effort(problem, rows, (end - variables_at) // 2 * (not is_sparse))
 
 
 @inlined
@@ -83,7 +95,7 @@ def _piece_at_price(problem: Problem, basis: Basis, row: int) -> int:
 def _replace_artificial(problem: Problem, master: Master, scratch: Scratch, item: int, arc: Arc) -> None:
     basis, rows = master.basis, master.basis.status.rows
     build_column(problem, master, arc, scratch.column)
-    solve_column(basis.inverse, scratch.column, rows, scratch.direction)
+    solve_column(basis, scratch.column, scratch.direction)
     row, pivot = 0, 0.0
     for slot in range(rows):
         size = abs(scratch.direction[slot]) * ((basis.holder[slot, ITEM] < 0) & basis.piece[slot])
@@ -94,26 +106,3 @@ def _replace_artificial(problem: Problem, master: Master, scratch: Scratch, item
         rest_excess(problem, basis, row, basis.piece[row])
         hold_variable(basis, row, item, arc)
         look_past(problem, scratch, item, arc)
-
-
-@inlined
-def _compute_values(problem: Problem, master: Master, scratch: Scratch) -> None:
-    decisions, trees, basis = master
-    rows, room = basis.status.rows, scratch.column
-    store(splat(0.0), room, vector_start(rows - 1))
-    for row in range(rows):
-        resting = basis.holder[row, ITEM] >= 0 and basis.piece[row] == AT_OVERTIME_LIMIT
-        room[row] = decisions.limit[row] + resting * problem.overtime_limit[row]
-    for item in range(problem.items):
-        node, (first, last) = (hub_of(problem, item), 0), routes_of(problem, item)
-        while node[1] < problem.periods:
-            arc = tree_arc(problem, trees, node)
-            add_arc(problem, master, arc, trees.lot[node], -1.0, room)
-            node = head_of(arc)
-        for route in range(first, last):
-            for t in range(problem.periods):
-                if (trees.mode[route, t] < 0.0) | (fixed_at(decisions, route, t) > 0.0):
-                    add_lot(problem, master, route, t, -1.0, 0.0, room)
-    solve_column(basis.inverse, room, rows, scratch.direction)
-    for slot in range(0, rows, LANES):
-        store(load(scratch.direction, slot), basis.slots, VALUE, slot)

@@ -4,6 +4,7 @@ Effort stands in for the clock, so that a seeded search repeats exactly. The wei
 changing one moves the ends of leases, and with them the tree.
 """
 
+from bnp_dist.engines.item.lp.state import Basis
 from bnp_dist.engines.item.network.problem import Problem, line_count
 from bnp_dist.engines.jit.linking import inlined
 
@@ -13,16 +14,10 @@ NANOSECONDS = 1e9  # in a nominal second
 PRICING_PER_CELL = 6.0
 FIXING_PER_CELL, FIXING_PER_ARC = 20.0, 0.2
 CRASH_PER_CELL, HINT_PER_ROW, HINT_PER_ENTRY = 35.0, 10.0, 0.1
-PIVOT_PER_CELL, PIVOT_PER_ROW, PIVOT_PER_ENTRY, PIVOT_PER_TERM, PIVOT_PER_PART = 9.0, 15.0, 0.15, 4.0, 60.0
-DENSE_ROWS, SPARSE_SHARE = 500, 0.25
+PIVOT_PER_CELL, PIVOT_PER_ROW, PIVOT_PER_ENTRY, PIVOT_PER_TERM, PIVOT_PER_CUT_TERM = 9.0, 15.0, 0.15, 4.0, 2.0
+PIVOT_PER_NONZERO, FACTORISING_PER_COLUMN, FACTORISING_PER_CELL, FACTORISING_PER_NONZERO = 1.5, 300.0, 0.3, 20.0
 SEPARATION_PER_CELL = 40.0
 FLIP, FLIP_PER_PERIOD, FLIP_PER_ITEM = 200.0, 8.0, 0.2
-
-
-@inlined
-def _entries(rows: int) -> float:
-    """Of the inverse, that a step works on."""
-    return rows * (rows if rows < DENSE_ROWS else DENSE_ROWS + SPARSE_SHARE * (rows - DENSE_ROWS))
 
 
 @inlined
@@ -38,15 +33,22 @@ def fixing_effort(problem: Problem) -> float:
 @inlined
 def crash_effort(problem: Problem, rows: int, hints: int) -> float:
     return CRASH_PER_CELL * line_count(problem) * problem.periods + hints * (
-        HINT_PER_ROW * rows + HINT_PER_ENTRY * _entries(rows)
+        HINT_PER_ROW * rows + HINT_PER_ENTRY * rows * rows
     )
 
 
 @inlined
-def pivot_effort(problem: Problem, rows: int) -> float:
-    return (
-        PIVOT_PER_CELL * line_count(problem) * problem.periods + PIVOT_PER_ROW * rows + PIVOT_PER_ENTRY * _entries(rows)
+def factorising_effort(rows: int, columns: int, entries: int) -> float:
+    return columns * (FACTORISING_PER_COLUMN + FACTORISING_PER_CELL * rows) + FACTORISING_PER_NONZERO * entries
+
+
+@inlined
+def pivot_effort(problem: Problem, basis: Basis) -> float:
+    rows = basis.status.rows
+    algebra = (
+        PIVOT_PER_NONZERO * basis.factors.size.entries if basis.status.is_sparse else PIVOT_PER_ENTRY * (rows * rows)
     )
+    return PIVOT_PER_CELL * line_count(problem) * problem.periods + PIVOT_PER_ROW * rows + algebra
 
 
 @inlined

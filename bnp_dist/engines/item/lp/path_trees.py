@@ -21,7 +21,7 @@ from bnp_dist.engines.item.network.decisions import (
     in_groups,
 )
 from bnp_dist.engines.item.network.groups import ITEM_GROUP, MACHINE_GROUP
-from bnp_dist.engines.item.network.lots import add_loads
+from bnp_dist.engines.item.network.lots import add_loads, add_stocks
 from bnp_dist.engines.item.network.problem import Problem, has_hubs
 from bnp_dist.engines.item.network.terms import add_terms
 from bnp_dist.engines.jit.lanes import LANES, load, splat, store, vector_start, where
@@ -66,6 +66,8 @@ def add_arc(problem: Problem, master: Master, arc: Arc, size: float, times: floa
     route, t = made_at(problem, arc)
     if problem.plain_master or (size > 0.0 and route < problem.routes):
         add_lot(problem, master, route, t, times * pays, times * size, column)
+        if not problem.plain_master and master.decisions.cuts.size.used:
+            add_stocks(problem, master.decisions.cuts, arc, times, column)
 
 
 @inlined
@@ -109,6 +111,15 @@ def passes(problem: Problem, trees: Trees, origin: Node, node: Node) -> int:
 
 
 @inlined
+def _change_on_cycle(problem: Problem, trees: Trees, arc: Arc, node: Node) -> int:
+    """Of the flow on the node's tree arc, with a unit on this arc."""
+    gaining, losing = head_of(arc), tail_of(arc)
+    while gaining != losing and (comes_before(gaining, node) | comes_before(losing, node)):
+        _, _, gaining, losing = along_cycle(problem, trees, gaining, losing)
+    return int(gaining == node) - int(losing == node)
+
+
+@inlined
 def flow_form(problem: Problem, trees: Trees, basis: Basis, item: int, node: Node, lots: bool, form: Floats) -> bool:
     """Writes how the flow on the node's tree arc, or on all its `lots`, depends on the slots. False if it does not."""
     rows, depends = basis.status.rows, False
@@ -118,7 +129,7 @@ def flow_form(problem: Problem, trees: Trees, basis: Basis, item: int, node: Nod
     for slot in range(rows):
         if basis.holder[slot, ITEM] == item:
             arc = held_arc(basis, slot)
-            through = passes(problem, trees, head_of(arc), node) - passes(problem, trees, tail_of(arc), node)
+            through = _change_on_cycle(problem, trees, arc, node)
             coefficient = on_tree * through
             if lots and tail_of(arc) == node:
                 coefficient += is_lot(problem, arc)

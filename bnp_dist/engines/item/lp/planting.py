@@ -5,11 +5,10 @@ import numpy as np
 from bnp_dist.engines.item.lp.path_trees import set_tree_arc, tree_arc
 from bnp_dist.engines.item.lp.state import ENTRIES, LOTS, Master, Scratch, look_past
 from bnp_dist.engines.item.lp.warm_start import hinted_tree_arc, item_at
-from bnp_dist.engines.item.network.arcs import Arc, hub_of, is_lot, is_setup, leaves_hub, tail_of
+from bnp_dist.engines.item.network.arcs import Arc, hub_of, is_lot, is_setup, leaves_hub, made_at, tail_of
 from bnp_dist.engines.item.network.decisions import fixed_at
 from bnp_dist.engines.item.network.lots import cover, wait
 from bnp_dist.engines.item.network.problem import (
-    BACKLOG_COST,
     DEMAND,
     HOLDING_COST,
     Problem,
@@ -18,6 +17,7 @@ from bnp_dist.engines.item.network.problem import (
     routes_of,
 )
 from bnp_dist.engines.item.network.shortest_paths import ENTRY_STOP, ENTRY_TO_GO, IDLE, ROUTE_TO_GO, Pricing
+from bnp_dist.engines.item.network.variables import BACKLOG, STOCK, own_stock
 from bnp_dist.engines.jit.arrays import Words
 from bnp_dist.engines.jit.lanes import block_of, lane_of
 from bnp_dist.engines.jit.linking import inlined
@@ -80,25 +80,37 @@ def follow_hinted_trees(
 @inlined
 def is_tied(problem: Problem, master: Master, pricing: Pricing, arc: Arc) -> bool:
     """Whether the variable has a reduced cost of zero, and is not in the tree already."""
-    trees, prices, mode = master.trees, pricing.prices, master.trees.mode[arc.line, arc.start]
-    block, lane, tolerance = block_of(arc.line), lane_of(arc.line), ZERO_COST * problem.cost_scale
+    tolerance = ZERO_COST * problem.cost_scale
     if is_setup(arc):
-        return mode != 0.0 and abs(prices.setup[block, arc.start, lane]) <= tolerance
-    if arc == tree_arc(problem, trees, tail_of(arc)):
+        is_free, price = master.trees.mode[arc.line, arc.start] != 0.0, pricing.prices.setup
+        return is_free and abs(price[block_of(arc.line), arc.start, lane_of(arc.line)]) <= tolerance
+    if arc == tree_arc(problem, master.trees, tail_of(arc)):
         return False
-    data, cost = problem.along_periods, trees.to_go[arc.onto, arc.stop] - trees.to_go[arc.line, arc.start]
+    return abs(reduced_cost(problem, master, pricing, arc)) <= tolerance
+
+
+@inlined
+def reduced_cost(problem: Problem, master: Master, pricing: Pricing, arc: Arc) -> float:
+    """Infinite or NaN for an arc that no plan can take."""
+    trees, prices, data = master.trees, pricing.prices, problem.along_periods
+    cost, (route, t) = trees.to_go[arc.onto, arc.stop] - trees.to_go[arc.line, arc.start], made_at(problem, arc)
+    block, lane = block_of(route), lane_of(route)
     if leaves_hub(problem, arc):
         if arc.onto == arc.line:
-            return data[DEMAND, arc.line, arc.start] == 0.0 and abs(cost) <= tolerance
+            return cost if data[DEMAND, arc.line, arc.start] == 0.0 else np.inf
         size = 0.0
-        for t in range(arc.start, arc.stop):
-            cost, size = wait(cost, size, data[DEMAND, arc.onto, t], data[BACKLOG_COST, arc.onto, t])
-        return abs(cost + size * prices.unit[block_of(arc.onto), arc.stop, lane_of(arc.onto)]) <= tolerance
-    unit, t = prices.unit[block, arc.start, lane], arc.start
-    while t < arc.stop:
-        cost, unit = cover(cost, unit, data[DEMAND, arc.line, t], data[HOLDING_COST, arc.line, t])
-        t += 1
+        for period in range(arc.start, arc.stop):
+            cost, size = wait(cost, size, data[DEMAND, route, period], prices.by_kind[BACKLOG, block, period, lane])
+        return cost + size * prices.unit[block, t, lane]
+    unit, period = prices.unit[block, t, lane], t
+    while period < arc.stop:
+        holding = data[HOLDING_COST, route, period]
+        if not problem.plain_master:
+            holding = prices.by_kind[STOCK, block, period, lane]
+            holding += prices.by_kind[own_stock(problem, period - t), block, t, lane]
+        cost, unit = cover(cost, unit, data[DEMAND, route, period], holding)
+        period += 1
     lot = is_lot(problem, arc)
-    if lot and fixed_at(master.decisions, arc.line, arc.start) < 0.0:
-        return False
-    return abs(cost + (prices.setup[block, arc.start, lane] if lot and mode > 0.0 else 0.0)) <= tolerance
+    if lot and fixed_at(master.decisions, route, t) < 0.0:
+        return np.inf
+    return cost + (prices.setup[block, t, lane] if lot and trees.mode[route, t] > 0.0 else 0.0)

@@ -5,8 +5,10 @@ Arcs are priced as they are scanned, eight starting periods at a time, so there 
 
 import numpy as np
 
-from bnp_dist.engines.item.lp.rates import unit_prices, unit_rates
+from bnp_dist.engines.item.lp.rates import holding_prices, holding_rates, unit_prices, unit_rates
 from bnp_dist.engines.item.lp.state import (
+    BACKLOG_PRICE,
+    BACKLOG_RATE,
     CHOICE,
     ENTRIES,
     LOTS,
@@ -26,7 +28,7 @@ from bnp_dist.engines.item.lp.state import (
 from bnp_dist.engines.item.network.arcs import Arc, arc_at, hub_of
 from bnp_dist.engines.item.network.decisions import OFF, bit_of, word_of
 from bnp_dist.engines.item.network.lots import cover, wait
-from bnp_dist.engines.item.network.problem import BACKLOG_COST, DEMAND, HOLDING_COST, Problem, has_hubs, routes_of
+from bnp_dist.engines.item.network.problem import DEMAND, Problem, first_route, has_hubs, may_be_late, routes_of
 from bnp_dist.engines.jit.lanes import (
     LANES,
     Lanes,
@@ -93,7 +95,7 @@ def _scan_lots(
 ) -> tuple:
     """Also the setups' own variables, and the idle arcs of a route that is its own hub."""
     trees, grid, data, hub = master.trees, scratch.grid, problem.along_periods, hub_of(problem, item)
-    zero, tie = splat(0.0), splat(scratch.tally.tie)
+    zero, tie, first = splat(0.0), splat(scratch.tally.tie), first_route(problem, item)
     for t in range(0, problem.periods, LANES):
         mode, choice = load(trees.mode, route, t), _first_choices(place, False, t)
         setup, setup_rate = load(grid, SETUP_PRICE, route, t), load(grid, SETUP_RATE, route, t)
@@ -109,8 +111,10 @@ def _scan_lots(
         idle = load(data, DEMAND, route, t) == zero
         for length in range(1, min(scratch.longest[LOTS, item], problem.periods - t) + 1):
             demand = load(data, DEMAND, route, t + length - 1)
-            cost, unit = cover(cost, unit, demand, load(data, HOLDING_COST, route, t + length - 1))
+            cost, unit = cover(cost, unit, demand, holding_prices(problem, grid, first, route, t, length - 1))
             fall -= unit_rate * demand
+            if not problem.plain_master:
+                unit_rate += holding_rates(problem, grid, first, route, t, length - 1)
             choice += splat(1.0)
             arc_cost, arc_fall = cost, fall
             if length == 1 and place == 0:
@@ -126,8 +130,8 @@ def _scan_entries(
     problem: Problem, master: Master, scratch: Scratch, item: int, route: int, place: int, noise: float, best: tuple
 ) -> tuple:
     trees, grid, data, hub = master.trees, scratch.grid, problem.along_periods, hub_of(problem, item)
-    tie = splat(scratch.tally.tie)
-    longest = scratch.longest[ENTRIES, item] if data[BACKLOG_COST, route, 0] < np.inf else 0
+    tie, first = splat(scratch.tally.tie), first_route(problem, item)
+    longest = scratch.longest[ENTRIES, item] if may_be_late(problem, route) else 0
     for t in range(0, problem.periods, LANES):
         cost, here_rate = splat(0.0) - load(trees.to_go, hub, t), load(grid, TO_GO_RATE, hub, t) - splat(noise)
         size, choice = splat(0.0), _first_choices(place, True, t)
@@ -135,7 +139,8 @@ def _scan_entries(
             arc_cost = cost + size * load(grid, UNIT_PRICE, route, stop) + load(trees.to_go, route, stop)
             fall = here_rate - size * load(grid, UNIT_RATE, route, stop) - load(grid, TO_GO_RATE, route, stop)
             best = _earlier(best, maximum(tie, arc_cost), fall, choice)
-            cost, size = wait(cost, size, load(data, DEMAND, route, stop), load(data, BACKLOG_COST, route, stop))
+            cost, size = wait(cost, size, load(data, DEMAND, route, stop), load(grid, BACKLOG_PRICE, first, stop))
+            here_rate -= size * load(grid, BACKLOG_RATE, first, stop)
             choice += splat(1.0)
     return best
 

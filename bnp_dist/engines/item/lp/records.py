@@ -1,6 +1,6 @@
 """Nodes as rows of 32-bit words.
 
-The decisions (the engine's NODE_FORMAT 3) are:
+The decisions (the engine's NODE_FORMAT 4) are:
 
 - 65536 * the number of terms + the number of rows;
 - each route's setups fixed at 0, then those fixed at 1;
@@ -8,7 +8,8 @@ The decisions (the engine's NODE_FORMAT 3) are:
 - a word per term, by rows: 2**26 * row + 16 * (route * periods + period) + factor + 8, which fits any instance that
   the model admits. A row with terms is for all routes and an empty window, and its factors are negated if it is `>=`.
 
-The warm start follows: see `warm_start`. Format 2 has only a plain master's, and format 1 has no terms either.
+The warm start follows: see `warm_start`. Up to format 3 no node is one of exact pricing in batches, and the context's
+sums are by item. Format 2 has only a plain master's, and format 1 has no terms either.
 """
 
 from bnp_dist.engines.item.lp.border import clear_rows_from

@@ -6,25 +6,31 @@ It only proposes prices. Bounds come from `lagrangian_bound`, which shares none 
 import math
 
 from bnp_dist.engines.item.lp.basis import (
-    LARGE_BASIS,
     hold_excess,
     hold_variable,
+    inverse_row,
     measure_rows,
     next_piece,
     replace_slot,
     rest_excess,
     solve_column,
+    solve_excess,
 )
-from bnp_dist.engines.item.lp.effort import PIVOT_PER_PART, PIVOT_PER_TERM, flip_effort, pivot_effort
+from bnp_dist.engines.item.lp.effort import PIVOT_PER_CUT_TERM, PIVOT_PER_TERM, flip_effort, pivot_effort
+from bnp_dist.engines.item.lp.factorising import factorise_again
+from bnp_dist.engines.item.lp.factors import MOST_UPDATES
 from bnp_dist.engines.item.lp.leaving import FEASIBILITY, NO_SLOT, leaving_slot
 from bnp_dist.engines.item.lp.path_trees import SIDE_BY_SIDE, build_column, flow_form, passes, set_tree_arc
-from bnp_dist.engines.item.lp.rates import rate_trees, spread_to_routes
+from bnp_dist.engines.item.lp.rates import move_stock_prices, rate_trees, spread_to_routes
 from bnp_dist.engines.item.lp.ratio_test import breakpoint_of, chosen_arc, first_item, first_row, scan_item
 from bnp_dist.engines.item.lp.state import (
     AT_OVERTIME_LIMIT,
     ITEM,
+    LARGE_BASIS,
     LOWER,
+    PRICES,
     RATE,
+    RATES,
     SETUP_PRICE,
     SETUP_RATE,
     TO_GO_RATE,
@@ -38,7 +44,7 @@ from bnp_dist.engines.item.lp.state import (
 )
 from bnp_dist.engines.item.network.arcs import hub_of, is_setup, tail_of
 from bnp_dist.engines.item.network.problem import Problem, as_plain, has_hubs, line_count, routes_of
-from bnp_dist.engines.jit.lanes import LANES, load, splat, store, total, vector_start
+from bnp_dist.engines.jit.lanes import LANES, load, splat, store, total
 from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.model.arrays import Floats
 
@@ -62,10 +68,13 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
 def _run(problem: Problem, master: Master, scratch: Scratch, cutoff: float, pause_at: float) -> int:
     decisions, trees, basis = master
     status, tally, rows = basis.status, scratch.tally, basis.status.rows
-    spread_to_routes(problem, decisions, rows, basis.price, 1.0, scratch.grid, SETUP_PRICE)
+    spread_to_routes(problem, decisions, rows, basis.price, scratch.grid, PRICES)
     first_pivot = tally.pivots
     while True:
-        if rows <= LARGE_BASIS or (tally.pivots - first_pivot) % MEASURED_EVERY == 0:
+        if status.is_sparse:
+            if basis.factors.size.updates >= MOST_UPDATES:
+                factorise_again(problem, master, scratch)
+        elif rows <= LARGE_BASIS or (tally.pivots - first_pivot) % MEASURED_EVERY == 0:
             measure_rows(problem, basis)
         slot = leaving_slot(problem, trees, basis, scratch)
         if slot == NO_SLOT:
@@ -75,8 +84,8 @@ def _run(problem: Problem, master: Master, scratch: Scratch, cutoff: float, paus
         step, item, row = _long_step(problem, master, scratch, abs(basis.slots[VALUE, slot] - bound), cutoff)
         _move_prices(problem, master, scratch, step)
         tally.pivots += 1
-        tally.work += pivot_effort(problem, rows)
-        tally.work += PIVOT_PER_TERM * decisions.terms.size.used + PIVOT_PER_PART * decisions.cuts.size.parts
+        tally.work += pivot_effort(problem, basis)
+        tally.work += PIVOT_PER_TERM * decisions.terms.size.used + PIVOT_PER_CUT_TERM * (decisions.cuts.size.terms - 1)
         if status.objective >= cutoff:
             return CUT_OFF
         progress = status.objective - before > 1e-14 * abs(before) + LEAST_PROGRESS * problem.cost_scale
@@ -93,14 +102,12 @@ def _aim(problem: Problem, master: Master, scratch: Scratch, slot: int) -> float
     """Sets the prices' direction for the leaving slot, and returns the bound at which it leaves."""
     basis, rows = master.basis, master.basis.status.rows
     above = basis.slots[VALUE, slot] > basis.slots[UPPER, slot]
-    store(splat(0.0), scratch.price_rate, vector_start(rows - 1))
-    for row in range(rows):
-        scratch.price_rate[row] = -basis.inverse[row, slot] if above else basis.inverse[row, slot]
+    inverse_row(problem, basis, slot, -1.0 if above else 1.0, scratch.price_rate)
     if basis.holder[slot, ITEM] < 0:
         row = ~basis.holder[slot, ITEM]
         piece = basis.piece[row]
         rest_excess(problem, basis, row, piece if piece & 1 else piece + 1 if above else piece - 1)
-    spread_to_routes(problem, master.decisions, rows, scratch.price_rate, 0.0, scratch.grid, SETUP_RATE)
+    spread_to_routes(problem, master.decisions, rows, scratch.price_rate, scratch.grid, RATES)
     return basis.slots[UPPER, slot] if above else basis.slots[LOWER, slot]
 
 
@@ -159,7 +166,7 @@ def _flip(problem: Problem, master: Master, scratch: Scratch, item: int, step: f
         if slope - loss <= FEASIBILITY:
             return -1.0
         build_column(problem, master, arc, scratch.column)
-        solve_column(basis.inverse, scratch.column, basis.status.rows, scratch.direction)
+        solve_column(basis, scratch.column, scratch.direction)
         _move_values(master, scratch, 1.0)
     if is_setup(arc):
         trees.mode[arc.line, arc.start] = -trees.mode[arc.line, arc.start]
@@ -200,6 +207,8 @@ def _move_prices(problem: Problem, master: Master, scratch: Scratch, step: float
         for t in range(0, problem.periods, LANES):
             unit = load(grid, UNIT_PRICE, route, t) + length * load(grid, UNIT_RATE, route, t)
             store(unit, grid, UNIT_PRICE, route, t)
+    if not problem.plain_master:
+        move_stock_prices(problem, master.decisions.cuts, scratch, step)
 
 
 @inlined
@@ -212,11 +221,9 @@ def _move_values(master: Master, scratch: Scratch, amount: float) -> None:
 @inlined
 def _pivot(problem: Problem, master: Master, scratch: Scratch, slot: int, bound: float, item: int, row: int) -> bool:
     """Brings the item's chosen variable, or else the row's excess, into the slot. False if the pivot is too small."""
-    basis, rows = master.basis, master.basis.status.rows
-    resting = 0.0
+    basis, resting = master.basis, 0.0
     if item == NO_ITEM:
-        for k in range(0, rows, LANES):
-            store(splat(0.0) - load(basis.inverse, row, k), scratch.direction, k)
+        solve_excess(basis, row, scratch.column, scratch.direction)
         upwards = scratch.price_rate[row] > 0.0
         resting = problem.overtime_limit[row] if basis.piece[row] == AT_OVERTIME_LIMIT else 0.0
         basis.price[row] = basis.price_range[UPPER if upwards else LOWER, row]
@@ -224,7 +231,7 @@ def _pivot(problem: Problem, master: Master, scratch: Scratch, slot: int, bound:
     else:
         arc = chosen_arc(problem, scratch, item)
         build_column(problem, master, arc, scratch.column)
-        solve_column(basis.inverse, scratch.column, rows, scratch.direction)
+        solve_column(basis, scratch.column, scratch.direction)
         hold_variable(basis, slot, item, arc)
         look_past(problem, scratch, item, arc)
     if not abs(scratch.direction[slot]) > SMALLEST_PIVOT:

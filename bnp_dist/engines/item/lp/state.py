@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp_dist.engines.item.lp.factors import Factors, new_factors
 from bnp_dist.engines.item.network.arcs import Arc, leaves_hub
 from bnp_dist.engines.item.network.decisions import Decisions
 from bnp_dist.engines.item.network.problem import LONGEST_GAP, Problem
+from bnp_dist.engines.item.network.variables import kind_count
 from bnp_dist.engines.jit.arrays import Record, aligned_zeros, new_record, padded
 from bnp_dist.engines.jit.lanes import LANES
 from bnp_dist.engines.jit.linking import inlined
@@ -34,18 +36,21 @@ class Basis(NamedTuple):
     """
 
     status: Record  # BASIS_STATUS
-    inverse: Floats  # [row, slot]
+    inverse: Floats  # [row, slot], unless it is sparse
+    factors: Factors  # if it is
     holder: Ints  # [slot, (ITEM, LINE, START, ONTO, STOP)]: an item and its `Arc`; ITEM is ~row for an excess
-    slots: Floats  # [LOWER, UPPER, VALUE or WEIGHT, slot]
+    slots: Floats  # [LOWER, UPPER, VALUE, WEIGHT or SPARE, slot]; the last is scratch
     piece: Ints  # [row]: where its excess is, one of the five below
     price: Floats  # [row]: the dual value
     price_range: Floats  # [LOWER or UPPER, row]: the prices at which its excess stays where it is
+    changing: Ints  # scratch
 
 
 ITEM, LINE, START, ONTO, STOP = range(5)
-LOWER, UPPER, VALUE, WEIGHT = range(4)  # WEIGHT: the squared length of the slot's row of the inverse
+LOWER, UPPER, VALUE, WEIGHT, SPARE = range(5)  # WEIGHT: the squared length of the slot's row of the inverse
 SLACK, AT_LIMIT, OVERTIME, AT_OVERTIME_LIMIT, BEYOND = range(5)  # the odd ones are points
-BASIS_STATUS = np.dtype([("rows", "i8"), ("objective", "f8")])
+BASIS_STATUS = np.dtype([("rows", "i8"), ("objective", "f8"), ("is_sparse", "i8"), ("most_dense", "i8")])
+LARGE_BASIS, MOST_DENSE = 96, 600  # rows; a basis with more than the latter is sparse
 
 
 class Master(NamedTuple):
@@ -60,15 +65,19 @@ class Scratch(NamedTuple):
     direction: Floats  # [slot]
     form: Floats  # [slot]: the coefficients of an affine function of the slots' values
     price_rate: Floats  # [row]: the direction of a dual step
-    grid: Floats  # [SETUP_PRICE etc., line, period]; a plain master has no use for the units' two
+    grid: Floats  # [TO_GO_RATE etc., line, period]
     breakpoints: Floats  # [item, STEP, RATE or CHOICE, lane]: where the item's tree stops being shortest along the step
     first_step: Floats  # [item]: the least of those steps
     marked: Ints  # [item]; all zero between uses
     listed: Ints  # some items
+    entering: Ints  # [field, index]: see `factorising`
     longest: Ints  # [LOTS or ENTRIES, item]: the longest that the ratio test looks at
 
 
-SETUP_PRICE, UNIT_PRICE, SETUP_RATE, UNIT_RATE, TO_GO_RATE, FLOW, PRODUCTION, STOCK, HELD, SETUPS = range(10)
+TO_GO_RATE, FLOW, PRODUCTION, HELD = range(4)
+# Each kind of variable has its prices at PRICES + 2 * kind, and then their rates. A plain master has only the setups'.
+PRICES, RATES = 4, 5
+UNIT_PRICE, UNIT_RATE, SETUP_PRICE, SETUP_RATE, STOCK_PRICE, STOCK_RATE, BACKLOG_PRICE, BACKLOG_RATE = range(4, 12)
 LOTS, ENTRIES = range(2)
 EXTRA_LENGTH = 1  # the ratio test looks at arcs this much longer than any in the item's tree, and a gap in demand
 STEP, RATE, CHOICE = range(3)
@@ -105,14 +114,19 @@ def new_master(problem: Problem, decisions: Decisions) -> Master:
     trees.to_go[:, problem.periods + 1 :] = np.inf
     trees.to_go[: problem.first_hub, problem.periods] = np.inf  # only a hub ends a plan
     holder, piece = np.zeros((rows, 5), np.int64), np.zeros(rows, np.int64)
+    status, dense = new_record(BASIS_STATUS), min(rows, padded(MOST_DENSE + 1))
+    stride = dense + LANES * (dense > LARGE_BASIS and dense // LANES % 2 == 0)  # or a column would share few cache sets
+    status["most_dense"] = MOST_DENSE
     basis = Basis(
-        new_record(BASIS_STATUS),
-        aligned_zeros(rows, rows),
+        status,
+        aligned_zeros(dense, stride),
+        new_factors(rows * (rows > MOST_DENSE)),
         holder,
-        aligned_zeros(4, rows),
+        aligned_zeros(5, rows),
         piece,
         aligned_zeros(rows),
         aligned_zeros(2, rows),
+        np.empty(dense + 1, np.int64),
     )
     return Master(decisions, trees, basis)
 
@@ -120,6 +134,7 @@ def new_master(problem: Problem, decisions: Decisions) -> Master:
 def new_scratch(problem: Problem) -> Scratch:
     column, direction, form, price_rate = aligned_zeros(4, len(problem.capacity))
     (marked, listed), longest = np.zeros((2, 2, problem.items + 1), np.int64)
-    grid = aligned_zeros(10, *problem.along_periods.shape[1:])
+    grid = aligned_zeros(PRICES + 2 * kind_count(problem), *problem.along_periods.shape[1:])
     steps = aligned_zeros(problem.items, 3, LANES), np.full(padded(problem.items), np.inf)
-    return Scratch(new_record(TALLY), column, direction, form, price_rate, grid, *steps, marked, listed, longest)
+    lists = marked, listed, np.empty((12, 2 * len(column)), np.int64), longest
+    return Scratch(new_record(TALLY), column, direction, form, price_rate, grid, *steps, *lists)

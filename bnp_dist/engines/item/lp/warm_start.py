@@ -94,7 +94,7 @@ def _save_pair(record: Words, at: int, first: int, second: int) -> int:
 def _save_cuts(problem: Problem, master: Master, record: Words, at: int) -> int:
     cuts = master.decisions.cuts
     for part in range(cuts.size.parts + cuts.size.found_parts):
-        if part >= cuts.size.parts or master.basis.piece[problem.capacity_rows + cuts.table[part, CUT]] != SLACK:
+        if part >= cuts.size.parts or master.basis.piece[problem.capacity_rows + cuts.names[part, CUT]] != SLACK:
             where = (cuts.names[part, FIRST_PERIOD] << ROUTE_BITS) + cuts.names[part, ROUTE]
             at = _save_pair(record, at, where, cuts.names[part, BITS])
     return at
@@ -108,7 +108,7 @@ def room_for_more_cuts(problem: Problem, master: Master) -> tuple[int, int]:
     for cut in range(cuts.size.used):
         room -= master.basis.piece[problem.capacity_rows + cut] != SLACK
     for part in range(cuts.size.parts):
-        parts -= master.basis.piece[problem.capacity_rows + cuts.table[part, CUT]] != SLACK
+        parts -= master.basis.piece[problem.capacity_rows + cuts.names[part, CUT]] != SLACK
     return min(room, parts), parts
 
 

@@ -16,6 +16,7 @@ from bnp_dist.engines.item.network.problem import DEMAND, Problem, first_route, 
 from bnp_dist.engines.jit.linking import inlined
 
 Node = tuple[int, int]  # a line and a period
+NO_DEMAND = 1e-100  # the size of a lot that serves none
 
 
 class Arc(NamedTuple):
@@ -69,7 +70,7 @@ def is_lot(problem: Problem, arc: Arc) -> bool:
 @inlined
 def arc_size(problem: Problem, arc: Arc) -> float:
     """The demand that it serves. A lot's is never quite zero, which tells an empty lot from an idle arc."""
-    size, t = 1e-100 if is_lot(problem, arc) else 0.0, arc.start
+    size, t = NO_DEMAND if is_lot(problem, arc) else 0.0, arc.start
     while t < arc.stop:
         size += problem.along_periods[DEMAND, arc.line, t]
         t += 1

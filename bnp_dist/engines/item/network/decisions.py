@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.item.network.cut_table import Cuts, Room, new_cuts
+from bnp_dist.engines.item.network.cut_table import Cuts, new_cuts
 from bnp_dist.engines.item.network.groups import ALL_ROUTES, ITEM_GROUP, MACHINE_GROUP
 from bnp_dist.engines.item.network.problem import Problem, routes_of
 from bnp_dist.engines.item.network.terms import Terms, new_terms
@@ -99,7 +99,7 @@ def set_count_row(
     decisions.limit[row] = -count if at_least else count
 
 
-def new_decisions(problem: Problem, room: Room) -> Decisions:
+def new_decisions(problem: Problem, room: int) -> Decisions:
     """The root's, with every setup free."""
     sets = np.zeros((2, problem.routes, words_per_set(problem.periods)), np.uint32)
     fixed, counts = aligned_zeros(*problem.by_block.shape[1:]), aligned_zeros(4, len(problem.capacity))

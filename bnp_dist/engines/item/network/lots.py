@@ -3,10 +3,11 @@
 At given prices of the rows, the cost of an arc (see `arcs`) comes in two steps.
 
 1. *Where it is made.* A setup and a unit each have a price: their own cost, and the price of what they load, which is
-   their route's resources and their item's cuts. `charge_routes` and `add_loads` know which rows those are. In a plain
+   their route's resources and the cuts. `charge_routes` and `add_loads` know which rows those are. In a plain
    problem it is only the period's row, so `block_prices`, `setup_charge` and `unit_charge` need no table.
 2. *What it covers.* `cover` takes in one more period's demand, and carries a unit's price on to the next period.
-   `wait` takes in one more period's demand for a later lot, and pays the backlog on all that waits.
+   `wait` takes in one more period's demand for a later lot, and pays the backlog on all that waits. The cuts
+   change the prices of stock and backlog too: see `add_stocks`.
 
 The functions of plain arithmetic work on numbers, on vectors, and on NumPy arrays outside compiled code.
 """
@@ -15,11 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from bnp_dist.engines.item.network.cut_table import BEGIN, CUT, CUT_ITEM, EARLIER_PART, END, NO_PART, Cuts
+from bnp_dist.engines.item.network.arcs import Arc, leaves_hub, made_at
+from bnp_dist.engines.item.network.cut_table import Cuts, add_to_cuts
 from bnp_dist.engines.item.network.problem import (
-    BACKLOG_COST,
     DEMAND,
-    FIRST_ROUTE,
     FIRST_ROW,
     FIRST_USE,
     HOLDING_COST,
@@ -31,9 +31,10 @@ from bnp_dist.engines.item.network.problem import (
     UNIT_COST,
     UNIT_LOAD,
     Problem,
-    routes_of,
+    first_route,
 )
-from bnp_dist.engines.jit.lanes import LANES, Lanes, load, maximum, splat, store, vector_start, where
+from bnp_dist.engines.item.network.variables import BACKLOG, SETUPS, STOCK, UNITS, own_stock
+from bnp_dist.engines.jit.lanes import LANES, Lanes, load, maximum, splat, store, where
 from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.model.arrays import Floats
 
@@ -41,8 +42,8 @@ Amount = Any  # a number, a vector or an array
 
 
 @kernel
-def charge_routes(problem: Problem, cuts: Cuts, by_row: Floats, with_cost: float, setup: Floats, unit: Floats) -> None:
-    """Writes the prices of all setups and units, [route, period]. `by_row` has the rows' prices, or their rates."""
+def charge_routes(problem: Problem, by_row: Floats, with_cost: float, setup: Floats, unit: Floats) -> None:
+    """Writes the prices of all setups and units but for the cuts, [route, period], from the rows' prices or rates."""
     links, loads = problem.links, problem.loads
     for route in range(problem.routes):
         for t in range(0, problem.periods, LANES):
@@ -54,16 +55,6 @@ def charge_routes(problem: Problem, cuts: Cuts, by_row: Floats, with_cost: float
                 per_unit += price * load(loads, PER_UNIT, use, t)
             store(per_setup, setup, route, t)
             store(per_unit, unit, route, t)
-    for part in range(cuts.size.parts):
-        if by_row[problem.capacity_rows + cuts.table[part, CUT]] != 0.0:
-            price = splat(by_row[problem.capacity_rows + cuts.table[part, CUT]])
-            first, last = routes_of(problem, cuts.table[part, CUT_ITEM])
-            for t in range(vector_start(cuts.table[part, BEGIN]), cuts.table[part, END], LANES):
-                for route in range(first, last):
-                    per_setup = price * load(cuts.factors, part, PER_SETUP, route - first, t)
-                    per_unit = price * load(cuts.factors, part, PER_UNIT, route - first, t)
-                    store(load(setup, route, t) + per_setup, setup, route, t)
-                    store(load(unit, route, t) + per_unit, unit, route, t)
 
 
 @inlined
@@ -104,13 +95,24 @@ def add_loads(problem: Problem, cuts: Cuts, route: int, t: int, setups: float, u
     for use in range(links[FIRST_USE, route], links[FIRST_USE, route + 1]):
         setup_load, unit_load = loads_of(problem.loads, use, t, setups, units)
         column[links[FIRST_ROW, use] + t] += setup_load + unit_load
-    item = links[ITEM_OF, route]
-    part, rank = cuts.latest[item], route - links[FIRST_ROUTE, item]
-    while part != NO_PART:
-        if (cuts.table[part, BEGIN] <= t) & (t < cuts.table[part, END]):
-            per_setup, per_unit = cuts.factors[part, PER_SETUP, rank, t], cuts.factors[part, PER_UNIT, rank, t]
-            column[problem.capacity_rows + cuts.table[part, CUT]] += setups * per_setup + units * per_unit
-        part = cuts.table[part, EARLIER_PART]
+    add_to_cuts(cuts, SETUPS, route, t, setups, column, problem.capacity_rows)
+    add_to_cuts(cuts, UNITS, route, t, units, column, problem.capacity_rows)
+
+
+@inlined
+def add_stocks(problem: Problem, cuts: Cuts, arc: Arc, times: float, column: Floats) -> None:
+    """Adds an arc's stock or backlog to the cuts that count it."""
+    route, amount, rows = made_at(problem, arc)[0], 0.0, problem.capacity_rows
+    first, demand = first_route(problem, problem.links[ITEM_OF, route]), problem.along_periods[DEMAND, route]
+    if leaves_hub(problem, arc):
+        for t in range(arc.start, arc.stop):
+            amount += times * demand[t]
+            add_to_cuts(cuts, BACKLOG, first, t, amount, column, rows)
+    else:
+        for t in range(arc.stop - 2, arc.start - 1, -1):
+            amount += times * demand[t + 1]
+            add_to_cuts(cuts, STOCK, first, t, amount, column, rows)
+            add_to_cuts(cuts, own_stock(problem, t - arc.start), route, arc.start, amount, column, rows)
 
 
 @inlined
@@ -120,9 +122,13 @@ def cover(cost: Amount, unit: Amount, demand: Amount, holding_cost: Amount) -> t
 
 
 @inlined
-def cover_in_block(problem: Problem, cost: Lanes, unit: Lanes, block: int, t: int) -> tuple[Lanes, Lanes]:
-    data = problem.by_block
-    return cover(cost, unit, load(data, DEMAND, block, t, 0), load(data, HOLDING_COST, block, t, 0))
+def cover_in_block(problem: Problem, by_kind: Floats, lot: tuple, block: int, start: int, t: int) -> tuple:
+    """`lot` is its cost and a unit's price so far, and `by_kind` has the prices."""
+    if problem.plain_master:
+        holding = load(problem.by_block, HOLDING_COST, block, t, 0)
+    else:
+        holding = load(by_kind, STOCK, block, t, 0) + load(by_kind, own_stock(problem, t - start), block, start, 0)
+    return cover(lot[0], lot[1], load(problem.by_block, DEMAND, block, t, 0), holding)
 
 
 @inlined
@@ -135,9 +141,8 @@ def wait(cost: Amount, size: Amount, demand: Amount, backlog_cost: Amount) -> tu
 
 
 @inlined
-def wait_in_block(problem: Problem, cost: Lanes, size: Lanes, block: int, t: int) -> tuple[Lanes, Lanes]:
-    data = problem.by_block
-    return wait(cost, size, load(data, DEMAND, block, t, 0), load(data, BACKLOG_COST, block, t, 0))
+def wait_in_block(problem: Problem, by_kind: Floats, cost: Lanes, size: Lanes, block: int, t: int) -> tuple:
+    return wait(cost, size, load(problem.by_block, DEMAND, block, t, 0), load(by_kind, BACKLOG, block, t, 0))
 
 
 @inlined

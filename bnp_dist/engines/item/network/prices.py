@@ -1,7 +1,8 @@
-"""The price of every setup and unit at given prices of the rows, laid out for the Wagner-Whitin recursion."""
+"""The price of every variable at given prices of the rows, laid out for the Wagner-Whitin recursion."""
 
 from typing import NamedTuple
 
+from bnp_dist.engines.item.network.cut_table import IN_PERIOD, KIND, ON_ROUTE, Cuts
 from bnp_dist.engines.item.network.decisions import (
     COUNT_GROUP,
     COUNT_SIGN,
@@ -13,8 +14,17 @@ from bnp_dist.engines.item.network.decisions import (
 )
 from bnp_dist.engines.item.network.groups import ITEM_GROUP, MACHINE_GROUP
 from bnp_dist.engines.item.network.lots import block_prices, charge_routes
-from bnp_dist.engines.item.network.problem import PER_SETUP, PER_UNIT, Problem
+from bnp_dist.engines.item.network.problem import (
+    BACKLOG_COST,
+    HOLDING_COST,
+    ITEM_OF,
+    PER_SETUP,
+    PER_UNIT,
+    Problem,
+    routes_of,
+)
 from bnp_dist.engines.item.network.terms import FACTOR, PERIOD, ROW, TERM_ROUTE
+from bnp_dist.engines.item.network.variables import BACKLOG, OWN_STOCK, SETUPS, STOCK, UNITS, kind_count
 from bnp_dist.engines.jit.arrays import aligned_zeros, padded
 from bnp_dist.engines.jit.lanes import LANES, block_of, lane_numbers, lane_of, load, splat, store, where
 from bnp_dist.engines.jit.linking import inlined
@@ -22,8 +32,9 @@ from bnp_dist.model.arrays import Floats
 
 
 class Prices(NamedTuple):
-    setup: Floats  # [block, period, lane]
-    unit: Floats  # [block, period, lane]
+    by_kind: Floats  # [kind of variable, block, period, lane]. Each route has its item's prices of stock and backlog
+    setup: Floats  # its part for the setups
+    unit: Floats  # and that for the units
     paid: Floats  # [route]: for the setups that are taken in any case, being forced or of a negative price
     by_row: Floats  # [row]: scratch
     by_route: Floats  # [PER_UNIT or PER_SETUP, route, period]: scratch
@@ -52,11 +63,29 @@ def _charge_loads(problem: Problem, decisions: Decisions, price: Floats, prices:
     for row in range(first_count_row(problem, decisions)):
         prices.by_row[row] = max(price[row], 0.0)
     setup, unit = prices.by_route[PER_SETUP], prices.by_route[PER_UNIT]
-    charge_routes(problem, decisions.cuts, prices.by_row, 1.0, setup, unit)
+    charge_routes(problem, prices.by_row, 1.0, setup, unit)
     for route in range(problem.routes):
         for t in range(problem.periods):
             prices.setup[block_of(route), t, lane_of(route)] = setup[route, t]
             prices.unit[block_of(route), t, lane_of(route)] = unit[route, t]
+    for block in range(len(prices.setup)):
+        for t in range(problem.periods):
+            store(load(problem.by_block, HOLDING_COST, block, t, 0), prices.by_kind, STOCK, block, t, 0)
+            store(load(problem.by_block, BACKLOG_COST, block, t, 0), prices.by_kind, BACKLOG, block, t, 0)
+            for kind in range(OWN_STOCK, OWN_STOCK + problem.reach):
+                store(splat(0.0), prices.by_kind, kind, block, t, 0)
+    for cut in range(decisions.cuts.size.used):
+        if prices.by_row[problem.capacity_rows + cut] > 0.0:
+            _charge_cut(problem, decisions.cuts, cut, prices.by_row[problem.capacity_rows + cut], prices.by_kind)
+
+
+@inlined
+def _charge_cut(problem: Problem, cuts: Cuts, cut: int, price: float, by_kind: Floats) -> None:
+    for term in range(cuts.first_term[cut], cuts.first_term[cut + 1]):
+        kind, first, t = cuts.terms[term, KIND], cuts.terms[term, ON_ROUTE], cuts.terms[term, IN_PERIOD]
+        last = routes_of(problem, problem.links[ITEM_OF, first])[1] if STOCK <= kind <= BACKLOG else first + 1
+        for route in range(first, last):
+            by_kind[kind, block_of(route), t, lane_of(route)] += price * cuts.factors[term]
 
 
 @inlined
@@ -97,7 +126,7 @@ def _spread_count_prices(
 
 def new_prices(problem: Problem) -> Prices:
     _, blocks, periods, _ = problem.by_block.shape
-    setup, unit = aligned_zeros(2, blocks, periods, LANES)
+    by_kind = aligned_zeros(kind_count(problem), blocks, periods, LANES)
     by_route = aligned_zeros(2, 0 if problem.plain_master else problem.routes, padded(periods))
     paid, by_row = aligned_zeros(blocks * LANES), aligned_zeros(len(problem.capacity))
-    return Prices(setup, unit, paid, by_row, by_route, aligned_zeros(periods + 1, LANES))
+    return Prices(by_kind, by_kind[SETUPS], by_kind[UNITS], paid, by_row, by_route, aligned_zeros(periods + 1, LANES))

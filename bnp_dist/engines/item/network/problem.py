@@ -28,6 +28,7 @@ class Problem(NamedTuple):
     first_item_group: int
     first_machine_group: int
     groups_end: int
+    reach: int  # the most periods over which a cut can follow a lot's own stock; 0 if there are no cuts
     plain_master: bool  # the problem is plain, and there are no cuts
     has_backlog: bool
     has_twins: bool
@@ -47,7 +48,7 @@ class Problem(NamedTuple):
 
 DEMAND, HOLDING_COST, UNIT_COST, SETUP_COST, BACKLOG_COST = range(5)
 UNIT_LOAD, SETUP_LOAD = 5, 6  # by block, in a plain problem
-LOT_LIMIT, ITEM_LOT_LIMIT = 5, 6  # along periods, in any other: see `_lot_limits`
+LOT_LIMIT, ITEM_LOT_LIMIT, DEMAND_TO_COME = 5, 6, 7  # along periods, in any other: see `_lot_limits`
 # Loads are in units of a typical use's load, which keeps pivots near 1.
 PER_UNIT, PER_SETUP = range(2)
 FIRST_ROUTE = 0  # [item + 1]
@@ -55,8 +56,10 @@ ITEM_OF, FIRST_USE = 1, 2  # [route], [route + 1]
 FIRST_ROW = 3  # [use]: that of its resource
 MACHINE, TWIN, FIRST_USER, USER = range(4, 8)  # as in `twins.Machines`
 LONGEST_GAP = 8  # [item]: the most periods without demand between two with, beyond the first
+ROUTE_OF = 9  # [use]
 
 HOURS_MARGIN = 1e-13  # of a resource's hours, by which a cut's limit errs on the large side
+LONGEST_REACH, MOST_REACHED = 24, 500_000  # periods, and those times routes times periods
 
 
 @inlined
@@ -81,6 +84,7 @@ def _with_shape(problem: Problem, routes: int, rows: int, first_hub: int, plain:
         problem.first_item_group,
         problem.first_machine_group,
         problem.groups_end,
+        problem.reach,
         plain,
         extended,
         extended,
@@ -120,6 +124,11 @@ def routes_of(problem: Problem, item: int) -> tuple[int, int]:
     return first_route(problem, item), first_route(problem, item + 1)
 
 
+@inlined
+def may_be_late(problem: Problem, route: int) -> bool:
+    return problem.along_periods[BACKLOG_COST, route, 0] < np.inf
+
+
 def route_counts(problem: Problem) -> Ints:
     """By item."""
     return np.diff(problem.links[FIRST_ROUTE, : problem.items + 1])
@@ -139,7 +148,7 @@ def load_units(net: NetProblem) -> Floats:
 
 
 def cost_scale(net: NetProblem) -> float:
-    setup, holding = float(net.setup_cost.mean()), float((net.holding_cost * net.demand).mean())
+    setup, holding = float(np.abs(net.setup_cost).mean()), float(np.abs(net.holding_cost * net.demand).mean())
     making = float((np.abs(net.unit_cost) * net.demand[net.route_item]).mean())
     return math.sqrt(setup * holding) or setup + holding or making or 1.0
 
@@ -159,13 +168,13 @@ def new_problem(net: NetProblem, rows: int, has_cuts: bool = False) -> Problem:
         net.setup_cost,
         net.backlog_cost[item],
     )
-    along_periods = aligned_zeros(7, first_hub + items, width)
+    along_periods = aligned_zeros(8 if has_cuts else 5, first_hub + items, width)
     along_periods[:5, :routes, :periods] = fields[:5, :routes]
     along_periods[DEMAND, first_hub:, :periods] = net.demand
     if plain:
         fields[UNIT_LOAD:, :routes] = loads[:, :, :periods]
-    else:
-        along_periods[LOT_LIMIT:, :routes, :periods] = _lot_limits(net)
+    elif has_cuts:
+        along_periods[LOT_LIMIT:, :routes, :periods] = *_lot_limits(net), net.remaining_demand[item]
     by_block = aligned_zeros(7, padded(routes) // LANES, periods, LANES)
     by_block[:] = fields.reshape(7, -1, LANES, periods).transpose(0, 1, 3, 2)
 
@@ -173,16 +182,18 @@ def new_problem(net: NetProblem, rows: int, has_cuts: bool = False) -> Problem:
     by_row[:4, : len(unit)] = net.capacity / unit, unit, net.overtime_cost * unit, net.overtime_limit / unit
     by_row[4] = np.inf
     sizes = items, routes, periods, len(unit), first_hub, *group_numbers(items, routes, net.resources)
+    reach = has_cuts * max(1, min(LONGEST_REACH, periods, MOST_REACHED // (routes * periods)))
     machines = machines_of(net)
     numbers = plain, has_backlog, bool((machines.twin < np.arange(routes)).any()), net.constant, cost_scale(net)
-    return Problem(*sizes, *numbers, by_block, along_periods, loads, *_links_and_groups(net, machines), *by_row)
+    return Problem(*sizes, reach, *numbers, by_block, along_periods, loads, *_links_and_groups(net, machines), *by_row)
 
 
 def _links_and_groups(net: NetProblem, machines: Machines) -> tuple[Ints, Floats]:
     (items, periods), routes = net.demand.shape, len(net.route_item)
     first_routes = np.searchsorted(net.route_item, np.arange(items + 1))
     first_use = np.searchsorted(net.use_route, np.arange(routes + 1))
-    parts = first_routes, net.route_item, first_use, net.use_resource * periods, *machines, _longest_gaps(net)
+    first_rows = net.use_resource * periods
+    parts = first_routes, net.route_item, first_use, first_rows, *machines, _longest_gaps(net), net.use_route
     links = np.zeros((len(parts), max(map(len, parts))), np.int64)
     for link, part in zip(links, parts, strict=True):
         link[: len(part)] = part
@@ -200,7 +211,7 @@ def _longest_gaps(net: NetProblem) -> Ints:
 def _lot_limits(net: NetProblem) -> tuple[Floats, Floats]:
     """The most that one setup can make, or infinity if that is the item's whole demand.
 
-    The second array has the largest finite limit of the route's item from that period on, or 0 if the item may be late.
+    The second array has the largest finite limit of the route's item from that period on.
     """
     hours = (net.capacity + net.overtime_limit).reshape(net.resources, -1)[net.use_resource]
     room = np.maximum(hours * (1.0 + HOURS_MARGIN) - net.setup_time, 0.0)
@@ -209,5 +220,5 @@ def _lot_limits(net: NetProblem) -> tuple[Floats, Floats]:
     is_small = limit < net.demand.sum(axis=1, keepdims=True)[net.route_item]
     largest = np.zeros(net.demand.shape)
     np.maximum.at(largest, net.route_item, np.where(is_small, limit, 0.0))
-    largest = np.maximum.accumulate(largest[:, ::-1], axis=1)[:, ::-1] * ~net.may_be_late[:, None]
+    largest = np.maximum.accumulate(largest[:, ::-1], axis=1)[:, ::-1]
     return np.where(is_small, limit, np.inf), largest[net.route_item]

@@ -7,7 +7,8 @@ import numpy as np
 from bnp_dist.engines.item.network.decisions import Decisions
 from bnp_dist.engines.item.network.lots import cover_in_block, opening_cost, wait_in_block
 from bnp_dist.engines.item.network.prices import Prices, new_prices, price_block, start_prices
-from bnp_dist.engines.item.network.problem import BACKLOG_COST, DEMAND, Problem, as_plain, has_hubs, routes_of
+from bnp_dist.engines.item.network.problem import DEMAND, Problem, as_plain, has_hubs, routes_of
+from bnp_dist.engines.item.network.variables import BACKLOG
 from bnp_dist.engines.jit.arrays import aligned_zeros
 from bnp_dist.engines.jit.lanes import (
     ALL_LANES,
@@ -68,7 +69,7 @@ def share_least(problem: Problem, table: Floats, t: int) -> None:
 @inlined
 def _price_period(problem: Problem, decisions: Decisions, pricing: Pricing, block: int, t: int) -> None:
     """A step of the backward recursion, under the node's fixings."""
-    lot, stop = _best_lot(problem, pricing, block, t)
+    lot, stop = _best_lot(problem, pricing, block, t, 0 if problem.plain_master else decisions.cuts.size.reach)
     store(lot, pricing.lot_to_go, block, t, 0)
     lot += opening_cost(load(pricing.prices.setup, block, t, 0), load(decisions.fixed, block, t, 0))
     onward, may_idle = load(pricing.to_go, block, t + 1, 0), load(problem.by_block, DEMAND, block, t, 0) == splat(0.0)
@@ -86,14 +87,17 @@ def _price_period(problem: Problem, decisions: Decisions, pricing: Pricing, bloc
 
 
 @inlined
-def _best_lot(problem: Problem, pricing: Pricing, block: int, start: int) -> tuple[Lanes, Lanes]:
-    """The least cost from `start` on if a lot starts there, and the period after that lot."""
+def _best_lot(problem: Problem, pricing: Pricing, block: int, start: int, reach: int) -> tuple[Lanes, Lanes]:
+    """The least cost from `start` on if a lot starts there, and the period after that lot.
+
+    No lot's own stock has a price after `reach` periods, and before that none has one above zero.
+    """
     best, stop, lot = splat(np.inf), splat(0.0), splat(0.0)
     unit, after, one = load(pricing.prices.unit, block, start, 0), splat(start), splat(1.0)
     t = start
     while True:
         for k in range(t, min(t + _PERIODS_BETWEEN_TESTS, problem.periods)):
-            lot, unit = cover_in_block(problem, lot, unit, block, k)
+            lot, unit = cover_in_block(problem, pricing.prices.by_kind, (lot, unit), block, start, k)
             after += one
             cost = lot + load(pricing.to_go, block, k + 1, 0)
             stop = where(cost < best, after, stop)
@@ -103,7 +107,7 @@ def _best_lot(problem: Problem, pricing: Pricing, block: int, start: int) -> tup
             break
         # A longer lot cannot win if its units cost more than period t's, and even a free setup in t would not do.
         dearer = unit >= load(pricing.prices.unit, block, t, 0)
-        if mask_bits(dearer & (lot + load(pricing.lot_to_go, block, t, 0) >= best)) == ALL_LANES:
+        if t >= start + reach and mask_bits(dearer & (lot + load(pricing.lot_to_go, block, t, 0) >= best)) == ALL_LANES:
             break
     return best, stop
 
@@ -112,11 +116,11 @@ def _best_lot(problem: Problem, pricing: Pricing, block: int, start: int) -> tup
 def _best_entry(problem: Problem, pricing: Pricing, block: int, start: int, best: Lanes) -> tuple[Lanes, Lanes]:
     """The least cost from the hub in `start` on by way of this route, and the period of that lot."""
     entries, unit = pricing.entries, pricing.prices.unit
-    later = load(entries, LATE_PRICE, block, start + 1, 0) + load(problem.by_block, BACKLOG_COST, block, start, 0)
+    later = load(entries, LATE_PRICE, block, start + 1, 0) + load(pricing.prices.by_kind, BACKLOG, block, start, 0)
     store(minimum(later, load(unit, block, start, 0)), entries, LATE_PRICE, block, start, 0)
     stop, backlog, size = splat(start), splat(0.0), splat(0.0)
     for t in range(start + 1, problem.periods):
-        backlog, size = wait_in_block(problem, backlog, size, block, t - 1)
+        backlog, size = wait_in_block(problem, pricing.prices.by_kind, backlog, size, block, t - 1)
         # No entry to period t or later costs less than this: what waits so far, and the rest from t's hub.
         least = backlog + size * load(entries, LATE_PRICE, block, t, 0) + load(pricing.to_go, block, t, 0)
         if mask_bits(least < best) == 0:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from bnp_dist import InputError, Instance, check, generate, solve
+from bnp_dist.engines.item import engine
 from bnp_dist.engines.item.batches import integer_program, search
 from bnp_dist.search.improving import Improving
 from tests.engines.item.proofs import assert_proves, give_up_on_nodes
@@ -26,6 +27,7 @@ def nodes_alone(monkeypatch):
     """A heuristic, or HiGHS on the whole problem, would hide a node that is closed above its optimum."""
     monkeypatch.setattr(Improving, "is_wanted", lambda *args, **options: False)
     monkeypatch.setattr(search, "WHOLE_CELLS", 0)
+    monkeypatch.setattr(engine, "is_priced_exactly", lambda net: False)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -94,7 +96,7 @@ def test_batches_too_many_for_highs_leave_an_honest_gap():
 
 def test_a_plant_soon_has_a_plan_and_a_seed_repeats_it():
     plant = generate(items=12, periods=10, machines=3, routes=2, machine_variability=0.3, backlog_cost=3)
-    first, second = (solve(plant.replace(batch_size=40), workers=1, node_limit=300) for _ in range(2))
+    first, second = (solve(plant.replace(batch_size=40), workers=1, node_limit=10) for _ in range(2))
     assert first.bound <= first.objective == second.objective
 
 

@@ -33,7 +33,7 @@ def test_its_prices_prove_the_value_of_its_relaxation(shape, with_cuts, monkeypa
         return status
 
     monkeypatch.setattr("bnp_dist.engines.item.highs.compact_prices.run", run_and_note)
-    start = compact_prices(net, with_cuts * Subtree(net).room.cuts, lambda: 1.0)
+    start = compact_prices(net, with_cuts * Subtree(net).room, lambda: 1.0)
     assert root_bound_from(net, start.warm) >= values[-1] * (1.0 - 1e-7) > root_bound_from(net, b"")
 
 

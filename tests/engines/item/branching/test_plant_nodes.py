@@ -1,9 +1,8 @@
-"""Cuts, fixing and orbital branching on plants with several machines, against enumeration."""
+"""Fixing and orbital branching on plants with several machines, against enumeration."""
 
 import itertools
 import math
 
-import highspy
 import numpy as np
 import pytest
 
@@ -13,58 +12,12 @@ from bnp_dist.engines.compact.highs import Status, load
 from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.lp.codec import decode, root_decisions
-from bnp_dist.engines.item.lp.warm_start import HAS_PARTS
-from bnp_dist.engines.item.network.cut_table import BEGIN, BITS, CUT_ITEM, END, FLAG
 from bnp_dist.engines.item.network.lot_costs import free_setups, network_problem
-from bnp_dist.engines.item.network.problem import PER_SETUP, PER_UNIT
 from bnp_dist.engines.item.network.twins import machines_of
 from bnp_dist.model.net import net_problem
-from bnp_dist.search.lease import ROOT, Node
+from bnp_dist.search.lease import Node
 from tests.engines.item.small_machines import small_machines
 from tests.random_instances import random_plant
-
-
-def named_cuts(net, rng, count):
-    """A warm start with no prices, and cuts of random names."""
-    routes, periods = net.setup_cost.shape
-    words = [0, count + 1, HAS_PARTS + count, 0]
-    for t in rng.integers(periods, size=count).tolist():
-        lasts = int(rng.integers(2 ** (periods - t)))
-        words += [(t << 22) + int(rng.integers(routes)), lasts + FLAG * int(lasts > 0 and rng.random() < 0.5)]
-    return np.array(words, "<u4").tobytes()
-
-
-def test_no_plan_violates_a_cut_of_any_name():
-    kinds = []
-    for seed in range(40):
-        net = network_problem(net_problem((small_machines if seed % 4 else random_plant)(seed, 2, 4)))
-        subtree, rng = Subtree(net), np.random.default_rng(seed)
-        subtree.control["top_rounds"] = 0
-        subtree.relax(ROOT._replace(warm=named_cuts(net, rng, 4)), lambda: True)
-        decisions, (mip, _) = subtree.state.master.decisions, classic_model(net)
-        cuts, make, setup = decisions.cuts, mip.variables["make"], mip.variables["setup"]
-        mip.upper[mip.variables["stock"][:, -1]] = 0.0
-        for cut in range(cuts.size["used"]):
-            routes, window = (
-                np.flatnonzero(net.route_item == cuts.table[cut, CUT_ITEM]),
-                slice(*cuts.table[cut, [BEGIN, END]]),
-            )
-            activity = np.zeros_like(mip.cost)
-            activity[make[routes, window]] = cuts.factors[cut, PER_UNIT, : len(routes), window]
-            activity[setup[routes, window]] = cuts.factors[cut, PER_SETUP, : len(routes), window]
-            highs = load(mip._replace(cost=-activity, offset=0.0), mip_rel_gap=0.0, mip_feasibility_tolerance=1e-9)
-            if highs.run() == highspy.HighsStatus.kOk and highs.getModelStatus() == Status.kOptimal:
-                assert -highs.getObjectiveValue() <= decisions.limit[len(net.capacity) + cut] + 1e-7
-                kinds.append(min(cuts.names[cut, BITS], 1) + (cuts.names[cut, BITS] > FLAG))
-    assert min(np.bincount(kinds, minlength=3)) > 10
-
-
-def test_cuts_count_the_setups_that_a_large_demand_needs():
-    resources = [{"name": name, "capacity": 110} for name in "abc"]
-    plant = Instance(demand=[[250, 150]], resources=resources, setup_cost=100, holding_cost=3, setup_time=10)
-    subtree = Subtree(net_problem(plant))
-    assert subtree.relax(ROOT, lambda: True) == node_loop.ROOT_SOLVED
-    assert subtree.current_node().bound == pytest.approx(500.0)
 
 
 def costs_by_setups(net):

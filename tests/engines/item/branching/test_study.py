@@ -22,7 +22,7 @@ def work(**fields):
 @pytest.mark.parametrize("seconds", [0.0, 60.0])
 def test_a_study_even_of_the_bare_root_has_a_lesson_unless_it_is_cut_short(seconds):
     lesson = work(task="study", nodes=[ROOT], seconds=seconds, objective=1e9).lesson
-    assert bool(lesson) == (len(sums_in(lesson, 6, 9)) > 0) == (seconds > 0)
+    assert bool(lesson) == (len(sums_in(lesson, net_problem(INSTANCE))) > 0) == (seconds > 0)
 
 
 @pytest.mark.parametrize(("known", "new"), [(0, 9), (100, 600), (MAX_SUMS - 5, 12), (MAX_SUMS, 600)])
@@ -36,7 +36,7 @@ def test_new_sums_take_the_free_places_and_then_those_of_the_least_used(known, n
     context = with_sums(NO_WARM_START, old)
     report = work(task="restart", nodes=[], context=context, statistics=subtree.statistics, lessons=lessons)
 
-    sums = sums_in(report.context, 6, 9)
+    sums = sums_in(report.context, net_problem(INSTANCE))
     taken = min(new, max(MAX_SUMS - known, MOST_REPLACED))
     kept = uses > known + taken - MAX_SUMS
     assert len(sums) == min(known + new, MAX_SUMS)

@@ -2,6 +2,7 @@
 
 from bnp_dist.engines.item.branching.proof.journal import NO_STEP, PRICES, Journal, begin_step, end_step, put
 from bnp_dist.engines.item.cuts.covers import CODES, LEAST_CODE, divisor_of, hours_of, length_of
+from bnp_dist.engines.item.cuts.overflows import stretch_length
 from bnp_dist.engines.item.lp.state import Master
 from bnp_dist.engines.item.lp.warm_start import TIGHT, word
 from bnp_dist.engines.item.network.cut_table import BITS, COVER, CUT, FLAG, ROUTE, Cuts, part_name
@@ -75,7 +76,7 @@ def _put_priced_cuts(problem: Problem, master: Master, journal: Journal) -> None
     cuts, last = master.decisions.cuts, 0
     for cut in range(cuts.size.used):
         first, price = last, master.basis.price[problem.periods + cut]
-        while last < cuts.size.parts and cuts.table[last, CUT] == cut:
+        while last < cuts.size.parts and cuts.names[last, CUT] == cut:
             last += 1
         if price > TIGHT:
             put(journal, float_bits(price))
@@ -96,5 +97,6 @@ def _put_cut(problem: Problem, cuts: Cuts, journal: Journal, first: int, last: i
     for part in range(first, last):
         bits = cuts.names[part, BITS]
         put(journal, cuts.names[part, ROUTE])
-        put(journal, length_of(problem, cuts, part, t) if kind >= COVER_CUT else bits & (FLAG - 1))
+        length = stretch_length(problem, bits, t) if kind == OVERFLOW_CUT else length_of(problem, bits, t)
+        put(journal, length if kind >= COVER_CUT else bits & (FLAG - 1))
         put(journal, max(t - (bits & (CODES - 1)), 0) if kind == OVERFLOW_CUT else int(bits & FLAG != 0))

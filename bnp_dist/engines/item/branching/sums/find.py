@@ -10,14 +10,14 @@ import numpy as np
 
 from bnp_dist.engines.item.branching.candidates import MAX_SUM_TERMS
 from bnp_dist.engines.item.branching.subtree import Subtree
-from bnp_dist.engines.item.branching.sums.covariance import Covariance, has_covariance
+from bnp_dist.engines.item.branching.sums.covariance import Covariance
 from bnp_dist.engines.item.branching.sums.lattice import reduce_basis
-from bnp_dist.engines.item.lp.codec import decode
-from bnp_dist.engines.item.network.problem import route_counts
+from bnp_dist.engines.item.network.problem import TWIN
 from bnp_dist.engines.item.network.terms import MAX_FACTOR
 from bnp_dist.engines.jit.arrays import padded
 from bnp_dist.engines.jit.lanes import LANES
 from bnp_dist.model.arrays import Floats, Ints
+from bnp_dist.model.routing import sum_by
 
 DIMENSIONS = 20 * LANES  # the most setups that one reduction combines
 FADING = 2.0  # of a setup's claim to be among them, for each period away from a random one
@@ -27,19 +27,17 @@ EFFORT, REDUCTION_EFFORT, ARC_EFFORT = 2e-3, 1e-7, 2.5e-7  # of a node: fixed, p
 
 
 def best_sums(solved: Subtree, objective: float, random: np.random.Generator) -> Ints:
-    """For the node that has just been solved: factors, [sum, item, period], the best first."""
-    problem = solved.state.problem
-    items, periods, routes = problem.items, problem.periods, route_counts(problem)
-    if not has_covariance(problem):
-        return np.zeros((0, items, periods), np.int64)
-    node, relaxed = solved.current_node(), np.add.reduceat(solved.setups(), np.cumsum(routes) - routes)
-    covariance = Covariance(solved.state, decode(node.decisions, problem.routes, periods).rows, objective - node.bound)
+    """For the node that has just been solved: factors, [sum, route, period], the best first. Twins have the same."""
+    problem, covariance = solved.state.problem, Covariance(solved.state, objective - solved.current_node().bound)
+    periods, twin = problem.periods, problem.links[TWIN, : problem.routes]
+    relaxed = sum_by(twin, solved.setups(), problem.routes)
     claim = covariance.own_variance * np.exp(-FADING * np.abs(np.arange(periods) - random.integers(periods)))
     setups = np.argsort(claim, axis=None, kind="stable")[-DIMENSIONS:]
     factors, variance = _short_vectors(covariance.among(setups) + TERM_VARIANCE * np.eye(len(setups)))
     solved.charge(EFFORT + REDUCTION_EFFORT * len(setups) ** 2 + ARC_EFFORT * problem.routes * periods**2)
 
-    fraction, terms = factors @ relaxed.ravel()[setups] % 1.0, (factors != 0.0) @ routes[setups // periods]
+    twins = np.bincount(twin, minlength=problem.routes)[setups // periods]
+    fraction, terms = factors @ relaxed.ravel()[setups] % 1.0, (factors != 0.0) @ twins
     spread = fraction * (1.0 - fraction)
     fits = (
         (np.count_nonzero(factors, axis=1) >= 2)
@@ -51,7 +49,7 @@ def best_sums(solved: Subtree, objective: float, random: np.random.Generator) ->
     sums = np.zeros((len(best), relaxed.size), np.int64)
     sums[:, setups] = factors[best]
     leading = sums[np.arange(len(best)), (sums != 0).argmax(axis=1), None]
-    return (sums * np.sign(leading)).reshape(-1, items, periods)  # a sum and its negative branch alike
+    return (sums * np.sign(leading)).reshape(-1, *relaxed.shape)[:, twin]  # a sum and its negative branch alike
 
 
 def _short_vectors(covariance: Floats) -> tuple[Floats, Floats]:

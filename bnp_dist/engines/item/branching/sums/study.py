@@ -13,6 +13,7 @@ from bnp_dist.engines.item.branching.nodes import NO_WARM_START
 from bnp_dist.engines.item.branching.pseudo_costs import DOWN, SAMPLES
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.branching.sums.find import best_sums
+from bnp_dist.engines.item.network.lot_costs import network_problem
 from bnp_dist.model.arrays import Ints
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import Lease, Report
@@ -43,10 +44,10 @@ def renew_sums(net: NetProblem, lease: Lease) -> Report:
 
     The others keep their places, since the pseudo-costs go by them. The report's statistics wipe those of the rest.
     """
-    subtree, shape = Subtree(net), net.demand.shape
+    subtree, routed = Subtree(net), network_problem(net)
     before = subtree.adopt(lease.context, lease.statistics)
-    sums = list(sums_in(lease.context, *shape))
-    found = {new.tobytes(): new for lesson in lease.lessons for new in sums_in(lesson, *shape)}
+    sums = list(sums_in(lease.context, routed))
+    found = {new.tobytes(): new for lesson in lease.lessons for new in sums_in(lesson, routed)}
     for known in sums:
         found.pop(known.tobytes(), None)
     free, news = MAX_SUMS - len(sums), list(found.values())

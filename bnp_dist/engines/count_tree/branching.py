@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.colgen.counts import DOWN, UP, encode
-from bnp_dist.engines.colgen.relaxation import Relaxed
+from bnp_dist.engines.count_tree.decisions import DOWN, UP, encode
+from bnp_dist.engines.count_tree.protocols import Relaxed
 from bnp_dist.model.arrays import Floats, Ints
 
 _RELIABLE = 1  # observations in each direction

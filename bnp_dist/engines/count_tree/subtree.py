@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.colgen.branching import Branch, PseudoCosts, papers_branch, split
-from bnp_dist.engines.colgen.budget import Budget
-from bnp_dist.engines.colgen.counts import DOWN, UP, decode
-from bnp_dist.engines.colgen.relaxation import Relaxation, Relaxed
-from bnp_dist.engines.compact.lots import CheckedPlan, LotSizer
+from bnp_dist.engines.compact.lots import CheckedPlan
+from bnp_dist.engines.count_tree.branching import Branch, PseudoCosts, papers_branch, split
+from bnp_dist.engines.count_tree.budget import Budget
+from bnp_dist.engines.count_tree.decisions import DOWN, UP, decode
+from bnp_dist.engines.count_tree.protocols import Relaxation, Relaxed, Sizer
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.settings import Settings
@@ -34,7 +34,7 @@ class Tools(NamedTuple):
 
     settings: Settings
     relaxation: Relaxation
-    sizer: LotSizer
+    sizer: Sizer
 
 
 class Subtree:

@@ -1,0 +1,1 @@
+"""A search tree in Python that branches on counts, for the relaxations whose master is on HiGHS."""
