@@ -9,7 +9,7 @@ MAX_PERIODS = 1_000
 MAX_CELLS = 2_000_000  # items x periods, and routes x periods
 MAX_VALUE = 1e15
 MAX_RESOURCES = 500
-MAX_RESOURCE_PERIODS = 5_000  # the master's basis is dense in these rows
+MAX_RESOURCE_PERIODS = 5_000  # each pivot of the master works on all these rows
 MAX_ROUTES_OF_ITEM = 100
 MAX_USE_PERIODS = 6_000_000
 

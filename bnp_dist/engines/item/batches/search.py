@@ -14,7 +14,7 @@ from bnp_dist.engines.item.branching.tree_search import TreeSearch
 from bnp_dist.engines.item.highs.node_program import Step
 from bnp_dist.engines.item.lp.codec import root_decisions
 from bnp_dist.engines.item.network.lot_costs import network_problem
-from bnp_dist.engines.item.network.whole_demand import item_batches, relaxed
+from bnp_dist.engines.item.network.whole_demand import relaxed
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.plan import Plan
@@ -30,10 +30,8 @@ class BatchSearch:
     def __init__(self, instance: Instance, net: NetProblem, settings: Settings) -> None:
         self._instance, self._net, self._gap = instance, net, settings.gap
         self._tree = _RelaxedTree(instance, net, settings)
-        # The relaxation does not see the stock that batches force on an item that may be late or lost.
-        self._is_weak = bool((item_batches(net) * (net.may_be_late | net.may_be_lost)).any())
         self._whole_tries = 0 if net.setup_cost.size <= WHOLE_CELLS else len(ALLOWANCES)
-        self._effort_in_vain = 0.0  # that hardly raises the bound: on HiGHS, or on a weak relaxation
+        self._effort_in_vain = 0.0  # on HiGHS's nodes, which hardly raises the bound
 
     def work(self, lease: Lease, seconds_left: Callable[[], float]) -> Report:
         """A lease goes wholly to the kind of node that has its least bound, and the other kind comes back as it is."""
@@ -47,7 +45,6 @@ class BatchSearch:
             self._effort_in_vain += report.effort
             return replace(report, nodes=report.nodes + others)
         report = self._tree.work(replace(lease, nodes=others), seconds_left)
-        self._effort_in_vain += report.effort * self._is_weak
         return replace(report, nodes=report.nodes + for_highs)
 
     def _should_try_whole(self, lease: Lease) -> bool:
