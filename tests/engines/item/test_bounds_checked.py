@@ -26,7 +26,7 @@ instances += [generate(items=41, periods=16, machines=9, routes=3, machine_varia
 instances += [with_batches(random_plant(seed, *shape), seed) for shape in shapes[:3] for seed in range(3)]
 instances += [generate(items=3, periods=9, batch=1.5, backlog_cost=3, lost_sale_cost=9)]
 for index, instance in enumerate(instances):
-    state.MOST_DENSE = 600 * (index % 2)
+    state.MOST_DENSE = 1000 * (index % 2)
     print(solve(instance, workers=1, node_limit=600 if instance.is_plain else 100).status)
 """
 

@@ -35,7 +35,7 @@ class Subtree:
     """Open nodes of one problem, and the master of the node solved last. Its routes include those for lost demand."""
 
     def __init__(self, net: NetProblem, *, cuts: bool | None = None, steps: list[bytes] | None = None) -> None:
-        """If there is a list of `steps`, those of the proof are added to it."""
+        """By default it has `cuts` if the problem needs them. A list of `steps` gets those of the proof."""
         self.steps = steps
         self._stated, self._net, self._packed_sums = net, network_problem(net), b""
         self.room = room_for_cuts(self._net) if (needs_cuts(self._net) if cuts is None else cuts) else 0

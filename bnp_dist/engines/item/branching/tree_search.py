@@ -27,6 +27,7 @@ RELIABLE = 4  # the samples before a pseudo-cost is trusted, once CAREFUL_AFTER 
 CAREFUL_AFTER = 5000
 DIVING_SHARE = 0.25  # of each lease after a restart; the weighted sums lead dives to good plans
 FINISHING_SHARE = 0.3  # of its slice, by which a lease may overrun it to finish small nodes
+ROUNDED_ITEMS = 500  # in all the root's rounds of cuts: with many items they are slow, and gain next to nothing
 FALLBACK_EFFORT = 2e-5  # per item and period
 # A stalling node keeps its lease, so as to get as far as the fallback. In a large basis that takes seconds, so it is
 # put off after this much effort, and after twice as much each time from then on.
@@ -44,6 +45,7 @@ class TreeSearch:
         self._subtree.state.scratch.tally["short_steps"] = "long-steps" in without
         self._diving_share = DIVING_SHARE * ("dives" not in without)
         self._patience = FIRST_PATIENCE
+        self._rounds = min(TOP_ROUNDS, ROUNDED_ITEMS // len(net.demand) + 1)
         self._head_start = HeadStart(net, self._subtree, settings.root_only)
 
     def work(self, lease: Lease, seconds_left: Callable[[], float]) -> Report:
@@ -70,7 +72,7 @@ class TreeSearch:
                 self._patience *= 2.0 if subtree.is_stalling else 1.0
                 break
             control["cutoff"] = self._cutoff(best)
-            control["top_rounds"] = 0 if control["wants_root"] else TOP_ROUNDS  # the root's bound is that before cuts
+            control["top_rounds"] = 0 if control["wants_root"] else self._rounds  # the root's bound is before cuts
             control["has_plan"] = best.objective < math.inf
             control["dives"] = best.objective == math.inf or subtree.effort < dive_until
             reason = subtree.search(min(until, subtree.effort + BURST))

@@ -96,7 +96,7 @@ def _reset_stock_prices(problem: Problem, grid: Floats) -> None:
         for t in range(0, problem.periods, LANES):
             store(load(problem.along_periods, HOLDING_COST, route, t), grid, PRICES + 2 * STOCK, route, t)
             store(load(problem.along_periods, BACKLOG_COST, route, t), grid, PRICES + 2 * BACKLOG, route, t)
-            for kind in range(OWN_STOCK, OWN_STOCK + problem.reach):
+            for kind in range(OWN_STOCK, OWN_STOCK + problem.reach + 1):
                 store(splat(0.0), grid, PRICES + 2 * kind, route, t)
 
 
@@ -126,7 +126,7 @@ def move_stock_prices(problem: Problem, cuts: Cuts, scratch: Scratch, step: floa
 @inlined
 def holding_prices(problem: Problem, grid: Floats, first: int, route: int, t: int, later: int) -> Lanes:
     """For a unit of the lots from period t on, so many periods later. `first` is the item's first route."""
-    if problem.plain_master:
+    if problem.reach == 0:
         return load(problem.along_periods, HOLDING_COST, route, t + later)
     return load(grid, STOCK_PRICE, first, t + later) + load(grid, PRICES + 2 * own_stock(problem, later), route, t)
 
@@ -172,7 +172,7 @@ def rate_trees(problem: Problem, trees: Trees, scratch: Scratch, first: int, las
             lot = load(trees.lot, route, t)
             pays = (load(trees.mode, route, t) > zero) & (lot > zero)
             rate = unit_rates(problem, scratch, route, t) * lot
-            if not problem.plain_master and problem.reach:
+            if problem.reach:
                 rate += _stock_rates(problem, grid, route, t, lot)
             store(rate + where(pays, load(grid, SETUP_RATE, route, t), zero), grid, FLOW, route, t)
     if has_hubs(problem):

@@ -113,7 +113,7 @@ def _scan_lots(
             demand = load(data, DEMAND, route, t + length - 1)
             cost, unit = cover(cost, unit, demand, holding_prices(problem, grid, first, route, t, length - 1))
             fall -= unit_rate * demand
-            if not problem.plain_master:
+            if problem.reach:
                 unit_rate += holding_rates(problem, grid, first, route, t, length - 1)
             choice += splat(1.0)
             arc_cost, arc_fall = cost, fall

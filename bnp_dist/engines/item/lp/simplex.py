@@ -43,7 +43,7 @@ from bnp_dist.engines.item.lp.state import (
     look_past,
 )
 from bnp_dist.engines.item.network.arcs import hub_of, is_setup, tail_of
-from bnp_dist.engines.item.network.problem import Problem, as_plain, has_hubs, line_count, routes_of
+from bnp_dist.engines.item.network.problem import Problem, as_plain, has_hubs, line_count, routes_of, with_reach
 from bnp_dist.engines.jit.lanes import LANES, load, splat, store, total
 from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.model.arrays import Floats
@@ -61,7 +61,8 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
     """Pivots until the basis is feasible, or the objective passes the cut-off, or the work is used up."""
     if problem.plain_master:
         return _run(as_plain(problem), master, scratch, cutoff, pause_at)
-    return _run(problem, master, scratch, cutoff, pause_at)
+    cuts = master.decisions.cuts.size
+    return _run(with_reach(problem, max(cuts.reach, min(cuts.used, 1))), master, scratch, cutoff, pause_at)
 
 
 @inlined

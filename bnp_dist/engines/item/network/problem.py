@@ -59,7 +59,7 @@ LONGEST_GAP = 8  # [item]: the most periods without demand between two with, bey
 ROUTE_OF = 9  # [use]
 
 HOURS_MARGIN = 1e-13  # of a resource's hours, by which a cut's limit errs on the large side
-LONGEST_REACH, MOST_REACHED = 24, 500_000  # periods, and those times routes times periods
+LONGEST_REACH, MOST_REACHED = 24, 100_000  # periods, and those times routes times periods
 
 
 @inlined
@@ -69,11 +69,17 @@ def as_plain(problem: Problem) -> Problem:
     A hot kernel inlines its body once with this and once without, so that the compiler drops from the first copy every
     test for an extension. Without that, plain problems take a tenth longer.
     """
-    return _with_shape(problem, problem.items, problem.periods, 0, True, False)
+    return _with_shape(problem, problem.items, problem.periods, 0, 0, True)
 
 
 @inlined
-def _with_shape(problem: Problem, routes: int, rows: int, first_hub: int, plain: bool, extended: bool) -> Problem:
+def with_reach(problem: Problem, reach: int) -> Problem:
+    """A problem that is not plain, for a node whose cuts need no more reach. The simplex method then reads less."""
+    return _with_shape(problem, problem.routes, problem.capacity_rows, problem.first_hub, reach, False)
+
+
+@inlined
+def _with_shape(problem: Problem, routes: int, rows: int, first_hub: int, reach: int, plain: bool) -> Problem:
     """As arguments, the constants have ordinary types, and Numba does not translate every kernel a second time."""
     return Problem(
         problem.items,
@@ -84,10 +90,10 @@ def _with_shape(problem: Problem, routes: int, rows: int, first_hub: int, plain:
         problem.first_item_group,
         problem.first_machine_group,
         problem.groups_end,
-        problem.reach,
+        reach,
         plain,
-        extended,
-        extended,
+        problem.has_backlog and not plain,
+        problem.has_twins and not plain,
         problem.constant,
         problem.cost_scale,
         problem.by_block,

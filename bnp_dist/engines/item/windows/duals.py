@@ -17,39 +17,39 @@ from bnp_dist.model.net import NetProblem
 MARGIN = 1e-12  # of the sizes of the terms that join the costs, for their rounding errors
 
 
-class Cuts(NamedTuple):
-    """Those that have a price. All fields are by part."""
+class CutPrices(NamedTuple):
+    """The cuts that have a price. All fields are by part."""
 
     names: Ints  # [part, (ROUTE, FIRST_PERIOD, BITS)]
     price: Floats
     first: Ints  # the periods that the cut spans. A stock counts as in the period after
     last: Ints
 
-    def where(self, chosen: Flags) -> "Cuts":
-        return Cuts(self.names[chosen], self.price[chosen], self.first[chosen], self.last[chosen])
+    def where(self, chosen: Flags) -> "CutPrices":
+        return CutPrices(self.names[chosen], self.price[chosen], self.first[chosen], self.last[chosen])
 
-    def moved(self, periods: int, routes: Ints) -> "Cuts":
+    def moved(self, periods: int, routes: Ints) -> "CutPrices":
         """To a problem whose periods have higher numbers by so many, and whose routes have these."""
         names, bits = self.names + np.array([0, periods, 0]), self.names[:, BITS]
         by_route = (bits & COVER == 0) | (bits & (CODES - 1) < LEAST_CODE)  # a cover names uses
         names[by_route, 0] = routes[names[by_route, 0]]
-        return Cuts(names, self.price, self.first + periods, self.last + periods)
+        return CutPrices(names, self.price, self.first + periods, self.last + periods)
 
 
 class Duals(NamedTuple):
     capacity: Floats  # [resource, period]: the price of a unit of time
-    cuts: Cuts
+    cuts: CutPrices
 
     def warm_start(self, net: NetProblem) -> bytes:
         prices = self.capacity.ravel() * load_units(net), self.cuts.price[self.cuts.names[:, BITS] < JOINED]
         return warm_start_with(np.concatenate(prices), self.cuts.names)
 
 
-def joined(parts: list[Cuts]) -> Cuts:
-    return Cuts(*map(np.concatenate, zip(*parts, strict=True)))
+def joined(parts: list[CutPrices]) -> CutPrices:
+    return CutPrices(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-class PricedCuts:
+class MasterCuts:
     """The cuts of a subtree's master, as they are until it next runs."""
 
     def __init__(self, subtree: Subtree) -> None:
@@ -69,7 +69,9 @@ class PricedCuts:
     def duals(self) -> Duals:
         names = self._table.names[: self._table.size["parts"]]
         cut, periods = names[:, CUT], self._subtree.state.problem.periods
-        cuts = Cuts(names[:, :CUT], self._price[cut], self._first[cut], self._last[cut]).where(self._has_price[cut])
+        cuts = CutPrices(names[:, :CUT], self._price[cut], self._first[cut], self._last[cut]).where(
+            self._has_price[cut]
+        )
         return Duals(np.maximum(self._subtree.prices(), 0.0).reshape(-1, periods), cuts)
 
     def relaxed_at(self, net: NetProblem, borders: Ints) -> NetProblem:

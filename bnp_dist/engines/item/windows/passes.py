@@ -17,14 +17,15 @@ from bnp_dist.engines.item.branching.subtree import BURST, Subtree
 from bnp_dist.engines.item.cuts.room import needs_cuts
 from bnp_dist.engines.item.heuristics.overload import period_costs, stocks
 from bnp_dist.engines.item.network.lot_costs import by_route, network_problem
-from bnp_dist.engines.item.windows.duals import Cuts, Duals, PricedCuts, joined
+from bnp_dist.engines.item.windows.duals import CutPrices, Duals, MasterCuts, joined
 from bnp_dist.engines.item.windows.problem import Window, end_border, window_between
 from bnp_dist.engines.item.windows.tolls import Crossings
 from bnp_dist.model.arrays import Ints
 from bnp_dist.model.net import NetProblem
 from bnp_dist.search.lease import NO_LIMIT, ROOT, Lease, Node, Report
 
-LEAST_PERIODS, MOST_ARCS = 16, 10_000_000  # the latter are routes × periods²
+LEAST_PERIODS, MOST_ROUTES = 16, 100  # with more, no window is searched far enough to pass the tree
+MOST_ARCS = 10_000_000  # routes × periods²
 FIRST_CELLS, SHORTEST = 70, 6  # routes × periods of the first windows, and their least periods
 GROWTH, MOSTLY = 1.35, 0.4  # the windows get longer if that share of them was searched to the end
 LEEWAY = 0.2  # the share of a window by which a border may move to a better place
@@ -53,12 +54,12 @@ class Memo(NamedTuple):
     length: float
     borders: Ints
     duals: Duals
-    crossing: Cuts
+    crossing: CutPrices
 
 
 def can_split(net: NetProblem) -> bool:
-    periods = net.demand.shape[1]
-    return periods >= LEAST_PERIODS and net.setup_cost.size * periods <= MOST_ARCS and needs_cuts(net)
+    routes, periods = net.setup_cost.shape
+    return periods >= LEAST_PERIODS and routes <= min(MOST_ROUTES, MOST_ARCS / periods**2) and needs_cuts(net)
 
 
 def split(stated: NetProblem, lease: Lease, cuts: bool, seconds_left: Callable[[], float]) -> Report:
@@ -82,12 +83,13 @@ def split(stated: NetProblem, lease: Lease, cuts: bool, seconds_left: Callable[[
     if round(periods / length) < 2 or not math.isfinite(bound):
         return Report(lease_id=lease.id, effort=subtree.effort)
 
-    priced, crossings = PricedCuts(subtree), Crossings(net, subtree)
+    priced, crossings = MasterCuts(subtree), Crossings(net, subtree)
     borders = _choose_borders(periods, length, old, crossings.doubt)
     relaxed, duals = priced.relaxed_at(net, borders), priced.duals
     inner = [crossings.border(period, relaxed.holding_cost) for period in borders.tolist()]
     ends = [end_border(net, 0), *inner, end_border(net, periods)]
-    lots = None if lease.incumbent is None else by_route(stated, lease.incumbent.production, lease.incumbent.lost)
+    plan = lease.incumbent and stated.clean_plan(*lease.incumbent)  # with its losses, and with no batch's surplus
+    lots = by_route(stated, plan.production, plan.lost) if plan else None
     costs, stock = (
         (np.full(periods, np.inf), net.demand) if lots is None else (period_costs(relaxed, lots), stocks(net, lots))
     )
@@ -162,7 +164,7 @@ def bound_piece(lease: Lease, cuts: bool, seconds_left: Callable[[], float]) -> 
 
 def _own_duals(piece: Piece, subtree: Subtree) -> Duals:
     """Without the cuts that count the periods before or after the window."""
-    (capacity, cuts), real, stated = PricedCuts(subtree).duals, piece.window.real, piece.window.routes
+    (capacity, cuts), real, stated = MasterCuts(subtree).duals, piece.window.real, piece.window.routes
     cuts = cuts.where((cuts.first >= real.start) & (cuts.last < real.stop))
     routes = np.searchsorted(stated, np.arange(len(piece.window.net.route_item)), "right") - 1
     return Duals(capacity[:, real], cuts.moved(piece.start - real.start, routes))

@@ -63,9 +63,9 @@ class Replanner:
 
     def _start_from(self, plan: Plan, prices: Floats) -> None:
         net, scaled = self._net, self._sizer.scaled
-        lost = None if plan.lost is None else plan.lost / scaled.quantity
+        made, _, lost = scaled.net.clean_plan(plan.production / scaled.lot_quantity, plan.setups)
         lots, plans = (
-            by_route(scaled.net, plan.production / scaled.lot_quantity, lost),
+            by_route(scaled.net, made, lost),
             np.zeros((3, 2, *net.setup_cost.shape)),
         )
         plans[PRESENT, UNITS], plans[PRESENT, SETUPS], stock = lots, lots > 0.0, stocks(net, lots)
