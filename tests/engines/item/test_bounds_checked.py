@@ -27,7 +27,7 @@ instances += [with_batches(random_plant(seed, *shape), seed) for shape in shapes
 instances += [generate(items=3, periods=9, batch=1.5, backlog_cost=3, lost_sale_cost=9)]
 for index, instance in enumerate(instances):
     state.MOST_DENSE = 1000 * (index % 2)
-    print(solve(instance, workers=1, node_limit=600 if instance.is_plain else 100).status)
+    print(solve(instance, workers=1, time_limit=2, node_limit=600 if instance.is_plain else 100).status)
 """
 
 

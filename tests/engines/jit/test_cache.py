@@ -7,8 +7,11 @@ from bnp_dist.engines.jit.cache import compiled_sources
 
 LOADED = """
 import sys
+import bnp_dist.engines.item.batches.exact.annealing
+import bnp_dist.engines.item.batches.exact.pricing
 import bnp_dist.engines.item.batches.fix_setups
 import bnp_dist.engines.item.branching.node_loop
+import bnp_dist.engines.item.branching.sums.deviations
 import bnp_dist.engines.item.branching.sums.lattice
 import bnp_dist.engines.item.heuristics.beam.sweep
 import bnp_dist.engines.item.heuristics.smoothing
