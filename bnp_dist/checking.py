@@ -9,7 +9,7 @@ from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.check import Verdict
 from bnp_dist.model.check import check as check_arrays
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.instance import Instance, rules_of
 from bnp_dist.model.result import Result
 
 
@@ -20,9 +20,11 @@ def check(
 
     `production` and `setups` have a row per route, which is a row per item unless an item has several. Without
     `setups`, there is one wherever something is made. Without `lost`, the demand is lost that is cheapest to lose.
-    A Result in the place of `production` gives its lots and setups.
+    A Result in the place of `production` gives its lots and setups, and its lost demand if it is of this instance.
     """
     if isinstance(production, Result):
+        if lost is None and rules_of(instance) and production.instance == instance:
+            lost = production.lost
         return check_arrays(instance, *_lots_of(production, instance), lost)
     return check_arrays(instance, production, setups, lost)
 

@@ -98,6 +98,23 @@ def by_item(name: str, given: Mapping[Any, Any], items: Axis) -> list[Any]:
     return values
 
 
+def series(given: Mapping[str, Any], names: Sequence[str], place: str, periods: Axis) -> dict[str, Floats]:
+    """Those of the named numbers that are stated, each with one for every period."""
+    return {name: spread(f"{name} of {place}", given[name], periods) for name in names if given.get(name) is not None}
+
+
+def check_keys(given: Any, known: Sequence[str], place: str) -> None:
+    if not isinstance(given, Mapping):
+        raise InputError(f"{place} must be a mapping, {{...}}, with keys among {', '.join(known)}")
+    for key in given:
+        if key not in known:
+            raise InputError(f"{place}: {unknown('key', str(key), known)}")
+
+
+def is_list(given: Any) -> bool:
+    return isinstance(given, Sequence) and not isinstance(given, str)
+
+
 def _with_blanks_as(value: float, given: Any) -> Any:
     """A blank is None, or in a pandas object, which turns None into NaN, any missing value."""
     if is_pandas(given):

@@ -16,20 +16,25 @@ from bnp_dist.model.labels import Axis, indexes, is_named_by
 from bnp_dist.model.limits import check_size
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.routing import (
+    CARRY_KEYS,
     ROUTES,
     SEVERAL_RESOURCES,
     SOLE_RESOURCE,
     Stated,
     features_of,
     flatten,
+    stated_carry_over,
     stated_resources,
     stated_routes,
 )
+from bnp_dist.model.rule_values import require_sense
+from bnp_dist.model.rules import OF_ITEMS, RULE_ARGUMENTS, flat_rules, stated_rules
 from bnp_dist.model.schema import (
     FEATURES,
     ITEM_PARAMETERS,
     RESOURCE_PARAMETERS,
     ROUTE_PARAMETERS,
+    RULES,
     SCHEMA,
     Feature,
     Parameters,
@@ -41,7 +46,8 @@ _LINKS = ("route_item", "use_route", "use_resource")
 _DEFAULTS = {
     name: inspect.Parameter.empty if p.is_required and p.owner == "item" else p.default for name, p in SCHEMA.items()
 }
-_DEFAULTS |= dict.fromkeys(("resources", "routes", "items", "periods"))
+_DEFAULTS |= dict.fromkeys(("resources", "routes", "items", "periods", *RULE_ARGUMENTS, *CARRY_KEYS))
+PAID_SETUPS = "a change cost above a setup's"  # the feature of a setup that costs less than nothing
 
 
 class Instance(Parameters[Floats | None]):
@@ -67,6 +73,10 @@ class Instance(Parameters[Floats | None]):
     With a `batch_size`, each of an item's lots is a whole multiple of it. It is given as `lost_sale_cost` is, and an
     item with None or 0 is made in any quantity.
 
+    The plant rules `receipts`, `firm`, `shortfall_cost`, `min_lot` and `max_lot` are given as `backlog_cost` is, and
+    `shelf_life` as `lost_sale_cost` is. `family` and `space` map an item's name to its own. `families`, `stores` and
+    `limits` are written as in JSON. `carry_over` and `initial_setup` stand here, or else in each of the `resources`.
+
     pandas objects are aligned by their labels, which also give the names unless `items` and `periods` do.
 
     The attributes of the same names are read-only arrays of the full shape; a price is infinite for an item that may
@@ -75,6 +85,12 @@ class Instance(Parameters[Floats | None]):
     """
 
     assumptions: tuple[str, ...] = ()
+    sunk_cost = 0.0  # which every plan pays; only an instance that stands for another in a search has any
+    families: tuple[Stated, ...] | None
+    stores: tuple[Stated, ...] | None
+    limits: tuple[Stated, ...] | None
+    family: dict[str, str] | None
+    space: dict[str, dict[str, float]] | None
 
     __signature__ = inspect.Signature(
         [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=x) for name, x in _DEFAULTS.items()]
@@ -95,10 +111,12 @@ class Instance(Parameters[Floats | None]):
             setattr(self, p.name, optional(p, value, *axes) if p.feature else spread(p.name, value, *axes))
 
         resources, routes = given["resources"], given["routes"]
-        if resources is not None and time:
-            raise InputError(f"with resources, {next(iter(time))} belongs in each resource")
+        carrying = stated_carry_over(given, "")
+        if resources is not None and (time or carrying):
+            raise InputError(f"with resources, {next(iter(time | carrying))} belongs in each resource")
+        self.carry_over, self.initial_setup = (carrying.get(key) for key in CARRY_KEYS)
         self.resources = None if resources is None else stated_resources(resources, period)
-        stated = self.resources or (_sole_resource(time, period),)
+        stated = self.resources or (_sole_resource(time, period) | carrying,)
         names = [resource["name"] for resource in stated]
         self.routes = None if routes is None else stated_routes(routes, item, period, names) or None
         for name, owner in product(left_to_routes, self.items):
@@ -108,6 +126,10 @@ class Instance(Parameters[Floats | None]):
         for name in RESOURCE_PARAMETERS:
             values = getattr(self.routing, name)[slice(None) if self.resources else 0]
             setattr(self, name, values if any(name in resource for resource in stated) else None)
+        vars(self).update(stated_rules(given, item, period, self.routing))
+        self.rules = flat_rules(vars(self), stated, item, period, self.routing)
+        if rules_of(self):
+            require_sense(partial(item_values, self), self.routing, item, period)
 
     @property
     def is_plain(self) -> bool:
@@ -123,9 +145,10 @@ class Instance(Parameters[Floats | None]):
         """A copy with some of the constructor's arguments changed."""
         current = {name: getattr(self, name) for name in _DEFAULTS}
         if self.resources is not None or changes.get("resources") is not None:
-            current |= dict.fromkeys(RESOURCE_PARAMETERS)
-        if self.routes is not None:  # by position, like the other parameters, so that items can be renamed
-            current["routes"] = [self.routes.get(item) for item in self.items]
+            current |= dict.fromkeys((*RESOURCE_PARAMETERS, *CARRY_KEYS))
+        for name in ("routes", *OF_ITEMS):  # by position, like the other parameters, so that items can be renamed
+            if current[name] is not None:
+                current[name] = [current[name].get(item) for item in self.items]
         changed = Instance(**(current | changes))
         changed.assumptions = self.assumptions
         return changed
@@ -133,14 +156,26 @@ class Instance(Parameters[Floats | None]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        mine, theirs = ((x.items, x.periods, x.routing.resources, x.routing.routes) for x in (self, other))
+        mine, theirs = (
+            (
+                x.items,
+                x.periods,
+                x.routing.resources,
+                x.routing.routes,
+                x.rules.families,
+                x.rules.stores,
+                x.rules.limits,
+            )
+            for x in (self, other)
+        )
         return mine == theirs and fingerprint(self) == fingerprint(other)
 
     def __repr__(self) -> str:
         parts = [f"{len(self.items)} items x {len(self.periods)} periods"]
         if self.resources or self.routes:
             parts += [counted(len(self.routing.resources), "resource"), counted(len(self.routing.routes), "route")]
-        return f"<Instance of {', '.join(parts + [feature.name for feature in feature_counts(self)])}>"
+        parts += [*(feature.name for feature in feature_counts(self)), *self.rules.features]
+        return f"<Instance of {', '.join(parts)}>"
 
     def _repr_html_(self) -> str:
         from bnp_dist.report.notebook import html_table
@@ -152,19 +187,40 @@ class Instance(Parameters[Floats | None]):
         if routing.overtime_limit.any():
             rows["overtime"] = "allowed"
         for feature, count in feature_counts(self).items():
-            rows[feature.name] = f"{'allowed ' * (feature.absent == np.inf)}for {counted(count, 'item')}"
+            rows[feature.name] = f"{'allowed ' * (' may ' in feature.effect)}for {counted(count, 'item')}"
+        if self.rules.features:
+            rows["other rules"] = ", ".join(self.rules.features)
         return html_table("Instance", rows)
 
 
 def features(instance: Instance) -> tuple[str, ...]:
     routing = instance.routing
-    return features_of(instance, len(routing.resources), routing.route_item, routing.use_route)
+    own = features_of(instance, len(routing.resources), routing.route_item, routing.use_route)
+    return tuple(dict.fromkeys((*own, *rules_of(instance))))
+
+
+def rules_of(instance: Instance) -> tuple[str, ...]:
+    """Those of its features that are plant rules."""
+    has = {FEATURES[name].name: _rule_values(instance, name) is not None for name in RULES}
+    has[PAID_SETUPS] = bool(instance.sunk_cost) and bool((instance.routing.setup_cost < 0.0).any())
+    return (*(name for name in has if has[name]), *instance.rules.features)
+
+
+def _rule_values(instance: Instance, name: str) -> Floats | None:
+    """By item or by route; None if none has the rule."""
+    if name not in ROUTE_PARAMETERS:
+        return getattr(instance, name)
+    return values if ((values := getattr(instance.routing, name)) != SCHEMA[name].blank).any() else None
 
 
 def feature_counts(instance: Instance) -> dict[Feature, int]:
     """For each optional parameter that it has, the number of items that do."""
-    stated = {name: values for name in FEATURES if (values := getattr(instance, name)) is not None}
-    return {FEATURES[name]: int(SCHEMA[name].users(values).sum()) for name, values in stated.items()}
+    counts = {}
+    for name, feature in FEATURES.items():
+        if (values := _rule_values(instance, name) if name in RULES else getattr(instance, name)) is not None:
+            users = np.flatnonzero(SCHEMA[name].users(values))
+            counts[feature] = len(np.unique(instance.routing.route_item[users]) if name in ROUTE_PARAMETERS else users)
+    return counts
 
 
 def item_values(instance: Instance, name: str) -> Floats:
@@ -179,9 +235,13 @@ def fingerprint(instance: Instance) -> str:
     routing, digest = instance.routing, hashlib.sha256(repr(instance.shape).encode())
     is_routed = not {SEVERAL_RESOURCES, ROUTES}.isdisjoint(features(instance))
     for name in sorted([*SCHEMA, *_LINKS * is_routed], key=lambda name: SCHEMA[name].version if name in SCHEMA else 2):
-        if name in _LINKS or getattr(instance, name) is not None or (is_routed and name in RESOURCE_PARAMETERS):
+        stated = name in _LINKS or (_rule_values if name in RULES else getattr)(instance, name) is not None
+        if stated or (is_routed and name in RESOURCE_PARAMETERS):
             source = routing if hasattr(routing, name) else instance  # however a route's numbers were stated
             digest.update(name.encode() + getattr(source, name).astype("<f8").tobytes())
+    if instance.rules.features or instance.sunk_cost:
+        for values in (*instance.rules.numbers(), np.array(instance.sunk_cost)):
+            digest.update(repr(values.shape).encode() + values.astype("<f8").tobytes())
     return digest.hexdigest()
 
 

@@ -15,7 +15,7 @@ from bnp_dist.model.limits import MAX_VALUE
 from bnp_dist.model.net import NetProblem, net_problem
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.routing import ROUTES, SEVERAL_RESOURCES, Routing, explicit_routes
-from bnp_dist.model.schema import NET_SCHEMA, RESOURCE_PARAMETERS, ROUTE_PARAMETERS, USE_PARAMETERS
+from bnp_dist.model.schema import NET_SCHEMA, RESOURCE_PARAMETERS, ROUTE_PARAMETERS, RULES, USE_PARAMETERS
 from bnp_dist.model.tolerances import STOCK_TOLERANCE
 
 # A handover must account for all that a feature costs or forbids in the kept periods.
@@ -137,7 +137,7 @@ def _open_periods(instance: Instance, net: NetProblem, through: int, lead: int) 
         {"capacity": capacity} | ({"overtime_cost": cost, "overtime_limit": limit} if limit.any() else {})
         for capacity, cost, limit in zip(*rows, strict=True)
     ]
-    numbers = {name: later(getattr(net, name)) for name in ROUTE_PARAMETERS + USE_PARAMETERS}
+    numbers = {name: later(getattr(net, name)) for name in ROUTE_PARAMETERS + USE_PARAMETERS if name not in RULES}
     if not (instance.resources or instance.routes or lead):
         return arguments | times[0] | {name: np.vstack([values, values[-1]]) for name, values in numbers.items()}
 

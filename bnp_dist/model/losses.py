@@ -46,3 +46,27 @@ def _lost_so_far(
         # Where being late is free, a unit could be lost in any later period; it belongs to its own.
         best[t] = max(min(best[t], best[t + 1]), best[t + 1] - demand[t + 1])
     return best
+
+
+def losses_with_rules(
+    position: Floats, demand: Floats, kinks: Floats, prices: Floats, lost_sale: float, noise: Floats
+) -> Floats:
+    """The same for one item whose stock costs any convex function, by dynamic programming over its losses so far.
+
+    `position` is its stock less its backlog if nothing is lost. In each period the cost's slope is `prices[k]` between
+    `kinks[k - 1]` and `kinks[k]`. Where plans cost the same, it keeps the least stock.
+    """
+    # The least cost of each total so far: the ends of its linear pieces, and their slopes.
+    ends, slopes, turns = np.zeros(1), np.zeros(0), []
+    for t in range(len(demand)):
+        at = int(np.searchsorted(slopes, lost_sale))
+        turns.append(ends[at])
+        ends, slopes = np.append(ends[: at + 1], ends[at:] + demand[t]), np.insert(slopes, at, lost_sale)
+        finer = np.unique(np.append(ends, np.clip(kinks[t] - position[t], 0.0, ends[-1])))
+        slopes = slopes[np.searchsorted(ends, finer[:-1], side="right") - 1]
+        ends, slopes = finer, slopes + prices[t, np.searchsorted(kinks[t] - position[t], finer[:-1], side="right")]
+    total, lost = ends[np.searchsorted(slopes, 0.0)], np.zeros(len(demand))
+    for t in reversed(range(len(demand))):
+        lost[t] = min(max(total - turns[t], 0.0), demand[t])
+        total -= lost[t]
+    return np.where(lost > _ROUNDING * noise, lost, 0.0)

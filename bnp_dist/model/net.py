@@ -8,11 +8,12 @@ import numpy as np
 from bnp_dist.model.arrays import Flags, Floats, Ints
 from bnp_dist.model.batches import rounded, rounded_down, rounded_up
 from bnp_dist.model.cleaning import HARMLESS_GROWTH, clean_supply, restore_digits, speck_size
-from bnp_dist.model.instance import Instance, item_values
+from bnp_dist.model.instance import Instance, item_values, rules_of
 from bnp_dist.model.losses import cheapest_losses
+from bnp_dist.model.net_rules import NetRules, net_rules
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.routing import features_of, sum_by
-from bnp_dist.model.schema import NET_SCHEMA, Flat, Parameter
+from bnp_dist.model.schema import FEATURES, NET_SCHEMA, Flat, Parameter
 from bnp_dist.model.tolerances import STOCK_TOLERANCE
 
 # The share of a sum that may be its rounding error, as in 0.1 + 0.2 - 0.3.
@@ -24,13 +25,18 @@ class NetProblem(Flat):
 
     Routes and uses are numbered as in `Routing`. A resource's parameter is a vector, by *row*, which is
     `resource * periods + period`. `overtime_limit` is finite, and never more than a plan could use. `unit_cost` is
-    below zero only in a `Remainder`, and then no surplus earns it back.
+    below zero only in a `Remainder`, and then no surplus earns it back. `setup_cost` is below zero only with `rules`.
     """
 
     constant: float  # the cost of the stock that every plan carries
     route_item: Ints  # [route]; ascending, and every item has a route
     use_route: Ints  # [use]; ascending
     use_resource: Ints  # [use]
+
+    @property
+    def rules(self) -> NetRules | None:
+        """None if it has no plant rule beyond receipts that are folded into the demand."""
+        return vars(self).get("plant_rules")
 
     @property
     def resources(self) -> int:
@@ -55,7 +61,8 @@ class NetProblem(Flat):
 
     @cached_property
     def features(self) -> tuple[str, ...]:
-        return features_of(self, self.resources, self.route_item, self.use_route)
+        own = features_of(self, self.resources, self.route_item, self.use_route)
+        return (*own, *vars(self).get("rule_features", ()))
 
     @property
     def is_plain(self) -> bool:
@@ -89,13 +96,19 @@ class NetProblem(Flat):
     def useful_lot(self) -> Floats:
         """What a lot needs to serve all that it could, [route, period]. In whole batches that may leave a surplus."""
         servable = self.servable_demand[self.route_item]
+        if rules := self.rules:
+            servable = servable + rules.target.max(axis=1, keepdims=True)[self.route_item]
+            servable = np.maximum(servable, np.maximum(rules.firm, rules.min_lot))
         return rounded_up(servable, self.batch_size[:, None]) if self.has_batches else servable
 
     @property
     def whole_load(self) -> Floats:
         """The time that every route would take to make all that it could serve, [row]. No plan needs more."""
         most = self.unit_time * self.useful_lot[self.use_route] + self.setup_time
-        return sum_by(self.use_resource, most, self.resources).ravel()
+        load = sum_by(self.use_resource, most, self.resources)
+        if rules := self.rules:
+            load += sum_by(rules.group_resource, rules.group_time, self.resources)
+        return load.ravel()
 
     @property
     def can_set_up(self) -> Flags:
@@ -106,13 +119,15 @@ class NetProblem(Flat):
     @property
     def largest_lot(self) -> Floats:
         """The classic model's M, [route, period]."""
-        room = np.maximum(self._time_for_uses - self.setup_time, 0.0)
+        return np.where(self.can_set_up, self.lot_beside(self.setup_time), 0.0)
+
+    def lot_beside(self, setup_time: Floats | float) -> Floats:
+        """The largest useful lot that fits into a period beside so much time on each use, [route, period]."""
+        room = np.maximum(self._time_for_uses - setup_time, 0.0)
         fits = np.divide(room, self.unit_time, out=np.full(room.shape, np.inf), where=self.unit_time > 0.0)
         largest = self.useful_lot
         np.minimum.at(largest, self.use_route, fits)
-        if self.has_batches:
-            largest = rounded_down(largest, self.batch_size[:, None])
-        return np.where(self.can_set_up, largest, 0.0)
+        return rounded_down(largest, self.batch_size[:, None]) if self.has_batches else largest
 
     @property
     def cost_ceiling(self) -> float:
@@ -184,16 +199,18 @@ class NetProblem(Flat):
         return np.where((sums == totals[item]) & (lots == weights), lots, shares * totals[item])
 
 
-def _net_demand(instance: Instance) -> tuple[Floats, Floats]:
+def _net_demand(instance: Instance, safety_stock: Floats, receipts: Floats) -> tuple[Floats, Floats]:
     """What must be made for each period, and the stock that every plan carries out of it.
 
     It goes period by period, since differences of cumulative sums would blur a small demand after a large one.
     """
-    demand, carried = instance.demand.copy(), instance.safety_stock.copy()
+    demand, carried = instance.demand.copy(), safety_stock.copy()
     stock = drawn_from = instance.initial_stock
-    if not (stock.any() or carried.any()):
+    if not (stock.any() or carried.any() or receipts.any()):
         return demand, carried
-    for t, (due, safety) in enumerate(zip(instance.demand.T, instance.safety_stock.T, strict=True)):
+    for t, (due, safety, arriving) in enumerate(zip(instance.demand.T, safety_stock.T, receipts.T, strict=True)):
+        stock = stock + arriving
+        drawn_from = np.where(arriving > 0.0, np.maximum(drawn_from, stock), drawn_from)
         need = due + (safety - stock)
         # What is left of a stock is known only to that stock's rounding error. In doubt, less is needed.
         error = np.where(stock == safety, 0.0, _ROUNDING * np.maximum(drawn_from, safety))
@@ -206,11 +223,17 @@ def _net_demand(instance: Instance) -> tuple[Floats, Floats]:
 
 
 def net_problem(instance: Instance) -> NetProblem:
-    demand, carried = _net_demand(instance)
+    # A receipt may also serve demand that is late, or take the place of stock that was kept by losing demand.
+    is_soft, arriving = np.isfinite(item_values(instance, "shortfall_cost")), item_values(instance, "receipts")
+    receipts = arriving * (is_soft | np.isfinite(item_values(instance, "backlog_cost")))
+    demand, carried = _net_demand(instance, instance.safety_stock * ~is_soft, arriving - receipts)
     routing = instance.routing
     arrays = {"route_item": routing.route_item, "use_route": routing.use_route, "use_resource": routing.use_resource}
     for p in NET_SCHEMA:
         values: Any = item_values(instance, p.name) if p.owner == "item" else getattr(routing, p.name)
         arrays[p.name] = values.ravel() if p.owner == "resource" else values
     net = NetProblem(**{name: values.copy() for name, values in arrays.items()} | {"demand": demand})
-    return net._replace(constant=net.stock_cost(carried), overtime_limit=np.minimum(net.overtime_limit, net.whole_load))
+    if left := tuple(name for name in rules_of(instance) if name != FEATURES["receipts"].name or receipts.any()):
+        net = net._replace(plant_rules=net_rules(instance, demand, carried, receipts), rule_features=left)
+    constant = net.stock_cost(carried) + instance.sunk_cost
+    return net._replace(constant=constant, overtime_limit=np.minimum(net.overtime_limit, net.whole_load))

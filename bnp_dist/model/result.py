@@ -55,6 +55,15 @@ class Lot(NamedTuple):
     period: str
     quantity: float
 
+    @property
+    def carried(self) -> bool:
+        """Whether it needs no setup, because its run goes on from the period before."""
+        return isinstance(self, _CarriedLot)
+
+
+class _CarriedLot(Lot):
+    """It unpacks into the same four fields, which callers may rely on."""
+
 
 class ResourceLoad(NamedTuple):
     """The time that a plan takes on one resource."""
@@ -96,6 +105,10 @@ class Result:
     kept_through: str | None = None  # the last period whose lots were given; status and bound hold only with those
     instance: Instance | None = None
     plan: Plan | None = None  # by route, as `check` takes it
+    # With a change cost: the setups added to or dropped from the earlier plan, and the charge for them. The objective
+    # leaves the charge out, and the bound holds for the plans that change no more setups than this one.
+    changed_setups: int | None = None
+    change_charge: float | None = None
 
     @property
     def gap(self) -> float | None:
@@ -111,9 +124,11 @@ class Result:
         """Everything that is made, by item, route and period."""
         if self.plan is None or self.instance is None:
             return None
-        routing, made = self.instance.routing, self.plan.production
+        routing, made, kinds = self.instance.routing, self.plan.production, (_CarriedLot, Lot)
         return tuple(
-            Lot(self.items[routing.route_item[k]], routing.routes[k], self.periods[t], float(made[k, t]))
+            kinds[int(self.plan.setups[k, t])](
+                self.items[routing.route_item[k]], routing.routes[k], self.periods[t], float(made[k, t])
+            )
             for k, t in np.argwhere(made > 0.0).tolist()
         )
 
@@ -125,11 +140,14 @@ class Result:
         plan = {"production": self.production, "setups": setups, "stock": self.stock, "overtime": self.overtime}
         plan |= {"backlog": self.backlog, "lost": self.lost}
         fields |= {"kept_through": self.kept_through, "assumptions": self.assumptions}
+        fields |= {"changed_setups": self.changed_setups, "change_charge": self.change_charge}
         fields["cpu_seconds_left"] = self.cpu_seconds_left and list(self.cpu_seconds_left)
         fields |= {"items": list(self.items), "periods": list(self.periods)}
         fields |= {name: None if values is None else values.tolist() for name, values in plan.items()}
         lots = self.lots
-        fields["lots"] = None if lots is None else [lot._asdict() for lot in lots]
+        fields["lots"] = (
+            None if lots is None else [x._asdict() | ({"carried": True} if x.carried else {}) for x in lots]
+        )
         fields["resources"] = self.resources and [
             {"name": name, "load": load.tolist(), "overtime": overtime.tolist()}
             for name, load, overtime in self.resources

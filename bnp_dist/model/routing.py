@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from bnp_dist.model.arguments import by_item, distinct, spread, unknown
+from bnp_dist.model.arguments import by_item, check_keys, distinct, is_list, series, unknown
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.errors import InputError, UnsupportedFeature
-from bnp_dist.model.labels import Axis
+from bnp_dist.model.labels import Axis, as_name
 from bnp_dist.model.limits import MAX_ROUTES_OF_ITEM, check_routing_size
 from bnp_dist.model.schema import (
     FEATURES,
@@ -24,6 +24,7 @@ from bnp_dist.model.schema import (
 
 SOLE_RESOURCE = "capacity"  # the name of the resource of an instance that names none
 SEVERAL_RESOURCES, ROUTES = "several resources", "routes"  # the features that are no parameter
+CARRY_KEYS = ("carry_over", "initial_setup")  # of a resource
 
 Stated = dict[str, Any]  # a resource or a route as in JSON, with a name, and an array per period for each number
 
@@ -56,36 +57,45 @@ def sum_by(group: Ints, values: np.ndarray, groups: int) -> Floats:
 
 
 def stated_resources(given: Any, periods: Axis) -> tuple[Stated, ...]:
-    if not _is_list(given) or not given:
+    if not is_list(given) or not given:
         raise InputError('resources must be a list with a mapping per resource, as in [{"name": "A", "capacity": 80}]')
     check_routing_size(len(given), 0, 0, len(periods.names))
     for position, resource in enumerate(given):
-        _check_keys(resource, ("name", *RESOURCE_PARAMETERS), f"resource {position + 1}")
+        check_keys(resource, ("name", *RESOURCE_PARAMETERS, *CARRY_KEYS), f"resource {position + 1}")
     names = distinct("resource", (resource.get("name", r + 1) for r, resource in enumerate(given)))
     resources = []
     for name, resource in zip(names, given, strict=True):
-        stated = _series(resource, RESOURCE_PARAMETERS, f"resource {name!r}", periods)
+        stated = series(resource, RESOURCE_PARAMETERS, f"resource {name!r}", periods)
         if "capacity" not in stated:
             raise InputError(f"resource {name!r} has no capacity")
         if "overtime_limit" in stated and "overtime_cost" not in stated:
             raise InputError(f"overtime_limit of resource {name!r} needs an overtime_cost; give 0 if overtime is free")
-        resources.append({"name": name} | stated)
+        resources.append({"name": name} | stated | stated_carry_over(resource, f" of resource {name!r}"))
     return tuple(resources)
+
+
+def stated_carry_over(given: Mapping[str, Any], place: str) -> Stated:
+    is_on, item = (given.get(key) for key in CARRY_KEYS)
+    if not (is_on is None or (np.isscalar(is_on) and is_on in (False, True))):
+        raise InputError(f"carry_over{place} must be true or false, not {is_on!r}")
+    if item is not None and not is_on:
+        raise InputError(f"initial_setup{place} needs carry_over, without which every period begins with a setup")
+    return ({"carry_over": True} if is_on else {}) | ({} if item is None else {"initial_setup": as_name(item)})
 
 
 def stated_routes(given: Any, items: Axis, periods: Axis, resources: Sequence[str]) -> dict[str, tuple[Stated, ...]]:
     """The routes of the items that state any."""
     if isinstance(given, Mapping):
         given = by_item("routes", given, items)
-    if not _is_list(given) or len(given) != len(items.names):
+    if not is_list(given) or len(given) != len(items.names):
         raise InputError("routes must map an item's name to the list of its routes, or have such a list for each item")
     listed = {item: routes for item, routes in zip(items.names, given, strict=True) if routes is not None}
     for item, routes in listed.items():
-        if not _is_list(routes) or not routes:
+        if not is_list(routes) or not routes:
             raise InputError(f"the routes of item {item!r} must be a list of at least one route")
         for position, route in enumerate(routes):
             place = f"route {position + 1} of item {item!r}"
-            _check_keys(route, ("name", "uses", *ROUTE_PARAMETERS, *USE_PARAMETERS), place)
+            check_keys(route, ("name", "uses", *ROUTE_PARAMETERS, *USE_PARAMETERS), place)
             if not isinstance(route.get("uses"), Mapping):
                 raise InputError(f'{place} needs "uses", as in {{{resources[0]!r}: {{}}}}, or {{}} for no resource')
     _check_size(listed, items, len(resources), len(periods.names))
@@ -136,11 +146,12 @@ def flatten(
 
 
 def explicit_routes(routing: Routing) -> list[list[Stated]]:
-    """Each item's routes, with every number stated."""
-    routes: list[Stated] = [
-        {"name": name, "uses": {}} | {key: getattr(routing, key)[k] for key in ROUTE_PARAMETERS}
-        for k, name in enumerate(routing.routes)
-    ]
+    """Each item's routes, with every number stated, but for the rules that no route has."""
+    routes: list[Stated] = [{"name": name, "uses": {}} for name in routing.routes]
+    for key in ROUTE_PARAMETERS:
+        if SCHEMA[key].users(values := getattr(routing, key)).any():
+            for k in np.flatnonzero(np.isfinite(values[:, 0])):
+                routes[k][key] = values[k]
     for u, (k, r) in enumerate(zip(routing.use_route, routing.use_resource, strict=True)):
         routes[k]["uses"][routing.resources[r]] = {key: getattr(routing, key)[u] for key in USE_PARAMETERS}
     return [[routes[k] for k in own] for _, own in groupby(range(len(routes)), routing.route_item.item)]
@@ -153,7 +164,7 @@ def as_json(stated: Any) -> Any:
         return numbers[0] if len(set(numbers)) == 1 else numbers
     if isinstance(stated, Mapping):
         return {key: as_json(value) for key, value in stated.items()}
-    return [*map(as_json, stated)] if _is_list(stated) else stated
+    return [*map(as_json, stated)] if is_list(stated) else stated
 
 
 def features_of(parameters: Parameters[Any], resources: int, route_item: Ints, use_route: Ints) -> tuple[str, ...]:
@@ -161,7 +172,8 @@ def features_of(parameters: Parameters[Any], resources: int, route_item: Ints, u
     has = {SEVERAL_RESOURCES: resources > 1}
     has[ROUTES] = resources == 1 and not route_item[-1] + 1 == len(route_item) == len(use_route)
     for name, feature in FEATURES.items():
-        has[feature.name] = (values := getattr(parameters, name)) is not None and (values != feature.absent).any()
+        values = getattr(parameters, name, None)
+        has[feature.name] = values is not None and (values != feature.absent).any()
     return tuple(name for name in has if has[name])
 
 
@@ -179,13 +191,9 @@ def _route(given: Mapping[str, Any], item: str, periods: Axis, resources: Sequen
     for resource, use in zip(used, given["uses"].values(), strict=True):
         if resource not in resources:
             raise InputError(f"{place}: {unknown('resource', resource, resources)}")
-        _check_keys(use, USE_PARAMETERS, f"{place} on {resource!r}")
-        uses[resource] = _series(use, USE_PARAMETERS, f"{place} on {resource!r}", periods)
-    return {"name": name, "uses": uses} | _series(given, ROUTE_PARAMETERS + USE_PARAMETERS, place, periods)
-
-
-def _series(given: Mapping[str, Any], names: Sequence[str], place: str, periods: Axis) -> dict[str, Floats]:
-    return {name: spread(f"{name} of {place}", given[name], periods) for name in names if given.get(name) is not None}
+        check_keys(use, USE_PARAMETERS, f"{place} on {resource!r}")
+        uses[resource] = series(use, USE_PARAMETERS, f"{place} on {resource!r}", periods)
+    return {"name": name, "uses": uses} | series(given, ROUTE_PARAMETERS + USE_PARAMETERS, place, periods)
 
 
 def _check_size(routes: Mapping[str, Sequence[Stated]], items: Axis, resources: int, periods: int) -> None:
@@ -196,15 +204,3 @@ def _check_size(routes: Mapping[str, Sequence[Stated]], items: Axis, resources: 
         if (count := len(routes[item]) if item in routes else resources) > MAX_ROUTES_OF_ITEM:
             implicit = "" if item in routes else ", one for each resource as it states none"
             raise InputError(f"item {item!r} has {count} routes{implicit}; the limit is {MAX_ROUTES_OF_ITEM}")
-
-
-def _check_keys(given: Any, known: Sequence[str], place: str) -> None:
-    if not isinstance(given, Mapping):
-        raise InputError(f"{place} must be a mapping, {{...}}, with keys among {', '.join(known)}")
-    for key in given:
-        if key not in known:
-            raise InputError(f"{place}: {unknown('key', str(key), known)}")
-
-
-def _is_list(given: Any) -> bool:
-    return isinstance(given, Sequence) and not isinstance(given, str)

@@ -19,6 +19,7 @@ class Unit(NamedTuple):
     is_on_stock: bool = False  # a price that each unit in stock pays at the end of each period
 
 
+RULES_VERSION = 4
 QUANTITY, TIME, TIME_PER_UNIT = Unit(quantity=1), Unit(time=1), Unit(quantity=-1, time=1)
 MONEY, PER_UNIT, PER_TIME = Unit(money=1), Unit(money=1, quantity=-1), Unit(money=1, time=-1)
 PER_UNIT_IN_STOCK = PER_UNIT._replace(is_on_stock=True)
@@ -46,6 +47,7 @@ class Parameter(NamedTuple):
     feature: Feature | None = None
     is_shared: bool = False
     is_netted: bool = False  # folded into the net demand, so that no engine sees it
+    is_rule: bool = False  # a plant rule, which the engines find in `NetRules`
 
     @property
     def blank(self) -> float:
@@ -59,6 +61,10 @@ class Parameter(NamedTuple):
 
 def _parameter(owner: Owner, unit: Unit, **details: Any) -> Any:
     return Parameter("", owner, unit, **details)
+
+
+def _rule(owner: Owner, unit: Unit, feature: Feature, by_period: bool = True) -> Any:
+    return Parameter("", owner, unit, by_period, version=RULES_VERSION, feature=feature, is_rule=True)
 
 
 class Parameters(Generic[IfStated]):
@@ -90,6 +96,12 @@ class Parameters(Generic[IfStated]):
         feature=Feature("batches", "lots are whole batches", 0.0),
         is_shared=True,
     )
+    receipts: IfStated = _rule("item", QUANTITY, Feature("receipts", "goods are on their way", 0.0))
+    firm: IfStated = _rule("route", QUANTITY, Feature("firm lots", "some lots are already released", 0.0))
+    shortfall_cost: IfStated = _rule("item", PER_UNIT, Feature("shortfalls", "safety stock may be used", math.inf))
+    min_lot: IfStated = _rule("route", QUANTITY, Feature("least lots", "a lot has a least size", 0.0))
+    max_lot: IfStated = _rule("route", QUANTITY, Feature("largest lots", "a lot has a largest size", math.inf))
+    shelf_life: IfStated = _rule("item", Unit(), Feature("shelf life", "stock has a shelf life", math.inf), False)
 
 
 SCHEMA = {name: p._replace(name=name) for name, p in vars(Parameters).items() if isinstance(p, Parameter)}
@@ -107,7 +119,8 @@ FEATURES = {name: p.feature for name, p in SCHEMA.items() if p.feature}
 ONE_PER_ITEM = tuple(name for name, p in SCHEMA.items() if not p.by_period)
 REQUIRED = tuple(name for name, p in SCHEMA.items() if p.is_required)
 DEFAULTS = {name: p.default for name, p in SCHEMA.items() if p.default is not None}
-NET_SCHEMA = tuple(p for p in SCHEMA.values() if not p.is_netted)
+NET_SCHEMA = tuple(p for p in SCHEMA.values() if not (p.is_netted or p.is_rule))
+RULES = tuple(name for name, p in SCHEMA.items() if p.is_rule)
 
 
 class Flat(Parameters[Floats]):

@@ -9,19 +9,34 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.engines.compact.mip import Mip, MipBuilder
+from bnp_dist.engines.compact.rule_rows import Cells, Core, RuleRows
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.instance import PAID_SETUPS
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.routing import ROUTES, SEVERAL_RESOURCES, require_features
+from bnp_dist.model.rules import CARRY_OVER, FAMILIES, LIMITS, STORES
 from bnp_dist.model.schema import Owner
 
-SUPPORTED = SEVERAL_RESOURCES, ROUTES, "backlog", "lost sales", "batches"
+SUPPORTED_RULES = (
+    *("receipts", "firm lots", "shortfalls", "least lots", "largest lots", "shelf life"),
+    *(FAMILIES, STORES, CARRY_OVER, LIMITS, PAID_SETUPS),
+)
+SUPPORTED = SEVERAL_RESOURCES, ROUTES, "backlog", "lost sales", "batches", *SUPPORTED_RULES
 MAX_SHARES = 10_000_000  # about 2 GiB before the solver has made its own copies
 
 
 class Model(NamedTuple):
     mip: Mip
     production: Callable[[Floats], Floats]  # reads [route, period] off the variables' values
+    cells: Cells  # of the rules' families
+
+    def matrix(self, family: str, shape: tuple[int, ...]) -> Ints:
+        """The positions of one of the rules' variables, by owner and period, with -1 where there is none."""
+        positions = np.full(shape, -1)
+        if family in self.cells:
+            positions[*self.cells[family].T] = self.mip.variables[family]
+        return positions
 
 
 def classic_model(net: NetProblem) -> Model:
@@ -33,7 +48,7 @@ def classic_model(net: NetProblem) -> Model:
     stock = builder.variables("stock", net.holding_cost)
     builder.add(capacity[net.use_resource], make[net.use_route], net.unit_time)
 
-    balance = builder.rows("balance", "=", net.demand)
+    balance = builder.rows("balance", "=", net.demand - net.rules.receipts if net.rules else net.demand)
     builder.add(balance[net.route_item], make, 1.0)
     builder.add(balance, stock, -1.0)
     builder.add(balance[:, 1:], stock[:, :-1], 1.0)
@@ -46,14 +61,16 @@ def classic_model(net: NetProblem) -> Model:
         builder.add(balance[:, 1:], backlog, -1.0)
     if net.may_be_lost.any():
         price = np.where(net.may_be_lost, net.lost_sale_cost, 0.0)[:, None] * np.ones_like(net.demand)
-        builder.add(balance, builder.variables("lost", price, net.demand * net.may_be_lost[:, None]), 1.0)
+        most = net.rules.most_lost if net.rules else net.demand * net.may_be_lost[:, None]
+        builder.add(balance, builder.variables("lost", price, most), 1.0)
 
     link = builder.rows("link", "<=", np.zeros_like(net.setup_cost))
     builder.add(link, make, 1.0)
     builder.add(link, setup, -net.largest_lot)
     if net.has_batches:
-        _whole_batches(builder, make, net.batch_size, net.largest_lot)
-    return Model(builder.build(net.constant), lambda values: values[make])
+        _whole_batches(builder, make, net.batch_size, net.lot_beside(0.0) if net.rules else net.largest_lot)
+    cells = RuleRows(builder, net, net.rules, Core(setup, make, stock, link, capacity)).cells if net.rules else {}
+    return Model(builder.build(net.constant), lambda values: values[make], cells)
 
 
 def _whole_batches(builder: MipBuilder, make: Ints, batch_size: Floats, largest_lot: Floats) -> None:
@@ -104,7 +121,7 @@ def facility_location_model(net: NetProblem) -> Model:
         np.add.at(lots, (item, made), values[share] * amount)
         return lots
 
-    return Model(builder.build(net.constant), production)
+    return Model(builder.build(net.constant), production, {})
 
 
 def _setups_and_capacity(builder: MipBuilder, net: NetProblem) -> tuple[Ints, Ints]:

@@ -13,6 +13,7 @@ from bnp_dist.model.check import Verdict, check
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.plan import Plan
+from bnp_dist.model.rule_plans import clean_rule_plan
 
 
 class CheckedPlan(NamedTuple):
@@ -35,6 +36,11 @@ class LotSizer:
     def read_off(self, model: Model, values: Floats, setups: Flags) -> CheckedPlan | None:
         """The plan in the values of a model of the scaled problem."""
         lost = model.mip.variables.get("lost")
+        if rules := self._net.rules:
+            is_open = setups | (np.append(values, 0.0)[model.matrix("carry", setups.shape)] > 0.5)
+            lots, units = model.production(values) * self.scaled.lot_quantity, self.scaled.quantity
+            answer = Plan(lots, setups, None if lost is None else values[lost] * units)
+            return self._checked(clean_rule_plan(self._net, rules, answer, is_open))
         return self.cleaned(setups, model.production(values), None if lost is None else values[lost])
 
     def cleaned(
@@ -42,23 +48,26 @@ class LotSizer:
     ) -> CheckedPlan | None:
         """These lots without their noise, if they are feasible then."""
         lost = None if scaled_lost is None else scaled_lost * self.scaled.quantity
-        plan = self._net.clean_plan(scaled_production * self.scaled.lot_quantity, setups, lost)
+        return self._checked(self._net.clean_plan(scaled_production * self.scaled.lot_quantity, setups, lost))
+
+    def _checked(self, plan: Plan) -> CheckedPlan | None:
         verdict = check(self._instance, *plan)
         return CheckedPlan(plan, verdict) if verdict.feasible else None
 
     def cheapest(
-        self, setups: Flags, should_stop: Callable[[], bool], batches: Floats | None = None
+        self, setups: Flags, should_stop: Callable[[], bool], batches: Floats | None = None, carry: Floats | None = None
     ) -> CheckedPlan | None:
         """The best lots for these setups, by linear programming; None if there are none or it is told to stop.
 
-        A problem with batches needs `batches`, the values of the model's variables of that name.
+        A problem with batches or carry-over needs the values of the model's variables `batches` or `carry`.
         """
         model = classic_model(self.scaled.net)
         mip = model.mip
         setup = mip.variables["setup"]
         mip.lower[setup] = mip.upper[setup] = setups & self.scaled.net.can_set_up
-        if batches is not None:
-            mip.lower[mip.variables["batches"]] = mip.upper[mip.variables["batches"]] = np.round(batches)
+        for name, values in (("batches", batches), ("carry", carry)):
+            if values is not None:
+                mip.lower[mip.variables[name]] = mip.upper[mip.variables[name]] = np.round(values)
         highs = load(mip.relaxed(), primal_feasibility_tolerance=1e-9)
         highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
         if run(highs) != Status.kOptimal:

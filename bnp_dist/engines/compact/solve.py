@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 
+import numpy as np
+
 from bnp_dist.background import ends_first, in_background
 from bnp_dist.engines.compact.cplex_peer import import_cplex, run_cplex
 from bnp_dist.engines.compact.formulation import Model, classic_model, facility_location_model
@@ -64,7 +66,8 @@ class _CompactSolve:
         self._best: CheckedPlan | None = None
         self._last_values: Floats | None = None
         self._span, self._spanned = widest_span(self._sizer.scaled.net)
-        unavoidable = float(unavoidable_costs(self._sizer.scaled.net).sum())
+        net = self._sizer.scaled.net
+        unavoidable = float((np.minimum(net.setup_cost, 0.0) if net.rules else unavoidable_costs(net)).sum())
         if self._span <= ORDINARY_SPAN:  # the root's bound is then the model's own
             unavoidable = min(unavoidable, 0.0)
         self._bound = self._safe_bound = max(self._sizer.scaled.cost(unavoidable), 0.0)  # owes nothing to the solver
@@ -188,8 +191,9 @@ class _CompactSolve:
             def must_stop() -> bool:
                 return self._seconds() > grace_ends and (self._should_stop() or self._seconds_left() <= 0.0)
 
-            batches = self._model.mip.variables.get("batches")
-            plans.insert(0, self._sizer.cheapest(setups, must_stop, None if batches is None else values[batches]))
+            mip = self._model.mip
+            wholes = {name: values[own] for name, own in mip.variables.items() if name in ("batches", "carry")}
+            plans.insert(0, self._sizer.cheapest(setups, must_stop, **wholes))
         self._best = min(filter(None, plans), key=lambda plan: plan.cost, default=None)
         if self._refuted(self._bound):
             self._bound = self._safe_bound

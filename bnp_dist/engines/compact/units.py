@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.net_rules import NetRules
+from bnp_dist.model.rules import PRODUCTION, SETUP
 from bnp_dist.model.schema import NET_SCHEMA
 
 USUAL_DEMAND = 100.0
@@ -43,7 +45,10 @@ def rescale(net: NetProblem, units: Floats | None = None) -> Scaled:
     `units` has the unit for each item's quantities, or zero to leave the choice open.
     """
     orders = np.maximum((net.demand > 0.0).sum(axis=1), 1)
-    quantity = _unit(net.demand.sum(axis=1) / orders / USUAL_DEMAND)[:, None]
+    usual = net.demand.sum(axis=1) / orders
+    if net.rules:
+        usual = np.where(usual > 0.0, usual, np.maximum.reduceat(net.useful_lot.max(axis=1), net.first_routes))
+    quantity = _unit(usual / USUAL_DEMAND)[:, None]
     if units is not None:
         quantity = np.where(units[:, None] > 0.0, units[:, None], quantity)
     whole_load = net.whole_load
@@ -61,13 +66,35 @@ def rescale(net: NetProblem, units: Floats | None = None) -> Scaled:
     prices = {p.name: arrays[p.name] for p in NET_SCHEMA if p.unit.money}
     money = _money(net, np.concatenate([price[np.isfinite(price)] for price in prices.values()]))
     arrays |= {name: price / money for name, price in prices.items()}
+    if net.rules:
+        arrays["plant_rules"] = _scaled_rules(net, net.rules, quantity, time.reshape(net.resources, -1), money)
     return Scaled(net._replace(constant=0.0, **arrays), quantity, time, money, net.constant)
+
+
+def _scaled_rules(net: NetProblem, rules: NetRules, quantity: Floats, time: Floats, money: float) -> NetRules:
+    row, kind, owner, _, coefficient = rules.terms
+    item = np.where(kind == PRODUCTION, net.route_item[owner], owner * (kind != SETUP))
+    coefficient = coefficient * np.where(kind == SETUP, 1.0, quantity[item, 0])
+    largest = np.zeros(len(rules.most))
+    np.maximum.at(largest, row, coefficient * np.where(kind == SETUP, 1.0, USUAL_DEMAND))
+    row_unit = _unit(np.where(rules.most > 0.0, np.minimum(rules.most, 10.0 * largest), largest) / _USUAL_CAPACITY)
+    of_items = {name: getattr(rules, name) / quantity for name in ("receipts", "most_lost", "target", "most_stock")}
+    of_routes = {name: getattr(rules, name) / quantity[net.route_item] for name in ("firm", "min_lot", "max_lot")}
+    return rules._replace(
+        **of_items | of_routes,
+        shortfall_cost=rules.shortfall_cost * quantity / money,
+        group_cost=rules.group_cost / money,
+        group_time=rules.group_time / time[rules.group_resource],
+        terms=rules.terms._replace(coefficient=coefficient / row_unit[row]),
+        most=rules.most / row_unit,
+        row_unit=row_unit,
+    )
 
 
 def unavoidable_costs(net: NetProblem) -> Floats:
     """What any plan pays for each demand: a setup or a period's holding or backlog, and the lowest unit cost in reach.
 
-    Losing the demand may be cheaper than any of that.
+    Losing the demand may be cheaper than any of that. Plant rules can spare a plan all of it.
     """
     setup, unit = (np.minimum.reduceat(cost, net.first_routes) for cost in (net.setup_cost, net.unit_cost))
     unit = np.minimum.accumulate(unit, axis=1)

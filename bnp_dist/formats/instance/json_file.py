@@ -16,7 +16,8 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.limits import MAX_VALUE, check_size, number_fault
-from bnp_dist.model.routing import Stated, as_json
+from bnp_dist.model.routing import CARRY_KEYS, Stated, as_json
+from bnp_dist.model.rules import FAMILY_KEYS, KINDS, LIMIT_KEYS, LISTS, OF_ITEMS, STORE_KEYS, TERM_KEYS
 from bnp_dist.model.schema import (
     DEFAULTS,
     FEATURES,
@@ -28,8 +29,16 @@ from bnp_dist.model.schema import (
     USE_PARAMETERS,
 )
 
-_ITEM_KEYS = ("name", *ITEM_PARAMETERS, "routes")
-_TOP_KEYS = ("version", "name", "periods", "items", "resources", *RESOURCE_PARAMETERS)
+_ITEM_KEYS = ("name", *ITEM_PARAMETERS, "routes", *OF_ITEMS)
+_OF_RESOURCE = (*RESOURCE_PARAMETERS, *CARRY_KEYS)
+_TOP_KEYS = ("version", "name", "periods", "items", "resources", *_OF_RESOURCE, *LISTS)
+_LISTED = {
+    "resources": ("resource", ("name", *_OF_RESOURCE)),
+    "families": ("family", FAMILY_KEYS),
+    "stores": ("store", STORE_KEYS),
+    "limits": ("limit", LIMIT_KEYS),
+}
+_NAMES = ("initial_setup", "family", "item", "route", "period")
 _ROUTE_KEYS = ("name", "uses", *ROUTE_PARAMETERS, *USE_PARAMETERS)
 
 
@@ -50,12 +59,11 @@ def write_json(path: Path, instance: Instance) -> None:
     """Writes an item a line. A parameter that is the same in all periods becomes one number."""
     top: dict[str, Any] = {"version": format_version(instance), "periods": instance.periods}
     if instance.resources is None:
-        top |= {
-            name: as_json(values) for name in RESOURCE_PARAMETERS if (values := getattr(instance, name)) is not None
-        }
+        top |= {name: as_json(values) for name in _OF_RESOURCE if (values := getattr(instance, name)) is not None}
     lines = [f"  {_dump(key)}: {_dump(value)}," for key, value in top.items()]
-    if instance.resources is not None:
-        lines += ['  "resources": [', ",\n".join(f"    {_dump(as_json(x))}" for x in instance.resources), "  ],"]
+    for key in _LISTED:
+        if listed := getattr(instance, key):
+            lines += [f'  "{key}": [', ",\n".join(f"    {_dump(as_json(x))}" for x in listed), "  ],"]
     lines += ['  "items": [', ",\n".join(f"    {_dump(item)}" for item in _items(instance)), "  ]"]
     with replacing(path) as temporary:
         temporary.write_text("\n".join(["{", *lines, "}\n"]), encoding="utf-8")
@@ -67,8 +75,8 @@ def _items(instance: Instance) -> Iterator[dict[str, Any]]:
     for i, item in enumerate(instance.items):
         own = {name: as_json(arrays[name][i]) for name in users if users[name][i]}
         own["demand"] = own["demand"] if isinstance(own["demand"], list) else [own["demand"]] * len(instance.periods)
-        routes = (instance.routes or {}).get(item)
-        yield {"name": item} | own | ({"routes": as_json(routes)} if routes else {})
+        others = {key: of_items for key in (*OF_ITEMS, "routes") if item in (of_items := getattr(instance, key) or {})}
+        yield {"name": item} | own | {key: as_json(of_items[item]) for key, of_items in others.items()}
 
 
 class _Whole(str):
@@ -101,11 +109,13 @@ def _draft(top: Any) -> Draft:
     for key in ITEM_PARAMETERS:
         if key not in FEATURES and any(key in item for item in items):
             arguments[key] = [_item_value(item, name, key, periods) for item, name in zip(items, names, strict=True)]
-    for key in FEATURES:
+    arguments |= {key: _value(top[key], key, "the instance", periods) for key in CARRY_KEYS if top.get(key) is not None}
+    for key in (*FEATURES, *OF_ITEMS):
         if stated := {name: item[key] for item, name in zip(items, names, strict=True) if item.get(key) is not None}:
             arguments[key] = {name: _value(given, key, f"item {name!r}", periods) for name, given in stated.items()}
-    if top.get("resources") is not None:
-        arguments["resources"] = _resources(top["resources"], periods)
+    for key, (kind, keys) in _LISTED.items():
+        if top.get(key) not in ((None, []) if key in LISTS else (None,)):
+            arguments[key] = _parts(top[key], f'"{key}"', keys, f"{kind} {{}}", periods)
     if any(item.get("routes") is not None for item in items):
         arguments["routes"] = [
             _routes(item.get("routes"), name, periods) for item, name in zip(items, names, strict=True)
@@ -115,9 +125,10 @@ def _draft(top: Any) -> Draft:
     return Draft(arguments)
 
 
-def _resources(given: Any, periods: list[str]) -> list[Stated]:
-    keys = ("name", *RESOURCE_PARAMETERS)
-    return [_part(x, keys, f"resource {_title(x, r)}", periods) for r, x in enumerate(_objects(given, '"resources"'))]
+def _parts(given: Any, place: str, keys: Sequence[str], each: str, periods: list[str]) -> list[Stated]:
+    """`each` names one of them, with {} for its title."""
+    objects = enumerate(_objects(given, place))
+    return [_part(x, keys, each.replace("{}", _title(x, k), 1), periods) for k, x in objects]
 
 
 def _routes(given: Any, item: str, periods: list[str]) -> list[Stated] | None:
@@ -145,7 +156,7 @@ def _title(given: Any, position: int) -> str:
 
 
 def _part(given: Any, keys: Sequence[str], place: str, periods: list[str]) -> Stated:
-    """The name and the numbers of a resource, a route, or a route's use of a resource."""
+    """The name and the numbers of one object, such as a resource or a route."""
     _check_keys(given, keys, place)
     return {
         key: _name(value, f"the name of {place}") if key == "name" else _value(value, key, place, periods)
@@ -158,7 +169,7 @@ def _check_keys(members: Any, known: Sequence[str], place: str) -> None:
     if not isinstance(members, dict):
         raise InputError(f"{place} must be an object, {{...}}")
     for key in members:
-        if key not in known and key in _ITEM_KEYS[1:] + RESOURCE_PARAMETERS:
+        if key not in known and key in _ITEM_KEYS[1:] + _OF_RESOURCE:
             home = "in each item" if key in _ITEM_KEYS else "at the top level, or in each resource"
             raise InputError(f"{place}: {key!r} belongs {home}")
         if key not in known:
@@ -198,9 +209,25 @@ def _item_value(item: dict[str, Any], name: str, key: str, periods: list[str]) -
     return _value(item.get(key, DEFAULTS.get(key, 0.0)), key, f"item {name!r}", periods)
 
 
-def _value(given: Any, key: str, owner: str, periods: list[str]) -> float | Floats:
+def _value(given: Any, key: str, owner: str, periods: list[str]) -> Any:
     place = f"{key} of {owner}"
-    return _number(given, place) if key in ONE_PER_ITEM else _series(given, place, periods)
+    if key in _NAMES:
+        return _name(given, place)
+    if key == "carry_over":
+        if not isinstance(given, bool):
+            raise InputError(f"{place} is {_dump(given)[:40]}, and must be true or false")
+        return given
+    if key == "resources":
+        return [_name(name, f"each of the {place}") for name in given] if isinstance(given, list) else given
+    if key == "space":
+        return (
+            {name: _number(x, f"{place} in {name!r}") for name, x in given.items()}
+            if isinstance(given, dict)
+            else given
+        )
+    if key == "terms":
+        return _parts(given, place, TERM_KEYS, f"term {{}} of {owner}", periods)
+    return _number(given, place) if key in (*ONE_PER_ITEM, "most", *KINDS) else _series(given, place, periods)
 
 
 def _series(given: Any, place: str, periods: list[str]) -> Floats:

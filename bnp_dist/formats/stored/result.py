@@ -14,7 +14,8 @@ from bnp_dist.model.arrays import Ints
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Milestone, Result, plan_fields
-from bnp_dist.model.routing import as_json
+from bnp_dist.model.routing import CARRY_KEYS, as_json
+from bnp_dist.model.rules import RULE_ARGUMENTS
 from bnp_dist.model.schema import ONE_PER_ITEM, RESOURCE_PARAMETERS, SCHEMA
 from bnp_dist.model.settings import Settings
 
@@ -23,6 +24,7 @@ _PLAN = ("production", "setups", "stock", "overtime")
 _SUMMARY = (
     *("status", "stop_reason", "method", "workers", "objective", "bound"),
     *("root_bound", "root_seconds", "nodes", "seconds", "message", "cpu_seconds_left", "kept_through"),
+    *("changed_setups", "change_charge"),
 )
 
 
@@ -60,6 +62,7 @@ def write_result(
     }
     if version > 1:
         header |= {"resources": as_json(instance.resources), "routes": as_json(instance.routes)}
+        header["rules"] = {name: as_json(getattr(instance, name)) for name in (*RULE_ARGUMENTS, *CARRY_KEYS)}
         if result.plan is not None:
             order, ends = _route_order(instance)
             for name, lots in (("route_production", result.plan.production), ("route_setups", result.plan.setups)):
@@ -80,6 +83,7 @@ def read_result(path: Path) -> StoredResult:
         periods=table["period"][:periods].to_pylist(),
         resources=header.get("resources"),
         routes=header.get("routes"),
+        **header.get("rules", {}),
         **stored(tuple(SCHEMA)),
     )
     instance.assumptions = tuple(header.get("assumptions", ()))
