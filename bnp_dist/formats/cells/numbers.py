@@ -6,13 +6,16 @@ from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 
-from bnp_dist.formats.cells.grid import Cell, Grid
+from bnp_dist.formats.cells.grid import Cell, Grid, name_of
 from bnp_dist.formats.cells.workbook_repair import NOT_CALCULATED
+from bnp_dist.model.words import fold
 
 _CURRENCY = r"(?:R\$|US\$|[$€£¥₹₽₺₩]|EUR|USD|GBP|CHF|BRL|zł|Kč|kr\.?)"
 _DRESSED = re.compile(rf"(?P<sign>[-+]?) *{_CURRENCY}? *(?P<digits>.*?) *{_CURRENCY}?", re.DOTALL)
 _PLAIN = re.compile(r"(?:\d+|0\.\d+|\d+\.(?:\d\d?|\d{4,}))", re.ASCII)  # can mean one thing only
 _DASHES = ("-", "–", "—")  # how the accounting format shows zero
+_YES = ("x", "y", "yes", "true", "ok", "1", "✓", "✔", "si", "sí", "oui", "sim", "ja")
+_NO = ("n", "no", "false", "0", "non", "não", "nein")
 
 
 def _pattern(decimal: str, other: str) -> re.Pattern[str]:
@@ -61,6 +64,12 @@ def has_digits(cell: Cell) -> bool:
 def is_blank(cell: Cell) -> bool:
     """Whether the cell says "none", where that is not the same as zero."""
     return isinstance(cell, str) and cell.casefold() in ("", *_DASHES, "n/a", "na", "none")
+
+
+def truth(cell: Cell) -> bool | None:
+    """Whether the cell says yes or no; None if it says neither."""
+    text = fold(name_of(cell))
+    return text in _YES if text in (*_YES, *_NO) else None
 
 
 def rough(cell: Cell) -> float:

@@ -1,11 +1,16 @@
 """What a reader found in a file, before `--set` completes it into an instance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from bnp_dist.formats.cells.grid import Label
-from bnp_dist.formats.instance.changes.apply import with_items_changed, with_resources_changed, with_whole_values
+from bnp_dist.formats.instance.changes.apply import (
+    with_carry_over_changed,
+    with_items_changed,
+    with_resources_changed,
+    with_whole_values,
+)
 from bnp_dist.formats.instance.changes.change import Change
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
@@ -20,6 +25,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     item_labels: Sequence[Label] = ()  # the cells that name the items of a spreadsheet
+    source_of: Callable[[str], Label | None] = lambda message: None  # the cell that a refusal of `Instance` is about
 
     def complete(self, changes: Sequence[Change]) -> Instance:
         """The instance, with the changes made to what the file has or lacks."""
@@ -30,7 +36,10 @@ class Draft:
             if self.notes:  # only tables have any
                 remedy += f", or point to it with --column NAME={missing[0]} or --sheet NAME={missing[0]}"
             raise InputError("\n  ".join([f"no {' and no '.join(missing)}; {remedy}", *self.notes]))
-        arguments = with_resources_changed(arguments, changes)
+        arguments = with_carry_over_changed(with_resources_changed(arguments, changes), changes)
+        for owner in arguments.get("resources", [arguments]) if self.item_labels else ():
+            if not owner.get("carry_over") and (item := owner.pop("initial_setup", None)) is not None:
+                self.notes.append(f"warning: the initial setup for {item!r} is ignored, as there is no carry-over")
         if changes:
             self.notes.append("set: " + ", ".join(map(str, changes)))
         stated = _stated(arguments)

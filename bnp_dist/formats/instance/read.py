@@ -70,7 +70,8 @@ def read_with_notes(path: Path, options: ReadOptions) -> tuple[Instance, list[st
     try:
         instance = draft.complete(options.changes)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        cell = None if options.changes else draft.source_of(str(error))
+        raise InputError(f"{cell.place if cell else path}: {error}") from None
     if options.strict and instance.assumptions:
         remedy = f"to confirm or correct that in a file for --layout, run: {options.layout_command(path)}"
         lines = [f"{path}: --strict allows no assumption", *(f"assumed: {x}" for x in instance.assumptions), remedy]

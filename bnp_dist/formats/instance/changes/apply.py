@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp_dist.formats.instance.changes.change import Change, set_option
+from bnp_dist.formats.instance.changes.change import CARRY_OVER, Change, set_option
 from bnp_dist.formats.instance.changes.scope import masks
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance, item_values
@@ -15,7 +15,7 @@ from bnp_dist.model.schema import RESOURCE_PARAMETERS, ROUTE_PARAMETERS, SCHEMA,
 
 def with_whole_values(arguments: Mapping[str, Any], values: Mapping[str, float]) -> dict[str, Any]:
     """The arguments of an instance, with each value in place of what any item, route or resource has."""
-    changed = {**arguments, **values}
+    changed = {**arguments, **{name: value for name, value in values.items() if name != CARRY_OVER}}
     if "demand" in values:
         changed["demand"] = np.full((len(changed["items"]), len(changed["periods"])), values["demand"])
     if "resources" in changed:
@@ -55,8 +55,25 @@ def with_resources_changed(arguments: Mapping[str, Any], changes: Sequence[Chang
         arrays["overtime_limit"][has_none & ~has_none.all()] = np.nan  # a limit for all is one for those with overtime
     resources = [_resource(name, *(array[r] for array in arrays.values())) for r, name in enumerate(names)]
     if "resources" in arguments:
-        return {**arguments, "resources": [{"name": name} | x for name, x in zip(names, resources, strict=True)]}
+        kept = [{key: x for key, x in resource.items() if key not in RESOURCE_PARAMETERS} for resource in stated]
+        return {**arguments, "resources": [x | own for x, own in zip(kept, resources, strict=True)]}
     return {key: value for key, value in arguments.items() if key not in RESOURCE_PARAMETERS} | resources[0]
+
+
+def with_carry_over_changed(arguments: Mapping[str, Any], changes: Sequence[Change]) -> dict[str, Any]:
+    """A resource that loses its carry-over loses its initial setup too."""
+    changed = dict(arguments)
+    if "resources" in changed:
+        changed["resources"] = [dict(resource) for resource in changed["resources"]]
+    owners = changed.get("resources", [changed])
+    names = [str(x.get("name", r + 1)) for r, x in enumerate(owners)] if "resources" in changed else [SOLE_RESOURCE]
+    own = sorted((change for change in changes if change.parameter == CARRY_OVER), key=lambda x: not x.is_whole)
+    for change in own:
+        for r in np.flatnonzero(masks(change, {"resource": names}).get("resource", np.ones(len(names)))):
+            owners[r][CARRY_OVER] = bool(change.value)
+    for owner in (owner for owner in owners if owner.get(CARRY_OVER) is False and own):
+        owner.pop("initial_setup", None)
+    return changed
 
 
 def _resource(name: str, capacity: np.ndarray, cost: np.ndarray, limit: np.ndarray) -> Stated:
@@ -77,7 +94,7 @@ def _resource(name: str, capacity: np.ndarray, cost: np.ndarray, limit: np.ndarr
 
 def with_items_changed(instance: Instance, changes: Sequence[Change]) -> Instance:
     for change in changes:
-        if not change.is_whole and change.parameter not in RESOURCE_PARAMETERS:
+        if not change.is_whole and change.parameter not in (*RESOURCE_PARAMETERS, CARRY_OVER):
             has_routes = instance.routes is not None or instance.resources is not None
             by_route = has_routes and change.parameter in ROUTE_PARAMETERS + USE_PARAMETERS
             instance = (_routes_changed if by_route else _items_changed)(instance, change)
@@ -108,5 +125,9 @@ def _routes_changed(instance: Instance, change: Change) -> Instance:
         raise change.error(f"no route with a {change.parameter} fits all of these")
     values = getattr(routing, change.parameter)
     where = np.ones(values.shape, bool) & rows[:, None] & chosen.get("period", True)
+    where &= SCHEMA[change.parameter].users(values)[:, None] | (not change.operator)
     changed: dict[str, Any] = {change.parameter: change.applied_to(values, where)}
-    return instance.replace(routes=explicit_routes(routing._replace(**changed)))
+    if (np.isinf(x := changed[change.parameter]).any(axis=1) & np.isfinite(x).any(axis=1)).any():
+        raise change.error(f"a route's {change.parameter} must be given for all periods or for none")
+    of_items = {change.parameter: None} if SCHEMA[change.parameter].is_rule else {}  # the routes have it all now
+    return instance.replace(routes=explicit_routes(routing._replace(**changed)), **of_items)

@@ -12,6 +12,7 @@ from bnp_dist.model.errors import InputError
 from bnp_dist.model.limits import number_fault
 from bnp_dist.model.schema import SCHEMA
 
+CARRY_OVER = "carry_over"  # the one setting that is no parameter
 _TARGET = re.compile(r"\s*(?P<parameter>[^\[\]]*?)\s*(\[(?P<scope>.+)\])?\s*(?P<operator>[-+*/]?)=?", re.DOTALL)
 _OPERATIONS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 
@@ -50,8 +51,10 @@ def parse_change(target: str, value: float) -> Change:
     if not (parts := _TARGET.fullmatch(target)):
         raise InputError(f"--set: cannot read {target!r}; write it like 'capacity[line 1, W3]+=8'")
     change = Change(parts["parameter"], parts["scope"] or "", parts["operator"], value)
-    if change.parameter not in SCHEMA:
-        raise InputError(f"--set: {unknown('parameter', change.parameter, SCHEMA)}")
+    if change.parameter not in (*SCHEMA, CARRY_OVER):
+        raise InputError(f"--set: {unknown('parameter', change.parameter, [*SCHEMA, CARRY_OVER])}")
+    if change.parameter == CARRY_OVER and (change.operator or value not in (0, 1)):
+        raise change.error("write carry_over=1 to allow it, or carry_over=0")
     if fault := number_fault(value):
         hint = f"; to lower it, write {change._replace(operator='-', value=-value)}" if value < 0 else ""
         raise InputError(f"--set: {change.parameter} {fault}{hint}")

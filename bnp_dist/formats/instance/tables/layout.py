@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from bnp_dist.formats.cells.grid import Label, column_letters
 from bnp_dist.formats.instance.read_options import ReadOptions
-from bnp_dist.model.schema import FEATURES, ROUTE_PARAMETERS, SCHEMA, USE_PARAMETERS
+from bnp_dist.model.schema import FEATURES, MONEY, QUANTITY, ROUTE_PARAMETERS, SCHEMA, TIME, USE_PARAMETERS, Unit
 from bnp_dist.model.words import listed
 
 Ground = Literal["user", "header", "cells", "assumed"]  # "cells" means that the other cells leave no choice
@@ -15,12 +15,40 @@ Ground = Literal["user", "header", "cells", "assumed"]  # "cells" means that the
 # An item may have none of these. A bought_cost is short for a route without a resource.
 OPTIONAL = (*FEATURES, "bought_cost")
 PARAMETERS = (*SCHEMA, "bought_cost")
-OF_ROUTES = (*ROUTE_PARAMETERS, *USE_PARAMETERS)
+ORDERS = ("receipts", "firm")  # whose lines add up
+LOT_LIMITS = ("min_lot", "max_lot")
+OF_ROUTES = tuple(name for name in (*ROUTE_PARAMETERS, *USE_PARAMETERS) if name not in ORDERS)
 OPEN, ANY_VALUE, LEFT_OUT = "?", "*", "left out"
 UNITS = ("seconds", "minutes", "hours", "day", "shift", "week", "month", "year")
 
 # Each role, and what it means in a planner's words.
+FIELDS = {  # of the plant rules that are no parameter
+    "family": "the families",
+    "family_cost": "the cost of a family's setup",
+    "family_time": "the time of a family's setup",
+    "store_capacity": "the capacity of a store",
+    "space": "the space that a unit takes",
+    "units_per_space": "the units that fit into one unit of space",
+    "carry_over": "whether a run may go on into the next period",
+    "initial_setup": "the item that is set up at the start",
+    "most": "a limit on all periods together",
+    "most_per_period": "a limit on each period",
+    "per_unit": "what a unit that is made counts towards a limit",
+    "per_setup": "what a setup counts towards a limit",
+    "per_stock": "what a unit in stock counts towards a limit",
+}
+TEXTS = ("family", "carry_over", "initial_setup")
+TERMS = {"per_unit": "production", "per_setup": "setup", "per_stock": "stock"}
+OF_RULES = (*FIELDS, *ORDERS)  # read cell by cell, with the names in their lines
+DIMENSIONS = {name: p.unit for name, p in SCHEMA.items()} | {
+    "rate": Unit(quantity=1, time=-1),
+    "family_cost": MONEY,
+    "family_time": TIME,
+    "units_per_space": QUANTITY,
+    **dict.fromkeys(("space", "per_unit", "per_stock"), Unit(quantity=-1)),
+}
 NUMBERS = {name: f"the {name}" for name in PARAMETERS} | {
+    **FIELDS,
     "rate": "the units made in a unit of time",
     "value": "numbers of the parameter that their row names",
     "allowed": "marks of where an item can be made",
@@ -29,6 +57,7 @@ NUMBERS = {name: f"the {name}" for name in PARAMETERS} | {
 KEYS = {
     name: f"the {name}s" for name in ("item", "period", "year", "resource", "route", "operation", "crew", "supplier")
 }
+KEYS |= {"family": "the families", "store": "the stores", "limit": "the limits"}
 KEYS |= {"parameter": "the names of what each row holds", "status": "a status that says which rows count"}
 COLUMNS = NUMBERS | KEYS | {"ignore": LEFT_OUT}
 ROWS = NUMBERS | {
@@ -70,6 +99,7 @@ class Entry:
     item: str | None = None  # these three say whose the numbers are, where no column of keys does
     period: str | None = None
     resource: tuple[str, ...] = ()
+    of: str | None = None  # likewise, the store or the limit
     unit: str = ""  # of time
     fill: bool = False  # whether an empty key repeats the one above
     crew: bool = False  # whether the numbers are of the row's crew, and not of its machine

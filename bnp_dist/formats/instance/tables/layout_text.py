@@ -141,7 +141,7 @@ def _line(section: Section, key: str, entry: Entry) -> str:
 
 
 def _value(entry: Entry) -> Item:
-    details: dict[str, Any] = {"item": entry.item, "period": entry.period, "unit": entry.unit or None}
+    details: dict[str, Any] = {"item": entry.item, "period": entry.period, "of": entry.of, "unit": entry.unit or None}
     details |= {"resource": list(entry.resource) if len(entry.resource) > 1 else next(iter(entry.resource), None)}
     details |= {"fill": entry.fill or None, "crew": entry.crew or None}
     stated = {key: x for key, x in details.items() if x is not None}

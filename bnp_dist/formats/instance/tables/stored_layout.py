@@ -28,9 +28,9 @@ from bnp_dist.formats.text_file import decode, read_bytes
 from bnp_dist.model.arguments import unknown
 from bnp_dist.model.errors import InputError
 
-LAYOUT_VERSION = 1
+LAYOUT_VERSION = 2  # which adds the roles of the plant rules
 _RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,8})(?::([A-Z]{1,3})?([1-9]\d{0,8})?)?")
-_DETAILS = {"item": str, "period": str, "resource": str, "unit": str, "fill": bool, "crew": bool}
+_DETAILS = {"item": str, "period": str, "resource": str, "of": str, "unit": str, "fill": bool, "crew": bool}
 _KINDS = {str: "text in quotes", bool: "true or false", dict: "a table of entries", list: "a list"}
 
 

@@ -8,7 +8,7 @@ from bnp_dist.formats.instance.tables.layout import PARAMETERS
 from bnp_dist.formats.instance.tables.propose.keys import Keyed, columns_of
 from bnp_dist.formats.instance.tables.propose.period_columns import find_period_columns, find_series
 from bnp_dist.formats.instance.tables.propose.quantity import quantity_column
-from bnp_dist.model.schema import RESOURCE_PARAMETERS
+from bnp_dist.model.schema import RESOURCE_PARAMETERS, RULES
 
 
 @dataclass
@@ -45,6 +45,8 @@ def classify(keyed: Keyed) -> Columns:
             columns.empty[role] = headed[0]
         if role == "batch_size":  # a "Case size" may be a description, such as "12 x 1 l"
             found = [c for c in found if meanings[c].rank < 2 or any(map(is_number, table.column(c)))]
+        if role in RULES:  # a "Shelf life" may be "long", and "In transit" a flag
+            found = [c for c in found if not meanings[c].rank or any(map(is_number, table.column(c)))]
         table.choose([table.heading(c) for c in found], role)
         return found[0] if found else None
 

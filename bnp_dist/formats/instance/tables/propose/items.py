@@ -9,7 +9,7 @@ from bnp_dist.formats.cells.grid import is_literal, name_of
 from bnp_dist.formats.cells.numbers import has_digits
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.frame import text_of
-from bnp_dist.formats.instance.tables.layout import PARAMETERS, Entry
+from bnp_dist.formats.instance.tables.layout import ORDERS, PARAMETERS, Entry
 from bnp_dist.formats.instance.tables.problems import column_answers
 from bnp_dist.formats.instance.tables.propose.columns import classify
 from bnp_dist.formats.instance.tables.propose.item_key import check_item_key, distinct
@@ -187,6 +187,8 @@ class ItemTable(Sketch):
         for parameter, c in columns.parameters.items():
             if parameter == "demand" and self._period is None:  # a year's demand beside an item's costs
                 self.column(c, "ignore", is_said=False, why="a demand needs a period")
+            elif parameter in ORDERS and self._period is None:
+                self.column(c, "ignore", is_said=False, why="an open order needs a period")
             else:
                 role = table.role(c)
                 is_due = c == columns.quantity and (table.holds.role == "demand" or not may_not_be_due(table.name))
@@ -209,7 +211,7 @@ class ItemTable(Sketch):
             self.columns[c] = self.entry("ignore", label, is_said=False, period=text_of(period), why=why)
         self.leave(columns.ignored, may_tell_rows_apart=columns.quantity is not None)
         for role, c in columns.empty.items():  # next week it may have numbers
-            self.column(c, role)
+            self.column(c, "ignore" if role in ORDERS and self._period is None else role, is_said=True)
         # The user may waive a column, such as the customer, that tells an item's rows apart.
         waived = [c for c in columns.ignored if columns.periods and table.is_mapped(c)]
         if item is not None and any(distinct(table, rows, item, c) > distinct(table, rows, item) for c in waived):

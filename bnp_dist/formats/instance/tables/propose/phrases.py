@@ -73,6 +73,19 @@ HEADERS = {
     "tamano lote, multiplo lote, multiplo pedido, multiplo produccion, taille lot, multiple lot, multiple commande, "
     "multiple production, tamanho lote, multiplo producao, lote multiplo; case size, case pack, units per case, "
     "unidades caja, tamano caja, colisage, unites carton, unidades caixa, tamanho caixa",
+    "receipts": "receipts, scheduled receipts, expected receipts, in transit, goods in transit, open purchase orders, "
+    "recepciones programadas, receptions prevues, recebimentos programados",
+    "firm": "firm production, firmed production, released production, frozen production, firm lots, "
+    "firm planned orders, firm production orders, released production orders, open production orders",
+    "shortfall_cost": "shortfall cost, shortfall penalty, safety stock shortfall cost, safety stock penalty, "
+    "below safety stock cost, cost below safety stock",
+    "min_lot": "min lot, minimum lot, min lot size, minimum lot size, min run, minimum run, min run size, "
+    "minimum run size, min batch, minimum batch, min batch size, minimum batch size, moq, min order qty, "
+    "min order quantity, minimum order qty, minimum order quantity, lote minimo, lot minimum, mindestlosgrosse",
+    "max_lot": "max lot, maximum lot, max lot size, maximum lot size, max run, maximum run, max run size, "
+    "maximum run size, max batch, maximum batch, max batch size, maximum batch size, max order qty, "
+    "max order quantity, maximum order qty, maximum order quantity, tank size, vat size, lote maximo, lot maximum",
+    "shelf_life": "shelf life, max shelf life, storage life, haltbarkeit, vida util, duree vie, prazo validade",
     "bought_cost": "bought cost, bought in cost, bought in price, buy in cost, buy in price, subcontract cost, "
     "subcontract price, subcontracting cost, outsourcing cost, costo subcontratacion, coste subcontratacion, "
     "cout sous traitance, custo subcontratacao",

@@ -29,7 +29,7 @@ class Plant(NamedTuple):
 
 def find_plant(tables: Sequence[Table], vocabulary: Vocabulary) -> Plant:
     known = known_items(tables, vocabulary)
-    items = known | _item_names(tables, vocabulary)
+    items = known | item_names(tables, vocabulary)
     matrices = {name for table in tables for name in _machines_across(table, tables, items)}
     mentioned = _mentioned(tables, items, vocabulary)
     of_resources = [found for table in tables if (found := ResourceTable(table, items, mentioned)).resources]
@@ -63,7 +63,7 @@ def find_plant(tables: Sequence[Table], vocabulary: Vocabulary) -> Plant:
     return Plant(of_resources, of_routes, left, known_items(left, vocabulary))
 
 
-def _item_names(tables: Sequence[Table], vocabulary: Vocabulary) -> set[str]:
+def item_names(tables: Sequence[Table], vocabulary: Vocabulary) -> set[str]:
     """The names under a header such as "Item", or across a table of demand that has none."""
     cells: set[Cell] = set()
     for table in tables:

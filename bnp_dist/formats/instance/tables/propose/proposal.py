@@ -11,9 +11,12 @@ from bnp_dist.formats.instance.tables.frame import Frame, sheets_of
 from bnp_dist.formats.instance.tables.layout import COLUMNS, Entry, Layout, TableLayout
 from bnp_dist.formats.instance.tables.problems import Problems
 from bnp_dist.formats.instance.tables.propose.items import ItemTable
-from bnp_dist.formats.instance.tables.propose.plant import Plant, find_plant
+from bnp_dist.formats.instance.tables.propose.plant import Plant, find_plant, item_names
 from bnp_dist.formats.instance.tables.propose.resources import ResourceTable
 from bnp_dist.formats.instance.tables.propose.routes import RouteTable
+from bnp_dist.formats.instance.tables.propose.rule_search import find_rules
+from bnp_dist.formats.instance.tables.propose.rule_table import RuleTable
+from bnp_dist.formats.instance.tables.propose.rule_units import assume_periods, check_rules
 from bnp_dist.formats.instance.tables.propose.select import Selection
 from bnp_dist.formats.instance.tables.propose.settings import propose_settings
 from bnp_dist.formats.instance.tables.propose.sharing import propose_sharing
@@ -40,11 +43,13 @@ def propose(grids: Sequence[Grid], options: ReadOptions) -> Proposal:
     vocabulary, names = Vocabulary(options.sheets, options.columns), {x: name for name, x in sheets_of(grids).items()}
     every = [table for grid in grids for table in find_tables(names[grid], grid, vocabulary)]
     tables = [without_ignored_lines(table) for table in every if table.holds.role != "ignore"]
-    plant = find_plant(tables, vocabulary)
+    rules = find_rules(tables, item_names(tables, vocabulary))
+    plant = find_plant(rules.rest, vocabulary)
     selection = Selection(plant.rest, plant.known, any(found.has_capacity for found in plant.resources), vocabulary)
     selection.check_names(needs_capacity="capacity" not in options.given and not (plant.resources or plant.routes))
     proposal = Proposal(Layout(encoding=options.encoding), selection.problems, [], bool(selection.failed))
     sketches = _accounted(plant, selection, proposal)
+    _add_rules(rules.sketches, sketches, proposal)
     found = [found_from(own[0].source, own) for own in sketches.values()]
     spare = {sketch.table.source: sketch for sketch in selection.spare}
     unused = {_unused(x, spare.get(x.source)): x.source for x in every if x.source not in sketches}
@@ -62,8 +67,10 @@ def propose(grids: Sequence[Grid], options: ReadOptions) -> Proposal:
         proposal.layout.resources = propose_sharing(contents, crews, vocabulary, proposal.problems)
         length = propose_settings(proposal.layout, found, contents, options)
         assume_units(proposal.layout, contents)
+        assume_periods(proposal.layout, contents)
         stated = {*options.given, *(block.parameter for block in contents.used)}
         proposal.problems.extend(check_units(contents, length, "capacity" in options.given, vocabulary))
+        proposal.problems.extend(check_rules(contents, stated))
         proposal.problems.extend(check_unit_columns(contents, vocabulary))
         proposal.problems.extend(check_unread(selection.chosen, selection.spare, stated, vocabulary))
         proposal.problems.extend(check_shortage(contents.blocks, vocabulary))
@@ -89,6 +96,15 @@ def _accounted(plant: Plant, selection: Selection, proposal: Proposal) -> dict[F
         proposal.problems.extend(sketch.questions)
         proposal.warnings.extend(sketch.warnings)
     return sketches
+
+
+def _add_rules(rules: Sequence[RuleTable], sketches: dict[Frame, list[Sketch]], proposal: Proposal) -> None:
+    for sketch in rules:
+        with proposal.problems.noted():
+            check_long_rows(sketch.source)
+        sketch.finish(is_alone=sketch.table.source not in sketches)
+        sketches.setdefault(sketch.table.source, []).append(sketch)
+        proposal.problems.extend(sketch.questions)
 
 
 def _unused(table: Table, sketch: ItemTable | None) -> TableLayout:

@@ -49,6 +49,17 @@ def quantity_column(table: Table, columns: Sequence[int]) -> int | None:
     return numeric[0] if len(numeric) == 1 and table.holds.role == "demand" else None
 
 
+def order_quantities(table: Table, columns: Sequence[int]) -> list[int]:
+    """The columns of open orders that could be what is still to come, the likeliest first."""
+    names = {c: table.heading(c).name for c in columns if table.is_numeric(c) and not table.is_mapped(c)}
+    left = [c for c, name in names.items() if _LEFT.is_in(name) and _PROGRESS.is_all_of(name)]
+    done = [c for c, name in names.items() if Topic(_SETTLED, "received produced made completed done").is_in(name)]
+    claims = {c: _claim(table, c) for c in names if c not in done}
+    best = min(claims.values(), default=_Claim.ASIDE)
+    likely = [c for c, claim in claims.items() if claim == best < _Claim.ASIDE]
+    return left or likely + [c for c in done if likely and any(map(rough, table.column(c)))]
+
+
 def check_quantity(table: Table, chosen: int, unread: Sequence[int]) -> None:
     heading, claim = table.heading(chosen), _claim(table, chosen)
     others = [c for c in unread if table.is_numeric(c) and not table.is_mapped(c)]

@@ -6,7 +6,7 @@ from collections.abc import Set
 from dataclasses import replace
 
 from bnp_dist.formats.cells.grid import Label, is_literal, name_of
-from bnp_dist.formats.cells.numbers import is_blank, is_number
+from bnp_dist.formats.cells.numbers import is_blank, is_number, truth
 from bnp_dist.formats.instance.options import column_option, sheet_option
 from bnp_dist.formats.instance.tables.frame import text_of
 from bnp_dist.formats.instance.tables.layout import NUMBERS, OF_ROUTES, PARAMETERS, Entry
@@ -30,8 +30,6 @@ from bnp_dist.formats.instance.tables.propose.topics import MONEY, Topic, is_ind
 from bnp_dist.formats.instance.tables.propose.vocabulary import says_total
 from bnp_dist.model.words import fold, listed
 
-_YES = ("x", "y", "yes", "true", "ok", "1", "✓", "✔", "si", "sí", "oui", "sim", "ja")
-_NO = ("n", "no", "false", "0", "non", "não", "nein")
 _COSTS = {"unit_cost": "the cost of one unit", "setup_cost": "the cost of a setup or an order"}
 _READINGS = {"rate": "units made per unit of time", "unit_time": "the time for one unit"}
 
@@ -194,13 +192,13 @@ class RouteTable(RouteKeys):
             role, text = self._measure_of_table()
         cells = {cell for row in rows for k in self.by_resource if not is_blank(cell := table.grid.rows[row][k])}
         marks = {fold(name_of(cell)) for cell in cells}
-        if marks <= {*_YES, *_NO} and (role is None or not marks <= {"0", "1"}):
+        if None not in map(truth, cells) and (role is None or not marks <= {"0", "1"}):
             role = "allowed"
         elif role is None:
             self._doubt_about_matrix(c, rest)
         for cell in sorted(cells, key=text_of):
-            if role == "allowed" or (fold(name_of(cell)) in _NO and not is_number(cell)):
-                self.marks[text_of(cell)] = Entry("no" if fold(name_of(cell)) in _NO else "yes", "header")
+            if role == "allowed" or (truth(cell) is False and not is_number(cell)):
+                self.marks[text_of(cell)] = Entry("no" if truth(cell) is False else "yes", "header")
         self.columns[c] = self.entry(
             role or "rate", heading._replace(cell=text), role is not None, resource=(resource,)
         )

@@ -11,14 +11,14 @@ from bnp_dist.formats.instance.tables.layout import PARAMETERS
 from bnp_dist.formats.instance.tables.problems import Problems, Question, Refusal
 from bnp_dist.formats.instance.tables.propose.items import ItemTable
 from bnp_dist.formats.instance.tables.propose.keys import columns_of, find_keys, item_column
-from bnp_dist.formats.instance.tables.propose.rules import lacking_rule
+from bnp_dist.formats.instance.tables.propose.rules import rule_in
 from bnp_dist.formats.instance.tables.propose.table import Table
 from bnp_dist.formats.instance.tables.propose.terms import HOURS
 from bnp_dist.formats.instance.tables.propose.topics import MONEY, ROOM, Topic, is_no_product
 from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, names_demand
 from bnp_dist.formats.instance.tables.read.block import Block, doubt_between
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.schema import REQUIRED
+from bnp_dist.model.schema import REQUIRED, RULES
 from bnp_dist.model.words import fold, listed
 
 _MOST_OFFERED = 6
@@ -83,6 +83,7 @@ class Selection:
         is_legend = not table.holds.role and not any(
             is_number(x) or duration(x) for block in blocks for x in block.distinct
         )
+        is_legend |= bool(blocks) and all(self._is_of_materials(block) for block in blocks)
         self.rooms += (rooms := [block for block in blocks if _is_room(block, vocabulary)])
         sketch.leave_out(rooms + [block for block in blocks if _is_waived(block, vocabulary)], True, "")
         if has_demand:
@@ -92,6 +93,11 @@ class Selection:
         )
         is_used = is_new and not (is_budget or is_legend or (sketch.questions and not is_needed))
         (self.chosen if is_used else self.spare).append(sketch)
+
+    def _is_of_materials(self, block: Block) -> bool:
+        """A supplier's MOQ or an ingredient's shelf life is no rule for the items."""
+        names = {fold(label.name) for label in block.items.labels} if block.items and self._known else set()
+        return block.parameter in RULES and bool(names) and names.isdisjoint(self._known)
 
     def check_names(self, needs_capacity: bool) -> None:
         """A name such as "Truck capacity" or "Open orders" does not outweigh another table that could be meant."""
@@ -109,7 +115,7 @@ class Selection:
                 others = [
                     x
                     for x in others
-                    if x.detail == 3 and not self._vocabulary.table(x.table).role and not lacking_rule(x.table)
+                    if x.detail == 3 and not self._vocabulary.table(x.table).role and not rule_in(x.table)
                 ]
             elif block.parameter != "capacity" or not needs_capacity:
                 continue
@@ -122,9 +128,7 @@ class Selection:
 def _standing(table: Table) -> int:
     if table.holds.role and table.holds.rank == 0:
         return 0
-    return (
-        5 if lacking_rule(table.name) and not table.holds.role else 1 + 2 * table.grid.hidden + (not table.holds.role)
-    )
+    return 5 if rule_in(table.name) and not table.holds.role else 1 + 2 * table.grid.hidden + (not table.holds.role)
 
 
 def _is_room(block: Block, vocabulary: Vocabulary) -> bool:

@@ -55,7 +55,8 @@ def _propose_marks(layout: Layout, contents: Contents) -> None:
     alike: dict[str | None, set[str]] = defaultdict(set)
     texts = []
     for table in contents.tables:
-        grid, blocks = table.lines.frame.grid, [*table.blocks, *(x.block for x in table.routes.numbers)]
+        grid, blocks = table.lines.frame.grid, [x for x in table.blocks if not x.is_text]
+        blocks += [x.block for x in table.routes.numbers]
         texts.append({x for block in blocks for x in block.distinct if isinstance(x, str) and ("," in x or "." in x)})
         own[grid.source] |= (shown := marks_shown(texts[-1]))
         alike[grid.separator] |= shown
@@ -72,7 +73,8 @@ def _propose_marks(layout: Layout, contents: Contents) -> None:
 
 def _propose_order(contents: Contents, settings: Entries) -> str:
     blocks, in_file = contents.blocks + contents.of_resources, {"order": Entry("file"), "empty_periods": Entry("skip")}
-    horizon = Horizon(blocks, contents.of_routes, settings | in_file)
+    others = contents.of_routes + contents.of_rules
+    horizon = Horizon(blocks, others, settings | in_file)
     stated, is_long = list(dict.fromkeys(horizon.stated)), horizon.leader.is_long
     if out_of_calendar(stated):
         is_marked = len(stated) == 1 or all(is_literal(label.cell) for label in horizon.labels)
@@ -84,7 +86,7 @@ def _propose_order(contents: Contents, settings: Entries) -> str:
     ordered = in_time_order(stated, is_long, wraps)
     why = f"they have no year, and {horizon.names[stated.index(ordered[0])]!r} is taken to come first"
     settings["order"] = Entry("time", "assumed" if wraps and ordered != stated else "cells", why)
-    horizon = Horizon(blocks, contents.of_routes, settings | {"empty_periods": Entry("skip")})
+    horizon = Horizon(blocks, others, settings | {"empty_periods": Entry("skip")})
     is_settled = horizon.unit in ("number", "week") and (
         not horizon.can_fill or (horizon.unit == "number" and not is_long)
     )

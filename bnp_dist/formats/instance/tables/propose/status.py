@@ -51,26 +51,26 @@ def without_ignored_lines(table: Table) -> Table:
     return table
 
 
-def check_statuses(sketch: Sketch, rows: list[int], unread: Sequence[int], is_long: bool) -> None:
-    """A status lists its values in the layout, so that a new one is never counted unasked."""
+def check_statuses(sketch: Sketch, rows: list[int], unread: Sequence[int], is_long: bool, due: Topic = _DUE) -> None:
+    """A status lists its values in the layout, so that a new one is never counted unasked. `due` ones surely count."""
     table, vocabulary = sketch.table, sketch.vocabulary
     for c in unread if not table.grid.flipped else ():
         heading, values = table.heading(c), list(dict.fromkeys(table.grid.rows[row][c] for row in rows))
         is_told = vocabulary.is_mapped(heading.cell) or bool(vocabulary.ignored_values(heading.cell))
         if len(values) > 1:
-            doubtful = _doubtful(heading.cell, values, is_long)
+            doubtful = _doubtful(heading.cell, values, is_long, due)
         else:  # a history may stand for the demand, but seldom does
             is_flag = _NOT_DUE.is_all_of(heading.cell) and not any(map(is_number, values))
             doubtful = [
                 x
                 for x in values
-                if is_long and (is_flag or _NOT_DUE.is_all_of(x)) and x in _doubtful(heading.cell, [x, "no"], True)
+                if is_long and (is_flag or _NOT_DUE.is_all_of(x)) and x in _doubtful(heading.cell, [x, "no"], True, due)
             ]
         is_status = _STATUS.is_in(heading.cell) and not _OF_OTHERS.is_in(heading.cell)
         if (doubtful or is_status) and len(values) <= _MOST_STATUSES:
             sketch.column(c, "status", is_said=True)
             for value in values:
-                ground: Ground = "user" if is_told else "header" if value == "" or _DUE.is_all_of(value) else "assumed"
+                ground: Ground = "user" if is_told else "header" if value == "" or due.is_all_of(value) else "assumed"
                 sketch.rules[c][text_of(value)] = Entry("keep", ground, "that status is not known to rule them out")
         if doubtful and not is_told:
             _ask(table, heading, values, doubtful)
@@ -106,7 +106,7 @@ def _ask(table: Table, heading: Label, values: list[Cell], doubtful: list[Cell])
     )
 
 
-def _doubtful(header: Cell, values: list[Cell], is_long: bool) -> list[Cell]:
+def _doubtful(header: Cell, values: list[Cell], is_long: bool, due: Topic) -> list[Cell]:
     is_telling = _TELLING.is_in(header) or any(map(_NOT_DUE.has, set(words(" ".join(map(name_of, values))))))
     if not is_telling or _OF_OTHERS.is_in(header):
         return []
@@ -119,7 +119,7 @@ def _doubtful(header: Cell, values: list[Cell], is_long: bool) -> list[Cell]:
     texts: list[Cell] = [value for value in values if not isinstance(value, date) and value != ""]
     if is_long and _STATUS.is_in(header) and len(texts) <= _MOST_STATUSES:
         known = [value for value in texts if _NOT_DUE.is_in(value)]
-        doubtful = [value for value in texts if not _DUE.is_all_of(value)]
+        doubtful = [value for value in texts if not due.is_all_of(value)]
         return known if 0 < len(known) < len(doubtful) == len(texts) else doubtful
     is_free_text = REMARKS.is_in(header) or _STATUS.is_in(header) or not OUTLETS.is_in(header)
     topic = _NOT_DUE if is_long or _STATUS.is_in(header) else _DROPPED

@@ -12,8 +12,10 @@ from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.frame import SAMPLE, Frame, filled, framed, period_starts, text_of, window
 from bnp_dist.formats.instance.tables.layout import PARAMETERS, Area, Entry, TableLayout
 from bnp_dist.formats.instance.tables.problems import Question
+from bnp_dist.formats.instance.tables.propose.rule_words import WITHIN, field_of
 from bnp_dist.formats.instance.tables.propose.vocabulary import RESOURCE_WORDS, Meaning, Vocabulary
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.routing import CARRY_KEYS
 from bnp_dist.model.words import fold, listed
 
 _ROWS_SEARCHED = 60
@@ -149,7 +151,20 @@ def _header_words(row: list[Cell], vocabulary: Vocabulary) -> int:
         roles.append("item")  # resources head their rows as items do
     if _has_numbers(row) and not {"item", "period"} & set(roles):
         return 0
-    return len(roles) + sum(looks_like_period(cell) for cell in cells)
+    count = len(roles) + sum(looks_like_period(cell) for cell in cells)
+    if _has_numbers(row):
+        return count
+    others = [cell for cell in cells if not vocabulary.header(cell).role]
+    of_rules = sum(any(field_of(cell, vocabulary, kind) for kind in WITHIN) for cell in others)
+    has_key = any(field_of(cell, vocabulary) for cell in others)
+    return count + of_rules * (has_key and count + of_rules > 1)
+
+
+def _is_setting(row: list[Cell], vocabulary: Vocabulary) -> bool:
+    """Whether the row is like "Carry-over, yes", which is data though it has no number."""
+    cells = filled(row)
+    is_pair = len(cells) == 2 and field_of(cells[0], vocabulary) in CARRY_KEYS
+    return is_pair and not (field_of(cells[1], vocabulary) or vocabulary.header(cells[1]).role)
 
 
 def _heads_a_matrix(row: list[Cell], vocabulary: Vocabulary) -> bool:
@@ -197,7 +212,7 @@ def _header(grid: Grid, rows: list[int], vocabulary: Vocabulary) -> int:
     """The widest and most header-like row, down to the first of two full rows of numbers."""
     cells = [grid.rows[r] for r in rows[:_ROWS_SEARCHED]]
     widths = [len(filled(row)) for row in cells]
-    numeric = [_has_numbers(row) for row in cells]
+    numeric = [_has_numbers(row) or _is_setting(row, vocabulary) for row in cells]
     starts = [next(c for c, cell in enumerate(row) if cell != "") for row in cells]
     full = [has_numbers and 2 * width > max(widths) for has_numbers, width in zip(numeric, widths, strict=True)]
     last = next((k for k in range(len(cells) - 1) if full[k] and full[k + 1]), len(cells) - 1)

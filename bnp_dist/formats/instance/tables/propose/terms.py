@@ -3,7 +3,8 @@
 import re
 
 from bnp_dist.formats.cells.grid import Cell, is_literal, name_of
-from bnp_dist.formats.instance.tables.layout import OF_ROUTES
+from bnp_dist.formats.instance.tables.layout import LOT_LIMITS, OF_ROUTES
+from bnp_dist.formats.instance.tables.propose.rules import rule_in
 from bnp_dist.formats.instance.tables.propose.topics import MONEY, Topic, has_unit_sign
 from bnp_dist.formats.instance.tables.propose.vocabulary import RESOURCE_WORDS, Vocabulary
 from bnp_dist.model.words import without_units
@@ -64,6 +65,8 @@ def measure(text: str, vocabulary: Vocabulary) -> str | None:
     role = vocabulary.header(text).role
     if vocabulary.is_mapped(text):
         return "rate" if vocabulary.means_rate(text) else role if role in OF_ROUTES else None
+    if role in LOT_LIMITS or (rule_in(text) == "lot" and re.match(r"(?i)\W*(min|max)\w*[ ._]+(?!per)\w", text)):
+        return role if role in LOT_LIMITS else None
     before, *after = re.split(r"/|\b(?:per|par|por)\b", text.replace("_", " "), maxsplit=1, flags=re.IGNORECASE)
     is_money = MONEY.is_in(text) or has_unit_sign(text)
     per_time = bool(after) and Topic(HOURS, "s day").is_in(after[0].split("(")[0])

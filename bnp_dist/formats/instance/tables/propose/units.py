@@ -6,25 +6,24 @@ from dataclasses import replace
 
 from bnp_dist.formats.cells.grid import Cell, name_of
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.layout import UNITS, Layout
+from bnp_dist.formats.instance.tables.layout import DIMENSIONS, LOT_LIMITS, ORDERS, UNITS, Layout
 from bnp_dist.formats.instance.tables.problems import Question
 from bnp_dist.formats.instance.tables.propose.topics import Topic
 from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, names_a_parameter
 from bnp_dist.formats.instance.tables.read.assemble import STOCKS
 from bnp_dist.formats.instance.tables.read.block import Block
 from bnp_dist.formats.instance.tables.read.contents import Contents
-from bnp_dist.model.schema import SCHEMA
 from bnp_dist.model.words import fold, listed, words
 
 _SPELLINGS = {
     "seconds": "s sec secs second seconds segundos secondes",
     "minutes": "min mins minute minutes minuten minutos minuto",
     "hours": "h hr hrs hour hours std stunden heures horas heure hora",
-    "day": "day days daily dia dias jour jours",
+    "day": "day days daily dia dias jour jours tage",
     "shift": "shift shifts turno turnos",
-    "week": "week weeks wk weekly semana semanas semaine semaines",
-    "month": "month months monthly mes meses mois",
-    "year": "year yr annum annual ano an annee",
+    "week": "week weeks wk weekly semana semanas semaine semaines wks wochen",
+    "month": "month months monthly mes meses mois monate",
+    "year": "year years yr annum annual ano an annee",
 }
 _UNIT_OF = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SCALED = re.compile(r"%|000|\b(thousands?|millions?|percent|k|keur|teur|kusd|cents?|ct)\b|/ ?100\b|per 100\b")
@@ -41,18 +40,31 @@ _PER = re.compile(r"/|(?<![a-z])p(?:er|ar|or|ro)(?![a-z])")
 
 def time_unit(role: str, header: str) -> str:
     """The unit of time that the header gives to numbers of this role, if any."""
-    power = -1 if role == "rate" else SCHEMA[role].unit.time if role in SCHEMA else 0
-    before, after = _parts(header) if power else ([], [])
+    if role == "shelf_life":
+        return next((unit for part in time_units(header) for unit in part), "day" * ("(d)" in header.casefold()))
+    power = DIMENSIONS[role].time if role in DIMENSIONS else 0
+    before, after = time_units(header) if power else ([], [])
     units = before + [unit for unit in after if unit in UNITS[:3]] if power > 0 else after  # "time per unit (min)"
     hourly = "hours" * bool(role == "rate" and re.search(r"\b(uph|pph|hourly)\b", header.casefold()))
     return next((unit for unit in units if unit in UNITS[:5] or power < 0), hourly)
 
 
-def _parts(header: str) -> tuple[list[str], list[str]]:
+def time_units(header: str) -> tuple[list[str], list[str]]:
     """The units of time before and after the header's "per"."""
     before, *after = _PER.split(header.casefold())
     units = [[_UNIT_OF[word] for word in words(part) if word in _UNIT_OF] for part in (before, " ".join(after))]
     return units[0], units[1]
+
+
+def measures_in(header: str) -> tuple[set[str], set[str]]:
+    """The units of weight, volume or packing before and after the header's "per"."""
+    before, *after = _PER.split(header.casefold())
+    known = _AMOUNT_OF | {"m2": "m2", "m3": "m3", "cbm": "m3", "ml": "ml"}
+    parts = [
+        {known.get(x) or known.get(x.removesuffix("s"), "unit") for x in words(part)}
+        for part in (before, " ".join(after))
+    ]
+    return parts[0] - {"unit"}, parts[1] - {"unit"}
 
 
 def check_units(contents: Contents, period: str, has_set_capacity: bool, vocabulary: Vocabulary) -> Iterator[Question]:
@@ -72,13 +84,19 @@ def check_units(contents: Contents, period: str, has_set_capacity: bool, vocabul
             yield Question(
                 block.heading, f"{name!r} {cause}; convert the numbers and the header", answers | as_they_are
             )
-        elif not has_unit and unit not in ("", "hours") and not vocabulary.is_named(block.table):
+        elif (
+            not has_unit and unit not in ("", "hours") and role != "shelf_life" and not vocabulary.is_named(block.table)
+        ):
             doubt = (
                 f"{name!r} is in {unit}, and the capacity states no unit; put it in a header, as in 'Machine (hours)'"
             )
             answers = {block.option(role): f"take the capacity to be in {unit} too"}
             yield Question(
-                block.heading, doubt, answers if len({x.entry.unit for x in contents.used} - {""}) == 1 else {}
+                block.heading,
+                doubt,
+                answers
+                if len({x.entry.unit for x in contents.used if x.parameter != "shelf_life"} - {""}) == 1
+                else {},
             )
         elif contents.demand and (own := _amount(block)) and amount and _differ(own, amount):
             doubt = f"{name!r} and {contents.demand.heading.name!r} count in different units; convert one of them"
@@ -89,7 +107,8 @@ def check_unit_columns(contents: Contents, vocabulary: Vocabulary) -> Iterator[Q
     """An item's lines add up, and are netted with its stock, only if a column of units gives them the same."""
     stated: dict[Cell, tuple[str, Cell, Block]] = {}
     tables = {block: table.lines for table in contents.tables for block in table.blocks}
-    for block in (x for x in contents.blocks if x.parameter in ("demand", *STOCKS) and x.items and not x.items.across):
+    counted = (x for x in contents.blocks + contents.of_rules if x.parameter in ("demand", *STOCKS, *ORDERS))
+    for block in (x for x in counted if x.items and not x.items.across):
         lines = tables[block]
         headings = (
             x
@@ -116,6 +135,8 @@ def assume_units(layout: Layout, contents: Contents) -> None:
     if contents.demand is None or _amount(contents.demand):
         return
     packed = {x.heading: own for x in contents.blocks if x.parameter in STOCKS and (own := _amount(x)) in _PACKED}
+    of_rules = (x for x in contents.used if x.parameter in (*LOT_LIMITS, *ORDERS))
+    packed |= {x.heading: own for x in of_rules if (own := _amount(x)) not in ("", "unit")}
     for table in layout.tables if packed else ():
         for key, entry in table.columns.items():
             if entry.heading in packed and entry.ground == "header":
@@ -125,9 +146,7 @@ def assume_units(layout: Layout, contents: Contents) -> None:
 
 def _power(block: Block) -> int:
     """Of an item's quantity, in the unit of the block's numbers."""
-    return (
-        1 if block.entry.role == "rate" else SCHEMA[block.parameter].unit.quantity if block.parameter in SCHEMA else 0
-    )
+    return DIMENSIONS[block.entry.role].quantity if block.entry.role in DIMENSIONS else 0
 
 
 def _amount(block: Block) -> str:
@@ -150,16 +169,19 @@ def _differ(own: str, demands: str) -> bool:
 
 def _fault(block: Block, period: str) -> str | None:
     name = block.heading.name.casefold()
-    before, after = _parts(name)
+    before, after = time_units(name)
     spans = [unit for unit in after if unit in ("day", "week", "month", "year")]
     if _SCALED.search(name) and (block.has_header or names_a_parameter(name)):
         return "is scaled or a percentage"
-    if block.entry.role == "rate" or not (names_a_parameter(name) or block.entry.role == "demand"):
+    if block.entry.role == "rate" or not (names_a_parameter(name) or block.entry.role in ("demand", "most_per_period")):
         return None
     if block.parameter == "unit_time" and re.search(r"(units?|pcs|pieces|kg|l) ?(/|per) ?(h|min|s)[a-z]*\b", name):
         return "is a speed, not a time per unit"
     if block.parameter == "safety_stock" and any(unit in ("day", "week", "month") for unit in before):
         return "is a time, not a quantity"
+    if block.parameter in LOT_LIMITS and time_units(re.sub(r"^\W*min\b", "", name.replace("_", " ")))[0]:
+        return "is a time, not a quantity"
+    spans += [unit for unit in before if unit in UNITS[3:] and block.parameter == "most_per_period"]
     if spans and spans[0] != period and (period not in ("text", "number") or spans[0] == "year"):
         return f"is per {spans[0]}, not per period"
     return None

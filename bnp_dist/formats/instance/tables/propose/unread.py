@@ -1,4 +1,4 @@
-"""Whether a header that is not read means a parameter after all, or a rule that the model lacks."""
+"""Whether a header that is not read means a parameter after all, or a rule."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 
@@ -7,7 +7,7 @@ from bnp_dist.formats.instance.tables.frame import Frame
 from bnp_dist.formats.instance.tables.layout import NUMBERS, Layout, TableLayout
 from bnp_dist.formats.instance.tables.problems import Question, column_answers
 from bnp_dist.formats.instance.tables.propose.items import ItemTable
-from bnp_dist.formats.instance.tables.propose.rules import lacking_rule
+from bnp_dist.formats.instance.tables.propose.rules import rule_in, why_unread
 from bnp_dist.formats.instance.tables.propose.terms import measure
 from bnp_dist.formats.instance.tables.propose.topics import Topic
 from bnp_dist.formats.instance.tables.propose.vocabulary import Meaning, Vocabulary, nearly_named
@@ -39,7 +39,7 @@ def check_unread(
             if meaning == _SHORTAGE and "lost_sale_cost" not in found:
                 role = "lost_sale_cost"
             elif not meaning.role and (role := nearly_named(name) or "") and role not in found:
-                if role == "batch_size" and (lacking_rule(name) or _PACKS.is_in(name)):
+                if role == "batch_size" and (rule_in(name) or _PACKS.is_in(name)):
                     continue
             elif meaning.role in ("", "value") and is_rate and "unit_time" not in found:
                 role = "rate"
@@ -63,17 +63,17 @@ def rule_warnings(
     layout: Layout, unused: Mapping[TableLayout, Frame], rooms: Sequence[Block], found: Set[str], vocabulary: Vocabulary
 ) -> Iterator[str]:
     """`found` are the parameters that the instance has, and `rooms` the capacities that are of stores."""
-    yield from (f"{x.heading.place}: room for storage is no limit in this model, and is ignored" for x in rooms)
+    yield from (f"{x.heading.place}: room for storage is ignored, as {why_unread('space')}" for x in rooms)
     said = {name for room in rooms for name in (room.table, room.heading.name)}
     entries = (x for section in layout.sections() if section.counts("") for x in section.entries.values())
     labels = [entry.heading for entry in entries if entry.role == "ignore" and entry.heading]
     for table, frame in unused.items():
         if table.settings["use"].ground == "assumed" and table.name not in said:
             headings = [frame.heading(c) for c in frame.columns if frame.is_numeric(c)]
-            labels += [frame.corner._replace(cell=table.name)] if lacking_rule(table.name) else headings
+            labels += [frame.corner._replace(cell=table.name)] if rule_in(table.name) else headings
     for name, label in {x.name: x for x in labels if x.name not in said and not vocabulary.is_mapped(x.name)}.items():
-        if lacked := lacking_rule(name):
-            yield f"{label.place}: {name!r} is ignored, as the model has no {lacked}"
+        if rule := rule_in(name):
+            yield f"{label.place}: {name!r} is ignored, as {why_unread(rule)}"
         elif _SIZES.is_in(name) and Topic(_PACKS, "lot lote batch").is_in(name) and "batch_size" not in found:
             option = column_option(name, "batch_size")
             yield f"{label.place}: {name!r} is ignored; if every lot must be a whole multiple of it, give {option}"

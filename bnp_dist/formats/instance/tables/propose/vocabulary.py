@@ -8,22 +8,23 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from bnp_dist.formats.cells.grid import Cell, is_literal, name_of, tidy
-from bnp_dist.formats.instance.tables.layout import ANY_VALUE, PARAMETERS, SHARING
+from bnp_dist.formats.instance.tables.layout import ANY_VALUE, FIELDS, LOT_LIMITS, ORDERS, PARAMETERS, SHARING
 from bnp_dist.formats.instance.tables.propose.phrases import HEADERS
-from bnp_dist.formats.instance.tables.propose.rules import lacking_rule
+from bnp_dist.formats.instance.tables.propose.rules import rule_in
 from bnp_dist.model.arguments import unknown
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.schema import SCHEMA
 from bnp_dist.model.words import without_units, words
 
-_KEYS = ("item", "period", "year", "resource", "route", "parameter")
-COLUMN_ROLES = (*PARAMETERS, "rate", *_KEYS, "value", *SHARING, "keep", "ignore")
-SHEET_ROLES = (*PARAMETERS, "rate", "items", "resources", "routes", "ignore")
+_KEYS = ("item", "period", "year", "resource", "route", "parameter", "store", "limit")
+COLUMN_ROLES = (*PARAMETERS, "rate", *FIELDS, *_KEYS, "value", *SHARING, "keep", "ignore")
+SHEET_ROLES = (*PARAMETERS, "rate", "items", "resources", "routes", "families", "stores", "limits", "ignore")
 RESOURCE_WORDS = (
     "resource machine line workcenter workcentre center centre workstation station equipment asset maschine linie "
     "maquina linea recurso ligne ressource linha"
 )
 
+_SUBJECTS = tuple(name for name in PARAMETERS if name not in ORDERS)  # a table of orders takes more than its name
 _SUFFIXES = {"item": "number no nr code id name", "period": "number no nr name start starting"}
 _ITEM_TABLES = (
     "item items product products sku skus article articles material materials parameters itemmaster productos produits "
@@ -116,16 +117,14 @@ class Vocabulary:
         if role := self._mapped("--sheet", name):
             return _as_meaning(role)
         parts = [word for word in words(name) if not word.isdigit() and word not in _LINKS]
-        if (role := _built_in(" ".join(parts)).role) in PARAMETERS:
+        if (role := _built_in(" ".join(parts)).role) in _SUBJECTS:
             return Meaning(role, 1)
         phrases = ["".join(parts[k : k + n]) for n in (2, 1) for k in range(len(parts))]
         for phrase in phrases:
             meaning = _phrase(phrase)
-            if meaning.role == "demand" and not (
-                _PAST.isdisjoint(parts) and (meaning.rank == 1 or not lacking_rule(name))
-            ):
+            if meaning.role == "demand" and not (_PAST.isdisjoint(parts) and (meaning.rank == 1 or not rule_in(name))):
                 return _NOTHING  # "Sales history" or "Work orders" has no better claim than a nameless table
-            if meaning.role in PARAMETERS and (meaning.rank == 1 or meaning.role == "demand"):
+            if meaning.role in _SUBJECTS and (meaning.rank == 1 or meaning.role == "demand"):
                 return Meaning(meaning.role, 2)
         return Meaning("items", 2) if set(parts) & set(_ITEM_TABLES.split()) else _NOTHING
 
@@ -172,9 +171,7 @@ def names_demand(name: str) -> bool:
 
 def may_not_be_due(name: str) -> bool:
     """Whether a table's name speaks of the past, of what is made, or of a supply."""
-    return bool(lacking_rule(name)) or any(
-        x in _PAST or re.fullmatch("produ[ck]+[tc]?i?(on|ao)", x) for x in words(name)
-    )
+    return bool(rule_in(name)) or any(x in _PAST or re.fullmatch("produ[ck]+[tc]?i?(on|ao)", x) for x in words(name))
 
 
 def names_a_parameter(text: str) -> bool:
@@ -185,9 +182,9 @@ def nearly_named(header: str) -> str | None:
     """The parameter that the header would name but for a slip of the finger, or for a few more words."""
     parts = words(without_units(header))
     for pair in pairwise(parts):
-        if (role := _phrase("".join(pair)).role) in PARAMETERS:
+        if (role := _phrase("".join(pair)).role) in _SUBJECTS:
             return role
-    phrases = [phrase for phrase, meaning in _PHRASES.items() if meaning.role in PARAMETERS]
+    phrases = [phrase for phrase, meaning in _PHRASES.items() if meaning.role in _SUBJECTS]
     nearest = get_close_matches("".join(parts), phrases, n=1, cutoff=0.88)
     return _PHRASES[nearest[0]].role if nearest else None
 
@@ -212,6 +209,8 @@ def _built_in(text: str) -> Meaning:
         if meaning.role == "batch_size":
             others = set(words(text)) - set(parts[:length]) - _LINKS
             return meaning if others <= set(_COUNTING.split()) else _NOTHING
+        if meaning.role in LOT_LIMITS and re.match(r"\W*\w+\W*/", text):
+            return _NOTHING  # "Min/batch" is minutes
         if meaning.role and set(parts[length:]) <= set(_SUFFIXES.get(meaning.role, UNIT_WORDS).split()):
             return meaning
     return _NOTHING

@@ -30,7 +30,7 @@ class _Placed(NamedTuple):
 
 class Assembler:
     def __init__(self, roster: Roster, horizon: Horizon, values: Mapping[Block, Floats], notes: list[str]) -> None:
-        self.roster, self.horizon, self.values, self._notes = roster, horizon, values, notes
+        self.roster, self.horizon, self.values, self.notes = roster, horizon, values, notes
         self._shape = (len(roster.names), len(horizon.names))
 
     def _demand(self, block: Block) -> Floats:
@@ -42,11 +42,11 @@ class Assembler:
         demand = np.zeros(self._shape)
         np.add.at(demand, (placed.items, placed.periods), np.nan_to_num(values))
         if block.is_long or block.may_repeat:
-            self._notes.append(f"demand: {len(block.rows):,} lines added up by item and period")
+            self.notes.append(f"demand: {len(block.rows):,} lines added up by item and period")
             if idle := sorted(set(range(self._shape[1])) - set(np.unique(placed.periods))):
-                self._notes.append(f"demand: no lines, so zero, in {listed(self.horizon.names[t] for t in idle)}")
+                self.notes.append(f"demand: no lines, so zero, in {listed(self.horizon.names[t] for t in idle)}")
         elif empty := int(np.isnan(values).sum()):
-            self._notes.append(f"demand: {empty:,} empty cell{'s' * (empty > 1)} taken as zero")
+            self.notes.append(f"demand: {empty:,} empty cell{'s' * (empty > 1)} taken as zero")
         return demand
 
     def parameter(self, layers: Sequence[Block]) -> Floats:
@@ -59,7 +59,7 @@ class Assembler:
         for layer in placed:
             array = np.where(np.isnan(array), self._spread(layer), array)
         if len(placed) > 1:
-            self._notes.append(f"{name}: {placed[0].block.grid.name!r} overrides {placed[1].block.grid.name!r}")
+            self.notes.append(f"{name}: {placed[0].block.grid.name!r} overrides {placed[1].block.grid.name!r}")
         if placed[0].block.is_long and placed[0].block.is_aside and name not in (*RESOURCE_PARAMETERS, "safety_stock"):
             low, high = np.fmin.reduce(array, axis=1, keepdims=True), np.fmax.reduce(array, axis=1, keepdims=True)
             array = np.where(np.isnan(array) & (low == high), low, array)  # order lines repeat their item's value
@@ -149,7 +149,7 @@ class Assembler:
             if needed.any():
                 raise self._missing(placed, *np.argwhere(needed)[0])
         names = (self.roster.names[i] for i in np.flatnonzero(is_open.any(axis=1)))
-        self._notes.append(f"{name}: empty, so zero, for {listed(names)}")
+        self.notes.append(f"{name}: empty, so zero, for {listed(names)}")
         return np.nan_to_num(array)
 
     def _missing(self, placed: _Placed, i: int, t: int) -> InputError:

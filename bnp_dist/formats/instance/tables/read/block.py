@@ -1,8 +1,8 @@
 """The cells of one table that hold one parameter."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from operator import itemgetter
@@ -12,7 +12,7 @@ import numpy as np
 from bnp_dist.formats.cells.grid import Cell, Grid, Label
 from bnp_dist.formats.cells.periods import looks_like_period
 from bnp_dist.formats.instance.options import column_option, sheet_option
-from bnp_dist.formats.instance.tables.layout import Entry
+from bnp_dist.formats.instance.tables.layout import TEXTS, Entry
 from bnp_dist.formats.instance.tables.problems import Problems, Question
 from bnp_dist.model.arrays import Ints
 from bnp_dist.model.errors import InputError
@@ -61,6 +61,8 @@ class Block:
     is_long: bool = False  # whether its periods run down beside another key, as in order lines
     may_repeat: bool = False  # whether lines may state the same value again
     is_aside: bool = False  # whether the table has other numbers too, for which alone a line may be there
+    owners: Mapping[str, list[Label]] = field(default_factory=dict)  # of a rule: each row's family, route and so on
+    has_items: bool = False  # of a rule: whether its table names items, even if these rows do not
 
     @property
     def heading(self) -> Label:
@@ -71,6 +73,10 @@ class Block:
     @property
     def parameter(self) -> str:
         return self.entry.parameter
+
+    @property
+    def is_text(self) -> bool:
+        return self.entry.role in TEXTS
 
     @property
     def has_header(self) -> bool:

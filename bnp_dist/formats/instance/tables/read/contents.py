@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from bnp_dist.formats.cells.grid import Grid, Label, is_literal
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.layout import OPTIONAL
+from bnp_dist.formats.instance.tables.layout import OF_RULES, OPTIONAL
 from bnp_dist.formats.instance.tables.problems import Question
 from bnp_dist.formats.instance.tables.read.assemble import STOCKS
 from bnp_dist.formats.instance.tables.read.block import Block
@@ -19,13 +19,15 @@ class Contents:
     def __init__(self, tables: Sequence[Melt], given: Collection[str]) -> None:
         self.tables = tables
         stated = [x for table in tables for x in table.blocks if x.parameter == "demand" or x.parameter not in given]
+        self.of_rules = [block for block in stated if block.parameter in OF_RULES]
+        stated = [block for block in stated if block.parameter not in OF_RULES]
         stated.sort(key=lambda block: (block.parameter != "demand", -block.detail))
         self.blocks = [block for block in stated if not block.resource]
         self.of_resources = [block for block in stated if block.resource]
         self.ways = [way for table in tables for way in table.routes.allowed]
         self.numbers = [x for table in tables for x in table.routes.numbers if x.block.parameter not in given]
         self.of_routes = [numbers.block for numbers in self.numbers]
-        self.used = self.blocks + self.of_resources + self.of_routes
+        self.used = self.blocks + self.of_resources + self.of_routes + [x for x in self.of_rules if not x.is_text]
         self.demand = next((block for block in self.blocks if block.parameter == "demand" and block.periods), None)
         self.has_routes = any(table.lines.has_routes or table.resources for table in tables)
         labels = [label for table in tables for label in table.resources]

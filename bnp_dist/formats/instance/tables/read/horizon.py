@@ -14,12 +14,14 @@ from bnp_dist.formats.instance.tables.problems import Problems, Question
 from bnp_dist.formats.instance.tables.read.block import Block
 from bnp_dist.formats.instance.tables.read.gaps import name_like, skipped
 from bnp_dist.model.arrays import Ints
-from bnp_dist.model.periods.meaning import Period, chosen_readings, is_fiscal
+from bnp_dist.model.periods.meaning import UNIT_OF, Period, chosen_readings, is_fiscal
 from bnp_dist.model.periods.order import in_time_order, numbers_in_names
 from bnp_dist.model.schema import ONE_PER_ITEM, RESOURCE_PARAMETERS
-from bnp_dist.model.words import listed
+from bnp_dist.model.words import listed, words
 
 _MOST_MISSING = 3
+LATER = -1  # the position of a date after the last period
+DAYS = {"hours": 1 / 24, "day": 1, "week": 7, "month": 30, "quarter": 90, "year": 365}
 
 
 class Horizon:
@@ -69,16 +71,33 @@ class Horizon:
         steps = [later.number - earlier.number for earlier, later in pairwise(self._periods)]
         return "week" if self.unit == "day" and 5 <= min(steps, default=0) <= 7 else self.unit
 
-    def positions(self, block: Block) -> Ints:
+    @property
+    def days(self) -> float | None:
+        """How long each period lasts; None if they differ, or if their names do not tell."""
+        steps = {later.number - earlier.number for earlier, later in pairwise(self._periods)}
+        titles = (UNIT_OF.get(word.removesuffix("s"), "") for word in words(self._title) if len(word) > 1)
+        unit = next(filter(DAYS.__contains__, titles), "") if self.unit == "number" else self.unit
+        if unit == "day":
+            return min(steps) if len(steps) == 1 else None
+        return DAYS[unit] * min((x for x in steps if x > 0), default=1) if unit in DAYS and not self.gaps else None
+
+    def positions(self, block: Block, may_be_later: bool = False) -> Ints:
         """The period of each of the block's columns or lines."""
         assert block.periods is not None
         positions, problems = [], Problems()
         for label in block.periods.labels:
             with problems.noted():
-                positions.append(self._position(label))
+                positions.append(LATER if may_be_later and self._is_later(label) else self._position(label))
         Problems(problems[:_MOST_MISSING]).refuse()
         self._check_years(block.periods.labels, name_of(block.periods.title), positions)
         return np.array(positions)[block.periods.which]
+
+    def _is_later(self, label: Label) -> bool:
+        """Days that stand for weeks have no known end, so a date must lie a whole step after the last of them."""
+        last = max(self._periods, key=lambda period: period.number)
+        end = last.number + (max(0, (self.days or np.inf) - 1) if last.unit == "day" else 0)
+        views = self._meanings[label.cell].views() if last.dated and self.unit != "text" else []
+        return any(view.dated and view.unit == last.unit and view.number > end for view in views)
 
     def _check_years(self, labels: list[Label], title: str, positions: list[int]) -> None:
         """October of two years must not add up in a period called October, nor a day in a period called 10."""

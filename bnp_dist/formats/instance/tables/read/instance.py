@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence, Set
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,16 @@ from bnp_dist.formats.instance.tables.problems import Problems, Question, Refusa
 from bnp_dist.formats.instance.tables.read.assemble import Assembler
 from bnp_dist.formats.instance.tables.read.block import Block, check_rivals
 from bnp_dist.formats.instance.tables.read.contents import Contents
+from bnp_dist.formats.instance.tables.read.facts import Facts
 from bnp_dist.formats.instance.tables.read.horizon import Horizon
+from bnp_dist.formats.instance.tables.read.limits import add_limits
 from bnp_dist.formats.instance.tables.read.locate import Found, locate
 from bnp_dist.formats.instance.tables.read.melt import Melt
 from bnp_dist.formats.instance.tables.read.roster import Roster
 from bnp_dist.formats.instance.tables.read.routes import RouteBuilder
+from bnp_dist.formats.instance.tables.read.rules import add_carry_over, add_families, add_orders, add_stores
+from bnp_dist.formats.instance.tables.read.shelf_life import in_periods
+from bnp_dist.formats.instance.tables.read.source import source_of
 from bnp_dist.formats.instance.tables.read.values import read_values, unit_factors
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
@@ -48,18 +54,21 @@ def read_tables(
         problems.refuse()  # what else is wrong depends on which is meant
     roster = Roster(contents.leader(of_order=True), idle, contents.demand.heading, notes)
     with problems.noted():
-        named = dict.fromkeys(block.items for block in contents.blocks if block.items)
+        named = dict.fromkeys(block.items for block in contents.blocks + contents.of_rules if block.items)
         roster.check([*(label for names in named for label in names.labels), *(way.item for way in contents.ways)])
         if idle and not setting(layout.settings, "empty_items"):
             raise _doubt_about_idle(idle, contents.demand)
     with problems.noted():
-        horizon = Horizon(contents.blocks + contents.of_resources, contents.of_routes, layout.settings)
+        horizon = Horizon(
+            contents.blocks + contents.of_resources, contents.of_routes + contents.of_rules, layout.settings
+        )
         horizon.check_order_of_lines()
     problems.refuse()
     try:
         check_size(len(roster.names), len(horizon.names))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    values |= {x: in_periods(x, values[x], horizon, notes) for x in contents.used if x.parameter == "shelf_life"}
     assembler = Assembler(roster, horizon, values, notes)
     arguments: dict[str, Any] = {"items": roster.names, "periods": horizon.names}
     for name in dict.fromkeys(block.parameter for block in contents.blocks):
@@ -68,7 +77,8 @@ def read_tables(
     problems.refuse()
     if contents.has_routes or "bought_cost" in arguments:
         _add_plant(arguments, contents, layout, assembler, given)
-    return Draft(arguments, notes, item_labels=roster.labels)
+    _add_rules(arguments, Facts(contents.of_rules, assembler, arguments), layout)
+    return Draft(arguments, notes, item_labels=roster.labels, source_of=partial(source_of, contents))
 
 
 def cell_faults(path: Path, grids: Sequence[Grid], layout: Layout, given: Collection[str]) -> Problems:
@@ -161,6 +171,14 @@ def _add_plant(
             {"name": name, **shared} | {key: assembler.parameter(blocks) for key, blocks in own.items()}
             for name, own in layers.items()
         ]
+
+
+def _add_rules(arguments: dict[str, Any], facts: Facts, layout: Layout) -> None:
+    crews, problems = [name for name, entry in layout.resources.items() if entry.role == "together"], Problems()
+    for add in (add_orders, add_families, add_stores, add_limits, partial(add_carry_over, crews=crews)):
+        with problems.noted():
+            add(facts, arguments)
+    problems.refuse()
 
 
 def _described(table: Melt) -> str:

@@ -8,7 +8,7 @@ from operator import itemgetter
 from bnp_dist.formats.cells.grid import Cell
 from bnp_dist.formats.cells.numbers import is_number
 from bnp_dist.formats.instance.tables.frame import filled, text_of
-from bnp_dist.formats.instance.tables.layout import ANY_VALUE, KEYS, NUMBERS, Entry, setting
+from bnp_dist.formats.instance.tables.layout import ANY_VALUE, KEYS, NUMBERS, OF_RULES, ORDERS, TERMS, Entry, setting
 from bnp_dist.formats.instance.tables.problems import Problems, Question, column_answers
 from bnp_dist.formats.instance.tables.read.locate import Found
 from bnp_dist.formats.instance.tables.sums import Sums
@@ -38,7 +38,14 @@ class Lines:
         self.is_bought = setting(self.layout.settings, "routes") == "bought"
         has_items = self.keys["item"] or any(entry.item is not None for entry in self.entries.values())
         has_resources = self.keys["resource"] or any(entry.resource for entry in self.entries.values())
-        self.has_routes = bool(has_items and (has_resources or self.is_bought))
+        self.has_items = bool(has_items)
+        # Orders, limits and the like name resources and routes, but do not say which there are.
+        stated = (*self.entries.values(), *(x for rules in self.layout.rows.values() for x in rules.values()))
+        roles = {entry.role for entry in stated if entry.role in NUMBERS} - {"value"}
+        self.only_refers = bool(roles) and roles <= set(
+            (*ORDERS, *TERMS, "most", "most_per_period") if has_items else OF_RULES
+        )
+        self.has_routes = bool(has_items and (has_resources or self.is_bought)) and not self.only_refers
         self.is_long = bool(self.keys["period"] and (self.keys["item"] or self.keys["resource"]))
         self.rules = {c: self._rules(c) for c in self.entries if self._has_rules(c)}
         self.ignored = [self.frame.heading(c) for c, entry in self.entries.items() if entry.role == "ignore"]

@@ -10,7 +10,7 @@ from bnp_dist.formats.cells.grid import Label, name_of
 from bnp_dist.formats.cells.numbers import has_digits, is_blank
 from bnp_dist.formats.cells.periods import looks_like_period, with_year
 from bnp_dist.formats.instance.tables.frame import filled, text_of, years_above
-from bnp_dist.formats.instance.tables.layout import NUMBERS, OF_ROUTES, PARAMETERS, Entry, setting
+from bnp_dist.formats.instance.tables.layout import NUMBERS, OF_ROUTES, OF_RULES, ORDERS, PARAMETERS, Entry, setting
 from bnp_dist.formats.instance.tables.problems import Problems
 from bnp_dist.formats.instance.tables.read.block import Block, Names, names_along
 from bnp_dist.formats.instance.tables.read.lines import NO_ITEM, Lines
@@ -18,6 +18,8 @@ from bnp_dist.formats.instance.tables.read.locate import Found
 from bnp_dist.formats.instance.tables.read.ways import Ways
 from bnp_dist.model.schema import RESOURCE_PARAMETERS
 from bnp_dist.model.words import fold
+
+_OWNERS = ("resource", "route", "family", "store", "limit")
 
 
 class _Rows(NamedTuple):
@@ -56,7 +58,7 @@ class Melt:
                 elif rows := self._counted(rows, keys):
                     self._add_rows(_Rows(rows, keys, rule, lacks), matrices)
         problems.refuse()
-        if not lines.has_routes:
+        if not (lines.has_routes or lines.only_refers):
             self.resources += [resource for columns in matrices for resource in self._resource_of(columns[0])]
         if len({(block.parameter, block.heading.name) for block in self.blocks}) > 1:
             self.blocks = [replace(block, is_aside=True) for block in self.blocks]
@@ -71,7 +73,7 @@ class Melt:
                 if name in self._left_out or not (name in self._known or filled(self._frame.column(c))):
                     continue
             is_single = entry.item is None and entry.period is None
-            groups[c if is_single else (entry.role, entry.unit, entry.resource, entry.item is None)].append(c)
+            groups[c if is_single else (entry.role, entry.unit, entry.resource, entry.of, entry.item is None)].append(c)
         return list(groups.values())
 
     def _counted(self, rows: list[int], keys: Set[str]) -> list[int]:
@@ -90,6 +92,8 @@ class Melt:
         item, period, resource = (lines.cell(row, x) if x in keys else "" for x in ("item", "period", "resource"))
         is_listed = any(self._frame.grid.rows[row][c] in lines.rules.get(c, ()) for x in keys for c in lines.keys[x])
         demand = [c for c in lines.values if lines.entries[c].role == "demand"]
+        if lines.only_refers and len(lines.values) == 1 and lines.entries[lines.values[0]].role in (*ORDERS, "value"):
+            demand = lines.values
         if lines.has_routes and item != "" and not demand:
             return resource != "" or lines.cell(row, "route") != "" or lines.cell(row, "supplier") != ""
         if not lines.is_long:
@@ -102,9 +106,13 @@ class Melt:
         lines = self.lines
         if lines.has_routes and "item" in group.keys:
             self.routes.add_rows(group.rows)
-        owners = self._by_resource(group.rows) if "resource" in group.keys and not lines.has_routes else []
+        has_owners = "resource" in group.keys and not (lines.has_routes or lines.only_refers)
+        owners = self._by_resource(group.rows) if has_owners else []
         for columns in matrices:
             if (entry := self._entry(group, columns[0])) is None:
+                continue
+            if entry.role in OF_RULES:
+                self._add_rule(entry, group, columns)
                 continue
             is_placed = "resource" in group.keys or entry.resource or lines.is_bought
             if lines.has_routes and is_placed and entry.parameter in (*OF_ROUTES, "allowed", "crew_size"):
@@ -128,7 +136,9 @@ class Melt:
         if rule.role in NUMBERS and (entry.has_axis or entry.role == "value" or len(self.lines.values) == 1):
             heading = rule.heading or (heading if group.lacks is None else frame.label(group.rows[0], group.lacks))
             unit = rule.unit or (entry.unit if rule.role == entry.role else "")
-            return replace(entry, role=rule.role, unit=unit, heading=heading, ground=rule.ground)
+            return replace(
+                entry, role=rule.role, of=rule.of or entry.of, unit=unit, heading=heading, ground=rule.ground
+            )
         if group.lacks is not None and group.lacks not in self.lines.keys["parameter"]:
             return None  # as the setup cost in the row of the capacity
         if rule.unit and entry.has_axis:
@@ -178,6 +188,28 @@ class Melt:
             may_repeat = items is None or lines.has_routes or bool(lines.keys["parameter"])
         block = Block(entry, grid, rows, columns, items, periods, self.name, lines.mark)
         self.blocks.append(replace(block, resource=owner, is_long=is_long, may_repeat=may_repeat))
+
+    def _add_rule(self, entry: Entry, group: _Rows, columns: list[int]) -> None:
+        """A rule's line may leave its item or its period empty, so there is a block for each kind of line."""
+        lines, frame = self.lines, self._frame
+        kinds = defaultdict(list)
+        for row in group.rows:
+            if any(frame.grid.rows[row][c] != "" for c in columns):
+                kinds[tuple(x in group.keys and lines.cell(row, x) != "" for x in ("item", "period"))].append(row)
+        keys = {x: c for x in _OWNERS for c in lines.keys[x][:1] if c != group.lacks}
+        named = dict.fromkeys(("store", "limit"), entry.of) | {"resource": next(iter(entry.resource), None)}
+        for (has_item, has_period), rows in kinds.items():
+            items = self._across("item", columns) or self._down("item", rows, has_item)
+            periods = self._across("period", columns) or self._down("period", rows, has_period)
+            owners = {
+                role: [Label(x, frame.grid, row, c) for row, x in zip(rows, lines.cells(rows, role), strict=True)]
+                for role, c in keys.items()
+            }
+            owners |= {
+                x: [frame.heading(columns[0])._replace(cell=name)] * len(rows) for x, name in named.items() if name
+            }
+            block = Block(entry, frame.grid, rows, columns, items, periods, self.name, lines.mark)
+            self.blocks.append(replace(block, owners=owners, has_items=lines.has_items))
 
     def _named(self, rows: list[int], columns: list[int], entry: Entry) -> list[int]:
         """The rows that have an item. Under a column of parameters, a single row without one holds for all items."""

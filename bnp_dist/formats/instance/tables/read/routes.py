@@ -12,7 +12,7 @@ import numpy as np
 
 from bnp_dist.formats.cells.grid import Label
 from bnp_dist.formats.instance.options import column_option
-from bnp_dist.formats.instance.tables.layout import Entries, setting
+from bnp_dist.formats.instance.tables.layout import LOT_LIMITS, OF_ROUTES, Entries, setting
 from bnp_dist.formats.instance.tables.problems import Problems, Question
 from bnp_dist.formats.instance.tables.read.assemble import Assembler
 from bnp_dist.formats.instance.tables.read.block import Block
@@ -162,13 +162,15 @@ class RouteBuilder:
     def _route(self, i: int, name: str, parts: Sequence[_Part], is_only: bool) -> Stated:
         uses: dict[str, Stated] = {}
         route: Stated = {}
-        for key in ROUTE_PARAMETERS:
+        for key in (key for key in ROUTE_PARAMETERS if key in OF_ROUTES):
             found = ((x, self._number(i, part, x, key)) for part in parts for x in (part.machine, *part.crews))
             stated = [(str(resource), cost) for resource, cost in found if cost is not None]
             # The cost of a crew comes on top of the item's, and that of a machine takes its place.
             is_on_top = not name and key in self._arguments and all(x in self._crews for x, _ in stated)
             is_on_top &= not all(part.machine in self._crews for part in parts)
-            if stated:
+            if stated and key in LOT_LIMITS:  # a lot must suit all of the route's resources
+                route[key] = (np.max if key == "min_lot" else np.min)([x for _, x in stated], axis=0)
+            elif stated:
                 route[key] = sum(cost for _, cost in stated) + (self._arguments[key][i] if is_on_top else 0.0)
         for part in parts:
             for resource, times in self._times(i, part).items():

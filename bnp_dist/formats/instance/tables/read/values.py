@@ -6,14 +6,13 @@ import numpy as np
 
 from bnp_dist.formats.cells.grid import Cell
 from bnp_dist.formats.cells.numbers import duration, is_blank, parse_number, readings
-from bnp_dist.formats.instance.tables.layout import OPTIONAL
+from bnp_dist.formats.instance.tables.layout import DIMENSIONS, FIELDS, OPTIONAL
 from bnp_dist.formats.instance.tables.problems import Problems, Question
 from bnp_dist.formats.instance.tables.read.block import Block
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.limits import MAX_VALUE, number_fault
-from bnp_dist.model.schema import SCHEMA
 
-TIMES = tuple(sorted((name for name, p in SCHEMA.items() if p.unit.time), key=lambda name: name != "capacity"))
+TIMES = tuple(name for name, unit in DIMENSIONS.items() if unit.time)
 _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
 _MOST_FAULTS = 5
 
@@ -25,7 +24,7 @@ def read_values(block: Block, of_routes: bool = False) -> Floats:
         cause = "the row ends before the header does; add the missing values, or check that the file is whole"
         raise block.grid.error(short[0], lengths[short[0]], cause)
     values, problems = dict.fromkeys(block.distinct, np.nan), Problems()
-    may_lack = of_routes or block.parameter in OPTIONAL
+    may_lack = of_routes or block.parameter in (*OPTIONAL, *FIELDS)
     for cell in values:
         try:
             if cell != "" and not (may_lack and is_blank(cell)):
@@ -73,7 +72,7 @@ def unit_factors(blocks: Sequence[Block], notes: list[str]) -> dict[Block, float
                 "state the capacity and all times in hours, minutes or seconds, and say which in each header"
             )
         ratio = _SECONDS[unit] / _SECONDS[common]
-        factors[block] = ratio if SCHEMA[block.parameter].unit.time > 0 else 1 / ratio
+        factors[block] = ratio if DIMENSIONS[block.parameter].time > 0 else 1 / ratio
         note = f"{block.parameter} converted from {unit} to {common}, the capacity's unit"
         notes += [note] * (note not in notes)
     return factors

@@ -1,0 +1,63 @@
+"""Whether the numbers of the plant rules mean what the model takes them to."""
+
+import re
+from collections.abc import Iterable, Iterator, Set
+from dataclasses import replace
+
+from bnp_dist.formats.cells.numbers import has_digits, rough
+from bnp_dist.formats.instance.tables.layout import TERMS, Layout
+from bnp_dist.formats.instance.tables.problems import Question
+from bnp_dist.formats.instance.tables.propose.topics import Topic
+from bnp_dist.formats.instance.tables.propose.units import measures_in
+from bnp_dist.formats.instance.tables.read.block import Block
+from bnp_dist.formats.instance.tables.read.contents import Contents
+
+_PERIODS = Topic("period periode periodo bucket")
+_COMPARED = ((("store_capacity",), ("space", "units_per_space")), (("most", "most_per_period"), tuple(TERMS)))
+
+
+def assume_periods(layout: Layout, contents: Contents) -> None:
+    """Shelf life is mostly kept in days, so one with no unit is not surely in periods."""
+    headings = {block.heading for block in contents.used if _lacks_unit(block)}
+    for section in layout.sections() if headings else ():
+        for key, entry in section.entries.items():
+            if entry.role == "shelf_life" and entry.heading in headings:
+                section.entries[key] = replace(entry, ground="assumed", why="it has no unit, and is taken as periods")
+
+
+def check_rules(contents: Contents, stated: Set[str]) -> Iterator[Question]:
+    """`stated` are the parameters that the instance has. Our own name for one vouches for its numbers."""
+    periods = len(contents.demand.periods.labels) if contents.demand and contents.demand.periods else 0
+    for block in (x for x in contents.used if x.entry.ground != "user" and x.heading.name != x.parameter):
+        name, role = block.heading.name, block.parameter
+        if role not in ("shelf_life", "max_lot", "shortfall_cost"):
+            continue
+        numbers = [rough(cell) for cell in block.distinct if has_digits(cell)]
+        if _lacks_unit(block) and (max(numbers, default=0) >= periods or re.search(r"[(\[]", name)):
+            doubt, effect = "may not be in periods; put its unit in the header, as in 'Shelf life (days)'", "as periods"
+        elif role != "shortfall_cost" and 0.0 in numbers:
+            doubt, effect = "has a 0, which may stand for no limit; if so, leave that cell empty", "as a limit of 0"
+        elif role == "shortfall_cost" and "safety_stock" not in stated:
+            doubt, effect = "is the price of a stock below the safety stock, and there is none", "as that"
+        else:
+            continue
+        answers = {block.option(role): f"take it {effect}", block.leave_out: "leave it out"}
+        yield Question(block.heading, f"{name!r} {doubt}", answers)
+    for bounds, uses in _COMPARED:
+        yield from _check_measures(*([x for x in contents.used if x.parameter in roles] for roles in (bounds, uses)))
+
+
+def _lacks_unit(block: Block) -> bool:
+    name = block.heading.name
+    is_clear = block.entry.unit or block.entry.ground == "user" or name == "shelf_life" or _PERIODS.is_in(name)
+    return block.parameter == "shelf_life" and not is_clear
+
+
+def _check_measures(bounds: list[Block], uses: Iterable[Block]) -> Iterator[Question]:
+    """A store of pallets takes no space in cubic metres, nor a limit in kilograms a use in grams."""
+    known = {unit for block in bounds for unit in measures_in(block.heading.name)[0]}
+    for block in (block for block in uses if known and block.entry.ground != "user"):
+        own = measures_in(block.heading.name)[block.parameter == "units_per_space"]
+        if own and own.isdisjoint(known):
+            doubt = f"{block.heading.name!r} and {bounds[0].heading.name!r} are in different units; convert one of them"
+            yield Question(block.heading, doubt, {block.option(block.parameter): "take the two units as the same"})
