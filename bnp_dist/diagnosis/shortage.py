@@ -12,7 +12,7 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import NetProblem, net_problem
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.routing import sum_by
-from bnp_dist.model.tolerances import CAPACITY_TOLERANCE, STOCK_TOLERANCE
+from bnp_dist.model.tolerances import CAPACITY_TOLERANCE, ROUNDING, STOCK_TOLERANCE
 
 _MOST_WORK = 50_000_000  # groups of resources x uses x periods; keeps the search for a proof to a second or so
 _LISTED = 6
@@ -44,7 +44,8 @@ def time_balance(instance: Instance) -> TimeBalance:
 
     It charges every unit the least unit time of the routes and periods in which it could be made, and every item one
     setup: the shortest of those that come early enough for its first demand. Demand that may be late is due in the
-    last period, and demand that may be lost takes no time.
+    last period, and demand that may be lost takes no time. A carried run began with a setup too, unless that was the
+    initial one. The other plant rules can only add to the time.
     """
     net = net_problem(instance)
     return _balance(instance, net, range(net.resources))
@@ -86,6 +87,12 @@ def latest_demand(net: NetProblem) -> Floats:
     due = net.demand * ~net.may_be_lost[:, None]
     due[net.may_be_late, -1] = due[net.may_be_late].sum(axis=1)
     due[net.may_be_late, :-1] = 0.0
+    if net.rules and net.rules.receipts.any():
+        needed, arrived = np.cumsum(due, axis=1), np.cumsum(net.rules.receipts, axis=1)
+        # What rounding leaves of a demand that receipts meet must not call for a setup or a batch.
+        uncovered = np.where(needed - arrived > STOCK_TOLERANCE * needed, needed * (1.0 - ROUNDING) - arrived, 0.0)
+        left = np.diff(np.maximum.accumulate(uncovered, axis=1), axis=1, prepend=0.0)
+        due = np.where(arrived[:, -1:] > 0.0, left, due)
     return in_whole_batches(due, np.minimum.reduceat(net.batch_size, net.first_routes)) if net.has_batches else due
 
 
@@ -95,7 +102,8 @@ def _too_few_batches(instance: Instance) -> str | None:
         return None
     net, size = net_problem(instance), instance.batch_size[:, None]
     needed = np.cumsum(latest_demand(net), axis=1)
-    most = np.cumsum(np.add.reduceat(net.largest_lot, net.first_routes), axis=1)
+    largest = np.where(net.rules.may_be_carried, net.lot_beside(0.0), net.largest_lot) if net.rules else net.largest_lot
+    most = np.cumsum(np.add.reduceat(largest, net.first_routes), axis=1)
     for t, i in np.argwhere(((needed - most > 0.5 * size + CAPACITY_TOLERANCE * needed) & (size > 0.0)).T):
         return (
             f"by the end of period {instance.periods[t]!r}, item {instance.items[i]!r} needs {amount(needed[i, t])} "
@@ -109,6 +117,7 @@ def _balance(instance: Instance, net: NetProblem, resources: Sequence[int]) -> T
     due = latest_demand(net)
     is_first = (due > 0.0) & (np.cumsum(due > 0.0, axis=1) == 1)
     uses = np.isin(net.use_resource, resources)
+    setup_time = net.setup_time * ~instance.rules.is_set_up[net.use_route, None]
 
     def least(time: Floats) -> Floats:
         by_route = sum_by(net.use_route[uses], time[uses], len(net.route_item))
@@ -116,7 +125,7 @@ def _balance(instance: Instance, net: NetProblem, resources: Sequence[int]) -> T
 
     return TimeBalance(
         making=np.cumsum((least(net.unit_time) * due).sum(axis=0)),
-        setting_up=np.cumsum((least(net.setup_time) * is_first).sum(axis=0)),
+        setting_up=np.cumsum((least(setup_time) * is_first).sum(axis=0)),
         available=np.cumsum(most_time(instance)[list(resources)].sum(axis=0)),
     )
 

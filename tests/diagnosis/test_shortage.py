@@ -1,9 +1,11 @@
+import numpy as np
 import pytest
 
 from bnp_dist.diagnosis.shortage import quick_proof
 from bnp_dist.engines.greedy import has_greedy_plan
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import net_problem
+from tests import rule_plants
 from tests.oracle import optimum
 from tests.random_instances import random_instance, random_plant
 
@@ -92,3 +94,28 @@ def test_the_short_resources_are_named():
     assert "period '1', demand takes at least 100 units of time on 'crew'" in quick_proof(plant(90, crew=99))
     assert quick_proof(plant(backlog_cost=1)) is quick_proof(plant(0, lost_sale_cost=1)) is None
     assert "by the end of period '2'" in quick_proof(plant(29, backlog_cost=1))
+
+
+def test_receipts_that_meet_late_demand_take_no_time():
+    late = Instance(demand=[[0.1, 0.2]], capacity=0, setup_cost=1, holding_cost=1, setup_time=1, backlog_cost=1)
+    assert quick_proof(late.replace(receipts=[[0, 0.3]])) is None
+    assert "(0.1 to produce, 1 to set up)" in quick_proof(late.replace(receipts=[[0, 0.2]]))
+
+
+def test_a_carried_run_needs_no_time_for_a_setup():
+    line = Instance(demand=[[0, 20]], capacity=[5, 20], setup_cost=1, holding_cost=1, setup_time=5, batch_size=20)
+    assert quick_proof(line) and quick_proof(line.replace(carry_over=True)) is None
+    assert quick_proof(line.replace(carry_over=True, capacity=[0, 20]))
+    assert quick_proof(line.replace(carry_over=True, capacity=[0, 20], initial_setup="1")) is None
+
+
+def test_no_plant_with_rules_and_a_plan_is_called_infeasible(tmp_path):
+    proofs = 0
+    for seed in range(150):
+        top = rule_plants.plant(seed, ("receipts", "shortfall_cost", "carry_over"))
+        for resource in top["resources"]:
+            resource["capacity"] = (0.4 * np.array(resource["capacity"])).tolist()
+        if quick_proof(rule_plants.instance_of(top, tmp_path)):
+            assert rule_plants.optimum(top) == np.inf, seed
+            proofs += 1
+    assert proofs >= 20
