@@ -118,6 +118,11 @@ def _extensions(instance: "Instance") -> list[str]:
             lines.append(f"warning: no route uses {listed(idle)}")
     for feature, count in feature_counts(instance).items():
         lines.append(f"{feature.effect} for {count:,} of {counted(len(instance.items), 'item')}")
+    rules = instance.rules
+    carriers = [name for r, name in enumerate(routing.resources) if r in rules.carrier]
+    named = {"families": rules.families, "stores": rules.stores, "limits": rules.limits}
+    lines += [f"{kind}: {listed(names)}" for kind, names in named.items() if names]
+    lines += ["runs carry over" + f" on {listed(carriers)}" * bool(instance.resources)] * bool(carriers)
     return lines
 
 

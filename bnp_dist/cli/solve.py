@@ -147,10 +147,11 @@ def _deliver(
 
 def _print(instance: "Instance", result: "Result", *, as_json: bool) -> None:
     from bnp_dist.cli.summary import summary
+    from bnp_dist.formats.plan.results import fields_of
 
     if as_json and result.message:
         print(printable(result.message), file=sys.stderr)
-    show(json.dumps(result.to_dict(), allow_nan=False) if as_json else summary(instance, result))
+    show(json.dumps(fields_of(result), allow_nan=False) if as_json else summary(instance, result))
 
 
 def _write_plan_files(instance: "Instance", result: "Result", folder: "OutFolder", signals: "StopSignals") -> None:

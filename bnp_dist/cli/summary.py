@@ -7,14 +7,16 @@ import numpy as np
 from bnp_dist.cli.figures import SMALL_COST, cost, percent
 from bnp_dist.cli.messages import printable
 from bnp_dist.cli.text_table import in_blocks, short_name, shown_of
+from bnp_dist.formats.plan.rule_tables import LIMITS, rule_tables
+from bnp_dist.formats.plan.sheets import Table
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.breakdown import Breakdown, break_down, cost_name, is_routed
+from bnp_dist.model.breakdown import CARRIED, SETUP_ONLY, Breakdown, break_down, cost_name, is_routed
 from bnp_dist.model.check import Verdict
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.result import Result
 from bnp_dist.model.words import counted
-from bnp_dist.report.plan.words import proof_needs, stopped_at_gap
+from bnp_dist.report.plan.words import about_changes, conditions, proof_needs, stopped_at_gap
 
 _STOPS = {
     "finished": "finished",
@@ -24,14 +26,20 @@ _STOPS = {
     "interrupted": "interrupted",
 }
 
-_Row = tuple[str, Floats | None]  # a label and its numbers by period, or a heading
+_RUN_MARKS = {"": "{}", CARRIED: ">{}", SETUP_ONLY: "setup"}
+_ABOUT_RUNS = {
+    CARRIED: "> marks a lot whose run is carried over from the period before, with no setup.",
+    SETUP_ONLY: "'setup' marks a setup that makes nothing.",
+}
+
+_Row = tuple[str, Floats | list[str] | None]  # a label and its numbers or texts by period, or a heading
 
 
 def summary(instance: Instance, result: Result) -> str:
     """The verdict comes last, where it stays on the screen."""
     parts = [printable(result.message)] if result.message else []
     if plan := break_down(instance, result):
-        parts += [*_plan(instance, plan), _cost_split(plan.verdict)]
+        parts += [*_plan(instance, plan), _cost_split(plan.verdict), *about_changes(result)]
     return "\n\n".join([*parts, _standing(result)])
 
 
@@ -41,9 +49,17 @@ def _plan(instance: Instance, plan: Breakdown) -> list[str]:
     rows = [*_production(instance, plan, shown["items"]), *_load(instance, plan, shown["resources"])]
     for heading, amounts in (("Backlog", plan.verdict.backlog), ("Lost", plan.verdict.lost)):
         rows += _shortages(heading, instance, amounts)
+    tables = rule_tables(instance, plan)
+    limits = tables.pop(LIMITS, None)
+    rows += [row for title, of_rule in tables.items() for row in _rule_rows(title, of_rule)]
     periods = shown["periods"]
     table = [("Production", [short_name(period) for period in instance.periods[:periods]])]
     blocks = in_blocks(table + [(label, _numbers(values, periods)) for label, values in rows])
+    if limits:
+        _, *lines = _rule_rows(LIMITS, limits)
+        blocks += in_blocks([(LIMITS, limits.columns), *((label, _numbers(values, 2)) for label, values in lines)])
+    if plan.has_special_runs:
+        blocks.append(" ".join(text for kind, text in _ABOUT_RUNS.items() if (plan.run_types == kind).any()))
     if shown != sizes:
         parts = [f"{shown[n]} of {sizes[n]:,} {n}" for n in sizes if n != "resources" or shown[n] < sizes[n]]
         blocks.append(f"Shown: the first {' and '.join(parts)}. --out and --json give the whole plan.")
@@ -52,14 +68,19 @@ def _plan(instance: Instance, plan: Breakdown) -> list[str]:
 
 def _production(instance: Instance, plan: Breakdown, items: int) -> Iterator[_Row]:
     """Where routes have names, an item gets a row for each that it uses."""
-    routing = instance.routing
+    routing, kinds = instance.routing, plan.run_types
+
+    def lots(k: int) -> list[str]:
+        cells = zip(kinds[k], _numbers(plan.lots[k], len(instance.periods)), strict=True)
+        return [_RUN_MARKS[kind].format(lot) for kind, lot in cells]
+
     for i, item in enumerate(instance.items[:items]):
         routes = np.flatnonzero(routing.route_item == i)
-        used = routes[plan.lots[routes].any(axis=1)]
+        used = routes[(plan.lots[routes] + plan.setups[routes]).any(axis=1)]
         if not (is_routed(instance) and len(used)):
-            yield f"  {short_name(item)}", plan.production[i]
+            yield f"  {short_name(item)}", lots(routes[0])
         else:
-            yield from ((f"  {short_name(item)}: {short_name(routing.routes[k])}", plan.lots[k]) for k in used)
+            yield from ((f"  {short_name(item)}: {short_name(routing.routes[k])}", lots(k)) for k in used)
     if items < len(instance.items):
         yield f"  {len(instance.items) - items:,} more", plan.production[items:].sum(axis=0)
 
@@ -86,15 +107,25 @@ def _shortages(heading: str, instance: Instance, amounts: Floats) -> Iterator[_R
         yield f"  {len(short) - shown:,} more", amounts[short[shown:]].sum(axis=0)
 
 
+def _rule_rows(title: str, table: Table) -> Iterator[_Row]:
+    yield title, None
+    shown = shown_of(len(table.rows))
+    for names, values in zip(table.rows[:shown], table.values, strict=False):
+        yield f"  {': '.join(map(short_name, names))}", values
+    if len(table.rows) > shown:
+        yield f"  and {len(table.rows) - shown:,} more", None
+
+
 def _cost_split(verdict: Verdict) -> str:
     costs = {name: value for name, value in verdict.costs.items() if value or name in ("setup", "holding")}
     shown = cost if verdict.cost < SMALL_COST else amount
     width = max(len(shown(value)) for value in (*costs.values(), verdict.cost))
+    margin = max(17, *(len(f"{name} cost ") for name in costs))
     lines = [
-        f"{cost_name(name) + ' cost':<17}{shown(value):>{width}}{value / (verdict.cost or 1.0):>8.1%}"
+        f"{cost_name(name) + ' cost':<{margin}}{shown(value):>{width}}{value / (verdict.cost or 1.0):>8.1%}"
         for name, value in costs.items()
     ]
-    return "\n".join([*lines, f"{'Total cost':<17}{cost(verdict.cost):>{width}}"])
+    return "\n".join([*lines, f"{'Total cost':<{margin}}{cost(verdict.cost):>{width}}"])
 
 
 def _standing(result: Result) -> str:
@@ -102,7 +133,7 @@ def _standing(result: Result) -> str:
     known = [f"{name} {cost(value)}" for name, value in figures.items() if value is not None]
     if result.gap is not None:
         known.insert(2, f"gap {percent(result.gap)}")
-    kept = "" if result.kept_through is None else f", given the lots kept through {short_name(result.kept_through)}"
+    kept = conditions(result, result.kept_through and short_name(result.kept_through))
     needs = f"\n{proof_needs(result.cpu_seconds_left)}" if result.cpu_seconds_left else ""
     return (
         f"{_status(result)}{kept}{': ' if known else ''}{', '.join(known)}\n"
@@ -117,5 +148,7 @@ def _status(result: Result) -> str:
     return "No plan found" if result.status == "unknown" else result.status.capitalize()
 
 
-def _numbers(values: Floats | None, periods: int) -> list[str]:
+def _numbers(values: Floats | list[str] | None, periods: int) -> list[str]:
+    if isinstance(values, list):
+        return values[:periods]
     return [""] * periods if values is None else [amount(value) if value else "." for value in values[:periods]]

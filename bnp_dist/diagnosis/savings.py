@@ -93,12 +93,18 @@ def _savings(instance: Instance, plan: Breakdown, kept_periods: int, allowed: Ca
 
 
 def _lots_program(scaled: Scaled, plan: Breakdown, kept_periods: int, regular_time: Floats) -> Mip:
-    """The classic model with the plan's setups, and without the largest lots, which more capacity would raise."""
-    mip = classic_model(scaled.net).mip
+    """The classic model with the plan's setups and carried runs, less the bounds on lots that more time raises."""
+    model, rules, use = classic_model(scaled.net), scaled.net.rules, plan.verdict.rules
+    mip, is_open = model.mip, plan.setups
     setup, make, capacity = mip.variables["setup"], mip.variables["make"], mip.rows["capacity"]
     mip.lower[setup] = mip.upper[setup] = plan.setups
     mip.right_side[mip.rows["link"]] = mip.upper[mip.variables.get("batches", [])] = np.inf
-    mip.upper[make[~plan.setups]] = 0.0
+    if rules and use:
+        carry, is_open = mip.variables["carry"], is_open | use.carried
+        mip.lower[carry] = mip.upper[carry] = use.carried[*model.cells["carry"].T]
+        mip.integer[mip.variables["family"]] = False  # they follow from the setups
+        mip.upper[make] = rules.max_lot  # it has a row only where the present capacity could pass it
+    mip.upper[make[~is_open]] = 0.0
     kept = make[:, :kept_periods]
     mip.lower[kept] = mip.upper[kept] = (plan.lots / scaled.lot_quantity)[:, :kept_periods]
     # The plan may pass a capacity by the check's tolerance, which is wider than the program's.

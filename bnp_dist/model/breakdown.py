@@ -7,11 +7,12 @@ import numpy as np
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.check import Verdict, check, cost_terms
 from bnp_dist.model.instance import Instance, features
-from bnp_dist.model.net import net_problem
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Result
 from bnp_dist.model.routing import sum_by
 from bnp_dist.model.tolerances import STOCK_TOLERANCE
+
+CARRIED, SETUP_ONLY, FAMILY_SETUP = "carried", "setup only", "family setup"  # runs other than a lot with its setup
 
 
 class Breakdown(NamedTuple):
@@ -19,7 +20,8 @@ class Breakdown(NamedTuple):
     setups: Flags  # [route, period]
     production: Floats  # [item, period]
     verdict: Verdict
-    costs: dict[str, Floats]  # every kind but overtime, each [item, period]
+    costs: dict[str, Floats]  # the kinds that belong to items, each [item, period]
+    resource_costs: dict[str, Floats]  # the others, each [resource, period]
     setup_counts: Floats  # [item]
     production_time: Floats  # [resource, period]
     setup_time: Floats  # [resource, period]
@@ -32,11 +34,23 @@ class Breakdown(NamedTuple):
     def item_totals(self) -> Floats:
         return np.sum([*self.item_costs.values()], axis=0)
 
+    @property
+    def run_types(self) -> np.ndarray:
+        """CARRIED, SETUP_ONLY or an empty text, [route, period]."""
+        is_made = self.lots > 0.0
+        return np.array(["", CARRIED, SETUP_ONLY], object)[(is_made != self.setups) * (1 + self.setups)]
+
+    @property
+    def has_special_runs(self) -> bool:
+        return bool(((self.lots > 0.0) != self.setups).any())
+
     def time_columns(self, instance: Instance) -> dict[str, Floats]:
         """The columns of a table of load, each [resource, period]."""
+        use = self.verdict.rules
         return {
             "Production time": self.production_time,
             "Setup time": self.setup_time,
+            **({"Family setup time": use.family_time} if use and instance.families else {}),
             "Load": self.verdict.resource_load,
             "Capacity": instance.routing.capacity,
             "Overtime": self.verdict.resource_overtime,
@@ -44,7 +58,7 @@ class Breakdown(NamedTuple):
 
 
 class Run(NamedTuple):
-    """A lot on one of the resources that its route uses."""
+    """A lot or a setup on one of the resources that its route uses; or a family's setup, with its name as the item."""
 
     resource: int
     period: int
@@ -52,6 +66,7 @@ class Run(NamedTuple):
     route: str
     quantity: float
     time: float  # with the setup's
+    kind: str  # empty for a lot with its setup
 
 
 class Shortfall(NamedTuple):
@@ -92,12 +107,14 @@ def break_down(instance: Instance, result: Result) -> Breakdown | None:
         return sum_by(routing.use_resource, time * amounts[routing.use_route], len(routing.resources))
 
     terms = cost_terms(instance, lots, setups, verdict.stock, verdict.resource_overtime, verdict.backlog, verdict.lost)
+    terms |= verdict.rules.costs if verdict.rules else {}
     return Breakdown(
         lots=lots,
         setups=setups,
         production=by_item(lots),
         verdict=verdict,
         costs={kind: by_item(x) if rows == "route" else x for kind, (rows, x) in terms.items() if rows != "resource"},
+        resource_costs={kind: x for kind, (rows, x) in terms.items() if rows == "resource"},
         setup_counts=by_item(setups).sum(axis=1),
         production_time=by_resource(routing.unit_time, lots),
         setup_time=by_resource(routing.setup_time, setups),
@@ -107,17 +124,24 @@ def break_down(instance: Instance, result: Result) -> Breakdown | None:
 def runs(instance: Instance, plan: Breakdown) -> list[Run]:
     """What runs where, by resource and period."""
     routing = instance.routing
-    use, period = np.nonzero(plan.setups[routing.use_route])
+    use, period = np.nonzero((plan.setups | (plan.lots > 0.0))[routing.use_route])
     route, resource = routing.use_route[use], routing.use_resource[use]
     quantity = plan.lots[route, period]
-    time = routing.unit_time[use, period] * quantity + routing.setup_time[use, period]
+    time = routing.unit_time[use, period] * quantity + routing.setup_time[use, period] * plan.setups[route, period]
     items, routes = [instance.items[i] for i in routing.route_item[route]], [routing.routes[k] for k in route]
-    found = map(Run, resource.tolist(), period.tolist(), items, routes, quantity.tolist(), time.tolist())
-    return sorted(found, key=lambda run: (run.resource, run.period))
+    kinds, rules = plan.run_types[route, period], instance.rules
+    found = map(Run, resource.tolist(), period.tolist(), items, routes, quantity.tolist(), time.tolist(), kinds)
+    of_families = [
+        Run(r, t, rules.families[f], "", 0.0, float(rules.family_time[f, t]), FAMILY_SETUP)
+        for f, r, t in (np.argwhere(plan.verdict.rules.family_setups).tolist() if plan.verdict.rules else ())
+    ]
+    return sorted([*of_families, *found], key=lambda run: (run.resource, run.period))
 
 
 def shortfalls(instance: Instance, plan: Breakdown) -> list[Shortfall]:
     """The demand that is late or lost, by period. An item's oldest demand is delivered first."""
+    from bnp_dist.model.net import net_problem  # `check` reads the run types, and must load no solver code
+
     backlog, lost = plan.verdict.backlog, plan.verdict.lost
     if not (backlog.any() or lost.any()):
         return []

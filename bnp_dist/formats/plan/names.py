@@ -8,7 +8,7 @@ import numpy as np
 from bnp_dist.formats.cells.grid import Cell, name_of, tidy
 from bnp_dist.formats.cells.periods import period_readings
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.instance import Instance, rules_of
 from bnp_dist.model.words import fold
 
 
@@ -63,6 +63,7 @@ class PlanNames:
         self.periods = Names("period", instance.periods, strict=kept is None)
         self.shape = len(instance.routing.routes), kept or len(instance.periods)
         self.is_routed = bool(instance.resources or instance.routes)
+        self.has_rules = bool(rules_of(instance))
         self._routes = instance.routing.routes
         self._first_route = np.searchsorted(instance.routing.route_item, range(len(instance.items) + 1)).tolist()
         self._route_names: dict[int, Names] = {}

@@ -6,8 +6,9 @@ from typing import Any
 
 from bnp_dist.formats.cells.files import is_workbook, parse_grids
 from bnp_dist.formats.instance.read_options import ReadOptions
+from bnp_dist.formats.plan.choices import lost_from, setups_from
 from bnp_dist.formats.plan.names import PlanNames
-from bnp_dist.formats.plan.results import StatedPlan, plan_from
+from bnp_dist.formats.plan.results import StatedPlan, fields_of, plan_from
 from bnp_dist.formats.plan.tables import production_from
 from bnp_dist.formats.text_file import decode, read_bytes
 from bnp_dist.model.errors import InputError
@@ -24,13 +25,17 @@ def read_by_names(path: Path, names: PlanNames, options: ReadOptions) -> StatedP
     if content.startswith(b"ARROW1") or path.suffix.lower() == ".arrow":
         from bnp_dist.formats.stored.result import read_result
 
-        return _from_result(path, read_result(path).result.to_dict(), names)
+        return _from_result(path, fields_of(read_result(path).result), names)
     if not is_workbook(content):
         text = decode(path, content, options.encoding, None)
         if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
             return _from_result(path, _parse_json(path, text), names)
     grids = parse_grids(path, content, options.encoding, None)
-    return StatedPlan(production_from(grids, names, options.mark))
+    production = production_from(grids, names, options.mark)
+    if not names.items.strict:  # only the lots are kept
+        return StatedPlan(production)
+    lost = lost_from(grids, names, options.mark) if names.has_rules else None
+    return StatedPlan(production, setups_from(grids, names, production), lost=lost)
 
 
 def _parse_json(path: Path, text: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 from bnp_dist.formats.plan.names import Names, PlanNames
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.result import Result
 from bnp_dist.model.routing import SOLE_RESOURCE
 
 _log = logging.getLogger(__name__)
@@ -21,6 +22,18 @@ class StatedPlan(NamedTuple):
     setups: Floats | None = None  # None where they follow from production
     objective: float | None = None  # the cost that the file claims
     lost: Floats | None = None  # [item, period]; None where it follows from production
+
+
+def fields_of(result: Result) -> dict[str, Any]:
+    """Its fields, with `empty_setups` if any setup makes nothing, since no lot tells the route of those."""
+    fields = result.to_dict()
+    if result.plan and result.instance and (is_empty := result.plan.setups & (result.plan.production == 0.0)).any():
+        routing = result.instance.routing
+        fields["empty_setups"] = [
+            {"item": result.items[routing.route_item[k]], "route": routing.routes[k], "period": result.periods[t]}
+            for k, t in np.argwhere(is_empty).tolist()
+        ]
+    return fields
 
 
 def plan_from(result: dict[str, Any], names: PlanNames) -> StatedPlan:
@@ -41,6 +54,7 @@ def plan_from(result: dict[str, Any], names: PlanNames) -> StatedPlan:
     routes_matter = names.has_choice or (names.is_routed and not names.items.strict)
     if production is None or (routes_matter and result.get("lots") is not None):
         lots = _lots(result["lots"], names)
+        setups = _setups(result, lots, names) if names.items.strict else None
         if production is not None and not np.allclose(names.by_item(lots), production, rtol=1e-9, atol=0.0):
             _log.warning('The plan\'s "production" is not the sum of its "lots". The lots are what is read.')
     elif names.has_choice:
@@ -75,15 +89,26 @@ def _matrix(result: dict[str, Any], key: str, shape: tuple[int, int]) -> Floats:
     raise InputError(f'"{key}" must be {shape[0]} rows of {shape[1]} numbers, a row per item')
 
 
-def _lots(stated: Any, names: PlanNames) -> Floats:
+def _setups(result: dict[str, Any], lots: Floats, names: PlanNames) -> Floats | None:
+    """Beside `lots`, which have been read. None where they follow from those."""
+    carried, empty = [lot for lot in result["lots"] if lot.get("carried")], result.get("empty_setups") or []
+    if not (isinstance(empty, list) and all(isinstance(setup, dict) for setup in empty)):
+        raise InputError('"empty_setups" must be a list of {"item": ..., "route": ..., "period": ...}')
+    if not (carried or empty):
+        return None
+    is_empty = _lots([setup | {"quantity": 1} for setup in empty], names, "empty_setups") > 0.0
+    return ((lots > 0.0) & (_lots(carried, names) == 0.0) | is_empty) * 1.0
+
+
+def _lots(stated: Any, names: PlanNames, key: str = "lots") -> Floats:
     if not isinstance(stated, list):
-        raise InputError(f'"lots" must be a list of {_LOT}')
+        raise InputError(f'"{key}" must be a list of {_LOT}')
     lots = np.zeros(names.shape)
     for number, lot in enumerate(stated, start=1):
         try:
             _enter(lot, lots, names)
         except (ValueError, OverflowError) as error:
-            raise InputError(f'lot {number} of "lots": {error}') from None
+            raise InputError(f'lot {number} of "{key}": {error}') from None
     return lots
 
 

@@ -1,7 +1,7 @@
 """Reading the quantities back from plan.xlsx or plan.csv, as a planner left them.
 
-Only production is read. Setups, stock, and late and lost demand follow from it, so the planner need not keep them in
-step.
+Setups, stock, and late and lost demand follow from them, so the planner need not keep those in step. For the
+exceptions, see `choices`.
 """
 
 from collections.abc import Callable, Hashable, Iterator
@@ -32,6 +32,12 @@ class _Line(NamedTuple):
         """The same for two rows about the same route."""
         return (self.item, self.route_label and self.route_label.cell) if self.route is None else self.route
 
+    def known_route(self, names: PlanNames) -> int:
+        if self.route is None:
+            label = self.route_label
+            raise (label or self.item_label).error(names.no_route(self.item, label and label.cell))
+        return self.route
+
 
 # A quantity's line, period and column.
 _Place = tuple[_Line, int, int]
@@ -40,24 +46,24 @@ _Place = tuple[_Line, int, int]
 def production_from(grids: list[Grid], names: PlanNames, mark: str | None) -> Floats:
     """[route, period]. `mark` is the decimal mark, if the user named it. An empty cell, or a line left out, is zero."""
     grid = _production_grid(grids)
-    top, headings = _header(grid)
+    top, headings = header(grid)
     is_long = "period" in headings and "production" in headings
-    places = list((_long_places if is_long else _wide_places)(grid, top, headings, names))
+    places = list((long_places if is_long else _wide_places)(grid, top, headings, names))
+    production = np.zeros(names.shape)
+    for (line, t, _), quantity in zip(places, quantities(grid, places, mark, "production"), strict=True):
+        if quantity:
+            production[line.known_route(names), t] = quantity
+    return production
 
+
+def quantities(grid: Grid, places: list[_Place], mark: str | None, what: str) -> Iterator[float]:
     cells = [grid.rows[line.item_label.row][column] for line, _, column in places]
     mark = mark or decimal_mark(grid, marks_shown(cells))
-    production = np.zeros(names.shape)
-    for (line, t, column), cell in zip(places, cells, strict=True):
+    for (line, _, column), cell in zip(places, cells, strict=True):
         try:
-            quantity = parse_number(cell or 0.0, mark)
+            yield parse_number(cell or 0.0, mark)
         except ValueError as error:
-            raise grid.error(line.item_label.row, column, f"production {error}") from None
-        if line.route is not None:
-            production[line.route, t] = quantity
-        elif quantity:
-            label = line.route_label
-            raise (label or line.item_label).error(names.no_route(line.item, label and label.cell))
-    return production
+            raise grid.error(line.item_label.row, column, f"{what} {error}") from None
 
 
 def _production_grid(grids: list[Grid]) -> Grid:
@@ -67,7 +73,7 @@ def _production_grid(grids: list[Grid]) -> Grid:
     return (named or grids)[0]
 
 
-def _header(grid: Grid) -> tuple[int, list[str]]:
+def header(grid: Grid) -> tuple[int, list[str]]:
     for top, row in enumerate(grid.rows):
         headings = [name_of(cell).casefold() for cell in row]
         if "item" in headings:
@@ -77,8 +83,11 @@ def _header(grid: Grid) -> tuple[int, list[str]]:
     )
 
 
-def _long_places(grid: Grid, top: int, headings: list[str], names: PlanNames) -> Iterator[_Place]:
-    item_column, period_column, column = (headings.index(name) for name in ("item", "period", "production"))
+def long_places(
+    grid: Grid, top: int, headings: list[str], names: PlanNames, period: str = "period", value: str = "production"
+) -> Iterator[_Place]:
+    """In a table with a line for each period. `period` and `value` are headings."""
+    item_column, period_column, column = (headings.index(name) for name in ("item", period, value))
     route_column = _route_column(headings, names)
     rows: dict[Hashable, int] = {}
     for row, cells in enumerate(grid.rows[top + 1 :], start=top + 1):

@@ -16,21 +16,20 @@ from bnp_dist.formats import excel
 from bnp_dist.formats.atomic import replacing
 from bnp_dist.formats.excel import require_rows, write_text
 from bnp_dist.formats.plan import sheets
+from bnp_dist.formats.plan.choices import LOST_SHEET, RUNS_SHEET
+from bnp_dist.formats.plan.rule_tables import rule_tables
 from bnp_dist.formats.plan.sheets import Table
 from bnp_dist.formats.plan.tables import PRODUCTION_SHEET
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.breakdown import Breakdown, cost_name, is_routed, may_fall_short
+from bnp_dist.model.breakdown import CARRIED, SETUP_ONLY, Breakdown, cost_name, is_routed, may_fall_short
 from bnp_dist.model.instance import Instance
+from bnp_dist.model.rules import CARRY_OVER
 
 _log = logging.getLogger(__name__)
 
 _COLUMNS_A_PAGE = 20
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#0072B2"}
-_ADVICE = (
-    f"To try another plan, change the quantities on the {PRODUCTION_SHEET} sheet, save, and run: "
-    "bnp-dist check INPUT plan.xlsx",
-    "Setups follow from the quantities. The other sheets show the plan as it was solved, and do not update.",
-)
+_RUN_COLOURS = {CARRIED: "#CDEEE2", SETUP_ONLY: "#FBE3C4"}
 
 
 class PlanTexts(NamedTuple):
@@ -46,22 +45,45 @@ def write_plan_workbook(
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         _add_summary(book, plan, texts)
-        table = sheets.production(instance, plan)
-        left, (rows, columns) = len(table.corner), table.values.shape
-        lot = {"type": "cell", "criteria": ">", "value": 0, "format": book.add_format({"bg_color": "#D5E9F6"})}
-        _add_table(book, PRODUCTION_SHEET, table).conditional_format(1, left, rows, left + columns - 1, lot)
+        _add_production(book, sheets.production(instance, plan), plan)
+        if plan.has_special_runs or CARRY_OVER in instance.rules.features:
+            _add_list(book, RUNS_SHEET, sheets.special_runs(instance, plan))
         if is_routed(instance):
             _add_list(book, "What runs where", sheets.what_runs_where(instance, plan))
         _add_table(book, "Stock", sheets.stock(instance, plan))
         if may_fall_short(instance):
-            _add_list(book, "Late and lost", sheets.late_and_lost(instance, plan))
+            _add_list(book, LOST_SHEET, sheets.late_and_lost(instance, plan))
         _add_table(book, "Capacity", sheets.capacity(instance, plan))
+        for title, table in rule_tables(instance, plan).items():
+            _add_list(book, title, table)
         _add_table(book, "Costs", sheets.costs(instance, plan))
         if savings is not None and savings.any():
             sheet = _add_table(book, "One more hour", sheets.savings(instance, savings))
             _add_notes(book, sheet, len(instance.periods) + 2, texts.about_savings)
     with replacing(path) as temporary:
         temporary.write_bytes(content.getvalue())
+
+
+def _add_production(book: Workbook, table: Table, plan: Breakdown) -> None:
+    sheet, left, (rows, columns) = _add_table(book, PRODUCTION_SHEET, table), len(table.corner), table.values.shape
+    kinds = plan.run_types
+    shades = {kind: book.add_format({"bg_color": _RUN_COLOURS[kind]}) for kind in set(kinds.flat) - {""}}
+    for k, t in np.argwhere(kinds).tolist():  # the first format that applies to a cell wins
+        sheet.conditional_format(k + 1, left + t, k + 1, left + t, {"type": "no_errors", "format": shades[kinds[k, t]]})
+    lot = {"type": "cell", "criteria": ">", "value": 0, "format": book.add_format({"bg_color": "#D5E9F6"})}
+    sheet.conditional_format(1, left, rows, left + columns - 1, lot)
+
+
+def _advice(plan: Breakdown) -> list[str]:
+    exceptions = f", except as the {RUNS_SHEET} sheet says (green: carried; orange: setup only)" * plan.has_special_runs
+    states_losses = plan.verdict.rules is not None and "lost_sales" in plan.costs
+    lost = f" Lost demand is read from the {LOST_SHEET} sheet." * states_losses
+    return [
+        f"To try another plan, change the quantities on the {PRODUCTION_SHEET} sheet, save, and run: "
+        "bnp-dist check INPUT plan.xlsx",
+        f"Setups follow from the quantities{exceptions}.{lost} "
+        "The other sheets show the plan as it was solved, and do not update.",
+    ]
 
 
 def _add_summary(book: Workbook, plan: Breakdown, texts: PlanTexts) -> None:
@@ -79,8 +101,8 @@ def _add_summary(book: Workbook, plan: Breakdown, texts: PlanTexts) -> None:
         write_text(sheet, row, 0, f"{cost_name(kind)} cost", book.add_format(look))
         sheet.write_number(row, 1, cost, book.add_format(numbers | look))
     row = len(summary) + len(costs) + 2
-    _add_notes(book, sheet, row, _ADVICE)
-    _add_notes(book, sheet, row + len(_ADVICE) + 1, texts.input_notes)
+    _add_notes(book, sheet, row, advice := _advice(plan))
+    _add_notes(book, sheet, row + len(advice) + 1, texts.input_notes)
 
 
 def _add_notes(book: Workbook, sheet: Worksheet, top: int, sentences: Sequence[str]) -> None:

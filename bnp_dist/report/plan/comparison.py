@@ -145,8 +145,7 @@ def _paired(before: _Rows, after: _Rows) -> list[Series]:
 
 
 def _period_costs(side: Solve) -> Floats:
-    overtime = side.instance.routing.overtime_cost * side.plan.verdict.resource_overtime
-    return np.sum([costs.sum(axis=0) for costs in (*side.plan.costs.values(), overtime)], axis=0)
+    return np.sum([costs.sum(axis=0) for costs in (side.plan.costs | side.plan.resource_costs).values()], axis=0)
 
 
 def _differ(before: Floats | float, after: Floats | float) -> Flags:

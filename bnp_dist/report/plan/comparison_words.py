@@ -27,6 +27,8 @@ def caveats(comparison: Comparison) -> list[str]:
         )
     for which, side in (("first", comparison.before), ("second", comparison.after)):
         gap, cost = side.result.gap, side.plan.verdict.cost
+        if side.result.changed_setups is not None:
+            sentences.append(f"The {which} plan was solved with a change cost, so one that changes more may cost less.")
         if gap is None or gap > DEFAULT_GAP:
             saving = "" if gap is None else f": a longer search could save up to {amount(gap * cost)}"
             sentences.append(f"The {which} plan is not proved the cheapest{saving}.")

@@ -20,19 +20,29 @@ from bnp_dist.report.fonts import drawable
 
 _MOST_ROW_LABELS = 25
 _LETTERS_ACROSS = 90
+_MARKS = {">": "Carried, with no setup", "x": "Setup only"}
 
 
 def plan_figure(instance: Instance, plan: Plan, gap: float | None) -> Figure:
-    """The lots, the load, and any late or lost demand, one above the other."""
+    """The lots, the load, any stores, and any demand or safety stock that is not met, one above the other."""
     routing, verdict = instance.routing, check(instance, *plan)
     production = sum_by(routing.route_item, plan.production, len(instance.items))
     heights = [_height(instance.items), 2.0 if len(routing.resources) == 1 else _height(routing.resources)]
-    heights += [1.6] * bool(verdict.backlog.any() or verdict.lost.any())
+    stores, use = instance.rules.stores, verdict.rules
+    short = {("Backlog", "tab:orange"): verdict.backlog, ("Lost", "tab:red"): verdict.lost}
+    short |= {("Below safety stock", "tab:cyan"): use.below_safety} if use else {}
+    short = {key: units.sum(axis=0) for key, units in short.items() if units.any()}
+    heights += [_height(stores)] * bool(stores) + [1.6] * bool(short)
     figure, panels = pyplot.subplots(
         len(heights), sharex=True, height_ratios=heights, figsize=(9.0, sum(heights) + 0.8), layout="constrained"
     )
     figure.suptitle(f"Cost {amount(verdict.cost)}" + ("" if gap is None else f", gap {gap:.2%}"))
     _shade(panels[0], production, instance.items, "Lot size", "Blues", None)
+    for marker, where in ((">", (plan.production > 0.0) & ~plan.setups), ("x", plan.setups & (plan.production == 0.0))):
+        if where.any():
+            route, period = np.nonzero(where)
+            panels[0].scatter(period, routing.route_item[route], 16, "tab:orange", marker=marker, label=_MARKS[marker])
+            panels[0].legend(loc="lower left", bbox_to_anchor=(0.0, 1.0), ncols=2, frameon=False, borderpad=0.0)
     periods = np.arange(len(instance.periods))
     if len(routing.resources) == 1:
         panels[1].bar(periods, verdict.load, label="Load")
@@ -40,16 +50,16 @@ def plan_figure(instance: Instance, plan: Plan, gap: float | None) -> Figure:
         panels[1].stairs(routing.capacity[0], edges, baseline=None, color="black", linewidth=1.5, label="Capacity")
         _explain(panels[1], "Time")
     else:
-        load = verdict.resource_load
-        share = np.divide(100.0 * load, routing.capacity, out=100.0 * (load > 0.0), where=routing.capacity > 0.0)
-        _shade(panels[1], share, routing.resources, "% of capacity", "Oranges", max(100.0, share.max()))
-    for axes in panels[2:]:
-        late, lost = verdict.backlog.sum(axis=0), verdict.lost.sum(axis=0)
-        for units, bottom, colour, label in ((late, 0.0, "tab:orange", "Backlog"), (lost, late, "tab:red", "Lost")):
-            if units.any():
-                axes.bar(periods, units, bottom=bottom, color=colour, label=label)
-        axes.set_ylim(0.0, 1.05 * (late + lost).max())
-        _explain(axes, "Units")
+        _shade_share(panels[1], verdict.resource_load, routing.capacity, routing.resources, "capacity", "Oranges")
+    if use and stores:
+        _shade_share(panels[2], use.store_fill, instance.rules.store_capacity, stores, "space", "Greens")
+    if short:
+        top = np.zeros(len(periods))
+        for (label, colour), units in short.items():
+            panels[-1].bar(periods, units, bottom=top, color=colour, label=label)
+            top = top + units
+        panels[-1].set_ylim(0.0, 1.05 * top.max())
+        _explain(panels[-1], "Units")
     widest = max(cell_len(shortened(name)) for name in instance.periods)
     _label(panels[-1].xaxis, instance.periods, _LETTERS_ACROSS // (widest + 2))
     panels[-1].set(xlabel="Period", xlim=(-0.5, len(periods) - 0.5))
@@ -68,6 +78,11 @@ def _shade(axes: Axes, values: Floats, rows: Sequence[str], meaning: str, colour
     image.set_interpolation("nearest")
     axes.figure.colorbar(image, cax=axes.inset_axes((1.02, 0.0, 0.02, 1.0)), label=meaning).ax.set_ylim(0.0, top)
     _label(axes.yaxis, rows, _MOST_ROW_LABELS)
+
+
+def _shade_share(axes: Axes, used: Floats, most: Floats, rows: Sequence[str], of_what: str, colours: str) -> None:
+    share = np.divide(100.0 * used, most, out=100.0 * (used > 0.0), where=most > 0.0)
+    _shade(axes, share, rows, f"% of {of_what}", colours, max(100.0, share.max()))
 
 
 def _explain(axes: Axes, unit: str) -> None:

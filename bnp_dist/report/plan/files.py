@@ -1,4 +1,7 @@
-"""The files that a planner gets from a solve: plan.xlsx, plan.csv and plan.html, and with resources plan-load.csv."""
+"""The files that a planner gets from a solve: plan.xlsx, plan.csv and plan.html.
+
+With resources there is also plan-load.csv, and with plant rules plan-rules.csv.
+"""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -6,15 +9,16 @@ from pathlib import Path
 
 from bnp_dist.diagnosis.savings import savings_of_an_hour
 from bnp_dist.formats.excel import TooLargeForExcel
-from bnp_dist.formats.plan.csv_file import write_load_csv, write_plan_csv
+from bnp_dist.formats.plan.csv_file import write_load_csv, write_plan_csv, write_rules_csv
 from bnp_dist.formats.plan.edits import is_edited, record_as_written, set_aside
+from bnp_dist.formats.plan.rule_tables import rule_tables
 from bnp_dist.formats.plan.workbook import PlanTexts, write_plan_workbook
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.breakdown import Breakdown, break_down, is_routed
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.result import Result
-from bnp_dist.report.plan.words import about_savings, in_words
+from bnp_dist.report.plan.words import about_changes, about_savings, in_words
 
 _log = logging.getLogger(__name__)
 
@@ -36,8 +40,9 @@ def write_plan_files(
     and the page, which take seconds for a large plan.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    workbook, table, load, page = (folder / name for name in ("plan.xlsx", "plan.csv", "plan-load.csv", "plan.html"))
-    for path in filter(is_edited, (workbook, table, load)):
+    names = "plan.xlsx", "plan.csv", "plan-load.csv", "plan-rules.csv", "plan.html"
+    workbook, table, load, rules, page = (folder / name for name in names)
+    for path in filter(is_edited, (workbook, table, load, rules)):
         _log.warning("%s was edited, so it is kept as %s", path, set_aside(path).name)
 
     plan, savings, tables = break_down(instance, result), None, []
@@ -45,7 +50,7 @@ def write_plan_files(
         if not only_csv:
             savings = _savings(instance, result, plan, savings_seconds)
             notes = [*input_notes, *(f"assumed: {sentence}" for sentence in instance.assumptions)]
-            texts = PlanTexts(in_words(result), notes, about_savings(savings))
+            texts = _texts(result, notes, savings)
             try:
                 write_plan_workbook(workbook, instance, plan, savings, texts)
                 tables.append(workbook)
@@ -56,7 +61,10 @@ def write_plan_files(
         if is_routed(instance):
             write_load_csv(load, instance, plan)
             tables.append(load)
-    for path in {workbook, table, load} - set(tables):
+        if of_rules := rule_tables(instance, plan):
+            write_rules_csv(rules, of_rules)
+            tables.append(rules)
+    for path in {workbook, table, load, rules} - set(tables):
         path.unlink(missing_ok=True)
     record_as_written(folder, tables)
     if only_csv:
@@ -78,9 +86,13 @@ def write_plan_file(path: Path, instance: Instance, result: Result) -> None:
         write_plan_csv(path, instance, plan)
     else:
         try:
-            write_plan_workbook(path, instance, plan, savings, PlanTexts(in_words(result), (), about_savings(savings)))
+            write_plan_workbook(path, instance, plan, savings, _texts(result, (), savings))
         except TooLargeForExcel as error:
             raise InputError(f"{path}: {error}; write .csv") from None
+
+
+def _texts(result: Result, notes: Sequence[str], savings: Floats | None) -> PlanTexts:
+    return PlanTexts([*in_words(result), *about_changes(result)], notes, about_savings(savings))
 
 
 def _write_page(

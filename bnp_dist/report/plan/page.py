@@ -6,19 +6,28 @@ from typing import Any, NamedTuple
 import numpy as np
 from markupsafe import Markup
 
+from bnp_dist.formats.plan import rule_tables as titles
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.breakdown import Breakdown, Run, cost_name, is_routed, runs, shortfalls
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.breakdown import CARRIED, SETUP_ONLY, Breakdown, Run, cost_name, is_routed, runs, shortfalls
+from bnp_dist.model.instance import Instance, item_values
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.result import Result
 from bnp_dist.report.html import render
-from bnp_dist.report.plan.plots import load_plot, search_plot
-from bnp_dist.report.plan.words import about_savings, gap_percent, in_words
+from bnp_dist.report.plan.plots import load_plot, search_plot, store_plot
+from bnp_dist.report.plan.words import about_changes, about_savings, gap_percent, in_words
 
 _MOST_PLOTS = 12  # of the resources that are full most often; drawing takes most of the page's time
-_MOST_SHORTFALLS = 500
+_MOST_LINES = 500
 _FULL = 0.995
 _DEEPEST_HEAT = 0.6
+_RUN_MARKS = {"": "{}", CARRIED: "→{}", SETUP_ONLY: "setup"}
+_ABOUT_RULES = {
+    titles.FAMILIES: "A family's setup is paid once in each period in which any of its items is set up there.",
+    titles.STORES: "The space that the stock takes at each period's end.",
+    titles.BELOW_SAFETY: "The units by which the stock ends below the safety stock. Each pays the shortfall cost.",
+    titles.RECEIPTS: "Goods that arrive, at no cost and with no capacity.",
+    titles.LIMITS: "How much of each of your own limits the plan uses.",
+}
 
 
 class _Item(NamedTuple):
@@ -54,13 +63,19 @@ def plan_page(
 
 
 def _plan_parts(instance: Instance, result: Result, plan: Breakdown, savings: Floats | None) -> dict[str, Any]:
-    resources = list(_resources(instance, plan))
+    resources, use = list(_resources(instance, plan)), plan.verdict.rules
+    fills = enumerate(use.store_fill[:_MOST_PLOTS] if use else ())
     return {
         "gap": "unknown" if result.gap is None else gap_percent(result.gap),
         "costs": {name: cost for name, cost in plan.verdict.costs.items() if cost > 0.0},
         "cost_name": cost_name,
         "shortfalls": shortfalls(instance, plan),
-        "most_shortfalls": _MOST_SHORTFALLS,
+        "most_lines": _MOST_LINES,
+        "about_changes": about_changes(result),
+        "carried_lots": int((plan.run_types == CARRIED).sum()),
+        "rule_tables": titles.rule_tables(instance, plan),
+        "about_rules": _ABOUT_RULES,
+        "store_plots": {instance.rules.stores[k]: store_plot(instance, fill, k) for k, fill in fills},
         "resources": resources,
         "busiest": max(resources, key=lambda resource: resource.use or 0.0),
         "about_savings": about_savings(savings),
@@ -102,15 +117,25 @@ def _heat_cells(savings: Floats) -> list[list[tuple[str, float]]]:
 def _items(instance: Instance, plan: Breakdown) -> Iterator[_Item]:
     costs, routing, verdict = plan.item_totals, instance.routing, plan.verdict
     first = np.searchsorted(routing.route_item, range(len(instance.items) + 1))
+    receipts, kinds = item_values(instance, "receipts"), plan.run_types
+    short = {"Backlog": verdict.backlog, "Lost": verdict.lost}
+    short |= {"Below safety": verdict.rules.below_safety} if verdict.rules else {}
+
+    def packed(values: Floats) -> str:
+        return " ".join(map(amount, values.tolist()))
+
+    def lots(k: int) -> str:
+        cells = zip(kinds[k], plan.lots[k].tolist(), strict=True)
+        return " ".join(_RUN_MARKS[kind].format(amount(lot)) for kind, lot in cells)
+
     for i, name in enumerate(instance.items):
         routes = range(first[i], first[i + 1]) if is_routed(instance) else ()
-        made = [("make", routing.routes[k], plan.lots[k]) for k in routes if plan.lots[k].any()]
-        short = [("short", "Backlog", verdict.backlog[i]), ("short", "Lost", verdict.lost[i])]
-        rows = [
-            ("demand", "Demand", instance.demand[i]),
-            *(made or [("make", "Make", plan.production[i])]),
-            ("stock", "Stock", verdict.stock[i]),
-            *(row for row in short if row[2].any()),
+        made = [("make", routing.routes[k], lots(k)) for k in routes if plan.lots[k].any() or plan.setups[k].any()]
+        series = [
+            ("demand", "Demand", packed(instance.demand[i])),
+            *([("stock", "Receipts", packed(receipts[i]))] if receipts[i].any() else []),
+            *(made or [("make", "Make", lots(first[i]))]),
+            ("stock", "Stock", packed(verdict.stock[i])),
+            *(("short", label, packed(values[i])) for label, values in short.items() if values[i].any()),
         ]
-        series = [(kind, label, " ".join(map(amount, values.tolist()))) for kind, label, values in rows]
         yield _Item(name, costs[i], int(plan.setup_counts[i]), series)

@@ -14,6 +14,7 @@ from bnp_dist.report.html import BLUE, GREEN, INK, ORANGE, RED, figure, inline_s
 _LETTERS_ACROSS = 120
 _LONGEST_LABEL = 18
 _MOST_BARS = 60
+_BROWN = "#8c6d31"  # as the family setups have in the split of the cost
 
 
 def load_plot(instance: Instance, plan: Breakdown, resource: int) -> Markup:
@@ -24,16 +25,27 @@ def load_plot(instance: Instance, plan: Breakdown, resource: int) -> Markup:
     with figure(11.5, 3.0 if len(instance.routing.resources) == 1 else 2.0) as plot:
         axes = plot.subplots()
         _bars(axes, edges, np.zeros_like(making), making, color=BLUE, label="Production time")
-        if (load > making).any():
-            _bars(axes, edges, making, load, color=ORANGE, label="Setup time")
+        of_items = making + plan.setup_time[resource]
+        if (of_items > making).any():
+            _bars(axes, edges, making, of_items, color=ORANGE, label="Setup time")
+        if plan.verdict.rules and plan.verdict.rules.family_time[resource].any():
+            _bars(axes, edges, of_items, load, color=_BROWN, label="Family setup time")
         axes.stairs(capacity, edges, baseline=None, color=INK, linewidth=1.5, label="Capacity")
         if 0.0 < overtime_limit.max() <= load.max():
             most = capacity + overtime_limit
             axes.stairs(most, edges, baseline=None, color=RED, linestyle="--", label="With all overtime")
-        axes.set(xlim=(edges[0], edges[-1]), ylim=(0, None), ylabel="Time")
-        axes.grid(visible=False, axis="x")
-        _label_periods(axes, instance.periods)
-        _finish(axes)
+        _finish_by_period(axes, instance.periods, "Time")
+        return inline_svg(plot)
+
+
+def store_plot(instance: Instance, fill: Floats, store: int) -> Markup:
+    """The space that the stock takes at each period's end, against the store's capacity."""
+    edges, capacity = np.arange(len(fill) + 1, dtype=np.float64) - 0.5, instance.rules.store_capacity[store]
+    with figure(11.5, 2.0) as plot:
+        axes = plot.subplots()
+        _bars(axes, edges, np.zeros_like(fill), fill, color=GREEN, label="Space used")
+        axes.stairs(capacity, edges, baseline=None, color=INK, linewidth=1.5, label="Capacity")
+        _finish_by_period(axes, instance.periods, "Space")
         return inline_svg(plot)
 
 
@@ -70,12 +82,15 @@ def _bars(axes: Axes, edges: Floats, bottom: Floats, top: Floats, color: str, la
         axes.stairs(top, edges, baseline=bottom, fill=True, color=color, label=label)
 
 
-def _label_periods(axes: Axes, periods: tuple[str, ...]) -> None:
+def _finish_by_period(axes: Axes, periods: tuple[str, ...], unit: str) -> None:
+    axes.set(xlim=(-0.5, len(periods) - 0.5), ylim=(0, None), ylabel=unit)
+    axes.grid(visible=False, axis="x")
     names = [name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…" for name in periods]
     step = -(-len(names) * (max(map(len, names)) + 3) // _LETTERS_ACROSS)
     axes.set_xticks(range(0, len(names), step), [plot_text(name) for name in names[::step]])
+    _finish(axes)
 
 
 def _finish(axes: Axes) -> None:
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.2)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.2)

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.model.arrays import Floats
+from bnp_dist.model.instance import rules_of
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.result import Result
 from bnp_dist.model.tolerances import DEFAULT_GAP
+from bnp_dist.model.words import counted
 from bnp_dist.report.durations import time_range
 
 _STOPS = {
@@ -44,6 +46,20 @@ def proof_needs(cpu_seconds: tuple[float, float]) -> str:
     return f"CPU time that a proof still needs, as an estimate: {time_range(cpu_seconds)}."
 
 
+def about_changes(result: Result) -> list[str]:
+    """A sentence, if the solve had a change cost."""
+    if result.changed_setups is None or result.change_charge is None:
+        return []
+    changes = f"{counted(result.changed_setups, 'setup')} added to or dropped from the earlier plan"
+    return [f"Changes: {changes}, for a charge of {amount(result.change_charge)} that is not part of the cost."]
+
+
+def conditions(result: Result, through: str | None) -> str:
+    """Which plans the status and the bound speak of. `through` is the last kept period, as it is to be shown."""
+    kept = "" if through is None else f", given the lots kept through {through}"
+    return kept + ", among plans that change no more setups" * (result.changed_setups is not None)
+
+
 def about_savings(savings: Floats | None) -> list[str]:
     """How to read the worth of one more hour."""
     if savings is None:
@@ -65,22 +81,24 @@ def gap_percent(gap: float) -> str:
 
 
 def _standing(result: Result) -> tuple[str, str]:
-    kept = "" if result.kept_through is None else f", given the lots kept through {result.kept_through}"
+    kept = conditions(result, result.kept_through)
     if result.status == "infeasible":
-        return "No plan is possible", f"It is proved that demand cannot be met with this capacity{kept}."
+        rules = " and these rules" * bool(result.instance and rules_of(result.instance))
+        return "No plan is possible", f"It is proved that demand cannot be met with this capacity{rules}{kept}."
     floor = "" if result.bound is None else f"No plan can cost less than {amount(result.bound)}{kept}"
     if result.objective is None:
         return "No plan was found yet", f"A longer search may find one. {floor and floor + '.'}".strip()
     fits = _service(result)
+    among = "with so few changes" if result.changed_setups is not None else kept and "with the kept lots"
     if result.bound is None or result.gap is None:
         return "A workable plan", f"{fits} How much a better one could save is not known."
     if result.status == "optimal" and result.gap <= DEFAULT_GAP:
-        headline = "The cheapest plan with the kept lots" if kept else "The cheapest possible plan"
+        headline = f"The cheapest plan {among}" if among else "The cheapest possible plan"
         return headline, f"{fits} It is proved that no plan costs less{kept}."
     saving = f"a better one could save at most {amount(result.objective - result.bound)}"
     asked = " That is within the gap asked for." if stopped_at_gap(result) else ""
     return (
-        f"A plan within {gap_percent(result.gap)} of the cheapest {'with the kept lots' if kept else 'possible'}",
+        f"A plan within {gap_percent(result.gap)} of the cheapest {among or 'possible'}",
         f"{fits} {floor}, so {saving}.{asked}",
     )
 

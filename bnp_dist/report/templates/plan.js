@@ -11,6 +11,8 @@ function makeCells(item) {
     for (const number of packed.textContent.trim().split(" ")) {
       const cell = packed.parentNode.insertCell();
       cell.className = number === "0" ? "zero" : "some";
+      cell.classList.toggle("carried", number.startsWith("→"));
+      cell.classList.toggle("bare", number === "setup");
       cell.textContent = number === "0" ? "·" : number;
     }
     packed.remove();
