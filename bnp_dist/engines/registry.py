@@ -9,6 +9,7 @@ from bnp_dist.engines.item.network import lot_costs
 from bnp_dist.model.columns import WarmStart
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import Instance, features
+from bnp_dist.model.net import net_problem
 from bnp_dist.model.routing import require_features
 from bnp_dist.model.settings import HIGHS_MASTERS, Settings
 from bnp_dist.search.protocols import Engine
@@ -18,7 +19,11 @@ _ENGINES = {
     **dict.fromkeys(HIGHS_MASTERS, ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")),
 }
 # Any other method takes only the plain problem.
-_SUPPORTED = {"item": lot_costs.SUPPORTED, "classic": formulation.SUPPORTED, "cplex": formulation.SUPPORTED}
+_SUPPORTED = {
+    "item": (*lot_costs.SUPPORTED, *formulation.SUPPORTED_RULES),
+    "classic": formulation.SUPPORTED,
+    "cplex": formulation.SUPPORTED,
+}
 
 
 def require_support(method: str, instance: Instance) -> None:
@@ -51,6 +56,10 @@ def prepare(settings: Settings, notify: Callable[[str], None] = lambda message: 
 
 
 def make_engine(instance: Instance, settings: Settings, warm_start: WarmStart | None, **options: Any) -> Engine:
+    if settings.method == "item" and (net_problem(instance).rules):
+        from bnp_dist.engines.rules.engine import RuleEngine
+
+        return RuleEngine(instance, settings, warm_start)
     return _engine_class(settings.method)(instance, settings, warm_start, **options)
 
 

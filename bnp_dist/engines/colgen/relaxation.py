@@ -38,7 +38,7 @@ class Relaxation:
         self._last_node = b""
         self._bound, self._best_duals = -math.inf, np.zeros(0)  # of that node
 
-    def solve(self, decisions: bytes, cutoff: float, budget: Budget) -> Relaxed:
+    def solve(self, decisions: bytes, cutoff: float, budget: Budget, *, probing: bool = False) -> Relaxed:
         """Raises the price of the artificial variables until they vanish, or the bound closes the node."""
         master = self.master
         penalty = _FIRST_PENALTY_PER_CELL * self.counts.singles

@@ -39,8 +39,8 @@ class Model(NamedTuple):
         return positions
 
 
-def classic_model(net: NetProblem) -> Model:
-    """Lots, setups and stocks, with each lot at most its setup times the largest useful lot."""
+def classic_model(net: NetProblem, extend: Callable[[MipBuilder, NetProblem], None] | None = None) -> Model:
+    """Lots, setups and stocks, with each lot at most its setup times the largest useful lot. `extend` adds more."""
     require_features(net.features, SUPPORTED, "the classic model", "use --method item")
     builder = MipBuilder()
     setup, capacity = _setups_and_capacity(builder, net)
@@ -70,6 +70,8 @@ def classic_model(net: NetProblem) -> Model:
     if net.has_batches:
         _whole_batches(builder, make, net.batch_size, net.lot_beside(0.0) if net.rules else net.largest_lot)
     cells = RuleRows(builder, net, net.rules, Core(setup, make, stock, link, capacity)).cells if net.rules else {}
+    if extend:
+        extend(builder, net)
     return Model(builder.build(net.constant), lambda values: values[make], cells)
 
 

@@ -36,21 +36,16 @@ class LotSizer:
     def read_off(self, model: Model, values: Floats, setups: Flags) -> CheckedPlan | None:
         """The plan in the values of a model of the scaled problem."""
         lost = model.mip.variables.get("lost")
-        if rules := self._net.rules:
-            is_open = setups | (np.append(values, 0.0)[model.matrix("carry", setups.shape)] > 0.5)
-            lots, units = model.production(values) * self.scaled.lot_quantity, self.scaled.quantity
-            answer = Plan(lots, setups, None if lost is None else values[lost] * units)
-            return self._checked(clean_rule_plan(self._net, rules, answer, is_open))
-        return self.cleaned(setups, model.production(values), None if lost is None else values[lost])
+        carried = np.append(values, 0.0)[model.matrix("carry", setups.shape)] > 0.5
+        return self.cleaned(setups, model.production(values), None if lost is None else values[lost], carried)
 
     def cleaned(
-        self, setups: Flags, scaled_production: Floats, scaled_lost: Floats | None = None
+        self, setups: Flags, scaled_production: Floats, scaled_lost: Floats | None = None, carried: Flags | bool = False
     ) -> CheckedPlan | None:
         """These lots without their noise, if they are feasible then."""
         lost = None if scaled_lost is None else scaled_lost * self.scaled.quantity
-        return self._checked(self._net.clean_plan(scaled_production * self.scaled.lot_quantity, setups, lost))
-
-    def _checked(self, plan: Plan) -> CheckedPlan | None:
+        net, answer = self._net, Plan(scaled_production * self.scaled.lot_quantity, setups, lost)
+        plan = clean_rule_plan(net, net.rules, answer, setups | carried) if net.rules else net.clean_plan(*answer)
         verdict = check(self._instance, *plan)
         return CheckedPlan(plan, verdict) if verdict.feasible else None
 

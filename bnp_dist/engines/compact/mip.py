@@ -63,6 +63,9 @@ class MipBuilder:
         self._row_data.append(np.broadcast_arrays(right_side, relation == "="))
         return _number(self._rows, name, right_side)
 
+    def family(self, name: str) -> Ints:
+        return self._variables[name]
+
     def add(self, rows: Ints, variables: Ints, coefficients: ArrayLike) -> None:
         self._entries.append(np.broadcast_arrays(rows, variables, coefficients))
 

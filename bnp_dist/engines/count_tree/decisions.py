@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from bnp_dist.model.arrays import Ints
+
 UP, DOWN = 1, -1
 
 # A decision is three little-endian 32-bit integers: a count's number, UP or DOWN, and the limit.
@@ -13,5 +15,13 @@ def encode(count: int, direction: int, limit: int) -> bytes:
     return np.array([count, direction, limit], _STORED).tobytes()
 
 
+def encode_all(counts: Ints, directions: Ints, limits: Ints) -> bytes:
+    return np.column_stack([counts, directions, limits]).astype(_STORED).tobytes()
+
+
+def as_array(decisions: bytes) -> np.ndarray:
+    return np.frombuffer(decisions, _STORED).reshape(-1, 3)
+
+
 def decode(decisions: bytes) -> list[list[int]]:
-    return np.frombuffer(decisions, _STORED).reshape(-1, 3).tolist()
+    return as_array(decisions).tolist()

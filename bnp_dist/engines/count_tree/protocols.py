@@ -18,6 +18,7 @@ class Relaxed(NamedTuple):
     bound: float
     setups: Floats | None = None  # when solved: all that must be whole, which are the first of the counts
     production: Floats | None = None
+    fixings: bytes = b""  # decisions that every plan of the node obeys, if it costs less than the cut-off
 
 
 class Counts(Protocol):
@@ -33,7 +34,8 @@ class Relaxation(Protocol):
     @property
     def counts(self) -> Counts: ...
 
-    def solve(self, decisions: bytes, cutoff: float, budget: Budget) -> Relaxed: ...
+    def solve(self, decisions: bytes, cutoff: float, budget: Budget, *, probing: bool = False) -> Relaxed:
+        """When it is `probing`, only the bound is wanted, and a quicker, weaker one may do."""
 
 
 class Sizer(Protocol):

@@ -10,7 +10,7 @@ import numpy as np
 from bnp_dist.engines.compact.lots import CheckedPlan
 from bnp_dist.engines.count_tree.branching import Branch, PseudoCosts, papers_branch, split
 from bnp_dist.engines.count_tree.budget import Budget
-from bnp_dist.engines.count_tree.decisions import DOWN, UP, decode
+from bnp_dist.engines.count_tree.decisions import DOWN, UP, as_array, decode
 from bnp_dist.engines.count_tree.protocols import Relaxation, Relaxed, Sizer
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.plan import Plan
@@ -107,6 +107,11 @@ class Subtree:
             if self._settings.root_only:
                 self._open.append(node)
                 return False
+        if relaxed.fixings:
+            node, self._closed_bound = (
+                node._replace(decisions=relaxed.fixings + node.decisions),
+                min(self._closed_bound, self._cutoff),
+            )
         if node.bound < self._cutoff and self._branch(node, relaxed):
             return True
         if node.bound < self._cutoff and self._budget.interrupted():  # while its plan was being polished
@@ -115,14 +120,15 @@ class Subtree:
         self._close(node)
         return True
 
-    def _relax(self, decisions: bytes, cutoff: float) -> Relaxed:
+    def _relax(self, decisions: bytes, cutoff: float, probing: bool = False) -> Relaxed:
         # The margin keeps a node that is cut off in the master's units cut off in the instance's.
-        return self._relaxation.solve(decisions, self._units.scaled_cost(cutoff * (1.0 + 1e-14)), self._budget)
+        limit = self._units.scaled_cost(cutoff * (1.0 + 1e-14))
+        return self._relaxation.solve(decisions, limit, self._budget, probing=probing)
 
     def _learn_from(self, node: Node, relaxed: Relaxed) -> None:
         if node.warm:
             value, parent = _ORIGIN.unpack(node.warm)
-            count, direction, _ = decode(node.decisions)[-1]
+            count, direction, _ = as_array(node.decisions)[-1].tolist()
             gain = min(relaxed.bound, self._units.scaled_cost(self._cutoff)) - parent
             self._pseudo_costs.observe(count, direction, value, gain)
 
@@ -160,7 +166,7 @@ class Subtree:
             np.flatnonzero(fractional),
             relaxed.bound,
             self._units.scaled_cost(self._cutoff),
-            lambda decision: self._relax(node.decisions + decision, self._cutoff),
+            lambda decision: self._relax(node.decisions + decision, self._cutoff, probing=True),
         )
 
     def _meets_bound(self, node: Node, setups: Flags, production: Floats) -> bool:

@@ -50,7 +50,7 @@ class ExactRelaxation:
         self._ceiling = 2.0 * float(top @ dearest + net.setup_cost.sum() + net.overtime_cost @ net.overtime_limit) + 1.0
         self._last_node, self._bound, self._best_prices = b"", -math.inf, np.zeros(0)
 
-    def solve(self, decisions: bytes, cutoff: float, budget: Budget) -> Relaxed:
+    def solve(self, decisions: bytes, cutoff: float, budget: Budget, *, probing: bool = False) -> Relaxed:
         """Raises the price of the artificial variables until they vanish, or the bound closes the node."""
         master, penalty = self._master, FIRST_PENALTY * self._levels.periods
         penalty = max(penalty, master.penalty) if decisions == self._last_node else penalty  # it was paused

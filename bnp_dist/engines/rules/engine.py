@@ -1,0 +1,83 @@
+"""The rule engine: hands each lease to the tree or to the search for plans."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from bnp_dist.engines.compact.formulation import Model
+from bnp_dist.engines.compact.lots import CheckedPlan, LotSizer
+from bnp_dist.engines.count_tree.budget import Budget
+from bnp_dist.engines.count_tree.subtree import Subtree, Tools
+from bnp_dist.engines.rules.improve import Improver
+from bnp_dist.engines.rules.relaxation import CutRelaxation
+from bnp_dist.engines.rules.tightened import tree_model
+from bnp_dist.model.arrays import Flags, Floats
+from bnp_dist.model.columns import Columns, WarmStart
+from bnp_dist.model.instance import Instance
+from bnp_dist.model.settings import Settings
+from bnp_dist.search.lease import Lease, Report
+
+
+class RuleEngine:
+    def __init__(self, instance: Instance, settings: Settings, warm_start: WarmStart | None = None) -> None:
+        self._instance, self._settings, self._warm_start = instance, settings, warm_start
+        self._sizer, self._has_planned = LotSizer(instance), False
+
+    def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
+        deadline = time.monotonic() + lease.seconds
+
+        def seconds_left() -> float:
+            return 0.0 if should_stop() else deadline - time.monotonic()
+
+        if lease.task == "improve":
+            return self._improver.work(lease, seconds_left)
+        if self._needs_plan_first(lease):
+            self._has_planned = True
+            report = self._improver.work(replace(lease, effort=self._improver.first_effort), seconds_left)
+            return replace(report, nodes=lease.nodes)
+        return Subtree(self._tools, lease, Budget(lease, should_stop)).search()
+
+    def columns(self) -> Columns:
+        """It has none."""
+        shape = 0, len(self._instance.periods)
+        return Columns("item", np.zeros(0, np.int64), np.zeros(shape, bool), np.zeros(shape))
+
+    def _needs_plan_first(self, lease: Lease) -> bool:
+        """The root takes longer than a first plan."""
+        is_wanted = not (self._has_planned or self._settings.root_only or "heuristics" in self._settings.without)
+        return is_wanted and lease.incumbent is None and not lease.nodes[0].decisions
+
+    @cached_property
+    def _improver(self) -> Improver:
+        rules, hint = self._sizer.scaled.net.rules, self._warm_start.setups if self._warm_start else None
+        assert rules is not None
+        return Improver(self._instance, self._sizer, rules, hint, self._settings.seed)
+
+    @cached_property
+    def _tools(self) -> Tools:
+        net, without = self._sizer.scaled.net, self._settings.without
+        model = tree_model(net)
+        relaxation = CutRelaxation(net, model, cuts="cuts" not in without, fixing="fixing" not in without)
+        return Tools(self._settings, relaxation, _Sizer(self._sizer, model))
+
+
+class _Sizer:
+    """For the relaxation's solutions, whose production is the values of all variables."""
+
+    def __init__(self, sizer: LotSizer, model: Model) -> None:
+        self._sizer, self._model, self.scaled, self._values = sizer, model, sizer.scaled, np.zeros(0)
+
+    def cleaned(self, setups: Flags, production: Floats) -> CheckedPlan | None:
+        self._values = production
+        return self._sizer.read_off(self._model, production, self._own("setup") > 0.5)
+
+    def cheapest(self, setups: Flags, should_stop: Callable[[], bool]) -> CheckedPlan | None:
+        """With the integers of the solution that was cleaned last."""
+        wholes = {name: self._own(name) for name in ("batches", "carry") if name in self._model.mip.variables}
+        return self._sizer.cheapest(self._own("setup") > 0.5, should_stop, **wholes)
+
+    def _own(self, family: str) -> Floats:
+        return self._values[self._model.mip.variables[family]]
