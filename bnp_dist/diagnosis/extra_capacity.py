@@ -105,3 +105,10 @@ def greedy_extra(net: NetProblem, available: Floats) -> Floats:
         is_chosen = route == own[overload.argmin()]
         room[resource[is_chosen], t] -= time[is_chosen]
     return np.where(-room > _ROUNDING * available, -room, 0.0)
+
+
+def rounded_up_as_shown(values: Floats) -> Floats:
+    """To the digits that `amount` shows, so that the numbers as printed are still enough."""
+    magnitude = np.floor(np.log10(values, out=np.zeros_like(values), where=values > 0.0))
+    scale = 10.0 ** np.maximum(2.0, 2.0 - magnitude)
+    return np.ceil(values * scale * (1.0 - 1e-11)) / scale

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from bnp_dist.diagnosis.extra_capacity import extra_capacity
+from bnp_dist.diagnosis.extra_capacity import extra_capacity, rounded_up_as_shown
+from bnp_dist.diagnosis.obstacles import obstacles
 from bnp_dist.diagnosis.remedies import remedies
 from bnp_dist.diagnosis.shortage import quick_proof, time_balance
 from bnp_dist.formats.instance.options import option
 from bnp_dist.model.arrays import Floats
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.instance import Instance, rules_of
 from bnp_dist.model.kept import broken_limits
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.numbers import amount
@@ -15,13 +16,16 @@ from bnp_dist.model.routing import sum_by
 from bnp_dist.model.settings import Settings
 
 _SECONDS = 2.0
+_RULE_SHARES = 3.0  # with plant rules there are several searches, which get this many times the seconds in all
 _LISTED = 12
 
 
 def explain(instance: Instance, settings: Settings) -> str:
     """For an instance that is proved infeasible: the cause, extra capacity that would do, and the ways on."""
+    if rules_of(instance):
+        return "\n".join(_with_rules(instance, settings, None, quick_proof(instance)))
     extra = extra_capacity(instance, _seconds(settings))
-    time = _rounded_up(extra.time)
+    time = rounded_up_as_shown(extra.time)
     return "\n".join(
         [
             f"There is no plan: {_cause(instance, time)}.",
@@ -34,15 +38,27 @@ def explain(instance: Instance, settings: Settings) -> str:
 
 def explain_kept(instance: Instance, settings: Settings, kept: Floats, cause: str) -> str:
     """The same where no plan begins with the kept lots. No capacity mends lots that fall short or are not whole."""
+    if rules_of(instance):
+        return "\n".join([*_with_rules(instance, settings, kept, cause), _keep_less(instance, kept.shape[1] - 1)])
     lines, broken, time = [f"There is no plan: {cause}."], broken_limits(instance, kept), None
     if all(violation.limit == "capacity" for violation in broken):
         extra = extra_capacity(instance, _seconds(settings), kept)
-        time = _rounded_up(extra.time)
+        time = rounded_up_as_shown(extra.time)
         lines += _extra_lines(instance, time, extra.is_least)
     lines += remedies(instance, time, _seconds(settings) / 2.0, kept)
     first_free = instance.periods.index(broken[0].period) if broken else kept.shape[1] - 1
+    return "\n".join([*lines, _keep_less(instance, first_free)])
+
+
+def _with_rules(instance: Instance, settings: Settings, kept: Floats | None, cause: str | None) -> list[str]:
+    found = obstacles(instance, _RULE_SHARES * _seconds(settings), kept)
+    ways_on = remedies(instance, found.extra_time, _seconds(settings) / 2.0, kept)
+    return [f"There is no plan: {cause or found.cause}.", *found.lines, *ways_on]
+
+
+def _keep_less(instance: Instance, first_free: int) -> str:
     fewer = option("--through", instance.periods[first_free - 1]) if first_free else "no --keep"
-    return "\n".join([*lines, f"It may also help to change the kept lots, or to keep fewer periods, with {fewer}."])
+    return f"It may also help to change the kept lots, or to keep fewer periods, with {fewer}."
 
 
 def _seconds(settings: Settings) -> float:
@@ -84,10 +100,3 @@ def _later_shortfalls(instance: Instance) -> list[str]:
     listed = ", ".join(f"{instance.periods[t]!r} ({amount(shortfall[t])})" for t in later[:_LISTED])
     more = f" and {len(later) - _LISTED} more" if len(later) > _LISTED else ""
     return [f"Counted from the start, time is also short at the end of {listed}{more}."] if listed else []
-
-
-def _rounded_up(time: Floats) -> Floats:
-    """To the digits that `amount` shows, so that the numbers as printed are still enough."""
-    magnitude = np.floor(np.log10(time, out=np.zeros_like(time), where=time > 0.0))
-    scale = 10.0 ** np.maximum(2.0, 2.0 - magnitude)
-    return np.ceil(time * scale * (1.0 - 1e-11)) / scale
