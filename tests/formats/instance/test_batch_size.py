@@ -37,10 +37,15 @@ def test_a_table_of_its_own_may_leave_items_out(tmp_path):
     assert attempt(as_folder(tmp_path, tables(batches="item,batch size\nwhite,12"))) == BATCHED
 
 
-@pytest.mark.parametrize("header", ["MOQ", "Minimum lot", "Min batch size", "Batch size (min)", "Max order qty"])
-def test_a_limit_is_no_batch_size(tmp_path, header, capsys):
-    assert attempt(with_column(tmp_path, header)) == EXPECTED
-    assert "no smallest or largest lot" in capsys.readouterr().err
+@pytest.mark.parametrize("header", ["MOQ", "Minimum lot", "Min batch size", "Max order qty"])
+def test_a_limit_is_no_batch_size(tmp_path, header):
+    limit = "max_lot" if header.startswith("Max") else "min_lot"
+    assert attempt(with_column(tmp_path, header)) == EXPECTED.replace(**{limit: [12, None]})
+
+
+def test_nor_is_a_size_that_may_be_a_minimum_or_minutes(tmp_path, capsys):
+    assert attempt(with_column(tmp_path, "Batch size (min)")) == EXPECTED
+    assert "not known to be a min_lot or a max_lot" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("header", ["Pack size", "Lot size", "Case size (cm)"])

@@ -44,7 +44,7 @@ def test_periods_are_optional_and_a_value_supplies_what_is_missing(tmp_path):
         ('"capacity"', '"capacty"', "did you mean 'capacity'"),
         ('"overtime_cost"', '"unit_cost"', "belongs in each item"),
         ('"overtime_cost"', '"overtime_limit"', "needs an overtime_cost"),
-        ('"overtime_cost": 4', '"version": 4', "format version 4"),
+        ('"overtime_cost": 4', '"version": 5', "format version 5"),
         ('"overtime_cost": 4', '"version": 1.0', "whole number"),
         ('"overtime_cost"', '"capacity"', "'capacity' is given twice"),
         ('"capacity": [100, 80],', "", "--set capacity=VALUE"),

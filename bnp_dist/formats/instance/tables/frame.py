@@ -90,7 +90,7 @@ class Frame:
 def framed(grid: Grid, header: int, end: int, settings: Entries) -> Frame:
     """The table from its header down to the row before `end`."""
     cells, has_header = grid.rows[header], setting(settings, "header") != "none"
-    repeated = None if any(map(is_number, cells[:SAMPLE])) else cells  # as on each page of a printed report
+    repeated = cells if has_header and not any(map(is_number, cells[:SAMPLE])) else None  # as on each printed page
     empty = [""] * len(cells)
     rows = [r for r in range(header + has_header, end) if grid.rows[r] not in (repeated, empty)]
     below = rows.pop(0) if rows and setting(settings, "below") else None

@@ -38,6 +38,7 @@ FIELDS = {  # of the plant rules that are no parameter
     "per_stock": "what a unit in stock counts towards a limit",
 }
 TEXTS = ("family", "carry_over", "initial_setup")
+OF_PLANT = ("carry_over", "initial_setup", "store_capacity")  # and of no item
 TERMS = {"per_unit": "production", "per_setup": "setup", "per_stock": "stock"}
 OF_RULES = (*FIELDS, *ORDERS)  # read cell by cell, with the names in their lines
 DIMENSIONS = {name: p.unit for name, p in SCHEMA.items()} | {

@@ -14,7 +14,8 @@ from tests.remedies import attempt
 from tests.spreadsheets import CAPACITY, DEMAND, EXPECTED, ITEMS, LINES, as_folder, tables, with_periods
 
 HERE = Path(__file__).parent
-TIDY = [*(HERE.parents[3] / "instances").glob("*.xlsx"), *(x for x in (HERE / "planner-files").glob("[a-z]*"))]
+EXAMPLES = [path for folder in ("instances", "examples") for path in (HERE.parents[3] / folder).glob("*.xlsx")]
+TIDY = [*EXAMPLES, *(HERE / "planner-files").glob("[a-z]*")]
 NAMELESS = tables(demand=None, Sheet1=DEMAND.replace("item", "<b>Tuote"))
 
 
@@ -57,16 +58,31 @@ def test_an_option_settles_an_assumption(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["Scheduled receipts", "Firm qty", "Shortfall cost", "Shelf life", "Haltbarkeit (Tage)", "Max stock", "Space",
-     "Setup family", "Carry-over", "LeadTime", "Pigment limit"],
-)  # fmt: skip
+    ("name", "why"),
+    [
+        ("LeadTime", "the model has no lead times"),
+        ("Scrap", "the model has no losses in production"),
+        ("Components", "the model has no bill of materials"),
+        ("Max stock", "a limit on stock needs a table of stores"),
+        ("Space", "a limit on stock needs a table of stores"),
+        ("Setup family", "a family needs a column among the items"),
+        ("Carry-over", "carry-over needs a yes or no"),
+        ("Pigment limit", "a limit needs a table"),
+    ],
+)
 @pytest.mark.parametrize("is_sheet", [False, True])
-def test_a_rule_that_the_model_lacks_gets_a_warning(tmp_path, capsys, name, is_sheet):
+def test_a_rule_that_the_model_lacks_or_that_is_half_stated_gets_a_warning(tmp_path, capsys, name, why, is_sheet):
     items = f"item,setup cost,holding cost,{name}\nwhite,90,1.5,3\n007,150,2,4"
     texts = tables(**{name: f"item,period,qty\n{LINES}"} if is_sheet else {"items": items})
     assert attempt(as_folder(tmp_path, texts)) == EXPECTED
-    assert f"{name!r} is ignored, as the model has no" in capsys.readouterr().err
+    assert f"{name!r} is ignored, as {why}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["Scheduled receipts", "Firm qty"])
+def test_so_do_open_orders_without_a_period(tmp_path, capsys, name):
+    items = f"item,setup cost,holding cost,{name}\nwhite,90,1.5,3\n007,150,2,4"
+    assert attempt(as_folder(tmp_path, tables(items=items))) == EXPECTED
+    assert "an item, a period and a quantity" in capsys.readouterr().err.split(f"{name!r} is ignored, as")[1]
 
 
 def test_assumptions_go_with_the_result(tmp_path, capsys):

@@ -201,10 +201,10 @@ def test_version_1(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("version = 1", "version = 2", "version 2 is past 1"),
-        ("version = 1", "", "starts with version = 1"),
-        ("version = 1", "version = ", "not valid TOML"),
-        ("version = 1", "version = 1\nordr = 3", "did you mean 'order'?"),
+        ("version = 2", "version = 3", "version 3 is past 2"),
+        ("version = 2", "", "starts with version = 2"),
+        ("version = 2", "version = ", "not valid TOML"),
+        ("version = 2", "version = 2\nordr = 3", "did you mean 'order'?"),
         ('= "setup_cost"', '= "setupcost"', "column 'setup cost': unknown role 'setupcost'; did you mean"),
         ('= "setup_cost"', '= {role = "setup_time", unit = "hour"}', "did you mean 'hours'?"),
         ('= "setup_cost"', '= {role = "setup_cost", item = 7}', "item must be text in quotes"),

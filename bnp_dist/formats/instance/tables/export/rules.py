@@ -15,7 +15,7 @@ Line = Mapping[str, str | float | None]
 
 
 def rule_tables(instance: Instance, items: list[str], periods: list[str]) -> dict[str, list[Row]]:
-    """`items` and `periods` are their cells. Carry-over comes last, as a table without numbers ends no other."""
+    """`items` and `periods` are their cells."""
     routing, rules, receipts = instance.routing, instance.rules, item_values(instance, "receipts")
     has_routes = instance.resources is not None or instance.routes is not None
     tables: dict[str, Sequence[Line]] = {
@@ -52,8 +52,11 @@ def rule_tables(instance: Instance, items: list[str], periods: list[str]) -> dic
         ],
         "limits": list(_limits(instance, items, periods, has_routes)),
         "carry-over": [
-            {"resource": resource_label(x["name"]), "carry_over": "yes"}
-            | {"initial_setup": rule_label(x["initial_setup"]) if x.get("initial_setup") is not None else None}
+            {
+                "resource": resource_label(x["name"]),
+                "carry_over": "yes",
+                "initial_setup": None if x.get("initial_setup") is None else rule_label(x["initial_setup"]),
+            }
             for x in instance.resources
             or [{"name": SOLE_RESOURCE} | {key: getattr(instance, key) for key in CARRY_KEYS}]
             if x.get("carry_over")

@@ -11,11 +11,11 @@ from bnp_dist.formats.instance.tables.frame import Frame, sheets_of
 from bnp_dist.formats.instance.tables.layout import COLUMNS, Entry, Layout, TableLayout
 from bnp_dist.formats.instance.tables.problems import Problems
 from bnp_dist.formats.instance.tables.propose.items import ItemTable
-from bnp_dist.formats.instance.tables.propose.plant import Plant, find_plant, item_names
+from bnp_dist.formats.instance.tables.propose.plant import Plant, find_plant
 from bnp_dist.formats.instance.tables.propose.resources import ResourceTable
 from bnp_dist.formats.instance.tables.propose.routes import RouteTable
 from bnp_dist.formats.instance.tables.propose.rule_search import find_rules
-from bnp_dist.formats.instance.tables.propose.rule_table import RuleTable
+from bnp_dist.formats.instance.tables.propose.rule_sketch import RuleSketch
 from bnp_dist.formats.instance.tables.propose.rule_units import assume_periods, check_rules
 from bnp_dist.formats.instance.tables.propose.select import Selection
 from bnp_dist.formats.instance.tables.propose.settings import propose_settings
@@ -43,7 +43,7 @@ def propose(grids: Sequence[Grid], options: ReadOptions) -> Proposal:
     vocabulary, names = Vocabulary(options.sheets, options.columns), {x: name for name, x in sheets_of(grids).items()}
     every = [table for grid in grids for table in find_tables(names[grid], grid, vocabulary)]
     tables = [without_ignored_lines(table) for table in every if table.holds.role != "ignore"]
-    rules = find_rules(tables, item_names(tables, vocabulary))
+    rules = find_rules(tables, vocabulary)
     plant = find_plant(rules.rest, vocabulary)
     selection = Selection(plant.rest, plant.known, any(found.has_capacity for found in plant.resources), vocabulary)
     selection.check_names(needs_capacity="capacity" not in options.given and not (plant.resources or plant.routes))
@@ -98,7 +98,7 @@ def _accounted(plant: Plant, selection: Selection, proposal: Proposal) -> dict[F
     return sketches
 
 
-def _add_rules(rules: Sequence[RuleTable], sketches: dict[Frame, list[Sketch]], proposal: Proposal) -> None:
+def _add_rules(rules: Sequence[RuleSketch], sketches: dict[Frame, list[Sketch]], proposal: Proposal) -> None:
     for sketch in rules:
         with proposal.problems.noted():
             check_long_rows(sketch.source)

@@ -19,6 +19,7 @@ _SETTLED = Topic(
     "delivered shipped dispatched invoiced fulfilled cancelled canceled returned entregado entregada entregue livre "
     "livree geliefert"
 )
+ARRIVED = Topic(_SETTLED, "received produced made completed done")
 _QUANTITIES = Topic(_PACKED, _LEFT, "ordered order sold requested demand forecast fcst pedida commandee vendida")
 _PROGRESS = Topic(_QUANTITIES, _SETTLED, "to be deliver ship date already so far")
 _DUE = Topic("due deliver delivery required requested request promised need needed wanted ship entrega livraison")
@@ -49,11 +50,15 @@ def quantity_column(table: Table, columns: Sequence[int]) -> int | None:
     return numeric[0] if len(numeric) == 1 and table.holds.role == "demand" else None
 
 
+def names_a_quantity(table: Table, column: int) -> bool:
+    return _claim(table, column) < _Claim.ORDERS
+
+
 def order_quantities(table: Table, columns: Sequence[int]) -> list[int]:
     """The columns of open orders that could be what is still to come, the likeliest first."""
     names = {c: table.heading(c).name for c in columns if table.is_numeric(c) and not table.is_mapped(c)}
     left = [c for c, name in names.items() if _LEFT.is_in(name) and _PROGRESS.is_all_of(name)]
-    done = [c for c, name in names.items() if Topic(_SETTLED, "received produced made completed done").is_in(name)]
+    done = [c for c, name in names.items() if ARRIVED.is_in(name)]
     claims = {c: _claim(table, c) for c in names if c not in done}
     best = min(claims.values(), default=_Claim.ASIDE)
     likely = [c for c, claim in claims.items() if claim == best < _Claim.ASIDE]

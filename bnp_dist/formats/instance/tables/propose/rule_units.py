@@ -8,7 +8,7 @@ from bnp_dist.formats.cells.numbers import has_digits, rough
 from bnp_dist.formats.instance.tables.layout import TERMS, Layout
 from bnp_dist.formats.instance.tables.problems import Question
 from bnp_dist.formats.instance.tables.propose.topics import Topic
-from bnp_dist.formats.instance.tables.propose.units import measures_in
+from bnp_dist.formats.instance.tables.propose.units import measures_in, time_units
 from bnp_dist.formats.instance.tables.read.block import Block
 from bnp_dist.formats.instance.tables.read.contents import Contents
 
@@ -33,7 +33,7 @@ def check_rules(contents: Contents, stated: Set[str]) -> Iterator[Question]:
         if role not in ("shelf_life", "max_lot", "shortfall_cost"):
             continue
         numbers = [rough(cell) for cell in block.distinct if has_digits(cell)]
-        if _lacks_unit(block) and (max(numbers, default=0) >= periods or re.search(r"[(\[]", name)):
+        if _lacks_unit(block) and (max(numbers, default=0) >= periods or _hints_at_a_unit(block)):
             doubt, effect = "may not be in periods; put its unit in the header, as in 'Shelf life (days)'", "as periods"
         elif role != "shortfall_cost" and 0.0 in numbers:
             doubt, effect = "has a 0, which may stand for no limit; if so, leave that cell empty", "as a limit of 0"
@@ -51,6 +51,14 @@ def _lacks_unit(block: Block) -> bool:
     name = block.heading.name
     is_clear = block.entry.unit or block.entry.ground == "user" or name == "shelf_life" or _PERIODS.is_in(name)
     return block.parameter == "shelf_life" and not is_clear
+
+
+def _hints_at_a_unit(block: Block) -> bool:
+    """As an unknown word in brackets does, or "days" in the table's name or in a cell of the same row or column."""
+    rows = block.grid.rows
+    cells = {*(x for row in block.rows for x in rows[row]), *(row[c] for row in rows for c in block.columns)}
+    texts = [block.table, *(x for x in cells if isinstance(x, str) and x.isalpha())]
+    return bool(re.search(r"[(\[]", block.heading.name)) or any(time_units(text)[0] for text in texts)
 
 
 def _check_measures(bounds: list[Block], uses: Iterable[Block]) -> Iterator[Question]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from bnp_dist.formats.cells.grid import Cell, is_literal
-from bnp_dist.formats.instance.tables.layout import FIELDS
+from bnp_dist.formats.instance.tables.layout import FIELDS, PARAMETERS
 from bnp_dist.formats.instance.tables.propose.rules import spoken
 from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary
 from bnp_dist.model.words import without_units
@@ -87,6 +87,8 @@ def kind_named(captions: Iterable[str], vocabulary: Vocabulary) -> tuple[str, bo
             return role if role in _NAMES else "other", True
         if re.search(_NOT_OURS, text):
             return "other", False
+        if role in PARAMETERS and role != "demand" and rank == 1:  # such as the overtime limit
+            break
         for kind, pattern in _NAMES.items():
             if re.search(rf"\b({pattern})\b", text):
                 return kind, not re.sub(_FILLERS, "", re.sub(rf"\b({pattern})\b", "", text)).strip()

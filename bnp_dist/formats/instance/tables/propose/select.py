@@ -96,8 +96,8 @@ class Selection:
 
     def _is_of_materials(self, block: Block) -> bool:
         """A supplier's MOQ or an ingredient's shelf life is no rule for the items."""
-        names = {fold(label.name) for label in block.items.labels} if block.items and self._known else set()
-        return block.parameter in RULES and bool(names) and names.isdisjoint(self._known)
+        names = {fold(label.name) for label in block.items.labels} if block.items and not block.items.across else set()
+        return block.parameter in RULES and bool(names and self._known) and names.isdisjoint(self._known)
 
     def check_names(self, needs_capacity: bool) -> None:
         """A name such as "Truck capacity" or "Open orders" does not outweigh another table that could be meant."""

@@ -109,7 +109,7 @@ class Sketch:
 
     @property
     def has_header(self) -> bool:
-        first = self.columns.get(self.table.source.header)
+        first = self.columns.get(self.source.header)
         return not (self.table.grid.flipped and first and first.role in NUMBERS)
 
 
@@ -121,7 +121,9 @@ def _as_column(line: Entry, body: Entry) -> Entry:
     if line.role != "keep":
         return replace(line, resource=resource)
     weaker, named = line if line.ground == "assumed" else body, line if line.unit else body
-    return Entry(body.role, weaker.ground, weaker.why, line.item, None, resource, named.unit, heading=named.heading)
+    return Entry(
+        body.role, weaker.ground, weaker.why, line.item, None, resource, unit=named.unit, heading=named.heading
+    )
 
 
 def found_from(table: Table, sketches: Sequence[Sketch]) -> Found:
@@ -130,6 +132,8 @@ def found_from(table: Table, sketches: Sequence[Sketch]) -> Found:
     layout = replace(plan, settings=dict(plan.settings), marks={}, name=table.name)
     entries: dict[int, Entry] = {}
     rules: dict[int, Entries] = defaultdict(dict)
+    for label in table.taken:
+        rules[label.column][text_of(label.cell)] = Entry("ignore")
     for sketch in sketches:
         columns, own = sketch.upright()
         entries |= {c: x for c, x in columns.items() if x.role != "ignore" or c not in entries}
@@ -138,7 +142,7 @@ def found_from(table: Table, sketches: Sequence[Sketch]) -> Found:
         lies_left = {"above"} if sketch.table.grid.flipped else set()  # the years of a turned table are a column
         layout.settings |= {key: entry for key, entry in sketch.settings.items() if key not in lies_left}
         layout.marks |= sketch.marks
-        if not sketch.has_header:
+        if not sketch.has_header and "header" not in layout.settings:
             frame = replace(frame, rows=[frame.header, *frame.rows])
             layout.settings["header"] = Entry("none", why="it holds a label and a number, like the rows below it")
     for c in (c for c in frame.columns if c not in entries):

@@ -12,7 +12,7 @@ from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.frame import SAMPLE, Frame, filled, framed, period_starts, text_of, window
 from bnp_dist.formats.instance.tables.layout import PARAMETERS, Area, Entry, TableLayout
 from bnp_dist.formats.instance.tables.problems import Question
-from bnp_dist.formats.instance.tables.propose.rule_words import WITHIN, field_of
+from bnp_dist.formats.instance.tables.propose.rule_words import WITHIN, field_of, kind_named
 from bnp_dist.formats.instance.tables.propose.vocabulary import RESOURCE_WORDS, Meaning, Vocabulary
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.routing import CARRY_KEYS
@@ -35,6 +35,7 @@ class Table(Frame):
     above: int | None  # a row that may give the periods' years
     parts: tuple[int, ...] = ()  # the columns that name an item together
     filled: tuple[int, ...] = ()  # the columns whose empty cells repeat the one above
+    taken: tuple[Label, ...] = ()  # the labels of the rows that state rules, which are no part of it
     questions: list[InputError] = field(default_factory=list)  # they count only if the table is used
 
     @property
@@ -202,8 +203,12 @@ def _is_new_table(grid: Grid, rows: list[int], start: list[int], vocabulary: Voc
     """Whether `start`, titles and a header, follows a whole table and is more than its header on a new page."""
     above = [grid.rows[r] for r in rows[:_ROWS_SEARCHED]]
     numeric = sum(map(_has_numbers, above))
-    is_table = numeric >= 3 or (numeric > 0 and any(_header_words(row, vocabulary) >= 2 for row in above))
     *titles, header = (grid.rows[r] for r in start)
+    is_of_rules = len(above) > 2 and any(
+        kind_named([name_of(filled(title)[0])], vocabulary)[1] for title in titles[-1:]
+    )
+    has_body = numeric > 0 or is_of_rules
+    is_table = numeric >= 3 or (has_body and any(_header_words(row, vocabulary) >= 2 for row in above))
     is_titled = any(title not in above and vocabulary.table(name_of(filled(title)[0])).role for title in titles)
     return is_table and (header not in above or is_titled)
 

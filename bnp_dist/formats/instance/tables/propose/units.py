@@ -8,6 +8,7 @@ from bnp_dist.formats.cells.grid import Cell, name_of
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.layout import DIMENSIONS, LOT_LIMITS, ORDERS, UNITS, Layout
 from bnp_dist.formats.instance.tables.problems import Question
+from bnp_dist.formats.instance.tables.propose.rules import spoken
 from bnp_dist.formats.instance.tables.propose.topics import Topic
 from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, names_a_parameter
 from bnp_dist.formats.instance.tables.read.assemble import STOCKS
@@ -41,7 +42,9 @@ _PER = re.compile(r"/|(?<![a-z])p(?:er|ar|or|ro)(?![a-z])")
 def time_unit(role: str, header: str) -> str:
     """The unit of time that the header gives to numbers of this role, if any."""
     if role == "shelf_life":
-        return next((unit for part in time_units(header) for unit in part), "day" * ("(d)" in header.casefold()))
+        return next(
+            (unit for part in time_units(spoken(header)) for unit in part), "day" * ("(d)" in header.casefold())
+        )
     power = DIMENSIONS[role].time if role in DIMENSIONS else 0
     before, after = time_units(header) if power else ([], [])
     units = before + [unit for unit in after if unit in UNITS[:3]] if power > 0 else after  # "time per unit (min)"

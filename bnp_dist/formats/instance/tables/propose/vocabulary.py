@@ -25,7 +25,11 @@ RESOURCE_WORDS = (
 )
 
 _SUBJECTS = tuple(name for name in PARAMETERS if name not in ORDERS)  # a table of orders takes more than its name
-_SUFFIXES = {"item": "number no nr code id name", "period": "number no nr name start starting"}
+_SUFFIXES = {
+    "item": "number no nr code id name",
+    "period": "number no nr name start starting",
+    "shelf_life": "in hours days weeks months years periods dias jours tage",
+}
 _ITEM_TABLES = (
     "item items product products sku skus article articles material materials parameters itemmaster productos produits "
     "produtos articulos artigos itens"

@@ -41,6 +41,7 @@ class Horizon:
         )
         every = [label for block in (*dated, *of_routes) if block.periods for label in block.periods.labels]
         self._title = name_of(dated[leader].title)
+        self._titles = " ".join(name_of(names.title) for names in dated.values())
         self._meanings = meanings = _meanings(every, settings)
         self.stated = _coarsened([meanings[label.cell] for label in dated[leader].labels])
         labels: dict[Period, Label] = {}
@@ -75,7 +76,7 @@ class Horizon:
     def days(self) -> float | None:
         """How long each period lasts; None if they differ, or if their names do not tell."""
         steps = {later.number - earlier.number for earlier, later in pairwise(self._periods)}
-        titles = (UNIT_OF.get(word.removesuffix("s"), "") for word in words(self._title) if len(word) > 1)
+        titles = (UNIT_OF.get(word.removesuffix("s"), "") for word in words(self._titles) if len(word) > 1)
         unit = next(filter(DAYS.__contains__, titles), "") if self.unit == "number" else self.unit
         if unit == "day":
             return min(steps) if len(steps) == 1 else None

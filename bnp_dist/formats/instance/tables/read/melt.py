@@ -10,7 +10,16 @@ from bnp_dist.formats.cells.grid import Label, name_of
 from bnp_dist.formats.cells.numbers import has_digits, is_blank
 from bnp_dist.formats.cells.periods import looks_like_period, with_year
 from bnp_dist.formats.instance.tables.frame import filled, text_of, years_above
-from bnp_dist.formats.instance.tables.layout import NUMBERS, OF_ROUTES, OF_RULES, ORDERS, PARAMETERS, Entry, setting
+from bnp_dist.formats.instance.tables.layout import (
+    NUMBERS,
+    OF_PLANT,
+    OF_ROUTES,
+    OF_RULES,
+    ORDERS,
+    PARAMETERS,
+    Entry,
+    setting,
+)
 from bnp_dist.formats.instance.tables.problems import Problems
 from bnp_dist.formats.instance.tables.read.block import Block, Names, names_along
 from bnp_dist.formats.instance.tables.read.lines import NO_ITEM, Lines
@@ -200,6 +209,7 @@ class Melt:
         named = dict.fromkeys(("store", "limit"), entry.of) | {"resource": next(iter(entry.resource), None)}
         for (has_item, has_period), rows in kinds.items():
             items = self._across("item", columns) or self._down("item", rows, has_item)
+            items = None if entry.role in OF_PLANT else items
             periods = self._across("period", columns) or self._down("period", rows, has_period)
             owners = {
                 role: [Label(x, frame.grid, row, c) for row, x in zip(rows, lines.cells(rows, role), strict=True)]
