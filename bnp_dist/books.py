@@ -33,7 +33,8 @@ class Books:
         folder: "OutFolder | None",
         certificate: Path | None = None,
     ) -> None:
-        instance, refund = (searched.instance, searched.refund) if isinstance(searched, Remainder) else (searched, 0.0)
+        instance = searched.instance if isinstance(searched, Remainder) else searched
+        refund = searched.refund if isinstance(searched, Remainder) else searched.sunk_cost
         self.store: CheckpointStore | None = None
         self._certificate: CertificateWriter | None = None
         if folder:

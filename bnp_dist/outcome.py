@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bnp_dist.model.arrays import Floats
+from bnp_dist.model.change_cost import ChangeCost
 from bnp_dist.model.check import check
 from bnp_dist.model.errors import SolverError
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.instance import Instance, rules_of
 from bnp_dist.model.judge import is_exact, judge
-from bnp_dist.model.kept import Remainder, broken_limits, only_kept
+from bnp_dist.model.kept import broken_limits, only_kept
 from bnp_dist.model.numbers import amount
+from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Milestone, Result, Status, StopReason, plan_fields
 from bnp_dist.model.settings import Settings
-from bnp_dist.model.tolerances import STOCK_TOLERANCE, closes_gap, rounded_to_gap
+from bnp_dist.model.tolerances import ROUNDING, STOCK_TOLERANCE, closes_gap, cutoff, rounded_to_gap
 from bnp_dist.search.contradiction import WrongBound, capped
 from bnp_dist.search.state import SearchState
 
@@ -76,7 +78,7 @@ def settled_by_kept_lots(instance: Instance, settings: Settings, kept: Floats) -
         more = f"; and {len(broken) - _LISTED} more" if len(broken) > _LISTED else ""
         proof = f"the lots kept through period {through!r} do not work: {'; '.join(map(str, broken[:_LISTED]))}{more}"
         return replace(proved_infeasible(instance, settings, proof, 0.0), kept_through=through)
-    if kept.shape[1] < len(instance.periods):
+    if kept.shape[1] < len(instance.periods) or rules_of(instance):
         return None
     plan = only_kept(instance, kept)
     cost = check(instance, *plan).cost
@@ -84,18 +86,17 @@ def settled_by_kept_lots(instance: Instance, settings: Settings, kept: Floats) -
     return replace(result_of(instance, settings, state, "finished"), kept_through=through)
 
 
-def with_kept_lots(remainder: Remainder, settings: Settings, rest: Result) -> Result:
-    """From the remainder's result to that for the whole horizon, whose plan is checked and costed anew.
+def with_kept_lots(instance: Instance, settings: Settings, kept: Floats, rest: Result, plan: Plan | None) -> Result:
+    """From the result for what was left to plan, to the instance's. Its whole `plan` is checked and costed anew.
 
     The bound is left as it is, even above that cost: see `vetted`.
     """
-    instance = remainder.whole
-    through = instance.periods[remainder.kept.shape[1] - 1]
-    plan = rest.plan and remainder.whole_plan(rest.plan)
+    through = instance.periods[kept.shape[1] - 1]
     result = replace(rest, kept_through=through, **plan_fields(instance, plan))
     if rest.status == "infeasible":
-        cause = rest.message or "the demand that they leave does not fit into the later periods"
-        return replace(result, message=f"with the lots kept through period {through!r}, {cause}")
+        cause = "the demand that they leave does not fit into the later periods"
+        cause = "demand cannot be met within the plant's rules and capacity" if rules_of(instance) else cause
+        return replace(result, message=f"with the lots kept through period {through!r}, {rest.message or cause}")
     if plan is None:
         return result
     cost, bound = judge(instance, plan), rest.bound
@@ -129,6 +130,20 @@ def vetted(
     bound, root_bound = (value and min(value, cost) for value in (result.bound, result.root_bound))
     history = (*result.history[:-1], result.history[-1]._replace(bound=bound))
     return replace(result, bound=bound, root_bound=root_bound, history=history), failure
+
+
+def with_charge_apart(instance: Instance, settings: Settings, change_cost: ChangeCost, total: Result) -> Result:
+    """From the result for the priced instance. Its bounds include a charge, so without a plan they say nothing."""
+    result = replace(total, **plan_fields(instance, total.plan))
+    if total.plan is None:
+        return replace(result, bound=None, root_bound=None)
+    changes, cost = change_cost.changes(total.plan.setups), check(instance, *total.plan).cost
+    charge = change_cost.price * changes
+    bound, root_bound = (None if x is None else min(x - charge, cost) for x in (total.bound, total.root_bound))
+    if bound is not None and total.status == "optimal":  # rounding error must not make the gap read a hair too wide
+        bound = min(max(bound, cutoff(cost + charge, settings.gap) * (1.0 + ROUNDING) - charge), cost)
+    result = replace(result, objective=cost, bound=bound, root_bound=root_bound)
+    return replace(result, changed_setups=changes, change_charge=charge)
 
 
 def proved_infeasible(instance: Instance, settings: Settings, proof: str, seconds: float) -> Result:

@@ -14,15 +14,24 @@ from bnp_dist.distributed.choice import start_workers
 from bnp_dist.distributed.pricing import PricingWorker
 from bnp_dist.engines import registry
 from bnp_dist.model.arrays import Floats
+from bnp_dist.model.change_cost import ChangeCost, require_price
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.errors import InputError, SolverError
-from bnp_dist.model.instance import Instance, features
-from bnp_dist.model.kept import SUPPORTED_WITH_KEPT_LOTS, Remainder
+from bnp_dist.model.instance import Instance, features, rules_of
+from bnp_dist.model.kept import SUPPORTED_WITH_KEPT_LOTS, Remainder, with_fixed_lots
 from bnp_dist.model.labels import as_name
 from bnp_dist.model.result import Progress, Result, StopReason
 from bnp_dist.model.routing import require_features
 from bnp_dist.model.settings import COMPACT_MODELS, HIGHS_MASTERS, Settings, parts_in
-from bnp_dist.outcome import SearchFailed, proved_infeasible, result_of, settled_by_kept_lots, vetted, with_kept_lots
+from bnp_dist.outcome import (
+    SearchFailed,
+    proved_infeasible,
+    result_of,
+    settled_by_kept_lots,
+    vetted,
+    with_charge_apart,
+    with_kept_lots,
+)
 from bnp_dist.search.driver import Driver
 from bnp_dist.search.monitor import Monitor
 from bnp_dist.search.signals import StopSignals
@@ -68,6 +77,7 @@ def solve(
     resume: bool = False,
     overwrite: bool = False,
     warm_start: PathLike | Result | None = None,
+    change_cost: float | None = None,
     keep: PathLike | Result | None = None,
     through: str | None = None,
     certificate: PathLike | None = None,
@@ -80,6 +90,10 @@ def solve(
     `on_progress` is called up to ten times a second with `seconds`, `nodes`, `open_nodes`, `objective`, `bound`,
     `busy_workers`, `workers` and `cpu_seconds_left` as the attributes of its argument. `warm_start` is an earlier
     result, or its folder.
+
+    `change_cost` is charged for each setup that is added to or dropped from the plan of `warm_start`, in the periods
+    that both plans have. Cost and charge are minimised together; the result gives them as `objective` and
+    `change_charge`.
 
     `keep` is an earlier result, its folder or a plan's file. Its lots stand, and no others are made, up to and
     including the period named `through`. The status and the bound then hold for the plans that begin so.
@@ -105,7 +119,7 @@ def solve(
         memory_limit=memory_limit,
         without=parts_in(without) if isinstance(without, str) else tuple(without),
     )
-    validate(settings, resume=resume, warm_start=warm_start is not None)
+    validate(settings, resume=resume, warm_start=warm_start is not None, change_cost=change_cost)
     kept = _read_kept(keep, through, instance)
     with ExitStack() as stack:
         folder = enter_folder(stack, out, resume=resume, overwrite=overwrite)
@@ -115,6 +129,7 @@ def solve(
             settings,
             folder=folder,
             warm_start=warm_start,
+            change_cost=change_cost,
             kept=kept,
             certificate=None if certificate is None else Path(certificate),
             on_progress=on_progress,
@@ -123,8 +138,17 @@ def solve(
         ).result
 
 
-def validate(settings: Settings, *, resume: bool = False, warm_start: bool = False) -> None:
+def validate(
+    settings: Settings, *, resume: bool = False, warm_start: bool = False, change_cost: float | None = None
+) -> None:
     """Refuses the options that the method cannot honour."""
+    if change_cost is not None:
+        require_price(change_cost)
+        if not warm_start:
+            raise InputError("--change-cost needs --warm-start, the earlier plan against which changes are counted")
+        if settings.root_only:
+            raise InputError("--change-cost needs a plan to count the changes in; leave out --root-only")
+        warm_start = False  # a method that cannot start from the earlier plan can still be charged against it
     refused = {}
     if settings.method not in HIGHS_MASTERS:
         refused[f"--strategy {settings.strategy}"] = settings.strategy != "auto"
@@ -162,6 +186,7 @@ def run(
     *,
     folder: "OutFolder | None" = None,
     warm_start: PathLike | Result | None = None,
+    change_cost: float | None = None,
     kept: Floats | None = None,
     certificate: Path | None = None,
     on_progress: OnProgress | None = None,
@@ -172,32 +197,48 @@ def run(
 
     `kept` has the lots that stand, [route, period], for one or more periods from the first.
     """
-    validate(settings)
-    registry.require_support(settings.method, instance)
+    validate(settings, warm_start=change_cost is not None and warm_start is not None, change_cost=change_cost)
     if kept is not None:
         require_features(features(instance), SUPPORTED_WITH_KEPT_LOTS, "--keep", "plan the whole horizon")
     if certificate is not None:
         registry.require_certifiable(settings, instance)
         if kept is not None:
             raise InputError("--certificate cannot cover kept lots; leave out --keep, or --certificate")
+        if change_cost is not None:
+            raise InputError("--certificate cannot cover a change cost; leave out --change-cost, or --certificate")
+    charging = _read_change_cost(warm_start, change_cost, instance)
+    priced = charging.priced(instance) if charging else instance
+    registry.require_support(settings.method, priced)
     settings = replace(settings, certify=certificate is not None)
     work = _Work(settings, folder, certificate, warm_start, on_progress, signals or StopSignals())
-    failure, refund = None, 0.0
-    if kept is None:
-        solved, failure = _solve(instance, work, keep_columns)
-    elif settled := settled_by_kept_lots(instance, settings, kept):
-        solved = Solved(settled, None)
-    else:
-        remainder = Remainder(instance, kept)
-        rest, failure = _solve(remainder, work, False)
-        solved, refund = Solved(with_kept_lots(remainder, settings, rest.result), None), remainder.refund
-    result, failure = vetted(instance, solved.result, failure, refund)
-    solved = solved._replace(result=result)
+    solved, failure = _vetted_solve(priced, kept, work, keep_columns)
+    if charging:
+        solved = solved._replace(result=with_charge_apart(instance, settings, charging, solved.result))
     if folder:
         folder.store(instance, settings, *solved)
     if failure:
         raise SearchFailed(failure, solved.result) from failure
     return solved
+
+
+def _vetted_solve(
+    instance: Instance, kept: Floats | None, work: _Work, keep_columns: bool
+) -> tuple[Solved, SolverError | None]:
+    failure, columns, refund = None, None, instance.sunk_cost
+    if kept is None:
+        (result, columns), failure = _solve(instance, work, keep_columns)
+    elif settled := settled_by_kept_lots(instance, work.settings, kept):
+        result = settled
+    elif rules_of(instance):
+        (rest, _), failure = _solve(with_fixed_lots(instance, kept), work, False)
+        result = with_kept_lots(instance, work.settings, kept, rest, rest.plan)
+    else:
+        remainder = Remainder(instance, kept)
+        (rest, _), failure = _solve(remainder, work, False)
+        result = with_kept_lots(instance, work.settings, kept, rest, rest.plan and remainder.whole_plan(rest.plan))
+        refund += remainder.refund
+    result, failure = vetted(instance, result, failure, refund)
+    return Solved(result, columns), failure
 
 
 def _solve(searched: Instance | Remainder, work: _Work, keep_columns: bool) -> tuple[Solved, SolverError | None]:
@@ -225,6 +266,14 @@ def _read_kept(plan: PathLike | Result | None, through: str | None, instance: In
     from bnp_dist.formats.plan.kept import read_kept
 
     return read_kept(plan if isinstance(plan, Result) else Path(plan), instance, as_name(through))
+
+
+def _read_change_cost(earlier: PathLike | Result | None, price: float | None, instance: Instance) -> ChangeCost | None:
+    if earlier is None or price is None:
+        return None
+    from bnp_dist.formats.stored.warm_start import read_change_cost
+
+    return read_change_cost(earlier if isinstance(earlier, Result) else Path(earlier), instance, float(price))
 
 
 def _read_hints(earlier: PathLike | Result | None, instance: Instance, settings: Settings) -> WarmStart | None:

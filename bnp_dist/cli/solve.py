@@ -51,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what is already committed").add_argument
     add("--keep", type=Path, metavar="PLAN", help="a plan's file or a solve's folder, whose first lots stand")
     add("--through", metavar="PERIOD", help="the last period in which the lots of --keep, and no others, are made")
+    add("--change-cost", type=float, metavar="C", help="charge for each setup added to or dropped from --warm-start's")
 
     add = parser.add_argument_group("where to run").add_argument
     add("--workers", type=int, metavar="N", help="1: this process; more: Ray actors (default: 1, then all cores)")
@@ -75,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
     from bnp_dist.solve import run as run_solve
 
     settings = Settings(**{field.name: getattr(args, field.name) for field in fields(Settings)})
-    validate(settings, resume=args.resume, warm_start=args.warm_start is not None)
+    validate(settings, resume=args.resume, warm_start=args.warm_start is not None, change_cost=args.change_cost)
     instance, kept, input_notes = _read(args)
     with ExitStack() as stack:
         folder = enter_folder(stack, args.out, resume=args.resume, overwrite=args.overwrite)
@@ -89,6 +90,7 @@ def run(args: argparse.Namespace) -> int:
                     settings,
                     folder=folder,
                     warm_start=args.warm_start,
+                    change_cost=args.change_cost,
                     kept=kept,
                     certificate=args.certificate,
                     on_progress=on_progress,
@@ -109,6 +111,9 @@ def _read(args: argparse.Namespace) -> tuple["Instance", "Floats | None", list[s
     if (args.keep is None) != (args.through is None):
         raise InputError("--keep PLAN and --through PERIOD go together: the plan's lots stand through that period")
     instance, notes = read_described(args, decimal_is_shared=args.keep is not None)
+    if args.change_cost is not None:
+        notes = [*notes, f"Change cost: {args.change_cost:,.10g} a setup, against the plan in {args.warm_start}"]
+        print(printable(f"{notes[-1]}. The search shows cost and charge together."), file=sys.stderr)
     if args.keep is None:
         return instance, None, notes
     from bnp_dist.formats.instance.read_options import ReadOptions

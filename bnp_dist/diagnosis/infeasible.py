@@ -38,15 +38,15 @@ def explain(instance: Instance, settings: Settings) -> str:
 
 def explain_kept(instance: Instance, settings: Settings, kept: Floats, cause: str) -> str:
     """The same where no plan begins with the kept lots. No capacity mends lots that fall short or are not whole."""
-    if rules_of(instance):
-        return "\n".join([*_with_rules(instance, settings, kept, cause), _keep_less(instance, kept.shape[1] - 1)])
     lines, broken, time = [f"There is no plan: {cause}."], broken_limits(instance, kept), None
+    first_free = min([kept.shape[1] - 1, *(instance.periods.index(violation.period) for violation in broken)])
+    if rules_of(instance):
+        return "\n".join([*_with_rules(instance, settings, kept, cause), _keep_less(instance, first_free)])
     if all(violation.limit == "capacity" for violation in broken):
         extra = extra_capacity(instance, _seconds(settings), kept)
         time = rounded_up_as_shown(extra.time)
         lines += _extra_lines(instance, time, extra.is_least)
     lines += remedies(instance, time, _seconds(settings) / 2.0, kept)
-    first_free = instance.periods.index(broken[0].period) if broken else kept.shape[1] - 1
     return "\n".join([*lines, _keep_less(instance, first_free)])
 
 

@@ -1,5 +1,6 @@
 """A lot-sizing instance, validated once so that nothing later has to."""
 
+import copy
 import hashlib
 import inspect
 from collections.abc import Mapping
@@ -191,6 +192,13 @@ class Instance(Parameters[Floats | None]):
         if self.rules.features:
             rows["other rules"] = ", ".join(self.rules.features)
         return html_table("Instance", rows)
+
+
+def stand_in(instance: Instance, **of_routes: Floats) -> Instance:
+    """A copy for a search, with numbers of its routes that no user could state. It cannot be stored or `replace`d."""
+    changed = copy.copy(instance)
+    changed.routing = instance.routing._replace(**of_routes)
+    return changed
 
 
 def features(instance: Instance) -> tuple[str, ...]:

@@ -1,4 +1,7 @@
-"""What is left to plan when the lots of the first periods stand, as an instance of its own with the same costs."""
+"""What is left to plan when the lots of the first periods stand, as an instance of its own with the same costs.
+
+Plant rules tie the later periods to the kept ones, so with those it is the whole horizon. Without, it is a `Remainder`.
+"""
 
 from collections.abc import Collection
 from itertools import chain
@@ -10,23 +13,55 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.check import Violation, check
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.handover import Handover, hand_over
-from bnp_dist.model.instance import Instance, item_values
+from bnp_dist.model.instance import Instance, item_values, rules_of, stand_in
 from bnp_dist.model.limits import MAX_VALUE
 from bnp_dist.model.net import NetProblem, net_problem
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.routing import ROUTES, SEVERAL_RESOURCES, Routing, explicit_routes
-from bnp_dist.model.schema import NET_SCHEMA, RESOURCE_PARAMETERS, ROUTE_PARAMETERS, RULES, USE_PARAMETERS
+from bnp_dist.model.rules import CARRY_OVER, FAMILIES, LIMITS, NONE, STORES
+from bnp_dist.model.schema import FEATURES, NET_SCHEMA, RESOURCE_PARAMETERS, ROUTE_PARAMETERS, RULES, USE_PARAMETERS
 from bnp_dist.model.tolerances import STOCK_TOLERANCE
 
-# A handover must account for all that a feature costs or forbids in the kept periods.
-SUPPORTED_WITH_KEPT_LOTS = SEVERAL_RESOURCES, ROUTES, "backlog", "lost sales", "batches"
+# A handover must account for all that a feature costs or forbids in the kept periods, unless that is a plant rule.
+SUPPORTED_WITH_KEPT_LOTS = (
+    *(SEVERAL_RESOURCES, ROUTES, "backlog", "lost sales", "batches"),
+    *(FAMILIES, STORES, CARRY_OVER, LIMITS, *(FEATURES[name].name for name in RULES)),
+)
 
 
 def broken_limits(instance: Instance, kept: Floats) -> list[Violation]:
     """What the kept lots, [route, kept period], break whatever is made later; the earliest first."""
     place = {name: t for t, name in enumerate(instance.periods[: kept.shape[1]])}
-    broken = [v for v in check(instance, only_kept(instance, kept).production).violations if v.period in place]
-    return sorted(broken, key=lambda violation: place[violation.period])
+    lots = only_kept(instance, kept).production
+    found = _unavoidable(instance, lots) if rules_of(instance) else check(instance, lots).violations
+    broken = [v for v in found if v.period in place or v.limit == "limit"]
+    return sorted(broken, key=lambda violation: place.get(violation.period, len(place)))
+
+
+def _unavoidable(instance: Instance, lots: Floats) -> list[Violation]:
+    """Setups and lost demand are still open, so it checks the fewest setups and the least stock that the lots allow."""
+    rules, is_later = instance.rules, np.arange(lots.shape[1]) > 0
+    may_be_carried = (rules.carrier != NONE)[:, None] & (is_later | rules.is_set_up[:, None])
+    may_be_lost = {instance.items[i] for i in np.flatnonzero(np.isfinite(item_values(instance, "lost_sale_cost")))}
+    return [
+        v
+        for v in check(instance, lots, (lots > 0.0) & ~may_be_carried, np.zeros(instance.shape)).violations
+        if v.limit not in ("setup", "carry_over", "interrupted_run")
+        and not (v.limit in ("stock", "backlog") and v.item in may_be_lost)
+    ]
+
+
+def with_fixed_lots(instance: Instance, kept: Floats) -> Instance:
+    """The kept lots, which must break no limit, as both firm and largest lots. Which of them are carried stays open."""
+    routing, lots = instance.routing, only_kept(instance, kept).production
+    is_kept = np.arange(lots.shape[1]) < kept.shape[1]
+    passes_as_least = is_kept & (routing.min_lot - lots <= STOCK_TOLERANCE * routing.min_lot)
+    return stand_in(
+        instance,
+        firm=np.where(is_kept, lots, routing.firm),
+        max_lot=np.where(is_kept, lots, routing.max_lot),
+        min_lot=np.where(passes_as_least, np.minimum(lots, routing.min_lot), routing.min_lot),
+    )
 
 
 def only_kept(instance: Instance, kept: Floats) -> Plan:
@@ -38,9 +73,10 @@ def only_kept(instance: Instance, kept: Floats) -> Plan:
 class Remainder:
     """`instance` has the plans of `whole` that begin with the kept lots, which must break no limit.
 
-    Its last item has no demand, and a stock whose holding costs what the kept lots do. So objectives, bounds and gaps
-    are those of the whole plan. Where items hand over a choice, it begins with a few periods in which nothing can be
-    made, one for each step. `refund` is the most that their negative prices can earn. For `myopic`, see `hand_over`.
+    `whole` has no plant rules. The last item of `instance` has no demand, and a stock whose holding costs what the kept
+    lots do. So objectives, bounds and gaps are those of the whole plan. Where items hand over a choice, it begins with
+    a few periods in which nothing can be made, one for each step. `refund` is the most that their negative prices can
+    earn. For `myopic`, see `hand_over`.
     """
 
     def __init__(self, whole: Instance, kept: Floats, *, myopic: bool = False) -> None:

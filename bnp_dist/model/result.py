@@ -105,14 +105,18 @@ class Result:
     kept_through: str | None = None  # the last period whose lots were given; status and bound hold only with those
     instance: Instance | None = None
     plan: Plan | None = None  # by route, as `check` takes it
-    # With a change cost: the setups added to or dropped from the earlier plan, and the charge for them. The objective
-    # leaves the charge out, and the bound holds for the plans that change no more setups than this one.
+    # With a change cost: the setups added to or dropped from the earlier plan, and the charge for them. The status, the
+    # gap and the history are those of cost and charge together. The objective and the bounds have this charge taken
+    # off, so those bounds hold for the cost of every plan that changes no more setups than this one.
     changed_setups: int | None = None
     change_charge: float | None = None
 
     @property
     def gap(self) -> float | None:
-        return None if self.objective is None or self.bound is None else relative_gap(self.objective, self.bound)
+        if self.objective is None or self.bound is None:
+            return None
+        charge = self.change_charge or 0.0
+        return relative_gap(self.objective + charge, self.bound + charge)
 
     @property
     def assumptions(self) -> list[str]:
@@ -201,6 +205,8 @@ class Result:
             "bound": None if self.bound is None else number.format(self.bound),
             "gap": None if self.gap is None else f"{self.gap:.2%}",
             "kept_through": self.kept_through,
+            "changed_setups": None if self.changed_setups is None else number.format(self.changed_setups),
+            "change_charge": None if self.change_charge is None else number.format(self.change_charge),
             "method": self.method,
             "nodes": number.format(self.nodes),
             "seconds": amount(self.seconds),

@@ -73,7 +73,10 @@ def read_checkpoint(path: Path, instance: Instance, method: str, node_format: in
 
 def _state_in(header: dict[str, Any], path: Path, instance: Instance, method: str, node_format: int) -> SearchState:
     if header["instance"] != fingerprint(instance):
-        raise OtherInstance(f"{path}: is the checkpoint of another instance; after a change of data, use --warm-start")
+        raise OtherInstance(
+            f"{path}: is the checkpoint of another instance; after a change of data, use --warm-start. "
+            "To resume, repeat any --keep or --change-cost, with the same earlier plan"
+        )
     if header["method"] != method:
         raise InputError(f"{path}: was written by --method {header['method']}, and only that method can resume it")
     if header["node_format"] not in range(1, node_format + 1):

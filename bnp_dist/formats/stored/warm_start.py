@@ -10,9 +10,11 @@ import numpy as np
 from bnp_dist.formats.stored.column_pool import COLUMNS_FILE, read_columns
 from bnp_dist.formats.stored.result import RESULT_FILE, read_result
 from bnp_dist.model.arrays import Flags, Ints
+from bnp_dist.model.change_cost import ChangeCost
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import Instance
+from bnp_dist.model.instance import Instance, rules_of
+from bnp_dist.model.plan import Plan
 from bnp_dist.model.result import Result
 from bnp_dist.model.routing import sum_by
 
@@ -28,13 +30,27 @@ def read_warm_start(folder: Path, instance: Instance, method: str) -> WarmStart:
     setups = _or_warning(
         lambda: _earlier_setups(folder / RESULT_FILE, read_result(folder / RESULT_FILE).result, instance)
     )
-    columns = _or_warning(lambda: _earlier_columns(folder / COLUMNS_FILE, instance, method))
-    return WarmStart(setups, columns)
+    if rules_of(instance) or not (folder / COLUMNS_FILE).exists():  # a solve with plant rules neither takes nor has any
+        return WarmStart(setups, None)
+    return WarmStart(setups, _or_warning(lambda: _earlier_columns(folder / COLUMNS_FILE, instance, method)))
 
 
 def warm_start_from(result: Result, instance: Instance) -> WarmStart:
     """A result has a plan but no columns."""
     return WarmStart(_or_warning(lambda: _earlier_setups("the earlier result", result, instance)), None)
+
+
+def read_change_cost(earlier: Path | Result, instance: Instance, price: float) -> ChangeCost:
+    """Unlike a warm start, it cannot do without the earlier plan."""
+    if isinstance(earlier, Path) and not (earlier / RESULT_FILE).exists():
+        raise InputError(f"{earlier}: has no {RESULT_FILE}; give the --out folder of an earlier solve")
+    source = "the earlier result" if isinstance(earlier, Result) else earlier / RESULT_FILE
+    try:
+        result = earlier if isinstance(earlier, Result) else read_result(earlier / RESULT_FILE).result
+        plan, route, period = _matched(source, result, instance)
+    except InputError as error:
+        raise InputError(f"{error}, so --change-cost has nothing to count changes against") from None
+    return ChangeCost(price, (route >= 0) & (period >= 0) & plan.setups[route, period], period >= 0)
 
 
 def _or_warning(read: Callable[[], Hint]) -> Hint | None:
@@ -47,14 +63,20 @@ def _or_warning(read: Callable[[], Hint]) -> Hint | None:
 
 def _earlier_setups(source: Path | str, result: Result, instance: Instance) -> Flags:
     """New periods, and items with no route in common, are set up on their first route wherever they have demand."""
-    if result.plan is None or result.instance is None:
-        raise InputError(f"{source}: holds no plan")
-    route = _earlier_routes(source, instance, result.items, result.instance.routing.routes_by_item)[:, None]
-    period = _earlier_places(source, "period", instance.periods, result.periods)
+    plan, route, period = _matched(source, result, instance)
+    is_open = plan.setups | (plan.production > 0.0)  # a run that was carried may need a setup now
     item = instance.routing.route_item
     is_known = sum_by(item, route >= 0, len(instance.items))[item] > 0.0
     anew = (np.diff(item, prepend=-1) > 0)[:, None] & (instance.demand[item] > 0.0)
-    return np.where(is_known & (period >= 0), (route >= 0) & result.plan.setups[route, period], anew)
+    return np.where(is_known & (period >= 0), (route >= 0) & is_open[route, period], anew)
+
+
+def _matched(source: Path | str, result: Result, instance: Instance) -> tuple[Plan, Ints, Ints]:
+    """The result's plan, and where the instance's routes, as a column, and its periods stand in that."""
+    if result.plan is None or result.instance is None:
+        raise InputError(f"{source}: holds no plan")
+    route = _earlier_routes(source, instance, result.items, result.instance.routing.routes_by_item)[:, None]
+    return result.plan, route, _earlier_places(source, "period", instance.periods, result.periods)
 
 
 def _earlier_columns(path: Path, instance: Instance, method: str) -> Columns:
