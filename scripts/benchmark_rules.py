@@ -18,7 +18,10 @@ import numpy as np
 import bnp_dist
 from bnp_dist import Instance
 
-RULES = "receipts firm shortfall_cost min_lot max_lot shelf_life stores families carry_over limits".split()
+RULES = (
+    *("receipts", "firm", "shortfall_cost", "min_lot", "max_lot"),
+    *("shelf_life", "stores", "families", "carry_over", "limits"),
+)
 SIZES = (10, 20), (30, 52)
 DESIGN = {"time_between_orders": 3, "setup_time": 43, "demand_variability": 0.6}
 OVERTIME_COST = 20.0  # dear, but it leaves every instance a plan

@@ -68,7 +68,7 @@ class PseudoCosts:
             bounds[:, k] = [child.bound for child in children]
             if any(child.state == "paused" for child in children):
                 break
-            gains[:, k] = np.minimum(bounds[:, k], cutoff) - parent
+            gains[:, k] = np.minimum([child.estimate for child in children], cutoff) - parent
             self.observe(count, DOWN, value, gains[0, k])
             self.observe(count, UP, value, gains[1, k])
             fruitless += 1

@@ -9,7 +9,6 @@ from bnp_dist.search.lease import Lease
 # Until there is a plan it may do so by less, so that the heuristics get their turn early.
 _OVERRUN, _OVERRUN_WITHOUT_PLAN = 1.0, 0.05
 _ASK_SECONDS = 0.02
-_LONGEST_STEP = 5.0  # seconds
 
 
 class Budget:
@@ -25,15 +24,6 @@ class Budget:
     def seconds(self) -> float:
         return time.perf_counter() - self._start
 
-    @property
-    def seconds_left(self) -> float:
-        """For a step that cannot be interrupted."""
-        return max(min(self._lease.seconds - self.seconds, _LONGEST_STEP), 0.0)
-
-    @property
-    def left_for_node(self) -> float:
-        return self._lease.effort + (_OVERRUN_WITHOUT_PLAN if self._lease.incumbent is None else _OVERRUN) - self.spent
-
     def interrupted(self) -> bool:
         now = time.perf_counter()
         if not self._stopped and now >= self._next_ask:
@@ -46,4 +36,5 @@ class Budget:
 
     def allows_round(self, rounds: int) -> bool:
         """Two rounds are always allowed, as it may take that many to see that a node is solved."""
-        return (rounds < 2 or self.left_for_node >= 0.0) and not self.interrupted()
+        overrun = _OVERRUN_WITHOUT_PLAN if self._lease.incumbent is None else _OVERRUN
+        return (rounds < 2 or self.spent <= self._lease.effort + overrun) and not self.interrupted()

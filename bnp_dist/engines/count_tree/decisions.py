@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from bnp_dist.model.arrays import Ints
-
 UP, DOWN = 1, -1
 
 # A decision is three little-endian 32-bit integers: a count's number, UP or DOWN, and the limit.
@@ -13,10 +11,6 @@ _STORED = np.dtype("<i4")
 
 def encode(count: int, direction: int, limit: int) -> bytes:
     return np.array([count, direction, limit], _STORED).tobytes()
-
-
-def encode_all(counts: Ints, directions: Ints, limits: Ints) -> bytes:
-    return np.column_stack([counts, directions, limits]).astype(_STORED).tobytes()
 
 
 def as_array(decisions: bytes) -> np.ndarray:

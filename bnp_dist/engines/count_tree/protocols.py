@@ -1,5 +1,6 @@
 """What the tree needs of a relaxation, and of what turns its solutions into plans."""
 
+import math
 from collections.abc import Callable
 from typing import Literal, NamedTuple, Protocol
 
@@ -18,7 +19,12 @@ class Relaxed(NamedTuple):
     bound: float
     setups: Floats | None = None  # when solved: all that must be whole, which are the first of the counts
     production: Floats | None = None
-    fixings: bytes = b""  # decisions that every plan of the node obeys, if it costs less than the cut-off
+    value: float = -math.inf  # the solution's cost, where the bound falls short of it
+
+    @property
+    def estimate(self) -> float:
+        """Of the relaxation's optimum, for choosing a branch."""
+        return max(self.bound, self.value)
 
 
 class Counts(Protocol):

@@ -107,11 +107,6 @@ class Subtree:
             if self._settings.root_only:
                 self._open.append(node)
                 return False
-        if relaxed.fixings:
-            node, self._closed_bound = (
-                node._replace(decisions=relaxed.fixings + node.decisions),
-                min(self._closed_bound, self._cutoff),
-            )
         if node.bound < self._cutoff and self._branch(node, relaxed):
             return True
         if node.bound < self._cutoff and self._budget.interrupted():  # while its plan was being polished
@@ -129,7 +124,7 @@ class Subtree:
         if node.warm:
             value, parent = _ORIGIN.unpack(node.warm)
             count, direction, _ = as_array(node.decisions)[-1].tolist()
-            gain = min(relaxed.bound, self._units.scaled_cost(self._cutoff)) - parent
+            gain = min(relaxed.estimate, self._units.scaled_cost(self._cutoff)) - parent
             self._pseudo_costs.observe(count, direction, value, gain)
 
     def _close(self, node: Node) -> None:
@@ -154,7 +149,7 @@ class Subtree:
         for child in reversed(branch):
             bound = max(node.bound, self._units.cost(child.bound))
             unprobed = self._first is None and child.bound == -math.inf
-            origin = _ORIGIN.pack(values[decode(child.decision)[0][0]], relaxed.bound) if unprobed else b""
+            origin = _ORIGIN.pack(values[decode(child.decision)[0][0]], relaxed.estimate) if unprobed else b""
             self._open.append(Node(float(bound), node.depth + 1, node.decisions + child.decision, origin))
         return True
 
@@ -164,7 +159,7 @@ class Subtree:
         return self._pseudo_costs.choose(
             values,
             np.flatnonzero(fractional),
-            relaxed.bound,
+            relaxed.estimate,
             self._units.scaled_cost(self._cutoff),
             lambda decision: self._relax(node.decisions + decision, self._cutoff, probing=True),
         )

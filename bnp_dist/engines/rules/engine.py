@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from bnp_dist.engines.compact.formulation import Model
+from bnp_dist.engines.compact.formulation import Model, classic_model
 from bnp_dist.engines.compact.lots import CheckedPlan, LotSizer
 from bnp_dist.engines.count_tree.budget import Budget
 from bnp_dist.engines.count_tree.subtree import Subtree, Tools
+from bnp_dist.engines.rules.counts import Counts
 from bnp_dist.engines.rules.improve import Improver
-from bnp_dist.engines.rules.relaxation import CutRelaxation
-from bnp_dist.engines.rules.tightened import tree_model
+from bnp_dist.engines.rules.relaxation import ColumnRelaxation
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.instance import Instance
@@ -59,8 +59,9 @@ class RuleEngine:
     @cached_property
     def _tools(self) -> Tools:
         net, without = self._sizer.scaled.net, self._settings.without
-        model = tree_model(net)
-        relaxation = CutRelaxation(net, model, cuts="cuts" not in without, fixing="fixing" not in without)
+        model = classic_model(net)
+        counts = Counts(net, net.rules, model, with_sums="counts" not in without)
+        relaxation = ColumnRelaxation(net, net.rules, model, counts, self._improver._annealer.lot_cost)
         return Tools(self._settings, relaxation, _Sizer(self._sizer, model))
 
 

@@ -1,4 +1,4 @@
-"""The bound of one node: the formulation's linear program, with the cuts that its solutions violate."""
+"""The bound of one node, by column generation. Every bound is a Lagrangian one, so none rests on the simplex method."""
 
 import math
 
@@ -6,85 +6,124 @@ import numpy as np
 
 from bnp_dist.engines.compact.formulation import Model
 from bnp_dist.engines.count_tree.budget import Budget
-from bnp_dist.engines.count_tree.decisions import DOWN, UP, as_array, encode_all
+from bnp_dist.engines.count_tree.decisions import as_array
 from bnp_dist.engines.count_tree.protocols import Relaxed
-from bnp_dist.engines.rules.program import Program, Solution
-from bnp_dist.engines.rules.separation import Separator
-from bnp_dist.model.arrays import Floats
+from bnp_dist.engines.rules.ascent import Ascent
+from bnp_dist.engines.rules.counts import Counts
+from bnp_dist.engines.rules.decomposition import links_of
+from bnp_dist.engines.rules.master.columns import ALL, KEYS, NO_COLUMNS
+from bnp_dist.engines.rules.master.generate import CUT_OFF, NO_PIECE, NO_SLOT, SOLVED, evaluate, generate, move_to
+from bnp_dist.engines.rules.master.state import new_master, with_rows, with_slots
+from bnp_dist.engines.rules.pricing.items import LOOSE_LOTS, first_levels, new_items
 from bnp_dist.model.net import NetProblem
+from bnp_dist.model.net_rules import NetRules
 
-ROOT_VIOLATION, NODE_VIOLATION = 1e-4, 0.02
-NODE_ROUNDS = 2
-ROOT_AGE, NODE_AGE = 2, 100  # in solves
-TAILING = 2e-6  # the share of the bound that a round must gain at the root
-SEPARATION_EFFORT = 3e-7  # for each route and period
-
-
-class Integers:
-    """The variables that must be whole. The counts are among them."""
-
-    def __init__(self, model: Model) -> None:
-        self.variables = np.flatnonzero(model.mip.integer)
-        self.size = self.singles = len(self.variables)
-
-    def of_solution(self, setups: Floats) -> Floats:
-        return setups
+WORK_EFFORT, CALL_EFFORT = 1e-9, 1e-4
+BURST = 20_000_000  # the work between two looks at the clock
+FIRST_ROUNDS = 100  # of the ascent; each later cycle has twice as many
+PENALTY, RAISE, MOST_RAISES = 3.0, 8.0, 14  # a row's highest price is at first this many times the root's
+PASSED = 1e-8  # a row's load beyond its edge
+TOLERANCE, PROBE_TOLERANCE = 0.005, 0.05  # the share of the root's gap that a node's bound may leave unclaimed
+MOST_SLOTS, MOST_LEVELS = 4000, LOOSE_LOTS + 10
+WHOLE = 1e-6
 
 
-class CutRelaxation:
-    """Every cut holds for the whole problem, so a node names none, and each worker finds its own."""
+class ColumnRelaxation:
+    def __init__(self, net: NetProblem, rules: NetRules, model: Model, counts: Counts, usual_price: float) -> None:
+        self.counts, self._problem, self._usual_price = counts, (net, rules, model), usual_price
+        self._levels = first_levels(net)
+        self._build()
 
-    def __init__(self, net: NetProblem, model: Model, *, cuts: bool, fixing: bool) -> None:
-        self.counts, self._mip, self._cells = Integers(model), model.mip, net.setup_cost.size
-        self._program, self._separator = Program(model.mip), Separator(net, model) if cuts else None
-        self._fixing, self._is_warm, self._root_bound = fixing, False, -math.inf
+    def _build(self) -> None:
+        net, rules, model = self._problem
+        self._items = items = new_items(net, rules, model, self._levels)
+        links, mip = links_of(net, rules, model, self.counts, self._levels), model.mip
+        width = items.periods * (4 * int(np.diff(items.first_route).max()) + 2)
+        self._master = new_master(links, mip.cost, mip.upper, self.counts.binaries, len(net.demand), width)
+        self._links, self._ascent = len(links.most), Ascent(len(links.most), self._usual_price)
+        self._rounds, self._lead, self._penalty = FIRST_ROUNDS, 0.0, 0.0
+        self._has_keys, self._root = False, None
 
     def solve(self, decisions: bytes, cutoff: float, budget: Budget, *, probing: bool = False) -> Relaxed:
-        lower, upper = self.ranges(decisions)
-        if (lower > upper).any():
-            return Relaxed("cut_off", math.inf)
-        self._program.restrict(lower, upper)
-        solution = self._with_cuts(cutoff, budget, 0 if probing else NODE_ROUNDS if self._is_warm else math.inf)
-        if solution.state != "solved":
-            return Relaxed(solution.state, solution.bound)
-        values = np.clip(solution.values, lower, upper)
-        fixings = self._fixings(solution, lower, upper, cutoff) if self._fixing and not probing else b""
-        return Relaxed("solved", solution.bound, values[self.counts.variables], values, fixings)
+        """A worker solves the root before its first node, whichever that is."""
+        try:
+            if self._root is None:
+                relaxed = self._solve_root(cutoff, budget)
+                if relaxed.state != "solved" or not decisions:
+                    return relaxed
+            gap = cutoff - self._root if cutoff < math.inf else 0.0
+            return self._solve_node(
+                decisions, cutoff, gap * (PROBE_TOLERANCE if probing else TOLERANCE), budget, math.inf
+            )
+        except _TooManyPieces:
+            self._levels[self._master.status["overflowed"]] += 1
+            if self._levels.max() > MOST_LEVELS:
+                return Relaxed("failed", -math.inf)
+            self._build()
+            return self.solve(decisions, cutoff, budget, probing=probing)
 
-    def ranges(self, decisions: bytes) -> tuple[Floats, Floats]:
-        lower, upper = self._mip.lower.copy(), self._mip.upper.copy()
-        count, direction, limit = as_array(decisions).T
-        variable, is_up = self.counts.variables[count], direction == UP
-        np.maximum.at(lower, variable[is_up], limit[is_up])
-        np.minimum.at(upper, variable[~is_up], limit[~is_up])
-        return lower, upper
+    def _solve_root(self, cutoff: float, budget: Budget) -> Relaxed:
+        """The ascent and the simplex method take turns, for on a large problem only the first gets anywhere."""
+        ascent, rounds = self._ascent, 0
+        while budget.allows_round(rounds) and ascent.bound < cutoff:
+            rounds, before = rounds + 1, budget.spent
+            if ascent.rounds_left == 0 and self._lead <= 0.0:
+                ascent.start_cycle(self._rounds)
+                self._rounds *= 2
+            if ascent.rounds_left:
+                move_to(self._master, as_array(b""), 0.0)
+                self._master.rows["price"][: self._links] = ascent.prices
+                ascent.step(self._evaluate(1.0, ALL, budget), self._master.rows["rate"][: self._links])
+                self._lead += 3.0 * (budget.spent - before)
+                continue
+            if not self._has_keys:
+                self._master.rows["price"][: self._links], self._has_keys = ascent.best, True
+                self._evaluate(1.0, KEYS, budget)
+            self._penalty = PENALTY * (ascent.best.max(initial=0.0) + self._usual_price)
+            relaxed = self._solve_node(b"", cutoff, 0.0, budget, self._lead)
+            self._lead -= budget.spent - before
+            if relaxed.state != "paused":
+                self._root = relaxed.bound if relaxed.state == "solved" else None
+                return relaxed
+            ascent.bound = max(ascent.bound, relaxed.bound)
+        return Relaxed("paused" if ascent.bound < cutoff else "cut_off", ascent.bound)
 
-    def _with_cuts(self, cutoff: float, budget: Budget, most_rounds: float) -> Solution:
-        """A worker's first node gets as many rounds as pay, since they serve all its later ones."""
-        program, rounds = self._program, 0
-        while True:
-            before = program.effort
-            solution = program.solve(cutoff, budget.left_for_node, budget.seconds_left)
-            budget.spent += program.effort - before
-            if solution.state != "solved" or self._separator is None or rounds >= most_rounds:
-                return solution
-            cuts = self._separator.cuts(solution.values, NODE_VIOLATION if self._is_warm else ROOT_VIOLATION)
-            budget.spent += SEPARATION_EFFORT * self._cells
-            is_tailing = not self._is_warm and solution.bound - self._root_bound < TAILING * abs(solution.bound)
-            self._root_bound, rounds = solution.bound, rounds + 1
-            if not len(cuts.most) or is_tailing:
-                self._is_warm = True
-                return solution
-            program.shed(solution.values, NODE_AGE if self._is_warm else ROOT_AGE, program.cuts // 8 + 1)
-            program.add(cuts)
-            if not budget.allows_round(rounds):
-                return solution if self._is_warm else solution._replace(state="paused")
+    def _solve_node(self, decisions: bytes, cutoff: float, tolerance: float, budget: Budget, effort: float) -> Relaxed:
+        """The penalty rises until the solution passes no row, or the prices show that every solution must."""
+        table, status, end = as_array(decisions), self._master.status, budget.spent + effort
+        self._master, status["bound"], raises, rounds = with_rows(self._master, len(table)), self._ascent.bound, 0, 0
+        while budget.allows_round(rounds) and budget.spent <= end:
+            master, penalty, rounds = self._master, self._penalty * RAISE**raises, rounds + 1
+            master.rows["high"][: self._links] = penalty
+            move_to(master, table, penalty)
+            outcome = generate(master, self._items, cutoff, tolerance, BURST)
+            budget.spent += CALL_EFFORT + WORK_EFFORT * status["work"]
+            if outcome == NO_PIECE:
+                raise _TooManyPieces
+            if outcome == CUT_OFF:
+                return Relaxed("cut_off", status["bound"])
+            if raises > MOST_RAISES or (outcome == NO_SLOT and len(master.slots) >= MOST_SLOTS):
+                return Relaxed("failed", status["bound"])
+            if outcome == NO_SLOT:
+                self._master = with_slots(master, len(master.slots) // 16 * 8)
+            elif outcome == SOLVED and status["excess"] > PASSED:
+                if (raises or cutoff == math.inf) and self._evaluate(0.0, NO_COLUMNS, budget) > 0.0:
+                    return Relaxed("cut_off", math.inf)
+                raises += 1
+            elif outcome == SOLVED:
+                integers = master.solution[self.counts.integers]
+                if tolerance == 0.0 or np.abs(integers - integers.round()).max() > WHOLE:
+                    return Relaxed("solved", status["bound"], integers, master.solution[:-1].copy(), status["value"])
+                tolerance = 0.0
+        return Relaxed("paused", status["bound"])
 
-    def _fixings(self, solution: Solution, lower: Floats, upper: Floats, cutoff: float) -> bytes:
-        """A variable stays at its bound if one step from there would raise the node's bound to the cut-off."""
-        variables, room = self.counts.variables, cutoff - solution.bound
-        reduced = solution.reduced_costs[variables]
-        fixed = np.flatnonzero((np.abs(reduced) * (1.0 - 1e-9) > room) & (lower[variables] < upper[variables]))
-        is_low = reduced[fixed] > 0.0
-        limit = np.where(is_low, lower[variables[fixed]], upper[variables[fixed]])
-        return encode_all(fixed, np.where(is_low, DOWN, UP), limit.astype(np.int64))
+    def _evaluate(self, cost_weight: float, wanted: int, budget: Budget) -> float:
+        bound = evaluate(self._master, self._items, cost_weight, wanted)
+        budget.spent += CALL_EFFORT + WORK_EFFORT * self._master.status["work"]
+        if bound == -math.inf:
+            raise _TooManyPieces
+        return bound
+
+
+class _TooManyPieces(Exception):
+    """An item's rules must be loosened, which changes the master's rows."""

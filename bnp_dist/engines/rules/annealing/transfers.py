@@ -42,7 +42,7 @@ def route_at(plant: Plant, state: State, item: int, t: int) -> int:
 
 @kernel
 def neighbour(plant: Plant, state: State, cell: Cell, step: int) -> Cell:
-    """The item's nearest lot before the cell's period, or with a step of 1 after it. Its route is NONE if it has none."""
+    """The item's nearest lot before the cell's period, or with a step of 1 after it. Its route may be NONE."""
     t = cell[1] + step
     while 0 <= t < plant.periods:
         route = route_at(plant, state, plant.routes[cell[0]].item, t)

@@ -1,0 +1,43 @@
+"""What the tree branches on: each integer variable, and sums of setups. Checkpoints name them by their position."""
+
+import numpy as np
+
+from bnp_dist.engines.compact.formulation import Model
+from bnp_dist.model.arrays import Floats, Ints
+from bnp_dist.model.net import NetProblem
+from bnp_dist.model.net_rules import NetRules
+
+MOST_ENTRIES = 3_000_000  # of the sums; no tree gets far on a problem that has more
+
+
+class Counts:
+    """The single variables come first, and of those the binary ones."""
+
+    def __init__(self, net: NetProblem, rules: NetRules, model: Model, *, with_sums: bool) -> None:
+        variables = model.mip.variables
+        binary = np.concatenate([variables[name].ravel() for name in ("setup", "carry", "family")])
+        self.integers = np.append(binary, variables.get("batches", np.zeros(0, np.int64)))
+        self.binaries, self.singles = len(binary), len(self.integers)
+        sums = _sums(net, rules, variables) if with_sums else []
+        self.variables = np.concatenate([self.integers, *sums])
+        self.lengths = np.array([1] * self.singles + [len(members) for members in sums])
+        self.size, self._first = len(self.lengths), self.lengths.cumsum() - self.lengths
+        single = np.zeros(len(model.mip.cost), np.int64)
+        single[self.integers] = np.arange(self.singles)
+        self._members = single[self.variables]
+
+    def of_solution(self, setups: Floats) -> Floats:
+        return np.add.reduceat(setups[self._members], self._first)
+
+
+def _sums(net: NetProblem, rules: NetRules, variables: dict[str, Ints]) -> list[Ints]:
+    """The setups of items, and those of families, on each resource and on all: in each period, and so far."""
+    setup, periods = variables["setup"], net.demand.shape[1]
+    family = variables["family"].reshape(-1, periods)
+    tables = [setup[net.use_route[net.use_resource == resource]] for resource in range(net.resources)]
+    tables += [family[rules.group_resource == resource] for resource in range(net.resources)]
+    tables = [table for table in tables + [setup, family] * (net.resources > 1) if len(table)]
+    if sum(table.size for table in tables) * periods > 2 * MOST_ENTRIES:
+        return []
+    each = [table[:, t] for table in tables if len(table) > 1 for t in range(periods)]
+    return each + [table[:, : t + 1].ravel() for table in tables for t in range(1, periods)]
