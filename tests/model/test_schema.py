@@ -39,7 +39,7 @@ def test_the_units_are_those_of_the_model():
 
 @pytest.mark.parametrize("name", FEATURES)
 def test_what_has_not_declared_a_feature_refuses_it(name, monkeypatch, tmp_path):
-    instance, refusal = BASE.replace(**{name: 3}), f"cannot plan with {FEATURES[name].name}"
+    instance, refusal = BASE.replace(**{name: 5}), f"cannot plan with {FEATURES[name].name}"
     earlier = bnp_dist.solve(instance, workers=1)
     monkeypatch.setattr(inspect.getmodule(bnp_dist.solve), "SUPPORTED_WITH_KEPT_LOTS", ())
     with pytest.raises(InputError, match=f"--keep {refusal}"):
@@ -48,6 +48,9 @@ def test_what_has_not_declared_a_feature_refuses_it(name, monkeypatch, tmp_path)
     with pytest.raises(InputError, match=f"item {refusal}; use --method classic"):
         bnp_dist.solve(instance)
     monkeypatch.setattr(formulation, "SUPPORTED", ())
+    if name == "receipts":  # without a backlog or a shortfall, they are netted from the demand
+        instance = instance.replace(backlog_cost=1)
+        monkeypatch.setattr(formulation, "SUPPORTED", ("backlog",))
     with pytest.raises(InputError, match=refusal):
         bnp_dist.write(instance, tmp_path / "model.lp")
 

@@ -112,4 +112,5 @@ def parse_number(cell: Cell, mark: str | None) -> float:
         raise ValueError("is a formula that was never calculated; recalculate the workbook and save it")
     if cell.startswith(("#", "Err:")):
         raise ValueError(f"is the formula error {cell[:40]!r}; mend the formula or type the number")
-    raise ValueError(f"is {cell[:40]!r}, not a number; type the number alone")
+    remedy = ", and put any unit in the header" * cell[:1].isdigit()
+    raise ValueError(f"is {cell[:40]!r}, not a number; type the number alone{remedy}")

@@ -56,3 +56,17 @@ def test_any_names(tmp_path, name):
             for k, other in enumerate(draw.sample(NAMES, 6)):
                 text = text.replace(f'"{kind}{k}"', json.dumps(other))
         check_round_trip(instance_of(json.loads(text), tmp_path), tmp_path / f"{seed}{name}")
+
+
+@every_table
+def test_names_that_differ_only_in_case(tmp_path, name):
+    base = random_instance(0)
+    item, twins = base.items[0], {"cold": 1, "Cold": 2}
+    instance = base.replace(
+        families=[{"name": x, "setup_cost": n} for x, n in twins.items()],
+        family={item: "Cold"},
+        stores=[{"name": x, "capacity": n} for x, n in twins.items()],
+        space={item: twins},
+        limits=[{"name": x, "most": n, "terms": [{"item": item, "stock": n}]} for x, n in twins.items()],
+    )
+    check_round_trip(instance, tmp_path / name)

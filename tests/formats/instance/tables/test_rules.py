@@ -242,6 +242,54 @@ READ = {
             limits=[{"name": "Fitter", "most": 1, "terms": [term("Jam", route="Line 2", period=WEEKS[1], setup=1)]}]
         ),
     ),
+    "a family's setup beside its items": (
+        shop("Family,Family setup cost,Family setup time", "Sweet,200,1.5", ",,"),
+        one_line(**SWEET),
+    ),
+    "a limit in two spellings": (
+        shop(Limits="Limit,Item,Per unit,Total available\nSugar,Jam,0.5,30\nsugar,Honey,0.25,30"),
+        IN_ALL,
+    ),
+    "ingredients with their units": (
+        shop("Sugar (kg per unit)", "0.5", "0.25", Ingredients="Ingredient,Unit,Max per week\nSugar,kg,30"),
+        WEEKLY,
+    ),
+    "the product that a line ran last": (
+        plant(Machines=columns(PLANT["Machines"], "Carry over setup?,Last product run", "Y,Jam", "N,")),
+        two_lines(lines=CARRIED),
+    ),
+    "French": (
+        shop(
+            "Famille,Lot mini,DLC (jours),Unités par palette",
+            "Sweet,15,21,2",
+            ",,,",
+            Familles="Famille,Coût de nettoyage,Temps de nettoyage (min)\nSweet,200,90",
+            Entrepôts="Entrepôt,Capacité (palettes)\nCold,60",
+            Ordres_de_fabrication=f"Article,Semaine,Quantité\n{LINES}",
+        ),
+        one_line(min_lot=[15, 0], shelf_life=[3, None], firm=ARRIVING, **SWEET, **COLD),
+    ),
+    "Spanish": (
+        shop(
+            "Familia,Unidades por palet",
+            "Sweet,2",
+            ",",
+            Familias="Familia,Coste de limpieza,Tiempo de limpieza (h)\nSweet,200,1.5",
+            Almacenes="Almacén,Capacidad (palets)\nCold,60",
+            Pedidos_de_compra=f"Producto,Fecha de entrega,Cantidad\n{LINES}",
+        ),
+        one_line(receipts=ARRIVING, **SWEET, **COLD),
+    ),
+    "Portuguese": (
+        shop(
+            "Validade (dias),Paletes por unidade",
+            "21,0.5",
+            ",",
+            Armazéns="Armazém,Capacidade\nCold,60",
+            Ordens_de_produção=f"Produto,Semana,Quantidade\n{LINES}",
+        ),
+        one_line(shelf_life=[3, None], firm=ARRIVING, **COLD),
+    ),
     "a family that only describes": (shop("Family", "Sweet", "Sweet"), ONE_LINE),
     "the shops that want the goods": (
         shop(
@@ -289,6 +337,11 @@ ASSUMED = {
         "names of the families",
         one_line(**SWEET),
     ),
+    "stores under another header": (
+        shop("Temperature zone,Space", "Cold store,0.5", "Dry store,0.25", Stores=STORES),
+        "names of the stores",
+        one_line(**TWO_STORES),
+    ),
     "changeovers between families": (
         shop("Family", "Sweet", "Sour", Changes="Family,To,Washdown time\nSweet,Sour,3\nSour,Sweet,2"),
         "left out",
@@ -329,6 +382,7 @@ EITHER = [one_line(receipts=ARRIVING), one_line(firm=ARRIVING), ONE_LINE, one_li
 ASKED = {
     "open orders": (shop(Open_orders=ORDERS), "customers' orders", EITHER),
     "firm orders": (shop(Firm_orders=ORDERS), "customers' orders", EITHER),
+    "work in progress": (shop(WIP=ORDERS), "bought or made", EITHER),
     "a customer's purchase orders": (shop(Purchase_orders=columns(ORDERS, "Customer", *"ABC")), "customers'", EITHER),
     "orders that have arrived": (
         shop(Receipts=columns(ORDERS, "Status", "Open", "In transit", "Received")),
@@ -361,6 +415,24 @@ ASKED = {
         shop("Space (m3)", "0.5", "", Stores="Store,Capacity (pallets)\nCold,60"),
         "different units",
         [one_line(**COLD)],
+    ),
+    "a store's unit in a column": (
+        shop("Space (m3)", "0.5", "", Stores="Store,Capacity,Unit\nCold,60,pallets"),
+        "'m3', 'pallet'",
+        [one_line(**COLD)],
+    ),
+    "a recipe in grams": (
+        shop(
+            Recipes="Item,Ingredient,Usage,Unit\nJam,Sugar,0.5,g\nHoney,Sugar,0.25,g",
+            Ingredients="Ingredient,Unit,Available per week\nSugar,kg,30",
+        ),
+        "'g', 'kg'",
+        [WEEKLY],
+    ),
+    "a washdown's unit in a column": (
+        shop("Family", "Sweet", "", Families=columns(FAMILIES, "Unit", "minutes")),
+        "unit in another column",
+        [one_line(**SWEET)],
     ),
     "a store's name alone": (
         shop("Cold", "0.5", "", Stores="Store,Capacity\nCold,60"),
@@ -418,7 +490,18 @@ REFUSED = {
     "an order that is overdue": (
         shop(Receipts=f"{ORDERS}\nJam,2026-W52,3"),
         "Receipts.csv, cell B5",
-        "'2026-W52' is missing",
+        "'2026-W52' is before the first period",
+    ),
+    "a shelf life with its unit in the cell": (shop("Shelf life", "14 days", ""), "Items.csv, cell D2", "the header"),
+    "a washdown of no known time": (
+        shop("Family", "Sweet", "", Families=FAMILIES.replace("1.5", "tbd")),
+        "Families.csv, cell C2",
+        "not a number",
+    ),
+    "a family twice": (
+        shop("Family", "Sweet", "", Families=f"{FAMILIES}\nsweet,300,1.5"),
+        "Families.csv, cell B3",
+        "make them agree",
     ),
     "an order without a date": (shop(Receipts=f"{ORDERS}\nJam,,3"), "Receipts.csv, cell C5", "no period"),
     "an order without a quantity": (shop(Receipts=f"{ORDERS}\nJam,2027-W01,"), "Receipts.csv, cell C5", "is missing"),

@@ -1,6 +1,7 @@
 """Names as cells that read back as the same names."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from bnp_dist.formats.cells.grid import Grid, tidy
@@ -13,6 +14,7 @@ from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, ment
 from bnp_dist.formats.instance.tables.read.block import Block, names_along
 from bnp_dist.formats.instance.tables.read.horizon import Horizon
 from bnp_dist.model.errors import InputError
+from bnp_dist.model.words import fold
 
 
 def label(name: str, is_plain: bool = True) -> str:
@@ -30,6 +32,12 @@ def rule_label(name: str) -> str:
     return label(
         name, not (is_blank(name) or is_number(name) or period_readings(name)) and item_labels([name]) == [name]
     )
+
+
+def rule_labels(names: Sequence[str]) -> list[str]:
+    """Names that differ only in case are marked too, or the reader would take them for one."""
+    counts = Counter(map(fold, names))
+    return [rule_label(name) if counts[fold(name)] == 1 else label(name, False) for name in names]
 
 
 def item_labels(names: Sequence[str]) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from bnp_dist.formats.cells.write import Row
-from bnp_dist.formats.instance.tables.export.labels import label, resource_label, rule_label
+from bnp_dist.formats.instance.tables.export.labels import label, resource_label, rule_label, rule_labels
 from bnp_dist.formats.instance.tables.layout import TERMS
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.instance import Instance, item_values
@@ -18,6 +18,7 @@ def rule_tables(instance: Instance, items: list[str], periods: list[str]) -> dic
     """`items` and `periods` are their cells."""
     routing, rules, receipts = instance.routing, instance.rules, item_values(instance, "receipts")
     has_routes = instance.resources is not None or instance.routes is not None
+    stores = rule_labels(rules.stores)
     tables: dict[str, Sequence[Line]] = {
         "receipts": [
             {"item": items[i], "period": periods[t], "receipts": receipts[i, t]} for i, t in np.argwhere(receipts)
@@ -32,22 +33,21 @@ def rule_tables(instance: Instance, items: list[str], periods: list[str]) -> dic
             for k, t in np.argwhere(routing.firm)
         ],
         "families": [
-            {"family": rule_label(name), "resource": None if applies.all() else resource_label(routing.resources[r])}
-            | line
+            {"family": name, "resource": None if applies.all() else resource_label(routing.resources[r])} | line
             for name, cost, time, applies in zip(
-                rules.families, rules.family_cost, rules.family_time, rules.family_resources, strict=True
+                rule_labels(rules.families), rules.family_cost, rules.family_time, rules.family_resources, strict=True
             )
             for r in ([0] if applies.all() else np.flatnonzero(applies))
             for line in _by_period(periods, setup_cost=cost, setup_time=time)
         ],
         "stores": [
-            {"store": rule_label(name)} | line
-            for name, capacity in zip(rules.stores, rules.store_capacity, strict=True)
+            {"store": name} | line
+            for name, capacity in zip(stores, rules.store_capacity, strict=True)
             for line in _by_period(periods, capacity=capacity)
         ],
         "space": [
-            {"item": items[i], "store": rule_label(name), "space": space[i]}
-            for name, space in zip(rules.stores, rules.space, strict=True)
+            {"item": items[i], "store": name, "space": space[i]}
+            for name, space in zip(stores, rules.space, strict=True)
             for i in np.flatnonzero(space).tolist() or [0]
         ],
         "limits": list(_limits(instance, items, periods, has_routes)),
@@ -76,10 +76,11 @@ def _by_period(periods: list[str], **numbers: Floats) -> list[dict[str, str | fl
 
 def _limits(instance: Instance, items: list[str], periods: list[str], has_routes: bool) -> Iterator[Line]:
     item, period = dict(zip(instance.items, items, strict=True)), dict(zip(instance.periods, periods, strict=True))
-    for limit in instance.limits or ():
+    limits = instance.limits or ()
+    for name, limit in zip(rule_labels([x["name"] for x in limits]), limits, strict=True):
         for term in limit["terms"]:
             yield {
-                "limit": rule_label(limit["name"]),
+                "limit": name,
                 "most": limit["most"],
                 "item": item[term["item"]],
                 "route": label(term["route"], False) if has_routes and "route" in term else None,

@@ -1,5 +1,6 @@
 """What each column of a table of items holds."""
 
+import re
 from dataclasses import dataclass, field
 
 from bnp_dist.formats.cells.grid import Cell, Label
@@ -45,8 +46,8 @@ def classify(keyed: Keyed) -> Columns:
             columns.empty[role] = headed[0]
         if role == "batch_size":  # a "Case size" may be a description, such as "12 x 1 l"
             found = [c for c in found if meanings[c].rank < 2 or any(map(is_number, table.column(c)))]
-        if role in RULES:  # a "Shelf life" may be "long", and "In transit" a flag
-            found = [c for c in found if not meanings[c].rank or any(map(is_number, table.column(c)))]
+        if role in RULES:  # a "Shelf life" may be "long" or a date, and "In transit" a flag
+            found = [c for c in found if not meanings[c].rank or any(map(_is_amount, table.column(c)))]
         table.choose([table.heading(c) for c in found], role)
         return found[0] if found else None
 
@@ -84,3 +85,8 @@ def classify(keyed: Keyed) -> Columns:
     used = {*columns.with_values, *columns.others, columns.row_parameter, columns.year}
     columns.ignored = [c for c in meanings if c not in used]
     return columns
+
+
+def _is_amount(cell: Cell) -> bool:
+    """True also of "14 days", which is then refused in its cell."""
+    return is_number(cell) or bool(isinstance(cell, str) and re.fullmatch(r"[\d.,]+ ?[^\W\d]+", cell))

@@ -23,7 +23,10 @@ from bnp_dist.model.words import fold, listed
 _UNSURE = "the table's name and the header only suggest that"
 _EFFECTS = {"receipts": "take them as goods on their way", "firm": "take them as production that is released"}
 _TYPE = Topic("type kind source category order supply")
-_ARRIVAL = Topic("due eta arrival arrive arrives expected delivery receipt finish end completion available")
+_ARRIVAL = Topic(
+    "due eta arrival arrive arrives expected delivery receipt finish end completion available entrega llegada chegada "
+    "livraison fin fim liefertermin endtermin"
+)
 _ISSUE = Topic("order ordered created placed issued release released start ship shipped etd")
 _UNIT = Topic("unit uom measure")
 _CUSTOMER = Topic("customer client cliente kunde")

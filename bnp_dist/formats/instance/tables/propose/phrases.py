@@ -81,11 +81,14 @@ HEADERS = {
     "below safety stock cost, cost below safety stock",
     "min_lot": "min lot, minimum lot, min lot size, minimum lot size, min run, minimum run, min run size, "
     "minimum run size, min batch, minimum batch, min batch size, minimum batch size, moq, min order qty, "
-    "min order quantity, minimum order qty, minimum order quantity, lote minimo, lot minimum, mindestlosgrosse",
+    "min order quantity, minimum order qty, minimum order quantity, lote minimo, lot minimum, lot mini, "
+    "mindestlosgrosse, minimale losgrosse",
     "max_lot": "max lot, maximum lot, max lot size, maximum lot size, max run, maximum run, max run size, "
     "maximum run size, max batch, maximum batch, max batch size, maximum batch size, max order qty, "
-    "max order quantity, maximum order qty, maximum order quantity, tank size, vat size, lote maximo, lot maximum",
-    "shelf_life": "shelf life, max shelf life, storage life, haltbarkeit, vida util, duree vie, prazo validade",
+    "max order quantity, maximum order qty, maximum order quantity, tank size, vat size, lote maximo, lot maximum, "
+    "lot maxi, maximale losgrosse",
+    "shelf_life": "shelf life, max shelf life, storage life, haltbarkeit, mhd, vida util, caducidad, duree vie, dlc, "
+    "prazo validade, validade",
     "bought_cost": "bought cost, bought in cost, bought in price, buy in cost, buy in price, subcontract cost, "
     "subcontract price, subcontracting cost, outsourcing cost, costo subcontratacion, coste subcontratacion, "
     "cout sous traitance, custo subcontratacao",

@@ -11,13 +11,13 @@ from bnp_dist.formats.instance.tables.frame import text_of
 from bnp_dist.formats.instance.tables.layout import FIELDS, OF_PLANT, PARAMETERS, TERMS
 from bnp_dist.formats.instance.tables.problems import column_answers
 from bnp_dist.formats.instance.tables.propose.keys import period_strength
-from bnp_dist.formats.instance.tables.propose.rule_sketch import RuleSketch, fits
+from bnp_dist.formats.instance.tables.propose.rule_sketch import KINDS, RuleSketch, fits
 from bnp_dist.formats.instance.tables.propose.rule_words import field_of
 from bnp_dist.formats.instance.tables.propose.table import Table
 from bnp_dist.formats.instance.tables.propose.terms import MACHINE
 from bnp_dist.model.words import fold, words
 
-_OF_ITEMS = ("family", "store", "space", "units_per_space", *TERMS)
+_OF_ITEMS = ("family", "family_cost", "family_time", "store", "space", "units_per_space", *TERMS)
 
 
 class RuleColumns(RuleSketch):
@@ -36,6 +36,11 @@ class RuleColumns(RuleSketch):
         """With "member" for a column or row that gives the items their families."""
         roles = {*(entry.role for entry in self.columns.values()), *self._rows.values()}
         return {"member" if role == "family" else role for role in roles}
+
+    @property
+    def has_space_in_no_store(self) -> bool:
+        spaces = (entry for entry in self.columns.values() if entry.role in ("space", "units_per_space"))
+        return "store" not in self.roles and any(not entry.of for entry in spaces)
 
     @property
     def has_header(self) -> bool:
@@ -106,13 +111,13 @@ class RuleColumns(RuleSketch):
                     )
                 self.column(c, role if is_said else owners[name], is_said=True, of=text_of(name))
 
-    def take_members(self, families: Set[str]) -> None:
-        """A column beside the items that holds the families' folded names, under a header such as "Group"."""
+    def take_key(self, kind: str, known: Set[str]) -> None:
+        """Beside the items, a column of the families' or stores' folded names, headed "Group", "Zone" or the like."""
         table = self.table
         for c in table.columns if self.item is not None and not self._rows else ():
             names = {fold(name_of(cell)) for cell in table.sample(c) if not is_blank(cell)}
-            if c != self.item and not (table.role(c) or table.is_numeric(c)) and names and names <= families:
-                self.column(c, "family", is_said=False, why="it holds the names of the families")
+            if c != self.item and not (table.role(c) or table.is_numeric(c)) and names and names <= known:
+                self.column(c, KINDS[kind], is_said=False, why=f"it holds the names of the {kind}")
                 return
 
     def finish(self, is_alone: bool) -> None:

@@ -60,13 +60,14 @@ def _take_named_columns(whole: Sequence[RuleTable], parts: Sequence[RuleColumns]
     """Those that only the names of the stores, limits and families give away."""
     roles = {"stores": "space", "limits": "per_unit"}
     owners = {name: roles[x.kind] for x in whole if x.kind in roles for name in x.names}
-    families = {fold(name_of(name)) for x in whole if x.kind == "families" for name in x.names}
-    has_members = any("member" in part.roles for part in parts)
-    for part in parts:
-        if owners:
-            part.take_columns_of(owners)
-        if families and not has_members:
-            part.take_members(families)
+    for part in parts if owners else ():
+        part.take_columns_of(owners)
+    unplaced = [part for part in parts if part.has_space_in_no_store]
+    unsorted = [] if any("member" in part.roles for part in parts) else parts
+    for kind, lacking in (("stores", unplaced), ("families", unsorted)):
+        names = {fold(name_of(name)) for x in whole if x.kind == kind for name in x.names}
+        for part in lacking if names else ():
+            part.take_key(kind, names)
 
 
 def _may_be_demand(table: Table, items: Set[str]) -> bool:

@@ -67,7 +67,9 @@ class RuleTable(RuleSketch):
         own = {"families": ("family_cost", "family_time"), "stores": ("store_capacity",)}.get(
             kind, (*TERMS, "most", "most_per_period")
         )
-        values = {c: role for c, role in roles.items() if role in own and c not in keys and fits(role, table.sample(c))}
+        headed = {c: role for c, role in roles.items() if role in own and c not in keys}
+        values = {c: role for c, role in headed.items() if fits(role, table.sample(c))}
+        values = headed if values and kind == "families" else values  # so that a time of "tbd" is refused
         if not (keys or (self.named == kind == "stores")):
             return False
         if kind == "families" and _has_pairs(table, keys[0]):

@@ -1,19 +1,21 @@
 """Whether the numbers of the plant rules mean what the model takes them to."""
 
 import re
-from collections.abc import Iterable, Iterator, Set
+from collections import defaultdict
+from collections.abc import Iterator, Set
 from dataclasses import replace
 
+from bnp_dist.formats.cells.grid import name_of
 from bnp_dist.formats.cells.numbers import has_digits, rough
 from bnp_dist.formats.instance.tables.layout import TERMS, Layout
 from bnp_dist.formats.instance.tables.problems import Question
 from bnp_dist.formats.instance.tables.propose.topics import Topic
-from bnp_dist.formats.instance.tables.propose.units import measures_in, time_units
+from bnp_dist.formats.instance.tables.propose.units import measures_in, time_units, unit_columns
 from bnp_dist.formats.instance.tables.read.block import Block
 from bnp_dist.formats.instance.tables.read.contents import Contents
+from bnp_dist.model.words import fold, listed
 
 _PERIODS = Topic("period periode periodo bucket")
-_COMPARED = ((("store_capacity",), ("space", "units_per_space")), (("most", "most_per_period"), tuple(TERMS)))
 
 
 def assume_periods(layout: Layout, contents: Contents) -> None:
@@ -43,8 +45,9 @@ def check_rules(contents: Contents, stated: Set[str]) -> Iterator[Question]:
             continue
         answers = {block.option(role): f"take it {effect}", block.leave_out: "leave it out"}
         yield Question(block.heading, f"{name!r} {doubt}", answers)
-    for bounds, uses in _COMPARED:
-        yield from _check_measures(*([x for x in contents.used if x.parameter in roles] for roles in (bounds, uses)))
+    yield from _check_measures(contents, "store", {"store_capacity"}, {"space", "units_per_space"})
+    yield from _check_measures(contents, "limit", {"most", "most_per_period"}, set(TERMS))
+    yield from _check_family_times(contents)
 
 
 def _lacks_unit(block: Block) -> bool:
@@ -61,11 +64,36 @@ def _hints_at_a_unit(block: Block) -> bool:
     return bool(re.search(r"[(\[]", block.heading.name)) or any(time_units(text)[0] for text in texts)
 
 
-def _check_measures(bounds: list[Block], uses: Iterable[Block]) -> Iterator[Question]:
+def _check_measures(contents: Contents, key: str, bounds: Set[str], uses: Set[str]) -> Iterator[Question]:
     """A store of pallets takes no space in cubic metres, nor a limit in kilograms a use in grams."""
-    known = {unit for block in bounds for unit in measures_in(block.heading.name)[0]}
-    for block in (block for block in uses if known and block.entry.ground != "user"):
-        own = measures_in(block.heading.name)[block.parameter == "units_per_space"]
-        if own and own.isdisjoint(known):
-            doubt = f"{block.heading.name!r} and {bounds[0].heading.name!r} are in different units; convert one of them"
-            yield Question(block.heading, doubt, {block.option(block.parameter): "take the two units as the same"})
+    known: dict[str, set[str]] = defaultdict(set)  # by the store's or limit's name, and under "" for any
+    for block in (x for x in contents.used if x.parameter in bounds):
+        for name, unit in _lines(contents, block, key):
+            for owner in (name, ""):
+                known[owner] |= measures_in(block.heading.name)[0] | measures_in(unit)[0]
+    for block in (x for x in contents.used if x.parameter in uses and x.entry.ground != "user"):
+        headed = measures_in(block.heading.name)[block.parameter == "units_per_space"]
+        is_recipe = key == "limit" and not block.entry.of  # elsewhere a line's unit is its item's
+        for name, unit in _lines(contents, block, key):
+            own = headed or measures_in(unit * is_recipe)[0]
+            if own and known[name] and own.isdisjoint(known[name]):
+                units = listed(sorted(own | known[name]))
+                doubt = f"{block.heading.name!r} and its {key} are in different units, {units}; convert one of them"
+                yield Question(block.heading, doubt, {block.option(block.parameter): "take the two units as the same"})
+                break
+
+
+def _check_family_times(contents: Contents) -> Iterator[Question]:
+    """Only a unit in the header is converted."""
+    for block in (x for x in contents.used if x.parameter == "family_time" and x.entry.ground != "user"):
+        if not block.entry.unit and any(time_units(unit)[0] for _, unit in _lines(contents, block, "family")):
+            doubt = f"{block.heading.name!r} has its unit in another column; put it in the header, as in 'Time (min)'"
+            yield Question(block.heading, doubt, {block.option("family_time"): "take it in the capacity's unit"})
+
+
+def _lines(contents: Contents, block: Block, key: str) -> set[tuple[str, str]]:
+    """Each line's folded store, limit or family, and its text in any column of units."""
+    columns = [x.column for table in contents.tables if block in table.blocks for x in unit_columns(table.lines)]
+    names = [fold(x.name) for x in block.owners.get(key, ())] or [""] * len(block.rows)
+    units = (" ".join(name_of(block.grid.rows[row][c]) for c in columns) for row in block.rows)
+    return set(zip(names, units, strict=True))

@@ -6,35 +6,46 @@ from collections.abc import Iterable, Mapping
 from bnp_dist.formats.cells.grid import Cell, is_literal
 from bnp_dist.formats.instance.tables.layout import FIELDS, PARAMETERS
 from bnp_dist.formats.instance.tables.propose.rules import spoken
-from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary
+from bnp_dist.formats.instance.tables.propose.vocabulary import LINKS, Vocabulary
 from bnp_dist.model.words import without_units
 
-_UNITS = r"(unit|piece|pc|item|case|box|boxe|carton|bag|tray|pack|bottle|crate|kg|tonne|litre|liter)s?"
-_ROOM = r"(pallet|pallet (place|position|space)|slot|m2|m3)s?"
-_STORE = r"(store|warehouse|storage|cold store|cold room)s?"
+# The patterns are of words without accents or links such as "de", and have "per" for "/", "par", "por" and "pro".
+_UNITS = (
+    r"(unit|piece|pc|item|case|box|boxe|carton|bag|tray|pack|bottle|crate|kg|tonne|litre|liter|"
+    r"unite|unidade?|caja|caixa|colis|stuck)s?"
+)
+_PALLET = r"(pallet|palet|palete|palette)s?"
+_ROOM = rf"({_PALLET}|pallet (place|position|space)|slot|m2|m3|palettenplatze)s?"
+_STORE = r"(store|warehouse|storage|cold store|cold room|almacen|almacene|entrepot|armazem|armazen|lager)s?"
+_FAMILY = r"famil(y|ies?|ien|ias?|les?)"
 _MOST = r"(most|max|maximum|at most|limit|upper limit|available|availability|quota|supply)"
 _SPAN = r"(period|week|wk|month|day)"
 _EACH = rf"( per {_UNITS})?"
-_CHANGE = r"(family )?((wash ?down|cleaning|clean|cip|setup|changeover|tool change) )?"
+_CHANGE = r"(wash ?down|cleaning|clean|cip|setup|changeover|tool change|limpieza|limpeza|nettoyage|lavage)"
+_COST, _TIME = r"(cost|coste|costo|cout|custo)", r"(time|hours|minutes|tiempo|temps|tempo)"
 _HEADERS = {
-    "family": r"((product|item|setup|changeover|allergen|washdown) )?famil(y|ies|ie|ia|le)( (name|code|id))?|"
+    "family": rf"((product|item|setup|changeover|allergen|washdown) )?{_FAMILY}( (name|code|id))?|"
     r"(setup|changeover|allergen|washdown|cleaning|tool|tooling) (group|class)",
-    "store": rf"{_STORE}( (name|code|id))?|storage (area|zone|location|type)|stored in|lager|almacen|entrepot|armazem",
+    "family_cost": rf"family {_CHANGE} cost",
+    "family_time": rf"family {_CHANGE} {_TIME}",
+    "store": rf"{_STORE}( (name|code|id))?|storage (area|zone|location|type)|stored in",
     "limit": r"(limit|constraint|rule|ingredient|raw material)s?( name)?",
     "store_capacity": rf"{_STORE} (capacity|limit)",
     "space": rf"((storage|store) )?space{_EACH}|{_ROOM} per {_UNITS}",
-    "units_per_space": rf"({_UNITS}|qty|quantity) per pallet",
+    "units_per_space": rf"({_UNITS}|qty|quantity) per {_PALLET}",
     "carry_over": r"((setup|run) )?carry ?over( (allowed|setups?))?|linked lots?",
-    "initial_setup": r"(initial|current|opening) (setup|product)|((currently|now|initially) )?setup for|running now",
+    "initial_setup": r"(initial|current|opening) (setup|product)|((currently|now|initially) )?setup for|running now|"
+    r"last (product|item)( (run|made))?",
 }
 # These mean something only in a table of their kind.
 WITHIN = {
     "families": {
-        "family_cost": rf"{_CHANGE}cost( per \w+)?",
-        "family_time": rf"{_CHANGE}(time|hours|minutes)",
+        "family_cost": rf"(family )?({_CHANGE} )?cost( per \w+)?|{_COST} {_CHANGE}|(rust|reinigungs)kosten",
+        "family_time": rf"(family )?({_CHANGE} )?{_TIME}|{_TIME} {_CHANGE}|(rust|reinigungs)zeit",
     },
     "stores": {
-        "store_capacity": rf"((max|maximum|total) )?(({_ROOM} )?capacity( (in )?\w+)?|{_ROOM}|space( available)?|size)",
+        "store_capacity": rf"((max|maximum|total) )?(({_ROOM} )?(capacity|capacite|capacidade?|kapazitat)( (in )?\w+)?|"
+        rf"{_ROOM}|space( available)?|size)",
     },
     "limits": {
         "most_per_period": rf"{_MOST} per {_SPAN}|(weekly|monthly|daily) {_MOST}",
@@ -44,18 +55,28 @@ WITHIN = {
         "per_unit": rf"(\w+ )?per {_UNITS}( made)?|production|usage|use|consumption",
     },
 }
-_RECEIPTS = r"receipts?|purchase orders?|(in )?transit|inbound|incoming|pos|on order|arrivals|wareneingang|recepciones"
-_FIRM = r"(production|work|manufacturing|process|shop) orders?|(firm|firmed|released|frozen) (production|lots)"
+_ORDERS = r"(pedidos?|orden(es|s)?|ordem|ordres?|commandes?)"
+_RECEIPTS = (
+    rf"receipts?|purchase orders?|(in )?transito?|inbound|incoming|pos|on order|arrivals|{_ORDERS} (compras?|achats?)|"
+    r"recepciones|receptions|recebimentos|wareneingang"
+)
+_FIRM = (
+    r"(production|work|manufacturing|process|shop) orders?|(firm|firmed|released|frozen) (production|lots)|"
+    rf"{_ORDERS} (produccion|producao|fabricacion|fabrication)|fertigungsauftrage"
+)
 _NAMES = {
-    "firm": rf"{_FIRM}|firm planned orders?|fertigungsauftrage",
+    "firm": rf"{_FIRM}|firm planned orders?",
     "receipts": _RECEIPTS,
-    "orders": r"(open|firm|firmed|released|running) orders?|firm",  # which may be the customers'
-    "families": r"famil(y|ies)|wash ?downs?",
-    "stores": rf"{_STORE}",
+    "orders": r"(open|firm|firmed|released|running) orders?|firm|wip|bestellungen",  # which may be the customers'
+    "families": rf"{_FAMILY}|wash ?downs?",
+    "stores": _STORE,
     "space": "space",
     "limits": r"limits?|constraints?|ingredients?",
 }
-_FILLERS = r"\b(open|scheduled|expected|released|firm|firmed|running|goods|list|lines|of|w|wk|week|\w?\d+)\b"
+_FILLERS = (
+    r"\b(open|scheduled|expected|released|firm|firmed|running|goods|list|lines|of|w|wk|week|\w?\d+|"
+    r"prevues|programad[ao]s|abiert[ao]s|abert[ao]s)\b"
+)
 _NOT_OURS = r"\b(customers?|sales|demand|forecast|history|closed|past|old|proposed|suggested|(?<!firm )planned)\b"
 _TYPES = {
     "receipts": rf"{_RECEIPTS}|purchased?|bought( in)?|buy|transfer( orders?)?",
@@ -105,7 +126,8 @@ def order_type(cell: Cell, vocabulary: Vocabulary) -> str:
 
 
 def _said(text: str) -> str:
-    return spoken(text.replace("/", " per ")).replace("set up", "setup")
+    parts = ("per" if x in ("par", "por", "pro") else x for x in spoken(text.replace("/", " per ")).split())
+    return " ".join(x for x in parts if x not in LINKS).replace("set up", "setup")
 
 
 def _match(text: str, patterns: Mapping[str, str]) -> str:

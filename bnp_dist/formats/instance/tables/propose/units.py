@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bnp_dist.formats.cells.grid import Cell, name_of
+from bnp_dist.formats.cells.grid import Cell, Label, name_of
 from bnp_dist.formats.instance.options import column_option
 from bnp_dist.formats.instance.tables.layout import DIMENSIONS, LOT_LIMITS, ORDERS, UNITS, Layout
 from bnp_dist.formats.instance.tables.problems import Question
@@ -14,6 +14,7 @@ from bnp_dist.formats.instance.tables.propose.vocabulary import Vocabulary, name
 from bnp_dist.formats.instance.tables.read.assemble import STOCKS
 from bnp_dist.formats.instance.tables.read.block import Block
 from bnp_dist.formats.instance.tables.read.contents import Contents
+from bnp_dist.formats.instance.tables.read.lines import Lines
 from bnp_dist.model.words import fold, listed, words
 
 _SPELLINGS = {
@@ -106,6 +107,12 @@ def check_units(contents: Contents, period: str, has_set_capacity: bool, vocabul
             yield Question(block.heading, doubt, {block.option(role): "take the two units as the same"})
 
 
+def unit_columns(lines: Lines) -> list[Label]:
+    """The headers of the columns that give each line's unit."""
+    headings = (x for x in lines.ignored if x.row == lines.frame.header and not lines.frame.is_numeric(x.column))
+    return [x for x in headings if any(map(_UNIT.is_all_of, (x.name, x.name.lower())))]
+
+
 def check_unit_columns(contents: Contents, vocabulary: Vocabulary) -> Iterator[Question]:
     """An item's lines add up, and are netted with its stock, only if a column of units gives them the same."""
     stated: dict[Cell, tuple[str, Cell, Block]] = {}
@@ -113,12 +120,7 @@ def check_unit_columns(contents: Contents, vocabulary: Vocabulary) -> Iterator[Q
     counted = (x for x in contents.blocks + contents.of_rules if x.parameter in ("demand", *STOCKS, *ORDERS))
     for block in (x for x in counted if x.items and not x.items.across):
         lines = tables[block]
-        headings = (
-            x
-            for x in lines.ignored
-            if x.row == lines.frame.header and any(map(_UNIT.is_all_of, (x.name, x.name.lower())))
-        )
-        for heading in (x for x in headings if not (lines.frame.is_numeric(x.column) or vocabulary.is_mapped(x.cell))):
+        for heading in (x for x in unit_columns(lines) if not vocabulary.is_mapped(x.cell)):
             cells = (block.grid.rows[row][heading.column] for row in block.rows)
             for item, cell in dict.fromkeys(
                 x for x in zip(lines.cells(block.rows, "item"), cells, strict=True) if x[1] != ""

@@ -43,7 +43,7 @@ UNIT_WORDS = (
 # After "Batch size", any other unit may not be the demand's, and "min" is a minimum.
 _COUNTING = "in per of each unit units piece pieces pcs pc ea item qty quantity unidad unidades unite unites unidade"
 _PAST = frozenset(("history", "historical", "actual", "actuals", "previous", "old", "historico", "historique"))
-_LINKS = frozenset(
+LINKS = frozenset(
     ["de", "del", "d", "du", "des", "da", "do", "la", "l", "por", "par", "en", "em"]
 )  # as in "coût de stockage"
 _TOTALS = "total totals sum subtotal summe gesamt gesamtergebnis totaal totale totaux totales somme suma soma razem"
@@ -120,7 +120,7 @@ class Vocabulary:
         """What a table of this name holds. Rank 2 is a name that only mentions it, as "Demand 2027" does."""
         if role := self._mapped("--sheet", name):
             return _as_meaning(role)
-        parts = [word for word in words(name) if not word.isdigit() and word not in _LINKS]
+        parts = [word for word in words(name) if not word.isdigit() and word not in LINKS]
         if (role := _built_in(" ".join(parts)).role) in _SUBJECTS:
             return Meaning(role, 1)
         phrases = ["".join(parts[k : k + n]) for n in (2, 1) for k in range(len(parts))]
@@ -166,7 +166,7 @@ def mentions_total(cell: Cell) -> bool:
 
 def names_demand(name: str) -> bool:
     """Whether a table's name has a sure word for the demand, or a lesser one such as "orders" with no word unknown."""
-    parts = [word for word in words(name) if not word.isdigit() and word not in _LINKS]
+    parts = [word for word in words(name) if not word.isdigit() and word not in LINKS]
     meanings = [_phrase(word) for word in parts]
     return Meaning("demand", 1) in meanings or all(
         x.role or word in ("open", "customer") for x, word in zip(meanings, parts, strict=True)
@@ -207,11 +207,11 @@ def _built_in(text: str) -> Meaning:
     is_per = re.search(r"/|\b(par|por)\b", without_units(text).casefold()) and len(parts) > 1
     if is_per and _phrase("".join(parts)).role in ("period", "item") and _phrase(parts[0]).role == "demand":
         return _phrase(parts[0])  # "Demand/month" is no month, as "Demand month" is
-    parts = [word for k, word in enumerate(parts) if word not in _LINKS or k in (0, len(parts) - 1)]
+    parts = [word for k, word in enumerate(parts) if word not in LINKS or k in (0, len(parts) - 1)]
     for length in range(len(parts), 0, -1):
         meaning = _phrase("".join(parts[:length]))
         if meaning.role == "batch_size":
-            others = set(words(text)) - set(parts[:length]) - _LINKS
+            others = set(words(text)) - set(parts[:length]) - LINKS
             return meaning if others <= set(_COUNTING.split()) else _NOTHING
         if meaning.role in LOT_LIMITS and re.match(r"\W*\w+\W*/", text):
             return _NOTHING  # "Min/batch" is minutes

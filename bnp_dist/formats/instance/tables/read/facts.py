@@ -118,7 +118,7 @@ def _facts_in(block: Block, assembler: Assembler) -> Iterator[Fact]:
         return list(np.broadcast_to(positions if names.across else positions[:, None], shape).ravel().tolist())
 
     items = spread(block.items, assembler.roster.positions)
-    periods = spread(block.periods, partial(assembler.horizon.positions, may_be_later=block.parameter in ORDERS))
+    periods = spread(block.periods, partial(assembler.horizon.positions, are_orders=block.parameter in ORDERS))
     values = [math.nan] * len(items) if block.is_text else assembler.values[block].ravel().tolist()
     if LATER in periods:
         assembler.notes.append(f"{block.parameter}: left out {periods.count(LATER):,} due after the last period")

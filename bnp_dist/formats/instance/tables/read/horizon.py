@@ -82,23 +82,29 @@ class Horizon:
             return min(steps) if len(steps) == 1 else None
         return DAYS[unit] * min((x for x in steps if x > 0), default=1) if unit in DAYS and not self.gaps else None
 
-    def positions(self, block: Block, may_be_later: bool = False) -> Ints:
+    def positions(self, block: Block, are_orders: bool = False) -> Ints:
         """The period of each of the block's columns or lines."""
         assert block.periods is not None
         positions, problems = [], Problems()
         for label in block.periods.labels:
             with problems.noted():
-                positions.append(LATER if may_be_later and self._is_later(label) else self._position(label))
+                positions.append(self._due(label) if are_orders else self._position(label))
         Problems(problems[:_MOST_MISSING]).refuse()
         self._check_years(block.periods.labels, name_of(block.periods.title), positions)
         return np.array(positions)[block.periods.which]
 
-    def _is_later(self, label: Label) -> bool:
-        """Days that stand for weeks have no known end, so a date must lie a whole step after the last of them."""
-        last = max(self._periods, key=lambda period: period.number)
+    def _due(self, label: Label) -> int:
+        """Days that stand for weeks have no known end, so a later date must lie a whole step after the last of them."""
+        first, last = (pick(self._periods, key=lambda period: period.number) for pick in (min, max))
         end = last.number + (max(0, (self.days or np.inf) - 1) if last.unit == "day" else 0)
         views = self._meanings[label.cell].views() if last.dated and self.unit != "text" else []
-        return any(view.dated and view.unit == last.unit and view.number > end for view in views)
+        numbers = [view.number for view in views if view.dated and view.unit == last.unit]
+        if numbers and max(numbers) < first.number:
+            raise label.error(
+                f"this order is overdue: {label.name!r} is before the first period, {self.names[0]!r}; "
+                "type when it is now expected, or delete it if it is in stock"
+            )
+        return LATER if any(number > end for number in numbers) else self._position(label)
 
     def _check_years(self, labels: list[Label], title: str, positions: list[int]) -> None:
         """October of two years must not add up in a period called October, nor a day in a period called 10."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bnp_dist.formats.cells.grid import is_literal
 from bnp_dist.formats.cells.numbers import truth
 from bnp_dist.formats.instance.tables.layout import ORDERS
 from bnp_dist.formats.instance.tables.read.facts import Fact, Facts, agreed, known
@@ -43,7 +44,8 @@ def add_families(facts: Facts, arguments: Arguments) -> None:
         if resources := [x for line in lines for x in _resources(facts, line)]:
             families[name]["resources"] = list(dict.fromkeys(resources))
     for role, key in _FAMILY_KEYS.items():
-        for name, own in by_owner(facts.of(role), "family").items():
+        for own in by_owner(facts.of(role), "family").values():
+            name = known("family", own[0].owners["family"], list(families))
             families[name][key] = facts.series(own, f"{key} of family {name!r}")
     for fact in (x for x in facts.of("family") if x.item is not None):
         agreed(members.setdefault(fact.item, fact), fact, "item's family")
@@ -107,11 +109,13 @@ def add_carry_over(facts: Facts, arguments: Arguments, crews: Sequence[str]) -> 
 
 
 def by_owner(facts: Sequence[Fact], kind: str, default: str | None = None) -> dict[str, list[Fact]]:
-    """The facts of each family, store or limit, in the order of their lines."""
+    """The facts of each family, store or limit, in the order of their lines and under its first spelling."""
     grids = list(dict.fromkeys(fact.label.grid for fact in facts))
     groups = defaultdict(list)
+    spellings: dict[str, str] = {}
     for fact in sorted(facts, key=lambda x: (grids.index(x.label.grid), x.label.row)):
         if kind not in fact.owners and (default is None or kind in fact.block.owners):
             raise fact.label.error(f"this line names no {kind}; type it")
-        groups[fact.owners[kind].name if kind in fact.owners else str(default)].append(fact)
+        name = label.name if (label := fact.owners.get(kind)) else str(default)
+        groups[name if label and is_literal(label.cell) else spellings.setdefault(fold(name), name)].append(fact)
     return dict(groups)
