@@ -37,10 +37,10 @@ def explain(instance: Instance, settings: Settings) -> str:
 
 
 def explain_kept(instance: Instance, settings: Settings, kept: Floats, cause: str) -> str:
-    """The same where no plan begins with the kept lots. No capacity mends lots that fall short or are not whole."""
+    """The same where no plan begins with the kept lots. No looser limit mends lots that are short or not whole."""
     lines, broken, time = [f"There is no plan: {cause}."], broken_limits(instance, kept), None
     first_free = min([kept.shape[1] - 1, *(instance.periods.index(violation.period) for violation in broken)])
-    if rules_of(instance):
+    if rules_of(instance) and {"stock", "backlog", "batch"}.isdisjoint(violation.limit for violation in broken):
         return "\n".join([*_with_rules(instance, settings, kept, cause), _keep_less(instance, first_free)])
     if all(violation.limit == "capacity" for violation in broken):
         extra = extra_capacity(instance, _seconds(settings), kept)

@@ -13,6 +13,7 @@ from bnp_dist.model.losses import cheapest_losses
 from bnp_dist.model.net_rules import NetRules, net_rules
 from bnp_dist.model.plan import Plan
 from bnp_dist.model.routing import features_of, sum_by
+from bnp_dist.model.rules import NONE
 from bnp_dist.model.schema import FEATURES, NET_SCHEMA, Flat, Parameter
 from bnp_dist.model.tolerances import STOCK_TOLERANCE
 
@@ -112,8 +113,11 @@ class NetProblem(Flat):
 
     @property
     def can_set_up(self) -> Flags:
-        """Where a setup alone fits into the period on all its resources, [route, period]."""
-        too_long = self.setup_time > self._time_for_uses * (1.0 + _ROUNDING)
+        """Where a setup alone, with its family's, fits into the period on all its resources, [route, period]."""
+        time = self.setup_time
+        if (rules := self.rules) and len(rules.group_time):
+            time = time + rules.group_time[rules.use_group] * (rules.use_group != NONE)[:, None]
+        too_long = time > self._time_for_uses * (1.0 + _ROUNDING)
         return sum_by(self.use_route, too_long, len(self.route_item)) == 0.0
 
     @property

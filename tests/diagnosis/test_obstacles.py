@@ -10,6 +10,7 @@ import pytest
 from bnp_dist import Instance
 from bnp_dist.diagnosis.infeasible import explain, explain_kept
 from bnp_dist.diagnosis.loosening import Loosening
+from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from tests.rule_plants import instance_of, optimum, plant
 
@@ -128,3 +129,13 @@ def test_every_change_and_every_option_gives_a_plan(keeps, tmp_path):
             options += 1
         headings |= set(re.findall(r"^With (.*?)[,:]", text, re.M))
     assert len(headings) >= 5 and options >= 5
+
+
+def test_kept_lots_that_fall_short_need_no_search_for_a_looser_rule():
+    text = explain_kept(LINE.replace(max_lot=20), Settings(), np.array([[20.0, 20.0, 0.0]]), "they fall short")
+    assert "search" not in text and text.endswith("--through 'W2'.")
+
+
+def test_a_setup_must_fit_together_with_its_familys():
+    washed = LINE.replace(families=[{"name": "fruit", "setup_time": [21, 20, 0]}], family={"jam": "fruit"})
+    assert net_problem(washed).can_set_up.tolist() == [[False, True, True]]

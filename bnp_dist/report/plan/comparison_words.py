@@ -26,7 +26,7 @@ def caveats(comparison: Comparison) -> list[str]:
             f"In those, the second costs {_more_or_less(comparison.shared_cost)}."
         )
     for which, side in (("first", comparison.before), ("second", comparison.after)):
-        gap, cost = side.result.gap, side.plan.verdict.cost
+        gap, cost = side.result.gap, side.plan.verdict.cost + (side.result.change_charge or 0.0)
         if side.result.changed_setups is not None:
             sentences.append(f"The {which} plan was solved with a change cost, so one that changes more may cost less.")
         if gap is None or gap > DEFAULT_GAP:

@@ -51,7 +51,8 @@ def store_plot(instance: Instance, fill: Floats, store: int) -> Markup:
 
 def search_plot(result: Result) -> Markup | None:
     """The best plan's cost and the bound over time; None if the search was too short to have a course."""
-    end = Milestone(result.seconds, result.objective, result.bound)
+    charge = result.change_charge or 0.0  # which the history includes
+    end = Milestone(result.seconds, *(None if x is None else x + charge for x in (result.objective, result.bound)))
     course = np.array([*result.history, end], dtype=float)
     seconds, objective, bound = course.T
     bound[bound <= 0.0] = np.nan  # says nothing, and would flatten the rest

@@ -51,7 +51,8 @@ def about_changes(result: Result) -> list[str]:
     if result.changed_setups is None or result.change_charge is None:
         return []
     changes = f"{counted(result.changed_setups, 'setup')} added to or dropped from the earlier plan"
-    return [f"Changes: {changes}, for a charge of {amount(result.change_charge)} that is not part of the cost."]
+    charge = f"for a charge of {amount(result.change_charge)} that is not part of the cost"
+    return [f"Changes: {changes}, {charge}. The search minimised their sum, and the gap is that of the sum."]
 
 
 def conditions(result: Result, through: str | None) -> str:
@@ -85,11 +86,11 @@ def _standing(result: Result) -> tuple[str, str]:
     if result.status == "infeasible":
         rules = " and these rules" * bool(result.instance and rules_of(result.instance))
         return "No plan is possible", f"It is proved that demand cannot be met with this capacity{rules}{kept}."
-    floor = "" if result.bound is None else f"No plan can cost less than {amount(result.bound)}{kept}"
+    floor = "" if result.bound is None else f"No plan can cost less than {amount(max(result.bound, 0.0))}{kept}"
     if result.objective is None:
         return "No plan was found yet", f"A longer search may find one. {floor and floor + '.'}".strip()
     fits = _service(result)
-    among = "with so few changes" if result.changed_setups is not None else kept and "with the kept lots"
+    among = "with changes charged" if result.changed_setups is not None else kept and "with the kept lots"
     if result.bound is None or result.gap is None:
         return "A workable plan", f"{fits} How much a better one could save is not known."
     if result.status == "optimal" and result.gap <= DEFAULT_GAP:
