@@ -498,6 +498,11 @@ REFUSED = {
         "Families.csv, cell C2",
         "not a number",
     ),
+    "an ingredient of unknown use": (
+        shop("Sugar \uff08kg per unit\uff09", "n/a", "0.25", Ingredients="Ingredient,Max per week\nSugar,30"),
+        "Items.csv, cell D2",
+        "not a number",
+    ),
     "a family twice": (
         shop("Family", "Sweet", "", Families=f"{FAMILIES}\nsweet,300,1.5"),
         "Families.csv, cell B3",

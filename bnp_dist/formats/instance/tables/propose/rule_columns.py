@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Set
 from dataclasses import replace
 
 from bnp_dist.formats.cells.grid import Cell, is_literal, name_of
-from bnp_dist.formats.cells.numbers import is_blank
+from bnp_dist.formats.cells.numbers import is_blank, is_number
 from bnp_dist.formats.cells.periods import looks_like_period
 from bnp_dist.formats.instance.tables.frame import text_of
 from bnp_dist.formats.instance.tables.layout import FIELDS, OF_PLANT, PARAMETERS, TERMS
@@ -94,16 +94,16 @@ class RuleColumns(RuleSketch):
                 continue
             text = f" {' '.join(words(header.name))} "
             fitting = [x for x in owners if words(name_of(x)) and f" {' '.join(words(name_of(x)))} " in text]
-            if not (fitting and table.is_numeric(c)) or table.role(c) not in ("", *FIELDS):
+            if not (fitting and any(map(is_number, table.sample(c)))) or table.role(c) not in ("", *FIELDS):
                 continue
             name = max(fitting, key=lambda x: len(name_of(x)))
             rest = re.sub(r"(?i)" + r"[\W_]*".join(map(re.escape, words(name_of(name)))), "", header.name, count=1)
             if not re.search(r"\w", rest) and c in self.columns and self.columns[c].role != "store":
                 continue  # a header of ours, which is also the name of a store or a limit
             kind = "limits" * (owners[name] != "space")
-            role = table.role(c) or field_of(re.sub(r"[()\[\]]", " ", rest), self.vocabulary, kind)
+            role = table.role(c) or field_of(re.sub(r"[^\w/]", " ", rest), self.vocabulary, kind)
             is_said = role in (TERMS if kind else ("space", "units_per_space"))
-            if is_said or not re.search(r"\w", rest):
+            if is_said or (table.is_numeric(c) and not re.search(r"\w", rest)):
                 if not is_said and self.named not in (("limits",) if kind else ("space",)):
                     effects = {owners[name]: f"take it as {FIELDS[owners[name]]}", "ignore": "leave it out"}
                     table.ask(
