@@ -499,7 +499,7 @@ REFUSED = {
         "not a number",
     ),
     "an ingredient of unknown use": (
-        shop("Sugar \uff08kg per unit\uff09", "n/a", "0.25", Ingredients="Ingredient,Max per week\nSugar,30"),
+        shop("Sugar \uff08kg per unit\uff09", "tbd", "0.25", Ingredients="Ingredient,Max per week\nSugar,30"),
         "Items.csv, cell D2",
         "not a number",
     ),
