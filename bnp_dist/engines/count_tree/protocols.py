@@ -20,6 +20,7 @@ class Relaxed(NamedTuple):
     setups: Floats | None = None  # when solved: all that must be whole, which are the first of the counts
     production: Floats | None = None
     value: float = -math.inf  # the solution's cost, where the bound falls short of it
+    urgent: int | None = None  # a count to split into none and some, before any other
 
     @property
     def estimate(self) -> float:

@@ -156,6 +156,8 @@ class Subtree:
     def _choose(self, node: Node, relaxed: Relaxed, values: Floats, fractional: Flags) -> Branch:
         if self._first is not None:
             return papers_branch(values, np.flatnonzero(fractional[: self._relaxation.counts.singles]), self._first)
+        if relaxed.urgent is not None:
+            return split(relaxed.urgent, 0.5, DOWN)
         return self._pseudo_costs.choose(
             values,
             np.flatnonzero(fractional),

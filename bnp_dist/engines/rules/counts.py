@@ -7,6 +7,7 @@ from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.net_rules import NetRules
 
+WHOLE = 1e-5
 MOST_ENTRIES = 3_000_000  # of the sums; no tree gets far on a problem that has more
 
 
@@ -15,10 +16,15 @@ class Counts:
 
     def __init__(self, net: NetProblem, rules: NetRules, model: Model, *, with_sums: bool) -> None:
         variables = model.mip.variables
-        binary = np.concatenate([variables[name].ravel() for name in ("setup", "carry", "family")])
+        binary = np.concatenate([variables[name].ravel() for name in ("setup", "carry", "through", "family")])
         self.integers = np.append(binary, variables.get("batches", np.zeros(0, np.int64)))
         self.binaries, self.singles = len(binary), len(self.integers)
-        sums = _sums(net, rules, variables) if with_sums else []
+        route, t = model.cells["through"].T
+        place = rules.carrier[route] * net.demand.shape[1] + t
+        sums = [variables["through"][place == own] for own in np.unique(place)]
+        sums = [variables["through"], *sums] if sums else []
+        self._runs = len(sums)
+        sums += _sums(net, rules, variables) if with_sums else []
         self.variables = np.concatenate([self.integers, *sums])
         self.lengths = np.array([1] * self.singles + [len(members) for members in sums])
         self.size, self._first = len(self.lengths), self.lengths.cumsum() - self.lengths
@@ -28,6 +34,17 @@ class Counts:
 
     def of_solution(self, setups: Floats) -> Floats:
         return np.add.reduceat(setups[self._members], self._first)
+
+    def urgent(self, setups: Floats, decided: Ints) -> int | None:
+        """A run through a whole period shuts out all other items, so few plans have one, but fractions of one abound.
+
+        The first branch is therefore on whether there is any, and the next ones on those of each resource and period.
+        """
+        if not self._runs or self.singles not in decided:
+            return self.singles if self._runs else None
+        runs = self.of_solution(setups)[self.singles + 1 : self.singles + self._runs]
+        runs[runs > 1.0 - WHOLE] = 0.0
+        return self.singles + 1 + int(runs.argmax()) if runs.max() > WHOLE else None
 
 
 def _sums(net: NetProblem, rules: NetRules, variables: dict[str, Ints]) -> list[Ints]:

@@ -22,7 +22,7 @@ WORK_EFFORT, CALL_EFFORT = 1e-9, 1e-4
 BURST = 20_000_000  # the work between two looks at the clock
 FIRST_ROUNDS = 100  # of the ascent; each later cycle has twice as many
 PENALTY, RAISE, MOST_RAISES = 3.0, 8.0, 14  # a row's highest price is at first this many times the root's
-PASSED = 1e-8  # a row's load beyond its edge
+PASSED = 1e-5  # a row's load beyond its limit
 TOLERANCE, PROBE_TOLERANCE = 0.005, 0.05  # the share of the root's gap that a node's bound may leave unclaimed
 MOST_SLOTS, MOST_LEVELS = 4000, LOOSE_LOTS + 10
 WHOLE = 1e-6
@@ -79,6 +79,7 @@ class ColumnRelaxation:
             if not self._has_keys:
                 self._master.rows["price"][: self._links], self._has_keys = ascent.best, True
                 self._evaluate(1.0, KEYS, budget)
+                self._master.rows["needed_at"][: self._links][ascent.best == 0.0] = -(2**40)
             self._penalty = PENALTY * (ascent.best.max(initial=0.0) + self._usual_price)
             relaxed = self._solve_node(b"", cutoff, 0.0, budget, self._lead)
             self._lead -= budget.spent - before
@@ -92,9 +93,9 @@ class ColumnRelaxation:
         """The penalty rises until the solution passes no row, or the prices show that every solution must."""
         table, status, end = as_array(decisions), self._master.status, budget.spent + effort
         self._master, status["bound"], raises, rounds = with_rows(self._master, len(table)), self._ascent.bound, 0, 0
+        status["nodes"] += 1
         while budget.allows_round(rounds) and budget.spent <= end:
             master, penalty, rounds = self._master, self._penalty * RAISE**raises, rounds + 1
-            master.rows["high"][: self._links] = penalty
             move_to(master, table, penalty)
             outcome = generate(master, self._items, cutoff, tolerance, BURST)
             budget.spent += CALL_EFFORT + WORK_EFFORT * status["work"]
@@ -113,7 +114,8 @@ class ColumnRelaxation:
             elif outcome == SOLVED:
                 integers = master.solution[self.counts.integers]
                 if tolerance == 0.0 or np.abs(integers - integers.round()).max() > WHOLE:
-                    return Relaxed("solved", status["bound"], integers, master.solution[:-1].copy(), status["value"])
+                    values, urgent = master.solution[:-1].copy(), self.counts.urgent(integers, table[:, 0])
+                    return Relaxed("solved", status["bound"], integers, values, status["value"], urgent)
                 tolerance = 0.0
         return Relaxed("paused", status["bound"])
 

@@ -14,6 +14,7 @@ from bnp_dist.model.rules import NONE
 
 SOLVED, CUT_OFF, PAUSED, NO_SLOT, NO_PIECE = range(5)
 INVERT_AFTER = 200  # pivots, and two more for each slot
+SLEEP_AFTER = 20  # nodes
 MOST_STALLS = 2000  # pivots in a row that gain nothing
 
 
@@ -21,9 +22,12 @@ MOST_STALLS = 2000  # pivots in a row that gain nothing
 def move_to(master: Master, decisions: np.ndarray, penalty: float) -> None:
     """Gives each decision a row. The others lose their price, and go as soon as they are not tight.
 
-    No plan can be on the safe side of a decision on a binary variable, so its row always has the highest price.
+    No plan can be on the safe side of a binary variable's decision, or of a limit of zero, so those always have the highest price.
     """
     status, rows = master.status, master.rows
+    status.penalty = penalty
+    for number in range(status.links):
+        rows[number].high = penalty * (status.nodes - rows[number].needed_at <= SLEEP_AFTER)
     for number in range(status.rows - 1, status.links - 1, -1):
         rows[number].low, rows[number].high = 0.0, 0.0
         if rows[number].side != TIGHT:
@@ -48,7 +52,7 @@ def move_to(master: Master, decisions: np.ndarray, penalty: float) -> None:
             row.first, row.end, row.sign, row.most = first, master.first[status.links + count + 1], sign, sign * limit
             row.side, row.edge = BELOW, row.most + PERTURBATION * (1.0 + np.sqrt(count + 2.0) * 1e3 % 1.0)
             status.rows += 1
-        row.low, row.high = penalty * (count < status.binaries), penalty
+        row.low, row.high = penalty * (count < status.binaries or (sign > 0.0 and limit == 0)), penalty
 
 
 @inlined
@@ -78,6 +82,9 @@ def generate(master: Master, items: Items, cutoff: float, tolerance: float, most
             else:
                 correct_prices(master)
             continue
+        if _wakes_rows(master):
+            priced_at = NONE
+            continue
         if priced_at == status.pivots:
             return _finish(master)
         worth, priced_at = spread_prices(master, 1.0), status.pivots
@@ -95,14 +102,32 @@ def generate(master: Master, items: Items, cutoff: float, tolerance: float, most
 
 
 @inlined
+def _wakes_rows(master: Master) -> bool:
+    """Those that the solution passes."""
+    status, sleepers, woken = master.status, 0, 0
+    for number in range(status.links):
+        sleepers += master.rows[number].high == 0.0
+    if sleepers:
+        set_solution(master, True)
+    for number in range(status.links):
+        row = master.rows[number]
+        if row.high == 0.0 and row.side != TIGHT and row_times(master, row, master.solution) > row.edge + PERTURBATION:
+            row.high, row.needed_at, woken = status.penalty, status.nodes, woken + 1
+    if woken:
+        refresh(master, False)
+    return woken > 0
+
+
+@inlined
 def _finish(master: Master) -> int:
     """Sets the solution, and the most by which it passes a row."""
     set_solution(master, False)
     master.status.excess = 0.0
     for number in range(master.status.rows):
         row = master.rows[number]
+        row.needed_at = master.status.nodes if row.price > 1e-7 else row.needed_at
         if row.high > 0.0 and row.side != TIGHT:
-            master.status.excess = max(master.status.excess, row.load - row.edge)
+            master.status.excess = max(master.status.excess, row_times(master, row, master.solution) - row.most)
     return SOLVED
 
 

@@ -103,7 +103,7 @@ def _set_direction(master: Master, column: int, row: int) -> None:
     add_direction(master, column, master.dense)
     for number in range(master.status.rows):
         own = master.rows[number]
-        own.rate = 0.0 if own.side == TIGHT else row_times(master, own, master.dense)
+        own.rate = 0.0 if own.side == TIGHT or (own.low == own.high and number != row) else row_times(master, own, master.dense)
     wipe(master.dense, len(master.dense))
 
 

@@ -5,7 +5,8 @@ A *block* is an item or a shared variable, and its columns' weights add up to 1.
 two is inverted, so a row that does not bind costs little.
 
 Every row is elastic: its price is `low` while it has room, and `high` while it is passed. So each basis is feasible at
-each node, and a node differs from the last only by its costs.
+each node, and a node differs from the last only by its costs. A linking row that has long had no price *sleeps*: both
+its prices are zero until a solution passes it.
 """
 
 from typing import NamedTuple
@@ -28,10 +29,11 @@ def _fields(integers: str, floats: str) -> np.dtype:
 
 
 STATUS = _fields(
-    "links binaries rows slots clock listed pivots factored_at stalls work overflowed", "bound value excess best_listed"
+    "links binaries rows slots clock listed pivots factored_at stalls work overflowed nodes",
+"bound value excess best_listed penalty"
 )
 # `edge` is `most` with its perturbation. `position` is a tight row's place in the inverse.
-ROW = _fields("first end side position", "sign most edge low high price load rate")
+ROW = _fields("first end side position needed_at", "sign most edge low high price load rate")
 COLUMN = _fields("block size is_basic is_recent", "cost signature")  # the cost of what it does not store
 SLOT = _fields("column row", "weight rate")  # with the tight row of the same number
 BLOCK = _fields("key", "weight rate cost")  # of its key

@@ -146,7 +146,7 @@ def add_fixed_lot(f: Functions, own: int, source: int, lot: Lot, amount: float, 
     clear(f, PART)
     for at in range(f.first[source], f.end[source]):
         piece = f.pieces[at]
-        has_side = side == 0.0 or (side * (piece.slope - unit) > 0.0 and piece.start < piece.end)
+        has_side = side == 0.0 or ((piece.slope >= unit) == (side > 0.0) and piece.start < piece.end)
         if has_side and piece.start + amount < enough:
             level = piece.level + fixed + (unit - piece.slope) * amount
             step = _new_step(f, piece.step, cell, mode, amount, False)
