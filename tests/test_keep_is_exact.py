@@ -117,7 +117,7 @@ def test_a_bound_above_the_joined_plan_is_an_error_that_keeps_the_plan(monkeypat
     instance = bnp_dist.read(CASES / "keep-batch.json")
     best, module = bnp_dist.solve(instance, workers=1), run.__globals__
     honest = module["with_kept_lots"]
-    monkeypatch.setitem(module, "with_kept_lots", lambda *some: honest(*some[:2], replace(some[2], bound=27.0001)))
+    monkeypatch.setitem(module, "with_kept_lots", lambda *x: honest(*x[:3], replace(x[3], bound=27.0001), x[4]))
     with pytest.raises(bnp_dist.SolverError, match=r"internal error: a checked plan costs 27, .* 27.0001") as caught:
         bnp_dist.solve(instance, workers=1, keep=best, through="W1", out=tmp_path)
     for result in (caught.value.result, bnp_dist.load(tmp_path)):
