@@ -7,6 +7,7 @@ UP, DOWN = 1, -1
 # A decision is three little-endian 32-bit integers: a count's number, UP or DOWN, and the limit.
 # It says `count >= limit` or `count <= limit`. A node's decisions run from the root down.
 _STORED = np.dtype("<i4")
+DECISION_BYTES = 3 * _STORED.itemsize
 
 
 def encode(count: int, direction: int, limit: int) -> bytes:

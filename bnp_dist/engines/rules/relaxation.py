@@ -9,11 +9,13 @@ from bnp_dist.engines.count_tree.budget import Budget
 from bnp_dist.engines.count_tree.decisions import as_array
 from bnp_dist.engines.count_tree.protocols import Relaxed
 from bnp_dist.engines.rules.ascent import Ascent
+from bnp_dist.engines.rules.bases import Bases, Basis
 from bnp_dist.engines.rules.counts import Counts
 from bnp_dist.engines.rules.decomposition import links_of
 from bnp_dist.engines.rules.master.columns import ALL, KEYS, NO_COLUMNS
-from bnp_dist.engines.rules.master.generate import CUT_OFF, NO_PIECE, NO_SLOT, SOLVED, evaluate, generate, move_to
-from bnp_dist.engines.rules.master.state import new_master, with_rows, with_slots
+from bnp_dist.engines.rules.master.generate import CUT_OFF, NO_PIECE, NO_SLOT, SOLVED, evaluate, generate
+from bnp_dist.engines.rules.master.moving import move_to, packed_basis
+from bnp_dist.engines.rules.master.state import NEVER, new_master, with_rows, with_slots
 from bnp_dist.engines.rules.pricing.items import LOOSE_LOTS, first_levels, new_items
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.net_rules import NetRules
@@ -43,6 +45,7 @@ class ColumnRelaxation:
         self._links, self._ascent = len(links.most), Ascent(len(links.most), self._usual_price)
         self._rounds, self._lead, self._penalty = FIRST_ROUNDS, 0.0, 0.0
         self._has_keys, self._root = False, None
+        self._bases, self._at, self._raises = Bases(), b"", 0
 
     def solve(self, decisions: bytes, cutoff: float, budget: Budget, *, probing: bool = False) -> Relaxed:
         """A worker solves the root before its first node, whichever that is."""
@@ -71,7 +74,6 @@ class ColumnRelaxation:
                 ascent.start_cycle(self._rounds)
                 self._rounds *= 2
             if ascent.rounds_left:
-                move_to(self._master, as_array(b""), 0.0)
                 self._master.rows["price"][: self._links] = ascent.prices
                 ascent.step(self._evaluate(1.0, ALL, budget), self._master.rows["rate"][: self._links])
                 self._lead += 3.0 * (budget.spent - before)
@@ -79,7 +81,7 @@ class ColumnRelaxation:
             if not self._has_keys:
                 self._master.rows["price"][: self._links], self._has_keys = ascent.best, True
                 self._evaluate(1.0, KEYS, budget)
-                self._master.rows["needed_at"][: self._links][ascent.best == 0.0] = -(2**40)
+                self._master.rows["needed_at"][: self._links][ascent.best == 0.0] = NEVER
             self._penalty = PENALTY * (ascent.best.max(initial=0.0) + self._usual_price)
             relaxed = self._solve_node(b"", cutoff, 0.0, budget, self._lead)
             self._lead -= budget.spent - before
@@ -91,33 +93,41 @@ class ColumnRelaxation:
 
     def _solve_node(self, decisions: bytes, cutoff: float, tolerance: float, budget: Budget, effort: float) -> Relaxed:
         """The penalty rises until the solution passes no row, or the prices show that every solution must."""
-        table, status, end = as_array(decisions), self._master.status, budget.spent + effort
-        self._master, status["bound"], raises, rounds = with_rows(self._master, len(table)), self._ascent.bound, 0, 0
-        status["nodes"] += 1
+        table, status, end, rounds = as_array(decisions), self._master.status, budget.spent + effort, 0
+        status["bound"] = self._ascent.bound
+        if decisions != self._at:
+            self._move_to(decisions)
         while budget.allows_round(rounds) and budget.spent <= end:
-            master, penalty, rounds = self._master, self._penalty * RAISE**raises, rounds + 1
-            move_to(master, table, penalty)
-            outcome = generate(master, self._items, cutoff, tolerance, BURST)
+            master, rounds = self._master, rounds + 1
+            outcome = generate(master, self._items, self._penalty * RAISE**self._raises, cutoff, tolerance, BURST)
             budget.spent += CALL_EFFORT + WORK_EFFORT * status["work"]
             if outcome == NO_PIECE:
                 raise _TooManyPieces
             if outcome == CUT_OFF:
                 return Relaxed("cut_off", status["bound"])
-            if raises > MOST_RAISES or (outcome == NO_SLOT and len(master.slots) >= MOST_SLOTS):
+            if self._raises > MOST_RAISES or (outcome == NO_SLOT and len(master.slots) >= MOST_SLOTS):
                 return Relaxed("failed", status["bound"])
             if outcome == NO_SLOT:
                 self._master = with_slots(master, len(master.slots) // 16 * 8)
             elif outcome == SOLVED and status["excess"] > PASSED:
-                if (raises or cutoff == math.inf) and self._evaluate(0.0, NO_COLUMNS, budget) > 0.0:
+                if (self._raises or cutoff == math.inf) and self._evaluate(0.0, NO_COLUMNS, budget) > 0.0:
                     return Relaxed("cut_off", math.inf)
-                raises += 1
+                self._raises += 1
             elif outcome == SOLVED:
                 integers = master.solution[self.counts.integers]
                 if tolerance == 0.0 or np.abs(integers - integers.round()).max() > WHOLE:
+                    self._bases.keep(decisions, Basis(packed_basis(master), self._raises, status["bound"]))
                     values, urgent = master.solution[:-1].copy(), self.counts.urgent(integers, table[:, 0])
                     return Relaxed("solved", status["bound"], integers, values, status["value"], urgent)
                 tolerance = 0.0
         return Relaxed("paused", status["bound"])
+
+    def _move_to(self, decisions: bytes) -> None:
+        """From the basis of the nearest ancestor that has one."""
+        table, (start, basis) = as_array(decisions), self._bases.nearest(decisions)
+        self._master, self._raises = with_rows(self._master, len(table)), basis.raises
+        move_to(self._master, table, len(as_array(start)), basis.packed, start == self._at)
+        self._at = decisions
 
     def _evaluate(self, cost_weight: float, wanted: int, budget: Budget) -> float:
         bound = evaluate(self._master, self._items, cost_weight, wanted)

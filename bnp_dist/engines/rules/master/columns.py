@@ -3,7 +3,8 @@
 import numpy as np
 
 from bnp_dist.engines.jit.linking import inlined, kernel
-from bnp_dist.engines.rules.master.simplex import least_gain
+from bnp_dist.engines.rules.master.pool import admit, free_column
+from bnp_dist.engines.rules.master.primal import least_gain
 from bnp_dist.engines.rules.master.state import Master, add_column
 from bnp_dist.engines.rules.master.values import priced
 from bnp_dist.engines.rules.pricing.cheapest import RUN, SETUP, cheapest_plan
@@ -23,7 +24,7 @@ def lagrangian_bound(master: Master, items: Items, worth: float, wanted: int) ->
 
     It is minus infinity if an item had too many pieces, and the status then says which.
     """
-    status, own, shared = master.status, items.functions.status, len(master.blocks) - len(items.first_route) + 1
+    status, own, shared = master.status, items.functions.status, master.status.shared
     bound, size, own.overflows, own.work = -worth - TIE * TIES * len(items.cells), abs(worth), 0, 0
     for number in range(shared):
         cost = priced(master, 2 * number + 1)
@@ -37,25 +38,13 @@ def lagrangian_bound(master: Master, items: Items, worth: float, wanted: int) ->
             return -np.inf if own.overflows else np.inf
         bound, size = bound + cost, size + abs(cost)
         if wanted in (ALL, KEYS) or (wanted == ATTRACTIVE and cost < block.cost - least_gain(block.cost)):
-            column = _store_plan(master, items, number - shared, shared)
+            column = _store_plan(master, items, number - shared)
             if wanted == ALL:
                 add_column(master, column, 1.0, master.dense)
             elif wanted == KEYS:
                 block.key, master.pool.columns[column].is_basic = column, True
     status.work += PIECE_WORK * own.work
     return bound - ROUNDING * items.periods * size
-
-
-@inlined
-def _free_column(master: Master, shared: int) -> int:
-    """The next that has not been basic since the clock's hand last passed it."""
-    status, columns = master.status, master.pool.columns
-    while True:
-        status.clock = status.clock + 1 if status.clock + 1 < len(columns) else 2 * shared
-        column = columns[status.clock]
-        if not (column.is_basic or column.is_recent):
-            return status.clock
-        column.is_recent = column.is_basic
 
 
 @inlined
@@ -70,11 +59,9 @@ def _put(master: Master, column: int, variable: int, value: float) -> None:
 
 
 @kernel
-def _store_plan(master: Master, items: Items, item: int, shared: int) -> int:
+def _store_plan(master: Master, items: Items, item: int) -> int:
     """The column of the plan that was found last, which may be one that the pool has."""
-    pool, column, supply = master.pool, _free_column(master, shared), 0.0
-    data = pool.columns[column]
-    data.block, data.size, data.cost, data.signature = NONE, 0, 0.0, 0.0
+    column, supply = free_column(master), 0.0
     for t in range(items.periods):
         for route in range(items.first_route[item], items.first_route[item + 1]):
             place = route * items.periods + t
@@ -91,11 +78,4 @@ def _store_plan(master: Master, items: Items, item: int, shared: int) -> int:
         _put(master, column, own.stock, stock)
         _put(master, column, own.backlog, -stock * (own.least < own.due))
         _put(master, column, own.below, own.target - max(stock, 0.0))
-    place = (int(data.signature % 1e6 * 1e6) + item) % len(pool.by_signature)
-    twin = pool.columns[pool.by_signature[place]]
-    if twin.block == shared + item and twin.signature == data.signature and twin.cost == data.cost:
-        twin.is_recent = True
-        master.status.clock = max(column - 1, 2 * shared)
-        return pool.by_signature[place]
-    data.block, pool.by_signature[place] = shared + item, column
-    return column
+    return admit(master, column, master.status.shared + item)

@@ -1,13 +1,14 @@
-"""What Python calls: moving to a node, column generation, and the Lagrangian function."""
+"""Column generation, and the Lagrangian function."""
 
 import numpy as np
 
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.engines.rules.master.columns import ALL, ATTRACTIVE, lagrangian_bound
+from bnp_dist.engines.rules.master.dual import choose_leaving, dual_pivot
 from bnp_dist.engines.rules.master.inverse import wipe
-from bnp_dist.engines.rules.master.simplex import choose_entering, pivot
-from bnp_dist.engines.rules.master.state import BELOW, PERTURBATION, TIGHT, Master, row_times
+from bnp_dist.engines.rules.master.primal import choose_entering, primal_pivot
+from bnp_dist.engines.rules.master.state import BELOW, PERTURBATION, TIGHT, Master, dual_pivots, row_times
 from bnp_dist.engines.rules.master.values import correct_prices, price_keys, refresh, set_solution, spread_prices
 from bnp_dist.engines.rules.pricing.items import Items
 from bnp_dist.model.rules import NONE
@@ -19,70 +20,17 @@ MOST_STALLS = 2000  # pivots in a row that gain nothing
 
 
 @entry
-def move_to(master: Master, decisions: np.ndarray, penalty: float) -> None:
-    """Gives each decision a row. The others lose their price, and go as soon as they are not tight.
-
-    No plan can be on the safe side of a binary variable's decision, or of a limit of zero, so those always have the highest price.
-    """
-    status, rows = master.status, master.rows
-    status.penalty = penalty
-    for number in range(status.links):
-        rows[number].high = penalty * (status.nodes - rows[number].needed_at <= SLEEP_AFTER)
-    for number in range(status.rows - 1, status.links - 1, -1):
-        rows[number].low, rows[number].high = 0.0, 0.0
-        if rows[number].side != TIGHT:
-            status.rows -= 1
-            rows[number] = rows[status.rows]
-            if rows[number].side == TIGHT:
-                master.slots[rows[number].position].row = number
-    earlier, status.stalls = status.rows, 0
-    for at in range(len(decisions)):
-        count, sign, limit = decisions[at, 0], -1.0 * decisions[at, 1], decisions[at, 2]
-        if _is_superseded(decisions, at):
-            continue
-        first, number = master.first[status.links + count], status.links
-        while number < earlier and (rows[number].first, rows[number].sign, rows[number].most) != (
-            first,
-            sign,
-            sign * limit,
-        ):
-            number += 1
-        row = rows[number if number < earlier else status.rows]
-        if number == earlier:
-            row.first, row.end, row.sign, row.most = first, master.first[status.links + count + 1], sign, sign * limit
-            row.side, row.edge = BELOW, row.most + PERTURBATION * (1.0 + np.sqrt(count + 2.0) * 1e3 % 1.0)
-            status.rows += 1
-        row.low, row.high = penalty * (count < status.binaries or (sign > 0.0 and limit == 0)), penalty
-
-
-@inlined
-def _is_superseded(decisions: np.ndarray, at: int) -> bool:
-    is_found = False
-    for later in range(at + 1, len(decisions)):
-        if decisions[later, 0] == decisions[at, 0] and decisions[later, 1] == decisions[at, 1]:
-            is_found |= decisions[at, 1] * (decisions[later, 2] - decisions[at, 2]) >= 0
-    return is_found
-
-
-@entry
-def generate(master: Master, items: Items, cutoff: float, tolerance: float, most_work: int) -> int:
+def generate(master: Master, items: Items, penalty: float, cutoff: float, tolerance: float, most_work: int) -> int:
     """Raises the status's bound until it reaches the cut-off, or is within `tolerance` of the master's value."""
     status, priced_at = master.status, NONE
     status.work, status.listed, status.best_listed = 0, 0, np.inf
-    refresh(master, False)
+    _set_penalty(master, penalty)
     while status.work < most_work or priced_at == status.pivots:
         if status.slots + 1 >= len(master.slots):
             return NO_SLOT
-        column, row, gain = choose_entering(master)
-        if gain > 0.0 and status.stalls < MOST_STALLS:
-            status.stalls = 0 if pivot(master, column, row, gain) > 1e-12 else status.stalls + 1
-            status.pivots += 1
-            if status.pivots - status.factored_at > INVERT_AFTER + 2 * status.slots:
-                refresh(master, True)
-            else:
-                correct_prices(master)
+        if _pivots(master, penalty):
             continue
-        if _wakes_rows(master):
+        if _wakes_rows(master, penalty):
             priced_at = NONE
             continue
         if priced_at == status.pivots:
@@ -102,7 +50,48 @@ def generate(master: Master, items: Items, cutoff: float, tolerance: float, most
 
 
 @inlined
-def _wakes_rows(master: Master) -> bool:
+def _is_stale(master: Master) -> bool:
+    return master.status.pivots - master.status.factored_at > INVERT_AFTER + 2 * master.status.slots
+
+
+@inlined
+def _set_penalty(master: Master, penalty: float) -> None:
+    """Once the dual method has met a face, that always has the highest price, so that pricing keeps to it."""
+    status = master.status
+    for number in range(status.rows):
+        row = master.rows[number]
+        row.high = penalty * (
+            number >= status.links or status.nodes - row.needed_at <= SLEEP_AFTER or row.side == TIGHT
+        )
+        row.low = penalty * (row.is_face and (row.low > 0.0 or status.duals_left == 0))
+    refresh(master, _is_stale(master))
+
+
+@inlined
+def _pivots(master: Master, penalty: float) -> bool:
+    """False at the optimum of the columns at hand."""
+    status = master.status
+    if status.duals_left:
+        kind, number = choose_leaving(master)
+        status.duals_left = status.duals_left - 1 if kind != NONE and dual_pivot(master, kind, number) else 0
+        if status.duals_left == 0:
+            _set_penalty(master, penalty)
+            return True
+    else:
+        column, row, gain = choose_entering(master)
+        if gain == 0.0 or status.stalls >= MOST_STALLS:
+            return False
+        status.stalls = 0 if primal_pivot(master, column, row, gain) > 1e-12 else status.stalls + 1
+    status.pivots += 1
+    if _is_stale(master):
+        refresh(master, True)
+    else:
+        correct_prices(master)
+    return True
+
+
+@inlined
+def _wakes_rows(master: Master, penalty: float) -> bool:
     """Those that the solution passes."""
     status, sleepers, woken = master.status, 0, 0
     for number in range(status.links):
@@ -111,10 +100,11 @@ def _wakes_rows(master: Master) -> bool:
         set_solution(master, True)
     for number in range(status.links):
         row = master.rows[number]
-        if row.high == 0.0 and row.side != TIGHT and row_times(master, row, master.solution) > row.edge + PERTURBATION:
-            row.high, row.needed_at, woken = status.penalty, status.nodes, woken + 1
+        if row.high == 0.0 and row_times(master, row, master.solution) > row.edge + PERTURBATION:
+            row.side, row.needed_at, woken = BELOW, status.nodes, woken + 1
     if woken:
-        refresh(master, False)
+        status.duals_left = dual_pivots(master)
+        _set_penalty(master, penalty)
     return woken > 0
 
 

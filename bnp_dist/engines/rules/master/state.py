@@ -4,8 +4,8 @@ A *block* is an item or a shared variable, and its columns' weights add up to 1.
 *key*; the other basic ones fill *slots*. There are as many slots as tight rows, and only the square matrix of those
 two is inverted, so a row that does not bind costs little.
 
-Every row is elastic: its price is `low` while it has room, and `high` while it is passed. So each basis is feasible at
-each node, and a node differs from the last only by its costs. A linking row that has long had no price *sleeps*: both
+Every row is elastic: its price is `low` while it has room, and `high` while it is passed. So the master always has a
+solution, and the keys alone are always a basis. A linking row that has long had no price *sleeps*: both
 its prices are zero until a solution passes it.
 """
 
@@ -21,6 +21,7 @@ from bnp_dist.model.rules import NONE
 
 BELOW, TIGHT, ABOVE = -1, 0, 1
 PERTURBATION = 1e-7  # the simplex method sees each row with up to twice this much more room, which breaks ties
+NEVER = -(2**40)  # as a count of pivots or nodes at which something happened
 COLUMNS_PER_ITEM, SPARE_ROWS, FIRST_SLOTS = 30, 64, 72
 
 
@@ -29,11 +30,11 @@ def _fields(integers: str, floats: str) -> np.dtype:
 
 
 STATUS = _fields(
-    "links binaries rows slots clock listed pivots factored_at stalls work overflowed nodes",
-"bound value excess best_listed penalty"
+    "links binaries shared rows slots clock listed pivots factored_at stalls duals_left work overflowed nodes",
+    "bound value excess best_listed",
 )
 # `edge` is `most` with its perturbation. `position` is a tight row's place in the inverse.
-ROW = _fields("first end side position needed_at", "sign most edge low high price load rate")
+ROW = _fields("first end side position needed_at is_face", "sign most edge low high price load rate")
 COLUMN = _fields("block size is_basic is_recent", "cost signature")  # the cost of what it does not store
 SLOT = _fields("column row", "weight rate")  # with the tight row of the same number
 BLOCK = _fields("key", "weight rate cost")  # of its key
@@ -69,9 +70,10 @@ def new_master(links: Links, costs: Floats, upper: Floats, binaries: int, items:
     """`width` is the most entries that a column can have. The items have no keys yet."""
     status, count, shared = new_record(STATUS), len(links.most), len(links.shared)
     status["links"], status["rows"], status["binaries"], status["clock"] = count, count, binaries, 2 * shared
-    rows = np.zeros(count, ROW)
-    rows["first"], rows["end"], rows["sign"], rows["side"] = links.first[:count], links.first[1 : count + 1], 1.0, BELOW
-    rows["most"], rows["edge"] = links.most, links.most + PERTURBATION * (1.0 + np.random.default_rng(0).random(count))
+    status["shared"], rows = shared, np.zeros(count + SPARE_ROWS, ROW)
+    own = rows[:count]
+    own["first"], own["end"], own["sign"], own["side"] = links.first[:count], links.first[1 : count + 1], 1.0, BELOW
+    own["most"], own["edge"] = links.most, links.most + PERTURBATION * (1.0 + np.random.default_rng(0).random(count))
     size = 2 * shared + min(COLUMNS_PER_ITEM * items, 4 * items + 2000)
     pool = _pool(size, width)
     pool.columns["block"][: 2 * shared] = np.arange(2 * shared) // 2
@@ -82,7 +84,7 @@ def new_master(links: Links, costs: Floats, upper: Floats, binaries: int, items:
     table = links.first, links.variable.astype(np.uint32), links.value, links.is_stored
     vectors = np.append(costs, 0.0), *np.zeros((3, len(costs) + 1))
     basis = np.zeros(0, SLOT), np.zeros((0, 0)), np.zeros((2, 0))
-    return with_slots(with_rows(Master(status, rows, *table, *vectors, pool, blocks, *basis), 0), FIRST_SLOTS)
+    return with_slots(Master(status, rows, *table, *vectors, pool, blocks, *basis), FIRST_SLOTS)
 
 
 def _pool(size: int, width: int) -> Pool:
@@ -91,11 +93,11 @@ def _pool(size: int, width: int) -> Pool:
     return Pool(columns, *entries, np.zeros(4 * size + 1, np.int64), np.zeros(size, np.int64))
 
 
-def with_rows(master: Master, more: int) -> Master:
-    """With room for this many more."""
-    if master.status["rows"] + more < len(master.rows):
+def with_rows(master: Master, decisions: int) -> Master:
+    """With room for those of so many decisions."""
+    if master.status["links"] + decisions <= len(master.rows):
         return master
-    return master._replace(rows=np.append(master.rows, np.zeros(more + SPARE_ROWS, ROW)))
+    return master._replace(rows=np.append(master.rows, np.zeros(decisions, ROW)))
 
 
 def with_slots(master: Master, more: int) -> Master:
@@ -146,3 +148,9 @@ def add_column(master: Master, column: int, factor: float, vector: Floats) -> No
 @inlined
 def block_of(master: Master, column: int) -> Record:
     return master.blocks[master.pool.columns[column].block]
+
+
+@inlined
+def dual_pivots(master: Master) -> int:
+    """As many as the dual method may take, before the primal one takes over."""
+    return 100 + 5 * master.status.slots + 20 * (master.status.rows - master.status.links)

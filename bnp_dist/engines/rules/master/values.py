@@ -73,22 +73,26 @@ def move_weights(master: Master, step: float) -> float:
 
 @kernel
 def refresh(master: Master, inverts: bool) -> None:
-    """Works out weights, loads and prices anew. A basis that has gone bad gives way to the keys alone."""
+    """Works out weights, loads and prices anew.
+
+    Unless the dual method has pivots left, the basis is made feasible: each row goes to the side that it is on, and a
+    basis that has gone bad gives way to the keys alone.
+    """
     status, is_sound = master.status, not inverts or invert(master)
     status.factored_at = status.pivots if inverts else status.factored_at
     if is_sound:
         set_solution(master, True)
-    if not (is_sound and move_weights(master, 1.0) > -LOST):
+    if not (is_sound and (move_weights(master, 1.0) > -LOST or status.duals_left > 0)):
         for number in range(status.slots):
             master.rows[master.slots[number].row].side = BELOW
             master.pool.columns[master.slots[number].column].is_basic = False
-        status.slots = 0
+        status.slots, status.duals_left = 0, 0
         set_solution(master, True)
     for number in range(status.rows):
         row = master.rows[number]
         if row.side != TIGHT:
             row.load = row_times(master, row, master.solution)
-            if abs(row.load - row.edge) > 10.0 * FEASIBLE:
+            if abs(row.load - row.edge) > 10.0 * FEASIBLE and status.duals_left == 0:
                 row.side = ABOVE if row.load > row.edge else BELOW
             row.price = row.high if row.side == ABOVE else row.low
     spread_prices(master, 1.0)
