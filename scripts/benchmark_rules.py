@@ -48,10 +48,10 @@ def rule(name: str, base: Instance, random: np.random.Generator) -> dict[str, An
         if base.min_lot is None:
             return {name: random.integers(2, 5, items)}
         made = base.min_lot[:, 0] + (base.routing.firm.sum(axis=1)[::2] if base.routes else 0.0)
-        return {name: np.ceil(made / mean) + random.integers(1, 4, items)}
+        return {name: np.ceil(made / mean) + random.integers(2, 5, items)}
     if name == "stores":
         space = {item: {"cold": random.uniform(0.5, 1.5)} for item in base.items[::2]}
-        periods_held = 0.8 + 1.5 * (base.min_lot is not None)
+        periods_held = 0.8 + 2.2 * (base.min_lot is not None)
         return {name: [{"name": "cold", "capacity": periods_held * mean[::2].sum()}], "space": space}
     if name == "families":
         count, cost, time = max(3, items // 8), 1.5 * base.routing.setup_cost.mean(), base.routing.setup_time.mean()
@@ -60,7 +60,7 @@ def rule(name: str, base: Instance, random: np.random.Generator) -> dict[str, An
     if name == "carry_over":
         return {"resources": [x | {name: True} for x in base.resources]} if base.resources else {name: True}
     terms = [[{"item": item, "period": t, "production": 1} for item in base.items[::3]] for t in base.periods]
-    most = round((1.5 + 0.5 * (base.min_lot is not None)) * mean[::3].sum())
+    most = round((1.5 + 1.0 * (base.min_lot is not None)) * mean[::3].sum())
     return {name: [{"name": f"ingredient {t}", "most": most, "terms": own} for t, own in enumerate(terms)]}
 
 

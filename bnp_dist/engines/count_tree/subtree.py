@@ -21,8 +21,6 @@ from bnp_dist.search.lease import Lease, Node, Report
 _FRACTIONAL = 1e-6
 _NOISE = 1e-13
 _FIRST_DIRECTION = {"up-first": UP, "down-first": DOWN}
-# Our search stays with the newest node while its bound is in this lower share of the gap.
-_PLUNGE = 0.8
 # `Node.warm` holds the parent's value of the count branched on, and the parent's bound, for the pseudo-costs.
 _ORIGIN = struct.Struct("<2d")
 
@@ -35,13 +33,14 @@ class Tools(NamedTuple):
     settings: Settings
     relaxation: Relaxation
     sizer: Sizer
+    plunge: float = 0.8  # our search stays with the newest node while its bound is in this lower share of the gap
 
 
 class Subtree:
     """Nodes' bounds and the objective are in the instance's money; the relaxation has its own."""
 
     def __init__(self, tools: Tools, lease: Lease, budget: Budget) -> None:
-        self._settings, self._relaxation, self._sizer = tools
+        self._settings, self._relaxation, self._sizer, self._plunge = tools
         self._lease, self._budget, self._units = lease, budget, tools.sizer.scaled
         self._first = _FIRST_DIRECTION.get(self._settings.strategy)  # None in our own search
         self._pseudo_costs = PseudoCosts(self._relaxation.counts.size, lease.statistics)
@@ -83,7 +82,7 @@ class Subtree:
     def _next_node(self) -> Node:
         if self._first is None and len(self._open) < self._lease.max_open and self._objective < math.inf:
             lowest = min(self._open)
-            if self._cutoff > self._open[-1].bound > lowest.bound + _PLUNGE * (self._cutoff - lowest.bound):
+            if self._cutoff > self._open[-1].bound > lowest.bound + self._plunge * (self._cutoff - lowest.bound):
                 self._open.remove(lowest)
                 return lowest
         return self._open.pop()
@@ -103,7 +102,7 @@ class Subtree:
         self._solved += 1
         self._learn_from(node, relaxed)
         if is_root and relaxed.state == "solved":
-            self._root = self._units.cost(max(relaxed.bound, 0.0)), self._budget.seconds
+            self._root = max(self._units.cost(relaxed.bound), 0.0), self._budget.seconds
             if self._settings.root_only:
                 self._open.append(node)
                 return False

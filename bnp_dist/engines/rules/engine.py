@@ -20,6 +20,8 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import Lease, Report
 
+PLUNGE = 0.1
+
 
 class RuleEngine:
     def __init__(self, instance: Instance, settings: Settings, warm_start: WarmStart | None = None) -> None:
@@ -62,7 +64,7 @@ class RuleEngine:
         model = classic_model(net)
         counts = Counts(net, net.rules, model, with_sums="counts" not in without)
         relaxation = ColumnRelaxation(net, net.rules, model, counts, self._improver._annealer.lot_cost)
-        return Tools(self._settings, relaxation, _Sizer(self._sizer, model))
+        return Tools(self._settings, relaxation, _Sizer(self._sizer, model), PLUNGE)
 
 
 class _Sizer:

@@ -50,7 +50,8 @@ def _adjust_weights(plant: Plant, state: State, least: Floats, schedule: Floats)
     rows, periods, values = len(plant.rows), plant.periods, state.values
     for owner in range(len(least)):
         if owner < rows:
-            is_broken = load_of(state, owner) - plant.rows[owner].most > plant.rows[owner].noise
+            row = plant.rows[owner]
+            is_broken = load_of(state, owner) - (row.free if state.weights[owner] < row.price else row.most) > row.noise
         else:
             item, is_broken = owner - rows, False
             for t in range(periods):

@@ -21,7 +21,7 @@ MOST_CHANGES = 20_000
 class State(NamedTuple):
     status: Record
     values: Floats  # a run is the route that is carried into a resource's period, or NONE
-    weights: Floats  # [row, then item]: the price of a unit by which a rule is broken
+    weights: Floats  # [row, then item]: the price of a unit by which a rule is broken, and the most for overtime
     changed: Ints  # places in `values` since the last accepted move
     was: Floats
     best: Floats  # the values of the cheapest plan that broke no rule
@@ -78,7 +78,9 @@ def _load(plant: Plant, state: State, row: int, amount: float) -> float:
     data, before = plant.rows[row], load_of(state, row)
     _put(state, state.status.loads + row, before + amount)
     if max(before, before + amount) > data.free:
-        state.status.cost += data.price * (max(before + amount, data.free) - max(before, data.free))
+        beyond = max(before + amount, data.free) - max(before, data.free)
+        state.status.cost += data.price * beyond
+        state.status.penalty -= max(data.price - state.weights[row], 0.0) * beyond
         _charge(state, row, before - data.most, before + amount - data.most, data.noise)
     return before
 

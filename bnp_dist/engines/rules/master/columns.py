@@ -13,7 +13,7 @@ from bnp_dist.engines.rules.pricing.pieces import TIE
 from bnp_dist.model.rules import NONE
 
 PIECE_WORK = 12  # in entries of a sparse vector
-ROUNDING = 1e-14  # of the sizes of a bound's terms
+ROUNDING = 4e-16  # of the sizes of a bound's terms, for each period
 TIES = 8  # that a cell can lose
 ATTRACTIVE, ALL, KEYS, NO_COLUMNS = range(4)  # which plans become columns
 
@@ -25,7 +25,7 @@ def lagrangian_bound(master: Master, items: Items, worth: float, wanted: int) ->
     It is minus infinity if an item had too many pieces, and the status then says which.
     """
     status, own, shared = master.status, items.functions.status, master.status.shared
-    bound, size, own.overflows, own.work = -worth - TIE * TIES * len(items.cells), abs(worth), 0, 0
+    bound, size, own.overflows, own.work = -worth - TIE * TIES * len(items.cells), status.size, 0, 0
     for number in range(shared):
         cost = priced(master, 2 * number + 1)
         bound, size = bound + min(cost, 0.0), size - min(cost, 0.0)
@@ -36,7 +36,7 @@ def lagrangian_bound(master: Master, items: Items, worth: float, wanted: int) ->
         if own.overflows or cost == np.inf:
             status.overflowed = number - shared if own.overflows else NONE
             return -np.inf if own.overflows else np.inf
-        bound, size = bound + cost, size + abs(cost)
+        bound, size = bound + cost, size + abs(cost) + own.largest
         if wanted in (ALL, KEYS) or (wanted == ATTRACTIVE and cost < block.cost - least_gain(block.cost)):
             column = _store_plan(master, items, number - shared)
             if wanted == ALL:
@@ -44,7 +44,7 @@ def lagrangian_bound(master: Master, items: Items, worth: float, wanted: int) ->
             elif wanted == KEYS:
                 block.key, master.pool.columns[column].is_basic = column, True
     status.work += PIECE_WORK * own.work
-    return bound - ROUNDING * items.periods * size
+    return bound - ROUNDING * (items.periods + 4) * size
 
 
 @inlined

@@ -4,7 +4,7 @@ import numpy as np
 
 from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.engines.rules.master.inverse import add_multiple, dot, wipe
-from bnp_dist.engines.rules.master.pivot import KEY, ROW, SLOT, distance_and_speed, pivot, set_direction
+from bnp_dist.engines.rules.master.pivot import KEY, PIVOT, ROW, SLOT, distance_and_speed, give_up, pivot, set_direction
 from bnp_dist.engines.rules.master.state import ABOVE, BELOW, Master, add_row, block_of, column_times
 from bnp_dist.engines.rules.master.values import FEASIBLE, priced, set_price
 from bnp_dist.model.rules import NONE
@@ -90,5 +90,8 @@ def dual_pivot(master: Master, kind: int, number: int) -> bool:
         master.rows[row].side = ABOVE if master.vectors[1, master.rows[row].position] > 0.0 else BELOW
     set_direction(master, column, row)
     room, speed = distance_and_speed(master, kind, number)
+    if not speed < -PIVOT:
+        give_up(master, row)
+        return False
     pivot(master, column, row, (kind, number), room / speed)
     return True

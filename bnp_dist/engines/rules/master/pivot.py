@@ -10,7 +10,7 @@ from bnp_dist.engines.rules.master.inverse import (
     tight_entries,
     wipe,
 )
-from bnp_dist.engines.rules.master.state import ABOVE, TIGHT, Master, block_of, row_times
+from bnp_dist.engines.rules.master.state import ABOVE, NEVER, TIGHT, Master, block_of, row_times
 from bnp_dist.engines.rules.master.values import add_direction, move_weights, set_price
 from bnp_dist.model.rules import NONE
 
@@ -49,6 +49,14 @@ def set_direction(master: Master, column: int, row: int) -> None:
             else row_times(master, own, master.dense)
         )
     wipe(master.dense, len(master.dense))
+
+
+@inlined
+def give_up(master: Master, row: int) -> None:
+    """Instead of a pivot that only rounding error calls for. The basis will be inverted anew."""
+    master.status.factored_at = NEVER
+    if row != NONE:
+        master.rows[row].side = TIGHT
 
 
 @kernel

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bnp_dist.engines.jit.linking import inlined, kernel
-from bnp_dist.engines.rules.master.pivot import PIVOT, ROW, distance_and_speed, pivot, set_direction
-from bnp_dist.engines.rules.master.state import ABOVE, BELOW, NEVER, TIGHT, Master
+from bnp_dist.engines.rules.master.pivot import PIVOT, ROW, distance_and_speed, give_up, pivot, set_direction
+from bnp_dist.engines.rules.master.state import ABOVE, BELOW, Master
 from bnp_dist.engines.rules.master.values import FEASIBLE, priced, set_price
 from bnp_dist.model.rules import NONE
 
@@ -83,7 +83,7 @@ def primal_pivot(master: Master, column: int, row: int, gain: float) -> float:
         set_price(master, number, own.high if own.side == ABOVE else own.low)
         kind, number, step = _ratio_test(master)
     if kind == NONE:  # only rounding error lets a row enter that moves no weight
-        master.rows[row].side, master.status.factored_at = TIGHT, NEVER
+        give_up(master, row)
         return 0.0
     pivot(master, column, row, (kind, number), step)
     return gain * step

@@ -31,7 +31,7 @@ def _fields(integers: str, floats: str) -> np.dtype:
 
 STATUS = _fields(
     "links binaries shared rows slots clock listed pivots factored_at stalls duals_left work overflowed nodes",
-    "bound value excess best_listed",
+    "bound value excess size best_listed",
 )
 # `edge` is `most` with its perturbation. `position` is a tight row's place in the inverse.
 ROW = _fields("first end side position needed_at is_face", "sign most edge low high price load rate")

@@ -17,7 +17,8 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.rules import NONE
 
 FEASIBLE = 1e-9  # by this much a weight or a load may be on the wrong side
-LOST = 1e-5  # a weight this far below zero shows a basis that cannot be trusted
+LOST = 1e-4  # weights this far below zero show a basis that cannot be trusted
+HUGE = 1e50
 EXACT = 1e-10  # a basic column's reduced cost
 
 
@@ -60,15 +61,15 @@ def set_solution(master: Master, is_perturbed: bool) -> None:
 
 @inlined
 def move_weights(master: Master, step: float) -> float:
-    """Along their rates. Returns the least."""
-    least = 0.0
+    """Along their rates. Returns the sum of their sizes, which is the number of blocks if none is below zero."""
+    total = 0.0
     for number in range(master.status.slots):
         master.slots[number].weight += step * master.slots[number].rate
-        least = min(least, master.slots[number].weight)
+        total += abs(master.slots[number].weight)
     for number in range(len(master.blocks)):
         master.blocks[number].weight += step * master.blocks[number].rate
-        least = min(least, master.blocks[number].weight)
-    return least
+        total += abs(master.blocks[number].weight)
+    return total
 
 
 @kernel
@@ -82,7 +83,7 @@ def refresh(master: Master, inverts: bool) -> None:
     status.factored_at = status.pivots if inverts else status.factored_at
     if is_sound:
         set_solution(master, True)
-    if not (is_sound and (move_weights(master, 1.0) > -LOST or status.duals_left > 0)):
+    if not (is_sound and move_weights(master, 1.0) - len(master.blocks) < (HUGE if status.duals_left else LOST)):
         for number in range(status.slots):
             master.rows[master.slots[number].row].side = BELOW
             master.pool.columns[master.slots[number].column].is_basic = False
@@ -104,13 +105,14 @@ def spread_prices(master: Master, cost_weight: float) -> float:
     """From the rows, none below zero, to the variables. Returns the worth of all rows' room."""
     wipe(master.prices, len(master.prices))
     add_multiple(master.prices, cost_weight, master.costs, len(master.prices))
-    worth = 0.0
+    worth, master.status.size = 0.0, 0.0
     for number in range(master.status.rows):
         row = master.rows[number]
-        row.price = max(row.price, 0.0)
+        row.price = row.price if 0.0 < row.price < HUGE else 0.0
         if row.price > 0.0:
             add_row(master, row, row.price, master.prices)
             worth += row.price * row.most
+            master.status.size += row.price * abs(row.most)
     return worth
 
 

@@ -37,7 +37,7 @@ def cheapest_plan(items: Items, item: int, prices: Floats) -> float:
     for route in range(first, end):
         states += items.routes[route].bit
         initial += items.routes[route].bit * (items.cells[route * periods].most_carried >= 0.0)
-    f.status.steps = 0
+    f.status.steps, f.status.largest = 0, 0.0
     for state in range(STATES):
         clear(f, state)
         if state & initial == state:

@@ -15,7 +15,7 @@ from bnp_dist.model.arrays import Ints
 PIECE = np.dtype([(name, "f8") for name in ("start", "end", "level", "slope")] + [("step", "i8")])
 # A lot has `amount` units, or if it is free, it starts from a supply of `amount`.
 STEP = np.dtype([("amount", "f8"), ("before", "i4"), ("cell", "i4"), ("mode", "i4"), ("is_free", "i4")])
-STATUS = np.dtype([(name, "i8") for name in ("most_pieces", "steps", "overflows", "work")])
+STATUS = np.dtype([(name, "i8") for name in ("most_pieces", "steps", "overflows", "work")] + [("largest", "f8")])
 STATES = 8  # the first functions are those of the dynamic program's states
 STARTED, CARRIED, PART, SPARE = range(STATES, STATES + 4)
 TIE = 1e-11  # values this close are equal; the bound allows for it
@@ -72,6 +72,7 @@ def append(f: Functions, own: int, start: float, end: float, level: float, slope
         at -= 1
     piece = f.pieces[at]
     piece.start, piece.end, piece.level, piece.slope, piece.step = start, end, level, slope, step
+    f.status.largest = max(f.status.largest, abs(level))
     is_full = at - f.first[own] == f.status.most_pieces
     f.end[own] = at + 1 - is_full
     f.status.overflows += is_full
