@@ -208,7 +208,7 @@ def run(
             raise InputError("--certificate cannot cover a change cost; leave out --change-cost, or --certificate")
     charging = _read_change_cost(warm_start, change_cost, instance)
     priced = charging.priced(instance) if charging else instance
-    registry.require_support(settings.method, priced)
+    registry.require_support(settings, priced)
     settings = replace(settings, certify=certificate is not None)
     work = _Work(settings, folder, certificate, warm_start, on_progress, signals or StopSignals())
     solved, failure = _vetted_solve(priced, kept, work, keep_columns)

@@ -51,8 +51,8 @@ def rule(name: str, base: Instance, random: np.random.Generator) -> dict[str, An
         return {name: np.ceil(made / mean) + random.integers(2, 5, items)}
     if name == "stores":
         space = {item: {"cold": random.uniform(0.5, 1.5)} for item in base.items[::2]}
-        periods_held = 0.8 + 2.2 * (base.min_lot is not None)
-        return {name: [{"name": "cold", "capacity": periods_held * mean[::2].sum()}], "space": space}
+        periods_held = 0.8 + (base.min_lot is not None) * np.where(np.arange(periods) < 8, 4.0, 1.6)
+        return {name: [{"name": "cold", "capacity": np.round(periods_held * mean[::2].sum())}], "space": space}
     if name == "families":
         count, cost, time = max(3, items // 8), 1.5 * base.routing.setup_cost.mean(), base.routing.setup_time.mean()
         families = [{"name": f"F{f}", "setup_cost": round(cost), "setup_time": round(time)} for f in range(count)]
@@ -60,8 +60,8 @@ def rule(name: str, base: Instance, random: np.random.Generator) -> dict[str, An
     if name == "carry_over":
         return {"resources": [x | {name: True} for x in base.resources]} if base.resources else {name: True}
     terms = [[{"item": item, "period": t, "production": 1} for item in base.items[::3]] for t in base.periods]
-    most = round((1.5 + 1.0 * (base.min_lot is not None)) * mean[::3].sum())
-    return {name: [{"name": f"ingredient {t}", "most": most, "terms": own} for t, own in enumerate(terms)]}
+    most = np.round((1.5 + (base.min_lot is not None) * np.where(np.arange(periods) < 4, 2.0, 0.3)) * mean[::3].sum())
+    return {name: [{"name": f"ingredient {t}", "most": most[t], "terms": own} for t, own in enumerate(terms)]}
 
 
 def alone(seeds: list[int]) -> Iterator[tuple[str, Instance]]:

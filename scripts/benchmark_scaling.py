@@ -40,7 +40,7 @@ Run = dict[str, Any]
 
 def simulate(path: Path, workers: int, args: argparse.Namespace) -> Run:
     instance, settings = bnp_dist.read(path), Settings(seed=args.seed)
-    registry.prepare(settings)
+    registry.prepare(settings, registry.engine_of(settings.method, instance))
     build_engine = partial(registry.make_engine, instance, settings, None)
     cluster = VirtualCluster(build_engine, workers) if workers > 1 else None
     tree = Tree(fresh_start(), settings, partial(judge, instance), partial(is_exact, instance))

@@ -33,16 +33,17 @@ def start_workers(
     """Returns when the start-up that a time limit does not count is over."""
     prices_apart = settings.method in HIGHS_MASTERS and settings.workers != 1 and settings.pricing != "serial"
     cores_only_price = prices_apart and (settings.pricing == "parallel" or settings.root_only)
+    prepare = partial(registry.prepare, settings, registry.engine_of(settings.method, instance))
     # A cluster's machines compile for themselves, and a bad address should fail early.
     if settings.address is None or cores_only_price:
-        registry.prepare(settings, log.warning)
+        prepare(log.warning)
     build_engine = partial(registry.make_engine, instance, settings, warm_start)
     in_thread = is_large(instance)
     if cores_only_price:
         return PricingWorker(build_engine, should_stop, settings, in_thread=in_thread)
     if settings.address is not None or (settings.workers or 1) > 1:
         log.info("Starting the workers%s.", f" at {settings.address}" if settings.address else " on a local Ray")
-        return _ready_ray_workers(build_engine, settings)
+        return _ready_ray_workers(build_engine, prepare, settings)
     local = (
         PricingWorker(build_engine, should_stop, settings, in_thread=in_thread)
         if prices_apart
@@ -50,18 +51,17 @@ def start_workers(
     )
     if settings.workers == 1 or settings.root_only:
         return local
-    return Handover(local, partial(_workers_on_all_cores, build_engine, settings), settings.time_limit)
+    return Handover(local, partial(_workers_on_all_cores, build_engine, prepare, settings), settings.time_limit)
 
 
-def _ray_workers(build_engine: Callable[[], Engine], settings: Settings) -> "RayWorkers":
+def _ray_workers(build_engine: Callable[[], Engine], prepare: Callable[[], None], settings: Settings) -> "RayWorkers":
     from bnp_dist.distributed.workers import RayWorkers
 
-    prepare = partial(registry.prepare, settings)
     return RayWorkers(build_engine, prepare, count=settings.workers, address=settings.address)
 
 
 def _workers_on_all_cores(
-    build_engine: Callable[[], Engine], settings: Settings, cancelled: Callable[[], bool]
+    build_engine: Callable[[], Engine], prepare: Callable[[], None], settings: Settings, cancelled: Callable[[], bool]
 ) -> Workers | None:
     from bnp_dist.distributed.node import usable_cpus
     from bnp_dist.distributed.session import ray_session
@@ -69,11 +69,11 @@ def _workers_on_all_cores(
     if usable_cpus() == 1 or cancelled():
         return None
     with ray_session(None, None, cancelled):  # the workers join this session, and keep it open
-        return None if cancelled() else _ray_workers(build_engine, settings)
+        return None if cancelled() else _ray_workers(build_engine, prepare, settings)
 
 
-def _ready_ray_workers(build_engine: Callable[[], Engine], settings: Settings) -> Workers:
-    workers = _ray_workers(build_engine, settings)
+def _ready_ray_workers(build_engine: Callable[[], Engine], prepare: Callable[[], None], settings: Settings) -> Workers:
+    workers = _ray_workers(build_engine, prepare, settings)
     try:
         workers.wait_ready()
     except BaseException:

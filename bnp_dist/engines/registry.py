@@ -7,8 +7,8 @@ from typing import Any
 from bnp_dist.engines.compact import formulation
 from bnp_dist.engines.item.network import lot_costs
 from bnp_dist.model.columns import WarmStart
-from bnp_dist.model.errors import InputError
-from bnp_dist.model.instance import Instance, features
+from bnp_dist.model.errors import InputError, UnsupportedFeature
+from bnp_dist.model.instance import Instance, features, rules_of
 from bnp_dist.model.net import net_problem
 from bnp_dist.model.routing import require_features
 from bnp_dist.model.settings import HIGHS_MASTERS, Settings
@@ -16,8 +16,10 @@ from bnp_dist.search.protocols import Engine
 
 _ENGINES = {
     "item": ("bnp_dist.engines.item.engine", "ItemEngine"),
+    "rules": ("bnp_dist.engines.rules.engine", "RuleEngine"),  # the method item, for an instance with plant rules
     **dict.fromkeys(HIGHS_MASTERS, ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")),
 }
+_PARTS_WITH_RULES = "counts", "heuristics"
 # Any other method takes only the plain problem.
 _SUPPORTED = {
     "item": (*lot_costs.SUPPORTED, *formulation.SUPPORTED_RULES),
@@ -26,13 +28,17 @@ _SUPPORTED = {
 }
 
 
-def require_support(method: str, instance: Instance) -> None:
-    """Refuses an instance that has more than the method models."""
-    needed = features(instance)
+def require_support(settings: Settings, instance: Instance) -> None:
+    """Refuses an instance that has more than the method models, and to turn off a part that its engine lacks."""
+    method, needed = settings.method, features(instance)
     others = " or ".join(f"--method {other}" for other, supported in _SUPPORTED.items() if {*needed} <= {*supported})
     require_features(
         needed, _SUPPORTED.get(method, ()), f"--method {method}", f"use {others}" if others else "no method can"
     )
+    lacking = [part for part in settings.without if part not in _PARTS_WITH_RULES]
+    if lacking and engine_of(method, instance) == "rules":
+        known = ", ".join(_PARTS_WITH_RULES)
+        raise UnsupportedFeature(f"--without: with plant rules there is no part {lacking[0]!r}; choose from {known}")
 
 
 def require_certifiable(settings: Settings, instance: Instance) -> None:
@@ -45,22 +51,22 @@ def require_certifiable(settings: Settings, instance: Instance) -> None:
         )
 
 
-def prepare(settings: Settings, notify: Callable[[str], None] = lambda message: None) -> None:
-    """Loads all that the method needs, compiling it if this machine has not yet, so that no solve pays for it."""
-    if settings.method in _ENGINES:
-        importlib.import_module(_ENGINES[settings.method][0]).load_kernels(notify)
+def engine_of(method: str, instance: Instance) -> str:
+    return "rules" if method == "item" and rules_of(instance) and net_problem(instance).rules else method
+
+
+def prepare(settings: Settings, engine: str, notify: Callable[[str], None] = lambda message: None) -> None:
+    """Loads all that the engine needs, compiling it if this machine has not yet, so that no solve pays for it."""
+    if engine in _ENGINES:
+        importlib.import_module(_ENGINES[engine][0]).load_kernels(notify)
         if settings.method in HIGHS_MASTERS and settings.strategy == "auto" and not settings.root_only:
-            prepare(Settings(method="item"), notify)  # its heuristics find their plans
+            prepare(Settings(), "item", notify)  # its heuristics find their plans
     else:
         importlib.import_module("bnp_dist.engines.compact.solve")
 
 
 def make_engine(instance: Instance, settings: Settings, warm_start: WarmStart | None, **options: Any) -> Engine:
-    if settings.method == "item" and (net_problem(instance).rules):
-        from bnp_dist.engines.rules.engine import RuleEngine
-
-        return RuleEngine(instance, settings, warm_start)
-    return _engine_class(settings.method)(instance, settings, warm_start, **options)
+    return _engine_class(engine_of(settings.method, instance))(instance, settings, warm_start, **options)
 
 
 def node_format(method: str) -> int:
@@ -68,6 +74,6 @@ def node_format(method: str) -> int:
     return _engine_class(method).NODE_FORMAT
 
 
-def _engine_class(method: str) -> Any:
-    module, name = _ENGINES[method]
+def _engine_class(engine: str) -> Any:
+    module, name = _ENGINES[engine]
     return getattr(importlib.import_module(module), name)

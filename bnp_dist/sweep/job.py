@@ -26,13 +26,14 @@ class Outcome(NamedTuple):
     has_certificate: bool = False  # which waits in the slot's process; see `certificates`
 
 
-def warm_up(variants: Sequence[Variant]) -> None:
-    """Solves a toy by each method, so that no job's time includes imports or the loading of kernels."""
-    toy = generate(items=3, periods=5)
-    for variant in variants:
+def warm_up(engines: Sequence[tuple[Variant, str]]) -> None:
+    """Solves a toy by each method and engine, so that no job's time includes imports or the loading of kernels."""
+    plain = generate(items=3, periods=5)
+    for variant, engine in engines:
+        toy = plain.replace(shelf_life=3) if engine == "rules" else plain
         settings = Conditions(time_limit=1.0).settings(variant)
         with contextlib.suppress(Exception):  # a method that cannot run fails again in its jobs, which record why
-            prepare(settings)
+            prepare(settings, engine)
             files_of(toy, settings, run(toy, settings))
     gc.collect()
     gc.freeze()  # or some job would pay for a pass over all that was loaded

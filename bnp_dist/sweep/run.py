@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 
+from bnp_dist.engines.registry import engine_of
 from bnp_dist.formats.stored.out_folder import open_folder
 from bnp_dist.formats.stored.provenance import usable_cores
 from bnp_dist.model.instance import Instance
@@ -60,7 +61,8 @@ def run_sweep(
 def _dispatcher(request: Request, sweep: Sweep, todo: dict[Job, Instance], start: float) -> Iterator[Dispatcher]:
     """With its first slot warm, and the sweep's time limit chosen."""
     _log.info("Starting the workers. On a machine's first run they compile the solver, for a minute or two.")
-    warm = functools.partial(warm_up, list(dict.fromkeys(job.variant for job in todo)))
+    engines = dict.fromkeys((job.variant, engine_of(job.variant.whole_method, todo[job])) for job in todo)
+    warm = functools.partial(warm_up, list(engines))
     with (
         _site(request, len(todo)) as site,
         closing(Dispatcher(site, warm, certificate_of=lambda job: sweep.job_folder(job) / CERTIFICATE)) as dispatcher,

@@ -11,7 +11,6 @@ MOST_BYTES = 96 * 2**20
 class Basis(NamedTuple):
     packed: Floats
     raises: int  # of the penalty
-    bound: float
 
 
 class Bases:

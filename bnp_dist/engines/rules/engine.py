@@ -11,6 +11,9 @@ from bnp_dist.engines.compact.formulation import Model, classic_model
 from bnp_dist.engines.compact.lots import CheckedPlan, LotSizer
 from bnp_dist.engines.count_tree.budget import Budget
 from bnp_dist.engines.count_tree.subtree import Subtree, Tools
+from bnp_dist.engines.jit.cache import compile_once
+from bnp_dist.engines.rules.annealing.anneal import anneal
+from bnp_dist.engines.rules.annealing.cycle import Annealer
 from bnp_dist.engines.rules.counts import Counts
 from bnp_dist.engines.rules.improve import Improver
 from bnp_dist.engines.rules.relaxation import ColumnRelaxation
@@ -18,15 +21,20 @@ from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.settings import Settings
-from bnp_dist.search.lease import Lease, Report
+from bnp_dist.search.lease import ROOT, Lease, Report
 
-PLUNGE = 0.1
+PLUNGE = 0.1  # small, since the annealer finds most plans
 
 
 class RuleEngine:
+    """Its nodes' decisions are those of `count_tree`. Until the root is solved, its `warm` holds the ascent."""
+
     def __init__(self, instance: Instance, settings: Settings, warm_start: WarmStart | None = None) -> None:
         self._instance, self._settings, self._warm_start = instance, settings, warm_start
         self._sizer, self._has_planned = LotSizer(instance), False
+        self._net = net = self._sizer.scaled.net
+        assert net.rules is not None
+        self._rules, self._model = net.rules, classic_model(net)
 
     def work(self, lease: Lease, should_stop: Callable[[], bool]) -> Report:
         deadline = time.monotonic() + lease.seconds
@@ -40,31 +48,34 @@ class RuleEngine:
             self._has_planned = True
             report = self._improver.work(replace(lease, effort=self._improver.first_effort), seconds_left)
             return replace(report, nodes=lease.nodes)
-        return Subtree(self._tools, lease, Budget(lease, should_stop)).search()
+        if not (first := lease.nodes[0]).decisions:
+            self._relaxation.ascent.adopt(first.warm)
+            lease = replace(lease, nodes=[first._replace(warm=b"")])
+        tools = Tools(self._settings, self._relaxation, _Sizer(self._sizer, self._model), PLUNGE)
+        report = Subtree(tools, lease, Budget(lease, should_stop)).search()
+        if report.nodes and not report.nodes[0].decisions:
+            return replace(report, nodes=[report.nodes[0]._replace(warm=self._relaxation.ascent.packed())])
+        return report
 
     def columns(self) -> Columns:
-        """It has none."""
+        """It keeps none, since a column's runs and losses have no place in the pool's format."""
         shape = 0, len(self._instance.periods)
         return Columns("item", np.zeros(0, np.int64), np.zeros(shape, bool), np.zeros(shape))
 
     def _needs_plan_first(self, lease: Lease) -> bool:
         """The root takes longer than a first plan."""
         is_wanted = not (self._has_planned or self._settings.root_only or "heuristics" in self._settings.without)
-        return is_wanted and lease.incumbent is None and not lease.nodes[0].decisions
+        return is_wanted and lease.incumbent is None and not (lease.nodes[0].decisions or lease.nodes[0].warm)
 
     @cached_property
     def _improver(self) -> Improver:
-        rules, hint = self._sizer.scaled.net.rules, self._warm_start.setups if self._warm_start else None
-        assert rules is not None
-        return Improver(self._instance, self._sizer, rules, hint, self._settings.seed)
+        annealer, hint = Annealer(self._net, self._rules, self._model), self._warm_start and self._warm_start.setups
+        return Improver(self._instance, self._sizer, annealer, hint, self._settings.seed)
 
     @cached_property
-    def _tools(self) -> Tools:
-        net, without = self._sizer.scaled.net, self._settings.without
-        model = classic_model(net)
-        counts = Counts(net, net.rules, model, with_sums="counts" not in without)
-        relaxation = ColumnRelaxation(net, net.rules, model, counts, self._improver._annealer.lot_cost)
-        return Tools(self._settings, relaxation, _Sizer(self._sizer, model), PLUNGE)
+    def _relaxation(self) -> ColumnRelaxation:
+        counts = Counts(self._net, self._rules, self._model, with_sums="counts" not in self._settings.without)
+        return ColumnRelaxation(self._net, self._rules, self._model, counts)
 
 
 class _Sizer:
@@ -84,3 +95,15 @@ class _Sizer:
 
     def _own(self, family: str) -> Floats:
         return self._values[self._model.mip.variables[family]]
+
+
+def load_kernels(notify: Callable[[str], None]) -> None:
+    def exercise() -> None:
+        """The root of this instance is fractional, so the tree moves to another node."""
+        instance = Instance(demand=[[0.0, 3.0]] * 2, capacity=5.0, setup_cost=9.0, holding_cost=1.0, max_lot=4.0)
+        engine = RuleEngine(instance, Settings())
+        for _ in range(2):
+            engine.work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
+
+    if not anneal.signatures:  # type: ignore[attr-defined]
+        compile_once(__file__, exercise, notify)

@@ -9,21 +9,20 @@ from bnp_dist.engines.rules.annealing.cycle import Annealer, Cycle, Draft
 from bnp_dist.model.arrays import Flags
 from bnp_dist.model.check import check
 from bnp_dist.model.instance import Instance
-from bnp_dist.model.net_rules import NetRules
 from bnp_dist.model.plan import Plan
 from bnp_dist.search.lease import Lease, Report
 
 FIRST_EFFORT, LONGEST_EFFORT = 6e-5, 3e-3  # of a cycle, for each route and period
-GROWTH = 1.5
-HOT, WARM = 0.7, (0.08, 0.4)  # the first temperatures of a fresh start, and of one from the best plan
+GROWTH = 2.0
+HOT, WARM = 1.2, (0.15, 0.6)  # the first temperatures of a fresh start, and of one from the best plan
 SIZING_EFFORT = 2e-3, 2e-5  # fixed, and for each route and period
 
 
 class Improver:
-    def __init__(self, instance: Instance, sizer: LotSizer, rules: NetRules, hint: Flags | None, seed: int) -> None:
-        """`rules` are those of the sizer's scaled problem, and `hint` has an earlier plan's setups."""
+    def __init__(self, instance: Instance, sizer: LotSizer, annealer: Annealer, hint: Flags | None, seed: int) -> None:
+        """The annealer has the sizer's scaled problem, and `hint` has an earlier plan's setups."""
         self._instance, self._sizer, self._hint, self._seed = instance, sizer, hint, seed
-        self._annealer, self._cells = Annealer(sizer.scaled.net, rules), rules.firm.size
+        self._annealer, self._cells = annealer, annealer.rules.firm.size
         self._cycle: Cycle | None = None
         self._length, self._cycles = FIRST_EFFORT * self._cells, 0
 
@@ -69,5 +68,5 @@ class Improver:
     def _sized(self, draft: Draft, seconds_left: Callable[[], float]) -> CheckedPlan | None:
         size = self._annealer.net.batch_size
         batches = draft.plan.production[size > 0.0] / size[size > 0.0, None] if size.any() else None
-        carry = draft.carried[self._annealer.rules.may_be_carried] * 1.0
+        carry = draft.carried[self._annealer.rules.may_be_carried].astype(float)
         return self._sizer.cheapest(draft.plan.setups, lambda: seconds_left() <= 0.0, batches, carry)

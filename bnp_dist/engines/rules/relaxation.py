@@ -8,6 +8,7 @@ from bnp_dist.engines.compact.formulation import Model
 from bnp_dist.engines.count_tree.budget import Budget
 from bnp_dist.engines.count_tree.decisions import as_array
 from bnp_dist.engines.count_tree.protocols import Relaxed
+from bnp_dist.engines.jit.arrays import Records
 from bnp_dist.engines.rules.ascent import Ascent
 from bnp_dist.engines.rules.bases import Bases, Basis
 from bnp_dist.engines.rules.counts import Counts
@@ -17,12 +18,15 @@ from bnp_dist.engines.rules.master.generate import CUT_OFF, NO_PIECE, NO_SLOT, S
 from bnp_dist.engines.rules.master.moving import move_to, packed_basis
 from bnp_dist.engines.rules.master.state import NEVER, new_master, with_rows, with_slots
 from bnp_dist.engines.rules.pricing.items import LOOSE_LOTS, first_levels, new_items
+from bnp_dist.engines.rules.scale import usual_lot_cost
 from bnp_dist.model.net import NetProblem
 from bnp_dist.model.net_rules import NetRules
 
 WORK_EFFORT, CALL_EFFORT = 1e-9, 1e-4
 BURST = 20_000_000  # the work between two looks at the clock
-FIRST_ROUNDS = 100  # of the ascent; each later cycle has twice as many
+TURN = 2.0  # the simplex method's effort after a cycle, in that of the whole ascent
+QUICK_CYCLE = 0.1  # it gets no turn after a first cycle of more effort
+STANDING_OUT = 0.0, 0.1, 0.5  # shares of the highest price
 PENALTY, RAISE, MOST_RAISES = 3.0, 8.0, 14  # a row's highest price is at first this many times the root's
 PASSED = 1e-5  # a row's load beyond its limit
 TOLERANCE, PROBE_TOLERANCE = 0.005, 0.05  # the share of the root's gap that a node's bound may leave unclaimed
@@ -31,8 +35,8 @@ WHOLE = 1e-6
 
 
 class ColumnRelaxation:
-    def __init__(self, net: NetProblem, rules: NetRules, model: Model, counts: Counts, usual_price: float) -> None:
-        self.counts, self._problem, self._usual_price = counts, (net, rules, model), usual_price
+    def __init__(self, net: NetProblem, rules: NetRules, model: Model, counts: Counts) -> None:
+        self.counts, self._problem, self._usual_price = counts, (net, rules, model), usual_lot_cost(net, rules)
         self._levels = first_levels(net)
         self._build()
 
@@ -42,15 +46,15 @@ class ColumnRelaxation:
         links, mip = links_of(net, rules, model, self.counts, self._levels), model.mip
         width = items.periods * (4 * int(np.diff(items.first_route).max()) + 2)
         self._master = new_master(links, mip.cost, mip.upper, self.counts.binaries, len(net.demand), width)
-        self._links, self._ascent = len(links.most), Ascent(len(links.most), self._usual_price)
-        self._rounds, self._lead, self._penalty = FIRST_ROUNDS, 0.0, 0.0
-        self._has_keys, self._root = False, None
+        self.ascent = Ascent(len(links.most), self._usual_price)
+        self._turn, self._penalty, self._has_keys = 0.0, 0.0, False
+        self._root = -math.inf  # its bound, once it is solved
         self._bases, self._at, self._raises = Bases(), b"", 0
 
     def solve(self, decisions: bytes, cutoff: float, budget: Budget, *, probing: bool = False) -> Relaxed:
         """A worker solves the root before its first node, whichever that is."""
         try:
-            if self._root is None:
+            if self._root == -math.inf:
                 relaxed = self._solve_root(cutoff, budget)
                 if relaxed.state != "solved" or not decisions:
                     return relaxed
@@ -67,34 +71,46 @@ class ColumnRelaxation:
 
     def _solve_root(self, cutoff: float, budget: Budget) -> Relaxed:
         """The ascent and the simplex method take turns, for on a large problem only the first gets anywhere."""
-        ascent, rounds = self._ascent, 0
+        ascent, rounds = self.ascent, 0
         while budget.allows_round(rounds) and ascent.bound < cutoff:
             rounds, before = rounds + 1, budget.spent
-            if ascent.rounds_left == 0 and self._lead <= 0.0:
-                ascent.start_cycle(self._rounds)
-                self._rounds *= 2
-            if ascent.rounds_left:
-                self._master.rows["price"][: self._links] = ascent.prices
-                ascent.step(self._evaluate(1.0, ALL, budget), self._master.rows["rate"][: self._links])
-                self._lead += 3.0 * (budget.spent - before)
+            if self._turn <= 0.0:
+                self._ascend(budget)
                 continue
             if not self._has_keys:
-                self._master.rows["price"][: self._links], self._has_keys = ascent.best, True
+                self._rows["price"], self._has_keys = ascent.best, True
+                self._rows["needed_at"][ascent.best == 0.0] = NEVER
                 self._evaluate(1.0, KEYS, budget)
-                self._master.rows["needed_at"][: self._links][ascent.best == 0.0] = NEVER
             self._penalty = PENALTY * (ascent.best.max(initial=0.0) + self._usual_price)
-            relaxed = self._solve_node(b"", cutoff, 0.0, budget, self._lead)
-            self._lead -= budget.spent - before
+            relaxed = self._solve_node(b"", cutoff, 0.0, budget, self._turn)
+            self._turn -= budget.spent - before
             if relaxed.state != "paused":
-                self._root = relaxed.bound if relaxed.state == "solved" else None
+                self._root = relaxed.bound if relaxed.state == "solved" else -math.inf
                 return relaxed
             ascent.bound = max(ascent.bound, relaxed.bound)
         return Relaxed("paused" if ascent.bound < cutoff else "cut_off", ascent.bound)
 
+    def _ascend(self, budget: Budget) -> None:
+        """One round. At the end of a cycle, the prices that stand out may show that there is no plan."""
+        ascent, before, cycles = self.ascent, budget.spent, self.ascent.cycles
+        self._rows["price"] = ascent.prices
+        ascent.step(self._evaluate(1.0, ALL, budget), self._rows["rate"])
+        if ascent.cycles > cycles:
+            effort = ascent.rounds * (budget.spent - before)
+            self._turn = TURN * effort * (cycles > 0 or effort < QUICK_CYCLE)
+            for share in STANDING_OUT:
+                self._rows["price"] = ascent.best * (ascent.best >= share * ascent.best.max(initial=0.0))
+                ascent.bound = math.inf if self._evaluate(0.0, NO_COLUMNS, budget) > 0.0 else ascent.bound
+
+    @property
+    def _rows(self) -> Records:
+        """The linking ones."""
+        return self._master.rows[: self._master.status["links"]]
+
     def _solve_node(self, decisions: bytes, cutoff: float, tolerance: float, budget: Budget, effort: float) -> Relaxed:
         """The penalty rises until the solution passes no row, or the prices show that every solution must."""
         table, status, end, rounds = as_array(decisions), self._master.status, budget.spent + effort, 0
-        status["bound"] = self._ascent.bound
+        status["bound"] = self.ascent.bound
         if decisions != self._at:
             self._move_to(decisions)
         while budget.allows_round(rounds) and budget.spent <= end:
@@ -116,7 +132,7 @@ class ColumnRelaxation:
             elif outcome == SOLVED:
                 integers = master.solution[self.counts.integers]
                 if tolerance == 0.0 or np.abs(integers - integers.round()).max() > WHOLE:
-                    self._bases.keep(decisions, Basis(packed_basis(master), self._raises, status["bound"]))
+                    self._bases.keep(decisions, Basis(packed_basis(master), self._raises))
                     values, urgent = master.solution[:-1].copy(), self.counts.urgent(integers, table[:, 0])
                     return Relaxed("solved", status["bound"], integers, values, status["value"], urgent)
                 tolerance = 0.0

@@ -19,7 +19,7 @@ from bnp_dist.search.pool import pool_cap
 from bnp_dist.search.sharing import WorkerPool
 from bnp_dist.search.signals import StopSignals
 from bnp_dist.solve import Solved
-from bnp_dist.sweep.experiment import Job, SweepProgress, Task
+from bnp_dist.sweep.experiment import Job, SweepProgress, Task, Variant
 from bnp_dist.sweep.job import files_of
 from bnp_dist.sweep.proving.prover import Prover
 from bnp_dist.sweep.request import Request
@@ -63,7 +63,7 @@ def prove(
 def _settle_without_tree(task: Task, recorder: Recorder) -> bool:
     job, instance, settings = task
     try:
-        registry.require_support(settings.method, instance)
+        registry.require_support(settings, instance)
     except UnsupportedFeature as error:
         recorder.record(row_without_result(job, fingerprint(instance), str(error), "skipped"), {})
         return True
@@ -76,7 +76,9 @@ def _settle_without_tree(task: Task, recorder: Recorder) -> bool:
 
 
 def _start_pool(request: Request, tasks: Sequence[Task], should_stop: Callable[[], bool]) -> WorkerPool:
-    methods = list({task.job.variant: task.settings for task in tasks}.values())
+    methods = {
+        (task.job.variant, registry.engine_of(task.settings.method, task.instance)): task.settings for task in tasks
+    }
     if request.address is None and (request.workers or usable_cores()) == 1:
         _prepare(methods, _log.warning)
         return InProcessPool(should_stop, in_thread=any(is_large(task.instance) for task in tasks))
@@ -85,6 +87,8 @@ def _start_pool(request: Request, tasks: Sequence[Task], should_stop: Callable[[
     return RayPool(partial(_prepare, methods), count=request.workers, address=request.address)
 
 
-def _prepare(methods: Sequence[Settings], notify: Callable[[str], None] = lambda message: None) -> None:
-    for settings in methods:
-        registry.prepare(settings, notify)
+def _prepare(
+    methods: dict[tuple[Variant, str], Settings], notify: Callable[[str], None] = lambda message: None
+) -> None:
+    for (_, engine), settings in methods.items():
+        registry.prepare(settings, engine, notify)

@@ -97,7 +97,7 @@ def test_trees_that_take_turns_on_ray_prove_what_a_solve_does(tmp_path, short_tu
 
 def test_open_jobs_use_up_the_budget_and_are_reported(tmp_path, short_turns, capsys):
     write_instances(tmp_path / "in", {"<b>endless": ENDLESS["endless-1"]} | SMALL)
-    registry.prepare(Settings())
+    registry.prepare(Settings(), "item")
     start = time.monotonic()
     assert sweep(tmp_path, *PROVE, "--budget", "3s") == 0
     assert time.monotonic() - start > 0.9

@@ -6,6 +6,7 @@ from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined
 from bnp_dist.engines.rules.annealing.moves import random_move
 from bnp_dist.engines.rules.annealing.plant import Plant
+from bnp_dist.engines.rules.annealing.replan import Replanner, replan_some
 from bnp_dist.engines.rules.annealing.state import (
     MOST_CHANGES,
     State,
@@ -18,11 +19,11 @@ from bnp_dist.engines.rules.annealing.state import (
 from bnp_dist.engines.rules.annealing.transfers import uniform
 from bnp_dist.model.arrays import Floats
 
-HEAT, COOLING, RISE, FALL, MOVES = range(5)  # of the schedule; all but the last are per round
+HEAT, COOLING, RISE, FALL, MOVES, REPLANNING = range(6)  # of the schedule; the first five are for a round
 
 
 @entry
-def anneal(plant: Plant, state: State, least_weights: Floats, schedule: Floats, rounds: int) -> None:
+def anneal(plant: Plant, state: State, own: Replanner, least_weights: Floats, schedule: Floats, rounds: int) -> None:
     """After each round of moves, the weights of the broken rules rise, and the others fall."""
     status = state.status
     for _ in range(rounds):
@@ -33,9 +34,14 @@ def anneal(plant: Plant, state: State, least_weights: Floats, schedule: Floats, 
                 for place in range(len(state.values)):
                     state.best[place] = state.values[place]
             cost, penalty, broken, status.changes = status.cost, status.penalty, status.broken, 0
-            random_move(plant, state)
+            work, is_made = status.work, True
+            if status.credit > 0.0:
+                is_made = replan_some(plant, state, own)
+            else:
+                random_move(plant, state)
             status.work += status.changes + 8
-            loss = (status.cost - cost + status.penalty - penalty) / schedule[HEAT]
+            status.credit += (status.work - work) * (schedule[REPLANNING] - (status.credit > 0.0))
+            loss = (status.cost - cost + status.penalty - penalty) / schedule[HEAT] if is_made else math.inf
             if loss > 0.0 and (loss > 16.0 or uniform(state) > math.exp(-loss)):
                 take_back(state)
                 status.cost, status.penalty, status.broken = cost, penalty, broken

@@ -4,9 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp_dist.engines.rules.annealing.anneal import anneal
+from bnp_dist.engines.compact.formulation import Model
+from bnp_dist.engines.rules.annealing.anneal import FALL, HEAT, anneal
 from bnp_dist.engines.rules.annealing.plant import Plant, new_plant
+from bnp_dist.engines.rules.annealing.replan import Replanner
 from bnp_dist.engines.rules.annealing.state import new_state
+from bnp_dist.engines.rules.pricing.items import EXACT, first_levels, new_items
+from bnp_dist.engines.rules.scale import usual_demands, usual_lot_cost
 from bnp_dist.model.arrays import Flags, Floats
 from bnp_dist.model.batches import rounded_up
 from bnp_dist.model.net import NetProblem
@@ -17,8 +21,12 @@ from bnp_dist.model.rules import NONE
 
 WORK_EFFORT, MOVE_WORK = 3e-8, 25.0
 BURST = 0.01  # the effort between two looks at the clock
-COLD = 0.01  # the last temperature, in usual costs of a lot
-RISE, FALL = 0.1, 0.02  # of a weight's logarithm in a round
+COLD = 0.08  # the last temperature, in usual costs of a lot
+HASTE = 200.0  # in a cycle of fewer rounds, the weights rise faster
+UP, DOWN = 0.07, 0.015  # of a weight's logarithm in a round
+REPLANNING = 0.6  # the share of the effort
+QUENCH, QUENCH_HEAT = 0.15, 0.2  # the share of the rounds at the end, in which no weight falls, and of their heat
+EXTENSIONS = 4  # of that end, while a rule is broken
 ROUND_MOVES = 2.0  # for each cell
 ROW_WEIGHT, ITEM_WEIGHT = 0.3, 1.0
 
@@ -31,12 +39,11 @@ class Draft(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, net: NetProblem, rules: NetRules) -> None:
+    def __init__(self, net: NetProblem, rules: NetRules, model: Model) -> None:
         self.net, self.rules, self.plant = net, rules, new_plant(net, rules)
-        usual = np.maximum(net.demand.mean(axis=1), 1.0)
-        per_setup = np.abs(net.setup_cost).mean() + (rules.group_cost.mean() / 4.0 if rules.group_cost.size else 0.0)
-        per_period = float((net.holding_cost.mean(axis=1) * usual).mean())
-        self.lot_cost = float(np.sqrt(per_setup * per_period)) or per_setup + per_period or 1.0
+        levels, costs = first_levels(net), np.append(model.mip.cost, 0.0)
+        self.replanner = Replanner(new_items(net, rules, model, levels), costs, costs.copy(), levels == EXACT)
+        usual, self.lot_cost = usual_demands(net), usual_lot_cost(net, rules)
         self.least_weights = np.append(_row_weights(self.plant, usual), ITEM_WEIGHT / usual) * self.lot_cost
 
     def first_draft(self, setups: Flags | None = None) -> Draft:
@@ -77,11 +84,14 @@ class Cycle:
         runs[:] = NONE
         runs[annealer.rules.carrier[route], t] = route
         moves = max(ROUND_MOVES * len(plant.cells), 100.0)
-        self._round_effort = moves * MOVE_WORK * WORK_EFFORT
+        self._round_effort = moves * MOVE_WORK * WORK_EFFORT / (1.0 - REPLANNING)
         self._rounds = rounds = max(int(effort / self._round_effort), 8)
-        haste = max(1.0, 200.0 / rounds)
+        haste, self._last_rounds = max(1.0, HASTE / rounds), max(int(QUENCH * rounds), 3)
+        self._extensions = EXTENSIONS
         cooling = (COLD / heat) ** (1.0 / rounds)
-        self._schedule = np.array([heat * annealer.lot_cost, cooling, np.exp(RISE * haste), np.exp(-FALL), moves])
+        self._schedule = np.array(
+            [heat * annealer.lot_cost, cooling, np.exp(UP * haste), np.exp(-DOWN), moves, REPLANNING]
+        )
 
     @property
     def is_running(self) -> bool:
@@ -92,9 +102,21 @@ class Cycle:
         return WORK_EFFORT * int(self._state.status["work"])
 
     def step(self) -> None:
-        rounds = min(self._rounds, int(BURST / self._round_effort) + 1)
-        anneal(self._annealer.plant, self._state, self._annealer.least_weights, self._schedule, rounds)
+        if self._rounds == self._last_rounds:
+            self._schedule[[HEAT, FALL]] = self._schedule[HEAT] * QUENCH_HEAT, 1.0
+        left = self._rounds - self._last_rounds * (self._rounds > self._last_rounds)
+        rounds = min(left, int(BURST / self._round_effort) + 1)
+        anneal(
+            self._annealer.plant,
+            self._state,
+            self._annealer.replanner,
+            self._annealer.least_weights,
+            self._schedule,
+            rounds,
+        )
         self._rounds -= rounds
+        if self._rounds == 0 and self._state.status["broken"] and self._extensions:
+            self._rounds, self._extensions = self._last_rounds - 1, self._extensions - 1
 
     def best(self) -> Draft | None:
         """The cheapest that broke no rule."""

@@ -19,6 +19,7 @@ NOISE = 1e-10  # the share of a limit that may be rounding error
 
 class Plant(NamedTuple):
     periods: int
+    first_family_row: int
     first_run_row: int
     routes: Records
     cells: Records  # [cell + 1]
@@ -67,6 +68,7 @@ def new_plant(net: NetProblem, rules: NetRules) -> Plant:
     by_item, users = np.argsort(item, kind="stable"), np.argsort(net.use_resource, kind="stable")
     return Plant(
         periods,
+        first_run_row - rules.group_cost.size,
         first_run_row,
         routes,
         records_of(**cells, first=first[: len(item) * periods + 1]),
@@ -109,7 +111,7 @@ def _entries(net: NetProblem, rules: NetRules, cells: int, first_run_row: int) -
 
     members, runs = np.flatnonzero(rules.use_group != NONE), np.flatnonzero(rules.carrier != NONE)
     per_unit = coefficient * np.isin(kind, (PRODUCTION, STOCK))
-    parts = (
+    parts: tuple[list[np.ndarray], ...] = (
         each_period(net.use_route, net.use_resource * periods, net.unit_time, net.setup_time),
         [owner * periods + period + cells * (kind == STOCK), capacities + row, per_unit, coefficient - per_unit],
         each_period(

@@ -12,8 +12,8 @@ from bnp_dist.model.rules import NONE
 
 # The first four say where those parts of `values` begin; the lots come before them.
 STATUS = np.dtype(
-    [(name, "i8") for name in ("setups", "stocks", "loads", "runs", "changes", "broken", "random", "work")]
-    + [(name, "f8") for name in ("cost", "penalty", "best")]
+    [(name, "i8") for name in ("setups", "stocks", "loads", "runs", "changes", "broken", "random", "work", "item")]
+    + [(name, "f8") for name in ("cost", "penalty", "best", "credit")]
 )
 MOST_CHANGES = 20_000
 

@@ -81,8 +81,11 @@ def new_master(links: Links, costs: Floats, upper: Floats, binaries: int, items:
     pool.variable[1 : 2 * shared : 2, 0], pool.value[1 : 2 * shared : 2, 0] = links.shared, upper[links.shared]
     blocks = np.zeros(shared + items, BLOCK)
     blocks["key"] = np.append(2 * np.arange(shared), np.full(items, NONE))
-    table = links.first, links.variable.astype(np.uint32), links.value, links.is_stored
-    vectors = np.append(costs, 0.0), *np.zeros((3, len(costs) + 1))
+    table, zeros = (
+        (links.first, links.variable.astype(np.uint32), links.value, links.is_stored),
+        np.zeros(len(costs) + 1),
+    )
+    vectors = np.append(costs, 0.0), zeros, zeros.copy(), zeros.copy()
     basis = np.zeros(0, SLOT), np.zeros((0, 0)), np.zeros((2, 0))
     return with_slots(Master(status, rows, *table, *vectors, pool, blocks, *basis), FIRST_SLOTS)
 

@@ -9,6 +9,7 @@ from bnp_dist.engines.jit.arrays import Record
 from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.engines.rules.pricing.items import NOISE, Items
 from bnp_dist.engines.rules.pricing.pieces import (
+    BEYOND,
     CARRIED,
     SPARE,
     STARTED,
@@ -20,6 +21,7 @@ from bnp_dist.engines.rules.pricing.pieces import (
     clear,
     is_empty,
     lower_to,
+    steepen,
     swap,
     with_free_lot,
 )
@@ -27,6 +29,7 @@ from bnp_dist.model.arrays import Floats
 from bnp_dist.model.rules import NONE
 
 IDLE, SETUP, RUN = range(3)  # a cell's modes: it makes nothing, has a setup, or has a carried run
+Sizes = tuple[float, float, float, float]  # a lot's least and most, its batch size and its room
 
 
 @kernel
@@ -66,9 +69,10 @@ def _produce(items: Items, state: int, route: int, t: int, enough: float, prices
     f, own, place = items.functions, items.routes[route], route * items.periods + t
     cell, running = items.cells[place], state | own.bit
     unit = prices[cell.make] + own.per_unit * prices[cell.batches]
-    _with_lot(f, STARTED, state, (place, SETUP, prices[cell.setup], unit), cell.least, cell.most, own.batch, enough)
-    run = place, RUN, prices[cell.carry], unit
-    _with_lot(f, CARRIED, running, run, cell.firm, cell.most_carried, own.batch, enough)
+    lot, sizes = (place, SETUP, prices[cell.setup], unit), (cell.least, cell.most, own.batch, cell.room)
+    _with_lot(f, STARTED, state, lot, sizes, cell.extra, enough)
+    lot, sizes = (place, RUN, prices[cell.carry], unit), (cell.firm, cell.most_carried, own.batch, cell.room_carried)
+    _with_lot(f, CARRIED, running, lot, sizes, cell.extra, enough)
     if cell.firm > 0.0:
         clear(f, state)
     lower_to(f, state, STARTED, 0.0)
@@ -79,21 +83,27 @@ def _produce(items: Items, state: int, route: int, t: int, enough: float, prices
 
 
 @kernel
-def _with_lot(
-    f: Functions, own: int, source: int, lot: Lot, least: float, most: float, batch: float, enough: float
-) -> None:
+def _with_lot(f: Functions, own: int, source: int, lot: Lot, sizes: Sizes, extra: float, enough: float) -> None:
+    least, most, batch, room = sizes
+    cell, mode, fixed, unit = lot
     clear(f, own)
     if is_empty(f, source) or least > most * (1.0 + NOISE):
         return
     if batch > 0.0:
         fewest = int(np.ceil(least / batch - 1e-9))
         for count in range(fewest, int(most / batch + 1e-9) + 1):
-            is_optional = count > fewest and lot[3] >= 0.0
-            add_fixed_lot(f, own, source, lot, count * batch, 0.0, enough + batch if is_optional else np.inf)
-    elif least >= most:
-        add_fixed_lot(f, own, source, lot, least, 0.0, np.inf)
-    else:
-        with_free_lot(f, own, source, lot, least, most, enough)
+            useless = enough + batch if count > fewest and unit >= 0.0 else np.inf
+            priced = cell, mode, fixed + extra * max(count * batch - room, 0.0), unit
+            add_fixed_lot(f, own, source, priced, count * batch, 0.0, useless)
+        return
+    most = max(least, most)
+    if room >= least:
+        with_free_lot(f, own, source, lot, least, min(most, room), enough)
+    if room < most:
+        with_free_lot(
+            f, BEYOND, source, (cell, mode, fixed - extra * room, unit + extra), max(least, room), most, enough
+        )
+        lower_to(f, own, BEYOND, 0.0)
 
 
 @kernel
@@ -121,6 +131,8 @@ def _hold(f: Functions, state: int, stock: Record, prices: Floats) -> None:
                 append(f, SPARE, start, end, level, slope, piece.step)
                 lowest = level + slope * end if end >= stock.enough else lowest
     swap(f, state, SPARE)
+    if stock.extra > 0.0:
+        steepen(f, state, stock.room, stock.extra)
 
 
 @inlined

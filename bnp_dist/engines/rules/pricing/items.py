@@ -1,6 +1,7 @@
 """The items as the dynamic program reads them. A *cell* is a route in a period. Lost demand is one more route.
 
-The rules that it does not keep itself are *loose*: their rows are left to the master.
+The rules that it does not keep itself are *loose*: their rows are left to the master. For the search for plans,
+a lot or a supply may have a `room`, beyond which each unit costs `extra`.
 """
 
 from typing import NamedTuple
@@ -81,6 +82,8 @@ def new_items(net: NetProblem, rules: NetRules, model: Model, levels: Ints) -> I
         least=joined(np.maximum(rules.firm, rules.min_lot * keeps_lots), zeros),
         most=joined(np.where(net.can_set_up, with_setup, -1.0), rules.most_lost[losers]),
         most_carried=joined(np.where(rules.may_be_carried, carried, -1.0), -1.0),
+        **dict.fromkeys(("room", "room_carried"), np.inf),
+        extra=0.0,
     )
     due, may_wait = np.cumsum(net.demand - rules.receipts, axis=1), net.may_be_late[:, None] & (backlog != none)
     stocks = records_of(
@@ -90,6 +93,8 @@ def new_items(net: NetProblem, rules: NetRules, model: Model, levels: Ints) -> I
         enough=np.maximum.accumulate((due + rules.target)[:, ::-1], axis=1)[:, ::-1].ravel(),
         noise=NOISE * np.cumsum(net.demand + rules.receipts, axis=1).ravel(),
         target=rules.target.ravel(),
+        room=np.inf,
+        extra=0.0,
         stock=variables["stock"].ravel(),
         backlog=backlog.ravel(),
         below=positions(model.matrix("below", net.demand.shape)).ravel(),

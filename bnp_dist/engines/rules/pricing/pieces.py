@@ -17,7 +17,7 @@ PIECE = np.dtype([(name, "f8") for name in ("start", "end", "level", "slope")] +
 STEP = np.dtype([("amount", "f8"), ("before", "i4"), ("cell", "i4"), ("mode", "i4"), ("is_free", "i4")])
 STATUS = np.dtype([(name, "i8") for name in ("most_pieces", "steps", "overflows", "work")] + [("largest", "f8")])
 STATES = 8  # the first functions are those of the dynamic program's states
-STARTED, CARRIED, PART, SPARE = range(STATES, STATES + 4)
+STARTED, CARRIED, BEYOND, PART, SPARE = range(STATES, STATES + 5)
 TIE = 1e-11  # values this close are equal; the bound allows for it
 SAME = 1e-14  # the share of a supply that is rounding error
 
@@ -124,6 +124,21 @@ def lower_to(f: Functions, own: int, other: int, extra: float) -> None:
     swap(f, own, SPARE)
 
 
+@kernel
+def steepen(f: Functions, own: int, knee: float, extra: float) -> None:
+    """Adds `extra` for each unit of supply above the knee."""
+    clear(f, SPARE)
+    for at in range(f.first[own], f.end[own]):
+        piece = f.pieces[at]
+        if piece.start <= knee:
+            _append_part(f, piece, piece.start, min(piece.end, knee), 0.0)
+        if piece.end > knee:
+            append(
+                f, SPARE, max(piece.start, knee), piece.end, piece.level - extra * knee, piece.slope + extra, piece.step
+            )
+    swap(f, own, SPARE)
+
+
 @inlined
 def _new_step(f: Functions, before: int, cell: int, mode: int, amount: float, is_free: bool) -> int:
     at = min(f.status.steps, len(f.steps) - 1)
@@ -163,6 +178,9 @@ def with_free_lot(f: Functions, own: int, source: int, lot: Lot, least: float, m
     """
     cell, mode, fixed, unit = lot
     clear(f, own)
+    if least == most:
+        add_fixed_lot(f, own, source, lot, least, 0.0, np.inf)
+        return
     f.status.work += 2 + 2 * (f.end[source] - f.first[source])
     for at in range(f.first[source], f.end[source]):
         piece = f.pieces[at]
