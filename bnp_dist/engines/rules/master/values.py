@@ -19,6 +19,7 @@ from bnp_dist.model.rules import NONE
 FEASIBLE = 1e-9  # by this much a weight or a load may be on the wrong side
 LOST = 1e-4  # weights this far below zero show a basis that cannot be trusted
 HUGE = 1e50
+DOUBT = 1e-8  # a proof that there is no plan gives each row this much more room, since net demands are rounded down
 EXACT = 1e-10  # a basic column's reduced cost
 
 
@@ -111,7 +112,7 @@ def spread_prices(master: Master, cost_weight: float) -> float:
         row.price = row.price if 0.0 < row.price < HUGE else 0.0
         if row.price > 0.0:
             add_row(master, row, row.price, master.prices)
-            worth += row.price * row.most
+            worth += row.price * (row.most + DOUBT * (cost_weight == 0.0))
             master.status.size += row.price * abs(row.most)
     return worth
 

@@ -115,7 +115,7 @@ def _hold(f: Functions, state: int, stock: Record, prices: Floats) -> None:
     f.status.work += 2 + f.end[state] - f.first[state]
     for at in range(f.first[state], f.end[state]):
         piece = f.pieces[at]
-        if piece.end < stock.least - stock.noise or piece.start > stock.most + stock.noise:
+        if piece.end < stock.least - stock.noise or piece.start > stock.most + stock.surplus:
             continue
         start, end = _within(piece.start, stock), _within(piece.end, stock)
         if start < due:

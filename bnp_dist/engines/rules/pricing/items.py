@@ -20,7 +20,9 @@ EXACT, LOOSE_BATCHES, LOOSE_LOTS = range(3)  # each further level doubles the ro
 MOST_PIECES, MOST_STEPS, STEPS_PER_CELL = 400, 100_000, 200
 MOST_BATCH_WORK = 1500  # the batches in a lot times those in the horizon
 TIGHT = 6.0  # a capacity for fewer periods' demand than this is worth the pieces that it makes
-NOISE = 1e-12  # the share of the demand so far by which a supply may miss its limits
+NOISE = 1e-12  # the share of the demand so far by which a supply may fall short
+SURPLUS = 5e-10  # the share of its upper limit by which it may pass that; net demands are rounded down
+LAST_DIGITS = 1e-15  # the share of a setup time that is in doubt, which matters beside a much shorter run
 
 
 class Items(NamedTuple):
@@ -86,12 +88,14 @@ def new_items(net: NetProblem, rules: NetRules, model: Model, levels: Ints) -> I
         extra=0.0,
     )
     due, may_wait = np.cumsum(net.demand - rules.receipts, axis=1), net.may_be_late[:, None] & (backlog != none)
+    moved = np.cumsum(net.demand + rules.receipts, axis=1)
     stocks = records_of(
         due=due.ravel(),
         least=np.where(rules.most_stock < 0.0, np.inf, np.where(may_wait, -np.inf, due)).ravel(),
         most=(due + rules.most_stock).ravel(),
         enough=np.maximum.accumulate((due + rules.target)[:, ::-1], axis=1)[:, ::-1].ravel(),
-        noise=NOISE * np.cumsum(net.demand + rules.receipts, axis=1).ravel(),
+        noise=NOISE * moved.ravel(),
+        surplus=SURPLUS * (moved + np.where(np.isfinite(rules.most_stock), rules.most_stock, 0.0)).ravel(),
         target=rules.target.ravel(),
         room=np.inf,
         extra=0.0,
@@ -106,6 +110,6 @@ def new_items(net: NetProblem, rules: NetRules, model: Model, levels: Ints) -> I
 
 
 def _most(net: NetProblem, rules: NetRules, beside: Floats | float, in_batches: Flags, keeps_lots: Flags) -> Floats:
-    fits, usual = net.lot_beside(beside), net.demand.mean(axis=1, keepdims=True)[net.route_item]
+    fits, usual = net.lot_beside(beside * (1.0 - LAST_DIGITS)), net.demand.mean(axis=1, keepdims=True)[net.route_item]
     most = np.where(((fits < TIGHT * usual) & keeps_lots) | in_batches[:, None], fits, net.useful_lot)
     return np.minimum(most, np.where(keeps_lots, rules.max_lot, np.inf))
