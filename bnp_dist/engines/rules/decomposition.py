@@ -42,8 +42,7 @@ def links_of(net: NetProblem, rules: NetRules, model: Model, counts: Counts, lev
     entries = np.repeat(is_link, lengths)
     row, variable = np.repeat(np.arange(is_link.sum()), lengths[is_link]), mip.column[entries]
     value, size = mip.value[entries], np.zeros(is_link.sum())
-    is_quantity = _members(mip.variables, OWN_QUANTITIES, len(mip.cost))
-    np.maximum.at(size, row, np.abs(value) * np.where(is_quantity, USUAL_LOT, 1.0)[variable])
+    np.maximum.at(size, row, np.abs(value) * _usual_values(net, model)[variable])
     size[size == 0.0] = 1.0
     is_stored = np.append(mip.integer | _members(mip.variables, ("make", "lost"), len(mip.cost)), False)
     is_stored[variable] = True
@@ -55,6 +54,15 @@ def links_of(net: NetProblem, rules: NetRules, model: Model, counts: Counts, lev
         np.flatnonzero(is_shared & (mip.upper > 0.0)),
         is_stored,
     )
+
+
+def _usual_values(net: NetProblem, model: Model) -> Floats:
+    """Of the variables. An item that needs no lot has no unit of its own, so it must not set a row's scale."""
+    variables, is_idle = model.mip.variables, ~net.useful_lot.any(axis=1)
+    usual = np.where(_members(variables, OWN_QUANTITIES, len(model.mip.cost)), USUAL_LOT, 1.0)
+    usual[variables["make"][is_idle]] = 0.0
+    usual[variables["stock"][np.logical_and.reduceat(is_idle, net.first_routes)]] = 0.0
+    return usual
 
 
 def _members(families: dict[str, Ints], names: tuple[str, ...], size: int) -> Flags:

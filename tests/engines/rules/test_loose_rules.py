@@ -83,3 +83,10 @@ def test_items_are_loosened_when_their_functions_overflow(limits, levels, tmp_pa
         result = solved(plant(seed, ("min_lot", "max_lot", "firm", "carry_over", "receipts")), tmp_path)
         loosened += result.status == "optimal" and max(levels, default=0) > pricing.LOOSE_LOTS
     assert loosened >= 5
+
+
+def test_an_item_that_needs_no_lot_does_not_loosen_the_capacity():
+    demand, costs = [[0.0, 0.0], [0.0, 3e-6], [0.0, 3e-6]], {"setup_cost": 9.0, "holding_cost": 1e6}
+    instance = bnp_dist.Instance(demand=demand, capacity=5e-6, max_lot=4e-6, **costs)
+    result = bnp_dist.solve(instance, workers=1, without=("heuristics",))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(21.0))
