@@ -7,13 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.engines.count_tree.decisions import DOWN, UP, encode
-from bnp_dist.engines.count_tree.protocols import Relaxed
+from bnp_dist.engines.count_tree.protocols import Counts, Relaxed
 from bnp_dist.model.arrays import Floats, Ints
 
 _RELIABLE = 1  # observations in each direction
-_MOST_PROBES = 8
-_LOOKAHEAD = 4
 _LEAST_GAIN = 1e-6
+
+
+class Tactics(NamedTuple):
+    """Of our own search."""
+
+    plunge: float = 0.8  # it stays with the newest node while its bound is in this lower share of the gap
+    most_probes: int = 8  # counts, at one node
+    lookahead: int = 4  # probes in a row that find no better count
+    sum_weight: float = 1.0  # a sum with no record is expected to gain this many times the mean
 
 
 class Child(NamedTuple):
@@ -42,8 +49,8 @@ def papers_branch(setups: Floats, fractional: Ints, first: int) -> Branch:
 class PseudoCosts:
     """The bound's gain per unit by which a branch moved a count. Arrays are [sum or number, down or up, count]."""
 
-    def __init__(self, size: int, known: Floats | None) -> None:
-        self.added = np.zeros((2, 2, size))
+    def __init__(self, counts: Counts, tactics: Tactics, known: Floats | None) -> None:
+        self._singles, self._tactics, self.added = counts.singles, tactics, np.zeros((2, 2, counts.size))
         self._all = self.added.copy() if known is None else np.array(known)
 
     def observe(self, count: int, direction: int, value: float, gain: float) -> None:
@@ -62,7 +69,7 @@ class PseudoCosts:
         best = int(np.argmax(np.where(reliable, scores, -1.0) if reliable.any() else scores))
         best_score, fruitless = scores[best] * reliable[best], 0
         order = np.argsort(-scores, kind="stable")
-        for k in order[~reliable[order]][:_MOST_PROBES].tolist():
+        for k in order[~reliable[order]][: self._tactics.most_probes].tolist():
             count, value = int(fractional[k]), values[fractional[k]]
             children = [probe(child.decision) for child in split(count, value, DOWN)]
             bounds[:, k] = [child.bound for child in children]
@@ -74,7 +81,7 @@ class PseudoCosts:
             fruitless += 1
             if (score := np.maximum(gains[:, k], _LEAST_GAIN).prod()) > best_score:
                 best, best_score, fruitless = k, score, 0
-            if fruitless == _LOOKAHEAD or bounds[:, best].max() >= cutoff:
+            if fruitless == self._tactics.lookahead or bounds[:, best].max() >= cutoff:
                 break
         down, up = split(int(fractional[best]), values[fractional[best]], DOWN)
         down, up = down._replace(bound=bounds[0, best]), up._replace(bound=bounds[1, best])
@@ -83,6 +90,7 @@ class PseudoCosts:
     def _estimates(self, values: Floats, fractional: Ints) -> tuple[Floats, np.ndarray]:
         total, number = self._all[:, :, fractional]
         mean = (total.sum() + 1.0) / (number.sum() + 1.0)
+        mean = mean * np.where(fractional < self._singles, 1.0, self._tactics.sum_weight)
         per_unit = np.where(number > 0.0, total / np.maximum(number, 1.0), mean)
         part = values[fractional] % 1.0
         return per_unit * [part, 1.0 - part], number.min(axis=0) >= _RELIABLE

@@ -42,7 +42,7 @@ class Relaxation(Protocol):
     def counts(self) -> Counts: ...
 
     def solve(self, decisions: bytes, cutoff: float, budget: Budget, *, probing: bool = False) -> Relaxed:
-        """When it is `probing`, only the bound is wanted, and a quicker, weaker one may do."""
+        """When it is `probing`, only the estimate is wanted, and a quick guess may do."""
 
 
 class Sizer(Protocol):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp_dist.engines.compact.lots import CheckedPlan
-from bnp_dist.engines.count_tree.branching import Branch, PseudoCosts, papers_branch, split
+from bnp_dist.engines.count_tree.branching import Branch, PseudoCosts, Tactics, papers_branch, split
 from bnp_dist.engines.count_tree.budget import Budget
 from bnp_dist.engines.count_tree.decisions import DOWN, UP, as_array, decode
 from bnp_dist.engines.count_tree.protocols import Relaxation, Relaxed, Sizer
@@ -33,17 +33,17 @@ class Tools(NamedTuple):
     settings: Settings
     relaxation: Relaxation
     sizer: Sizer
-    plunge: float = 0.8  # our search stays with the newest node while its bound is in this lower share of the gap
+    tactics: Tactics = Tactics()
 
 
 class Subtree:
     """Nodes' bounds and the objective are in the instance's money; the relaxation has its own."""
 
     def __init__(self, tools: Tools, lease: Lease, budget: Budget) -> None:
-        self._settings, self._relaxation, self._sizer, self._plunge = tools
+        self._settings, self._relaxation, self._sizer, self._tactics = tools
         self._lease, self._budget, self._units = lease, budget, tools.sizer.scaled
         self._first = _FIRST_DIRECTION.get(self._settings.strategy)  # None in our own search
-        self._pseudo_costs = PseudoCosts(self._relaxation.counts.size, lease.statistics)
+        self._pseudo_costs = PseudoCosts(self._relaxation.counts, self._tactics, lease.statistics)
         self._open = sorted(lease.nodes, key=self._rank, reverse=True)  # the next node is last
         self._objective, self._closed_bound, self._solved = lease.objective, math.inf, 0
         self._plan: Plan | None = None
@@ -82,7 +82,11 @@ class Subtree:
     def _next_node(self) -> Node:
         if self._first is None and len(self._open) < self._lease.max_open and self._objective < math.inf:
             lowest = min(self._open)
-            if self._cutoff > self._open[-1].bound > lowest.bound + self._plunge * (self._cutoff - lowest.bound):
+            if (
+                self._cutoff
+                > self._open[-1].bound
+                > lowest.bound + self._tactics.plunge * (self._cutoff - lowest.bound)
+            ):
                 self._open.remove(lowest)
                 return lowest
         return self._open.pop()

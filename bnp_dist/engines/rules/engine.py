@@ -9,6 +9,7 @@ import numpy as np
 
 from bnp_dist.engines.compact.formulation import Model, classic_model
 from bnp_dist.engines.compact.lots import CheckedPlan, LotSizer
+from bnp_dist.engines.count_tree.branching import Tactics
 from bnp_dist.engines.count_tree.budget import Budget
 from bnp_dist.engines.count_tree.subtree import Subtree, Tools
 from bnp_dist.engines.jit.cache import compile_once
@@ -23,7 +24,8 @@ from bnp_dist.model.instance import Instance
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease, Report
 
-PLUNGE = 0.1  # small, since the annealer finds most plans
+# Probes are cheap here, and the tree need not plunge, since the annealer finds most plans.
+TACTICS = Tactics(plunge=0.1, most_probes=20, lookahead=10, sum_weight=10.0)
 
 
 class RuleEngine:
@@ -51,7 +53,7 @@ class RuleEngine:
         if not (first := lease.nodes[0]).decisions:
             self._relaxation.ascent.adopt(first.warm)
             lease = replace(lease, nodes=[first._replace(warm=b"")])
-        tools = Tools(self._settings, self._relaxation, _Sizer(self._sizer, self._model), PLUNGE)
+        tools = Tools(self._settings, self._relaxation, _Sizer(self._sizer, self._model), TACTICS)
         report = Subtree(tools, lease, Budget(lease, should_stop)).search()
         if report.nodes and not report.nodes[0].decisions:
             return replace(report, nodes=[report.nodes[0]._replace(warm=self._relaxation.ascent.packed())])

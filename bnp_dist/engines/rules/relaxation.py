@@ -14,7 +14,7 @@ from bnp_dist.engines.rules.bases import Bases, Basis
 from bnp_dist.engines.rules.counts import Counts
 from bnp_dist.engines.rules.decomposition import links_of
 from bnp_dist.engines.rules.master.columns import ALL, KEYS, NO_COLUMNS
-from bnp_dist.engines.rules.master.generate import CUT_OFF, NO_PIECE, NO_SLOT, SOLVED, evaluate, generate
+from bnp_dist.engines.rules.master.generate import CUT_OFF, NO_PIECE, NO_SLOT, SOLVED, evaluate, generate, probe
 from bnp_dist.engines.rules.master.moving import move_to, packed_basis
 from bnp_dist.engines.rules.master.state import NEVER, new_master, with_rows, with_slots
 from bnp_dist.engines.rules.pricing.items import LOOSE_LOTS, first_levels, new_items
@@ -29,8 +29,9 @@ QUICK_CYCLE = 0.1  # it gets no turn after a first cycle of more effort
 STANDING_OUT = 0.0, 0.1, 0.5  # shares of the highest price
 PENALTY, RAISE, MOST_RAISES = 3.0, 8.0, 14  # a row's highest price is at first this many times the root's
 PASSED = 1e-5  # a row's load beyond its limit
-TOLERANCE, PROBE_TOLERANCE = 0.005, 0.05  # the share of the root's gap that a node's bound may leave unclaimed
+TOLERANCE = 0.002  # the share of the root's gap that a node's bound may leave unclaimed
 MOST_SLOTS, MOST_LEVELS = 4000, LOOSE_LOTS + 10
+PROBE_PIVOTS = 25
 WHOLE = 1e-6
 
 
@@ -58,10 +59,10 @@ class ColumnRelaxation:
                 relaxed = self._solve_root(cutoff, budget)
                 if relaxed.state != "solved" or not decisions:
                     return relaxed
-            gap = cutoff - self._root if cutoff < math.inf else 0.0
-            return self._solve_node(
-                decisions, cutoff, gap * (PROBE_TOLERANCE if probing else TOLERANCE), budget, math.inf
-            )
+            if probing:
+                return self._probe(decisions, budget)
+            tolerance = TOLERANCE * (cutoff - self._root) if cutoff < math.inf else 0.0
+            return self._solve_node(decisions, cutoff, max(tolerance, 0.0), budget, math.inf)
         except _TooManyPieces:
             self._levels[self._master.status["overflowed"]] += 1
             if self._levels.max() > MOST_LEVELS:
@@ -137,6 +138,14 @@ class ColumnRelaxation:
                     return Relaxed("solved", status["bound"], integers, values, status["value"], urgent)
                 tolerance = 0.0
         return Relaxed("paused", status["bound"])
+
+    def _probe(self, decisions: bytes, budget: Budget) -> Relaxed:
+        self._move_to(decisions)
+        value = probe(self._master, self._penalty * RAISE**self._raises, PROBE_PIVOTS)
+        budget.spent += CALL_EFFORT + WORK_EFFORT * self._master.status["work"]
+        return Relaxed(
+            "paused" if budget.interrupted() else "solved", -math.inf, value=value if value < math.inf else 0.0
+        )
 
     def _move_to(self, decisions: bytes) -> None:
         """From the basis of the nearest ancestor that has one."""

@@ -49,6 +49,26 @@ def generate(master: Master, items: Items, penalty: float, cutoff: float, tolera
     return PAUSED
 
 
+@entry
+def probe(master: Master, penalty: float, most_pivots: int) -> float:
+    """A guess at the node's bound: the value after some pivots of the dual method, with no new column."""
+    status, end = master.status, master.status.pivots + most_pivots
+    status.work = 0
+    _set_penalty(master, penalty)
+    while status.duals_left > 1 and status.pivots < end and status.slots + 1 < len(master.slots):
+        kind, number = choose_leaving(master)
+        if kind == NONE or not dual_pivot(master, kind, number):
+            break
+        status.pivots += 1
+        correct_prices(master)
+    value = 0.0
+    for number in range(status.rows):
+        value -= master.rows[number].price * master.rows[number].most
+    for number in range(len(master.blocks)):
+        value += master.blocks[number].cost
+    return value
+
+
 @inlined
 def _is_stale(master: Master) -> bool:
     return master.status.pivots - master.status.factored_at > INVERT_AFTER + 2 * master.status.slots

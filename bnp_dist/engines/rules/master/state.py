@@ -22,7 +22,7 @@ from bnp_dist.model.rules import NONE
 BELOW, TIGHT, ABOVE = -1, 0, 1
 PERTURBATION = 1e-7  # the simplex method sees each row with up to twice this much more room, which breaks ties
 NEVER = -(2**40)  # as a count of pivots or nodes at which something happened
-COLUMNS_PER_ITEM, SPARE_ROWS, FIRST_SLOTS = 30, 64, 72
+COLUMNS_PER_ITEM, SPARE_ROWS, FIRST_SLOTS = 15, 64, 72
 
 
 def _fields(integers: str, floats: str) -> np.dtype:
