@@ -58,15 +58,20 @@ def net_rules(instance: Instance, demand: Floats, carried: Floats, receipts: Flo
     of_limits = rules.terms._replace(row=rules.terms.row + rules.store_capacity.size)
     terms = Terms._make(map(np.concatenate, zip(of_stores, of_limits, strict=True)))
     most, own = np.append(rules.store_capacity, rules.most), terms.kind == STOCK
+    # A net demand that is not round may be rounded down, and what is made for it must not count as stock.
+    size = instance.initial_stock[:, None] + np.cumsum(
+        item_values(instance, "receipts") + instance.safety_stock, axis=1
+    )
+    held = carried - 2.0 * _ROUNDING * np.cumsum(size * (demand != demand.round(6)), axis=1)
     taken: np.ndarray = np.bincount(
-        terms.row[own], terms.coefficient[own] * carried[terms.owner[own], terms.period[own]], len(most)
+        terms.row[own], terms.coefficient[own] * held[terms.owner[own], terms.period[own]], len(most)
     )
     return NetRules(
         receipts=receipts,
         most_lost=np.where(is_soft, instance.demand, demand) * may_be_lost[:, None],
         target=np.where(is_soft, np.maximum(instance.safety_stock - carried, 0.0), 0.0),
         shortfall_cost=np.where(is_soft, price, 0.0),
-        most_stock=_less(_most_stock(instance), carried, np.cumsum(instance.demand, axis=1)),
+        most_stock=_less(_most_stock(instance), held, np.cumsum(instance.demand, axis=1)),
         firm=routing.firm.copy(),
         min_lot=routing.min_lot.copy(),
         max_lot=routing.max_lot.copy(),

@@ -102,3 +102,11 @@ print(bnp_dist.solve(bnp_dist.read(sys.argv[1]), workers=2).status)
 def test_a_program_outlives_its_local_ray_and_can_start_another(start, problem):
     command = start(sys.executable, "-c", SURVIVOR, problem.path)
     assert (command.finish(), command.out.split()) == (0, ["feasible", "optimal"]), command.err
+
+
+def test_workers_prove_the_optimum_with_plant_rules():
+    base = bnp_dist.generate(items=8, periods=10, capacity_use=0.9, time_between_orders=3, seed=1)
+    instance = base.replace(overtime_cost=9.0, carry_over=True, min_lot=120.0, shelf_life=4)
+    alone, shared = (bnp_dist.solve(instance, workers=count) for count in (1, 2))
+    assert (alone.status, shared.status, shared.workers) == ("optimal", "optimal", 2) and shared.nodes > 50
+    assert shared.objective == pytest.approx(alone.objective, rel=1e-6)

@@ -77,7 +77,9 @@ def _scaled_rules(net: NetProblem, rules: NetRules, quantity: Floats, time: Floa
     coefficient = coefficient * np.where(kind == SETUP, 1.0, quantity[item, 0])
     largest = np.zeros(len(rules.most))
     np.maximum.at(largest, row, coefficient * np.where(kind == SETUP, 1.0, USUAL_DEMAND))
-    row_unit = _unit(np.where(rules.most > 0.0, np.minimum(rules.most, 10.0 * largest), largest) / _USUAL_CAPACITY)
+    row_unit = _unit(
+        np.where(rules.most > 1e-6 * largest, np.minimum(rules.most, 10.0 * largest), largest) / _USUAL_CAPACITY
+    )
     of_items = {name: getattr(rules, name) / quantity for name in ("receipts", "most_lost", "target", "most_stock")}
     of_routes = {name: getattr(rules, name) / quantity[net.route_item] for name in ("firm", "min_lot", "max_lot")}
     return rules._replace(

@@ -26,6 +26,7 @@ from bnp_dist.search.lease import ROOT, Lease, Report
 
 # Probes are cheap here, and the tree need not plunge, since the annealer finds most plans.
 TACTICS = Tactics(plunge=0.1, most_probes=20, lookahead=10, sum_weight=10.0)
+FIRST_PLAN = 0.3  # the most effort before the root
 
 
 class RuleEngine:
@@ -48,7 +49,9 @@ class RuleEngine:
             return self._improver.work(lease, seconds_left)
         if self._needs_plan_first(lease):
             self._has_planned = True
-            report = self._improver.work(replace(lease, effort=self._improver.first_effort), seconds_left)
+            report = self._improver.work(
+                replace(lease, effort=min(self._improver.first_effort, FIRST_PLAN)), seconds_left
+            )
             return replace(report, nodes=lease.nodes)
         if not (first := lease.nodes[0]).decisions:
             self._relaxation.ascent.adopt(first.warm)

@@ -28,7 +28,7 @@ TURN = 2.0  # the simplex method's effort after a cycle, in that of the whole as
 QUICK_CYCLE = 0.1  # it gets no turn after a first cycle of more effort
 STANDING_OUT = 0.0, 0.1, 0.5  # shares of the highest price
 PENALTY, RAISE, MOST_RAISES = 3.0, 8.0, 14  # a row's highest price is at first this many times the root's
-PASSED = 1e-5  # a row's load beyond its limit
+PASSED = 1e-8  # a row's load beyond its edge
 TOLERANCE = 0.002  # the share of the root's gap that a node's bound may leave unclaimed
 MOST_SLOTS, MOST_LEVELS = 4000, LOOSE_LOTS + 10
 PROBE_PIVOTS = 25
@@ -38,7 +38,7 @@ WHOLE = 1e-6
 class ColumnRelaxation:
     def __init__(self, net: NetProblem, rules: NetRules, model: Model, counts: Counts) -> None:
         self.counts, self._problem, self._usual_price = counts, (net, rules, model), usual_lot_cost(net, rules)
-        self._levels = first_levels(net)
+        self._levels, self._upper = first_levels(net), np.append(model.mip.upper, 0.0)
         self._build()
 
     def _build(self) -> None:
@@ -131,7 +131,7 @@ class ColumnRelaxation:
                     return Relaxed("cut_off", math.inf)
                 self._raises += 1
             elif outcome == SOLVED:
-                integers = master.solution[self.counts.integers]
+                integers = np.clip(master.solution, 0.0, self._upper)[self.counts.integers]
                 if tolerance == 0.0 or np.abs(integers - integers.round()).max() > WHOLE:
                     self._bases.keep(decisions, Basis(packed_basis(master), self._raises))
                     values, urgent = master.solution[:-1].copy(), self.counts.urgent(integers, table[:, 0])

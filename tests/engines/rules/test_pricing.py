@@ -114,7 +114,7 @@ def test_a_lot_may_fill_its_shelf_life_before_any_demand(rule):
     assert_optimum(2.5, demand=[[0.0, 0.1, 0.7]], setup_cost=[[1.0, 50.0, 50.0]], shelf_life=2, **rule)
 
 
-@pytest.mark.parametrize("stock", [100.0, 1000.0])
+@pytest.mark.parametrize("stock", [100.0, 1000.0, 1e5])
 def test_a_net_demand_that_was_rounded_down_leaves_no_stale_stock(stock):
     assert_optimum(2.0, demand=[[stock + 1 / 3, 1 / 3]], initial_stock=stock, shelf_life=0, min_lot=1 / 3)
 
@@ -125,7 +125,7 @@ def test_a_lot_may_fill_the_little_time_that_its_setup_leaves(setup_time, lot):
     assert_optimum(1.0, demand=[[0.0, lot]], capacity=86400.0, setup_time=setup_time, min_lot=lot)
 
 
-@pytest.mark.parametrize("stock", [100.0, 1000.0])
+@pytest.mark.parametrize("stock", [100.0, 1000.0, 1e5])
 def test_a_net_demand_that_was_rounded_down_does_not_overfill_a_store(stock, tmp_path):
     item = {"name": "I", "demand": [stock + 1 / 3, 1 / 3], "initial_stock": stock, "min_lot": 1 / 3, "space": {"S": 1}}
     top = {

@@ -24,9 +24,9 @@ BURST = 0.01  # the effort between two looks at the clock
 COLD = 0.08  # the last temperature, in usual costs of a lot
 HASTE = 200.0  # in a cycle of fewer rounds, the weights rise faster
 UP, DOWN = 0.07, 0.015  # of a weight's logarithm in a round
-REPLANNING = 0.6  # the share of the effort
+REPLANNING = 0.4  # the share of the effort
 QUENCH, QUENCH_HEAT = 0.15, 0.2  # the share of the rounds at the end, in which no weight falls, and of their heat
-EXTENSIONS = 4  # of that end, while a rule is broken
+EXTENSIONS = 4  # of that end, while a rule is broken or overtime is below its price
 ROUND_MOVES = 2.0  # for each cell
 ROW_WEIGHT, ITEM_WEIGHT = 0.3, 1.0
 
@@ -115,7 +115,8 @@ class Cycle:
             rounds,
         )
         self._rounds -= rounds
-        if self._rounds == 0 and self._state.status["broken"] and self._extensions:
+        status = self._state.status
+        if self._rounds == 0 and self._extensions and (status["broken"] or status["penalty"] < -1e-4 * status["cost"]):
             self._rounds, self._extensions = self._last_rounds - 1, self._extensions - 1
 
     def best(self) -> Draft | None:

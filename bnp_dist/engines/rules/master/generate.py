@@ -8,7 +8,7 @@ from bnp_dist.engines.rules.master.columns import ALL, ATTRACTIVE, lagrangian_bo
 from bnp_dist.engines.rules.master.dual import choose_leaving, dual_pivot
 from bnp_dist.engines.rules.master.inverse import wipe
 from bnp_dist.engines.rules.master.primal import choose_entering, primal_pivot
-from bnp_dist.engines.rules.master.state import BELOW, PERTURBATION, TIGHT, Master, dual_pivots, row_times
+from bnp_dist.engines.rules.master.state import ABOVE, BELOW, PERTURBATION, TIGHT, Master, dual_pivots, row_times
 from bnp_dist.engines.rules.master.values import correct_prices, price_keys, refresh, set_solution, spread_prices
 from bnp_dist.engines.rules.pricing.items import Items
 from bnp_dist.model.rules import NONE
@@ -16,6 +16,7 @@ from bnp_dist.model.rules import NONE
 SOLVED, CUT_OFF, PAUSED, NO_SLOT, NO_PIECE = range(5)
 INVERT_AFTER = 200  # pivots, and two more for each slot
 SLEEP_AFTER = 20  # nodes
+FACE = 5e-7  # by which a solution may miss one
 MOST_STALLS = 2000  # pivots in a row that gain nothing
 
 
@@ -25,7 +26,8 @@ def generate(master: Master, items: Items, penalty: float, cutoff: float, tolera
     status, priced_at = master.status, NONE
     status.work, status.listed, status.best_listed = 0, 0, np.inf
     _set_penalty(master, penalty)
-    while status.work < most_work or priced_at == status.pivots:
+    end = status.work + most_work
+    while status.work < end or priced_at == status.pivots:
         if status.slots + 1 >= len(master.slots):
             return NO_SLOT
         if _pivots(master, penalty):
@@ -136,8 +138,10 @@ def _finish(master: Master) -> int:
     for number in range(master.status.rows):
         row = master.rows[number]
         row.needed_at = master.status.nodes if row.price > 1e-7 else row.needed_at
-        if row.high > 0.0 and row.side != TIGHT:
-            master.status.excess = max(master.status.excess, row_times(master, row, master.solution) - row.most)
+        if row.side == ABOVE and row.low < row.high:
+            master.status.excess = max(master.status.excess, row.load - row.edge)
+        elif row.is_face and row.side != TIGHT:
+            master.status.excess = max(master.status.excess, row_times(master, row, master.solution) - row.most - FACE)
     return SOLVED
 
 
