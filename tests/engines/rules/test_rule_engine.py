@@ -16,7 +16,7 @@ from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease
 from tests.rule_plants import instance_of, optimum, plant
 
-PLANTS = 2400 if os.environ.get("BNP_DIST_LONG") else 80
+PLANTS = int(os.environ.get("BNP_DIST_RULE_SEEDS", "80"))
 
 
 def assert_optimum(instance, result, expected, seed=None):
