@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bnp_dist.books import Books
 from bnp_dist.diagnosis.shortage import quick_proof
-from bnp_dist.distributed.choice import start_workers
+from bnp_dist.distributed.choice import require_available, start_workers
 from bnp_dist.distributed.pricing import PricingWorker
 from bnp_dist.engines import registry
 from bnp_dist.model.arrays import Floats
@@ -161,6 +161,7 @@ def validate(
         refused |= {"--resume": resume, "--warm-start": warm_start}
     for option in filter(refused.get, refused):
         raise InputError(f"--method {settings.method} cannot honour {option}; leave it out, or choose another method")
+    require_available(settings)
     if warm_start and "heuristics" in settings.without:
         raise InputError("--warm-start starts the search for plans, which --without heuristics turns off")
     if settings.pricing == "parallel" and settings.workers == 1:

@@ -2,9 +2,11 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from bnp_dist.distributed.availability import require_workers, why_no_workers
 from bnp_dist.distributed.handover import Handover
 from bnp_dist.distributed.pricing import PricingWorker
 from bnp_dist.engines import registry
@@ -27,10 +29,22 @@ def is_large(instance: Instance) -> bool:
     return instance.routing.setup_cost.size >= _THREAD_CELLS
 
 
+def require_available(settings: Settings) -> None:
+    """Refuses a request for workers where there can be none."""
+    if settings.address is not None:
+        require_workers("--address")
+    elif (settings.workers or 1) > 1:
+        require_workers(f"--workers {settings.workers}")
+    elif settings.pricing == "parallel":
+        require_workers("--pricing parallel")
+
+
 def start_workers(
     instance: Instance, settings: Settings, warm_start: WarmStart | None, should_stop: Callable[[], bool]
 ) -> Workers:
     """Returns when the start-up that a time limit does not count is over."""
+    if why_no_workers():
+        settings = replace(settings, workers=1)  # `require_available` has refused a request for more
     prices_apart = settings.method in HIGHS_MASTERS and settings.workers != 1 and settings.pricing != "serial"
     cores_only_price = prices_apart and (settings.pricing == "parallel" or settings.root_only)
     prepare = partial(registry.prepare, settings, registry.engine_of(settings.method, instance))

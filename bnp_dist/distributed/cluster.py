@@ -15,6 +15,7 @@ from typing import Any
 
 import psutil
 
+from bnp_dist.distributed.availability import require_workers
 from bnp_dist.distributed.node import DIRECT_MESSAGES, LOOPBACK, Node, usable_cpus
 from bnp_dist.distributed.probe import DEFAULT_PORT, Unreachable, facing_ip, is_own_ip, probe, with_port
 from bnp_dist.model.errors import InputError, SolverError
@@ -33,6 +34,7 @@ _SPARE_PORTS = 16  # for drivers, and for workers that replace others
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
     try:
+        require_workers("a cluster")
         args.run(args, _node_options(args))
     except (InputError, SolverError, OSError) as error:
         return explain(error)

@@ -15,6 +15,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from bnp_dist.distributed.availability import require_workers
 from bnp_dist.distributed.cluster import explain, say, start_head
 from bnp_dist.distributed.node import python_module, usable_cpus
 from bnp_dist.distributed.probe import is_own_ip
@@ -34,6 +35,7 @@ def main(command: list[str]) -> int:
     # The job has a token of its own, which reaches the other nodes in srun's environment and is never written down.
     os.environ.update(RAY_AUTH_MODE="token", RAY_AUTH_TOKEN=secrets.token_hex(32))
     try:
+        require_workers("a cluster")
         with StopSignals() as signals, contextlib.ExitStack() as cluster:
             with signals.breaking_off():
                 address = _start_cluster(cluster)

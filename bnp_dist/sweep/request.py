@@ -6,8 +6,10 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+from bnp_dist.distributed.availability import require_workers, why_no_workers
 from bnp_dist.engines.registry import require_certifiable
 from bnp_dist.formats.stored.checkpoint_store import CHECKPOINT_FILE
+from bnp_dist.formats.stored.provenance import usable_cores
 from bnp_dist.formats.stored.result import RESULT_FILE
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.settings import COMPACT_MODELS, DECOMPOSITIONS, Settings
@@ -49,12 +51,19 @@ class Request:
             Settings(workers=self.workers, seed=seed, memory_limit=memory_limit)  # refuses values out of range
         if self.workers is not None and self.workers < job_workers:
             raise InputError(f"--job-workers is {job_workers}, more than the whole sweep's --workers {self.workers}")
+        if self.address is not None or (self.workers or 1) > 1 or job_workers > 1:
+            require_workers("--address" if self.address else "--job-workers" if job_workers > 1 else "--workers")
         for variant in self.variants or [DEFAULT_VARIANT]:
             if job_workers > 1 and variant.method in COMPACT_MODELS:
                 raise InputError(f"{variant} cannot honour --job-workers, since it always runs on one core")
             if self.conditions.prove and variant.whole_method not in DECOMPOSITIONS:
                 raise InputError(f"--prove cannot run {variant}, which {_NO_TREE}")
             validate(self.conditions.settings(variant))
+
+    @property
+    def cores(self) -> int:
+        """That it may use on this machine."""
+        return self.workers or (1 if why_no_workers() else usable_cores())
 
     def require_certifiable(self, inputs: dict[str, Input]) -> None:
         """A folder's own methods were checked when they were first named."""

@@ -9,7 +9,6 @@ from contextlib import AbstractContextManager, ExitStack, closing, contextmanage
 
 from bnp_dist.engines.registry import engine_of
 from bnp_dist.formats.stored.out_folder import open_folder
-from bnp_dist.formats.stored.provenance import usable_cores
 from bnp_dist.model.instance import Instance
 from bnp_dist.search.signals import StopSignals
 from bnp_dist.sweep.dispatch import Dispatcher
@@ -74,7 +73,7 @@ def _dispatcher(request: Request, sweep: Sweep, todo: dict[Job, Instance], start
 
 def _site(request: Request, jobs: int) -> AbstractContextManager[Site]:
     job_workers = request.conditions.job_workers
-    if request.address is None and job_workers == 1 and (request.workers or min(jobs, usable_cores())) == 1:
+    if request.address is None and job_workers == 1 and (request.workers or min(jobs, request.cores)) == 1:
         return nullcontext(OneProcess())
     from bnp_dist.sweep.ray_slots import ray_site
 

@@ -9,7 +9,6 @@ from functools import partial
 from bnp_dist.diagnosis.shortage import quick_proof
 from bnp_dist.distributed.choice import is_large
 from bnp_dist.engines import registry
-from bnp_dist.formats.stored.provenance import usable_cores
 from bnp_dist.model.errors import UnsupportedFeature
 from bnp_dist.model.instance import fingerprint
 from bnp_dist.model.settings import Settings
@@ -79,7 +78,7 @@ def _start_pool(request: Request, tasks: Sequence[Task], should_stop: Callable[[
     methods = {
         (task.job.variant, registry.engine_of(task.settings.method, task.instance)): task.settings for task in tasks
     }
-    if request.address is None and (request.workers or usable_cores()) == 1:
+    if request.address is None and request.cores == 1:
         _prepare(methods, _log.warning)
         return InProcessPool(should_stop, in_thread=any(is_large(task.instance) for task in tasks))
     from bnp_dist.distributed.workers import RayPool
