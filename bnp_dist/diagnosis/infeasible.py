@@ -51,7 +51,7 @@ def explain_kept(instance: Instance, settings: Settings, kept: Floats, cause: st
 
 
 def _with_rules(instance: Instance, settings: Settings, kept: Floats | None, cause: str | None) -> list[str]:
-    found = obstacles(instance, _RULE_SHARES * _seconds(settings), kept)
+    found = obstacles(instance, _RULE_SHARES * _seconds(settings), kept, anneals=settings.method == "item")
     ways_on = remedies(instance, found.extra_time, _seconds(settings) / 2.0, kept)
     return [f"There is no plan: {cause or found.cause}.", *found.lines, *ways_on]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnp_dist.diagnosis.extra_capacity import rounded_up_as_shown
 from bnp_dist.diagnosis.loosening import Loosened, Loosening, Need, loosenable
+from bnp_dist.diagnosis.near_plan import near_plan
 from bnp_dist.model.arrays import Floats
 from bnp_dist.model.check import Verdict, Violation
 from bnp_dist.model.instance import Instance
@@ -39,10 +40,11 @@ class Obstacles(NamedTuple):
     extra_time: Floats | None  # [resource, period], if that alone gives a plan
 
 
-def obstacles(instance: Instance, seconds: float, kept: Floats | None) -> Obstacles:
+def obstacles(instance: Instance, seconds: float, kept: Floats | None, *, anneals: bool = False) -> Obstacles:
     """For an instance that has no plan. It tries each kind of limit alone, and failing that all together.
 
     Most kinds are of no help alone, and their linear relaxation shows that quickly. The others share the time left.
+    If HiGHS finds nothing and it `anneals`, the default method's search for plans has the last word.
     """
     families, deadline = loosenable(instance), time.monotonic() + seconds
 
@@ -71,9 +73,11 @@ def obstacles(instance: Instance, seconds: float, kept: Floats | None) -> Obstac
         loosening = Loosening(instance, families, kept)
         if not hopeful:
             needs, guess = loosening.needs(share(2)) or [], "These together may, or it may take more:"
-        together = loosening.plan(share(1))
-    if together and (used := [family for family in families if _broken(together.verdict, family)]):
-        changes = [line for family in used for line in _change(instance, family, together.verdict)]
+        together = found.verdict if (found := loosening.plan(share(1))) else None
+    if together is None and anneals and kept is None and (near := near_plan(instance)):
+        together = near if all(broken.limit in families for broken in near.violations) else None
+    if together and (used := [family for family in families if _broken(together, family)]):
+        changes = [line for family in used for line in _change(instance, family, together)]
         return Obstacles(_cause(used), ["These changes together give a plan; less may do.", *changes], None)
     lines = ["A brief search found no change that gives a plan." + f" {guess}" * bool(needs)]
     lines += [_needed(instance, need) for need in needs]

@@ -15,7 +15,7 @@ from bnp_dist.model.settings import HIGHS_MASTERS, Settings
 from bnp_dist.search.protocols import Engine
 
 _ENGINES = {
-    "item": ("bnp_dist.engines.item.engine", "ItemEngine"),
+    **dict.fromkeys(("item", "batches"), ("bnp_dist.engines.item.engine", "ItemEngine")),
     "rules": ("bnp_dist.engines.rules.engine", "RuleEngine"),  # the method item, for an instance with plant rules
     **dict.fromkeys(HIGHS_MASTERS, ("bnp_dist.engines.colgen.engine", "ColumnGenerationEngine")),
 }
@@ -52,13 +52,17 @@ def require_certifiable(settings: Settings, instance: Instance) -> None:
 
 
 def engine_of(method: str, instance: Instance) -> str:
-    return "rules" if method == "item" and rules_of(instance) and net_problem(instance).rules else method
+    """The method's name, unless the default method needs other kernels for the instance."""
+    if method == "item" and rules_of(instance) and net_problem(instance).rules:
+        return "rules"
+    return "batches" if method == "item" and "batches" in features(instance) else method
 
 
 def prepare(settings: Settings, engine: str, notify: Callable[[str], None] = lambda message: None) -> None:
     """Loads all that the engine needs, compiling it if this machine has not yet, so that no solve pays for it."""
     if engine in _ENGINES:
-        importlib.import_module(_ENGINES[engine][0]).load_kernels(notify)
+        options = {"batches": True} if engine == "batches" else {}
+        importlib.import_module(_ENGINES[engine][0]).load_kernels(notify, **options)
         if settings.method in HIGHS_MASTERS and settings.strategy == "auto" and not settings.root_only:
             prepare(Settings(), "item", notify)  # its heuristics find their plans
     else:

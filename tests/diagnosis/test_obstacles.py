@@ -60,17 +60,24 @@ def test_gives_no_advice_that_the_rules_defeat():
 def test_without_a_plan_in_time_it_claims_only_what_the_relaxation_needs(monkeypatch):
     monkeypatch.setattr(Loosening, "plan", lambda *_: None)
     cold = LINE.replace(stores=[{"name": "cold", "capacity": 48}], space={"jam": {"cold": 2}})
-    assert explain(cold, Settings()).splitlines()[1:] == [
+    assert explain(cold, Settings(method="classic")).splitlines()[1:] == [
         "A brief search found no change that gives a plan. One of these may, but with no less:",
         "  more space: 12 more in all; look first at store 'cold', period 'W2'",
         "  extra capacity: 6 more in all; look first at period 'W3'",
     ]
     both = cold.replace(initial_stock=30, firm=[[0, 0, 30]], demand=[[0, 0, 60]], capacity=[0, 0, 20])
-    assert explain(both, Settings()).splitlines()[1:] == [
+    assert explain(both, Settings(method="classic")).splitlines()[1:] == [
         "A brief search found no change that gives a plan. These together may, or it may take more:",
         "  more space: 24 more in all; look first at store 'cold', period 'W1'",
         "  extra capacity: 10 more in all; look first at period 'W3'",
     ]
+
+
+def test_where_highs_finds_nothing_in_time_the_annealer_names_the_rule(monkeypatch):
+    monkeypatch.setattr(Loosening, "plan", lambda *_: None)
+    full = LINE.replace(initial_stock=30, stores=[{"name": "cold", "capacity": 20}], space={"jam": {"cold": 1}})
+    text = explain(full, Settings())
+    assert "ruled out by the space in store." in text and "store 'cold', period 'W1': 10 more" in text
 
 
 def changed(stated, lines):

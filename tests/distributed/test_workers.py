@@ -147,7 +147,7 @@ def test_a_machine_compiles_once_into_the_drivers_cache(tmp_path):
 
         sys.path.append(str(source.parent))
         double = importlib.import_module(name).double
-        compile_once(str(source), lambda: double(1), print)
+        compile_once(str(source), lambda: double(1))
         (tmp_path / f"{os.getpid()}.compiled").write_text(str(len(double.stats.cache_misses)))
 
     with start(prepare=prepare) as workers:

@@ -35,7 +35,7 @@ def test_reading_solving_checkpoints_and_reports_need_no_posix(tmp_path):
     statuses, said = run(
         "posix",
         tmp_path,
-        ["solve", shop, "--node-limit", 3, "--out", "plan"],
+        ["solve", shop, "--node-limit", 200, "--out", "plan"],
         ["solve", shop, "--resume", "--out", "plan"],
         ["report", "plan"],
         ["check", shop, "plan/plan.xlsx"],

@@ -5,24 +5,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
-from bnp_dist.engines.item.batches.exact.replanner import Replanner, exercise_exact_pricing
+from bnp_dist.engines.item.batches.exact.replanner import Replanner
 from bnp_dist.engines.item.batches.exact.search import ExactSearch, is_exact_node, is_priced_exactly
-from bnp_dist.engines.item.batches.fixing import exercise_fixing
 from bnp_dist.engines.item.batches.nodes import is_for_highs
 from bnp_dist.engines.item.batches.search import BatchSearch
-from bnp_dist.engines.item.branching import node_loop
 from bnp_dist.engines.item.branching.context import root_warm_start
 from bnp_dist.engines.item.branching.sums.study import can_study, renew_sums, study
 from bnp_dist.engines.item.branching.tree_search import TreeSearch
-from bnp_dist.engines.item.heuristics.beam.passes import Pass, Tuning
-from bnp_dist.engines.item.heuristics.first_plans import repaired
 from bnp_dist.engines.item.heuristics.improve import Improver
 from bnp_dist.engines.item.network.whole_demand import relaxed
+from bnp_dist.engines.item.parts import BATCHES, HEURISTICS, TREE
 from bnp_dist.engines.item.root_columns import columns_of
 from bnp_dist.engines.item.windows.passes import bound_piece, can_split, split
-from bnp_dist.engines.jit.cache import compile_once
+from bnp_dist.engines.jit.compiling import load
 from bnp_dist.model.columns import Columns, WarmStart
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.judge import judge
@@ -120,18 +115,5 @@ class ItemEngine:
         return Improver(self._instance, self._stated, self._settings, self._warm_start)
 
 
-def load_kernels(notify: Callable[[str], None]) -> None:
-    def exercise() -> None:
-        instance = Instance(demand=[[1.0]], capacity=1.0, setup_cost=1.0, holding_cost=1.0)
-        ItemEngine(instance, Settings()).work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
-        study(net_problem(instance), Lease(id=0, task="study", nodes=[ROOT]), 0, lambda: 1.0)
-        exercise_fixing(instance)
-        exercise_exact_pricing(instance)
-        net = net_problem(instance)
-        repaired(net, net.demand, net.capacity)
-        beam = Pass(net, net.capacity, net.capacity, 0.0, Tuning(), np.random.default_rng(0))
-        beam.step()
-        beam.plan()
-
-    if not node_loop.search.signatures:  # type: ignore[attr-defined]
-        compile_once(node_loop.__file__, exercise, notify)
+def load_kernels(notify: Callable[[str], None], *, batches: bool = False) -> None:
+    load([TREE, HEURISTICS, *[BATCHES] * batches], notify)

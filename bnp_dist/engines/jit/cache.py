@@ -19,19 +19,21 @@ _ENGINES = Path(__file__).parents[1]
 _IMPORTED = re.compile(rb"^(?:from|import) bnp_dist\.engines\.([\w.]+)", re.MULTILINE)
 
 
-def compile_once(source: str, exercise: Callable[[], object], notify: Callable[[str], None]) -> None:
-    """Loads the kernels of the engine that has the file `source`, by a call that uses all their entries.
+def is_compiled(source: str) -> bool:
+    return (_cache_folder(Path(source)) / "complete").exists()
+
+
+def compile_once(source: str, exercise: Callable[[], object]) -> None:
+    """Loads the entries in a file or a folder, by a call that uses them all.
 
     Numba does not lock its cache, so the first process compiles under a lock while the others wait.
     """
-    folder = _cache_folder(_engine_of(source))
-    done = folder / "complete"
-    if not done.exists():
-        notify("Compiling the solver's kernels. This happens once per machine and takes a minute or two.")
+    folder = _cache_folder(Path(source))
+    if not is_compiled(source):
         with FileLock(folder / "lock"):
-            if not done.exists():
+            if not is_compiled(source):
                 exercise()
-                done.touch()
+                (folder / "complete").touch()
     exercise()  # outside the lock, so that those who waited load side by side
 
 
@@ -49,12 +51,6 @@ def cache_root() -> Path:
             continue
     # A fixed name under /tmp would let another user plant code.
     return Path(tempfile.mkdtemp(prefix="bnp-dist-"))
-
-
-def _engine_of(source: str) -> Path:
-    """The folder directly below `engines` that holds the file, or else the file's own."""
-    path = Path(source)
-    return next((folder for folder in path.parents if folder.parent == _ENGINES), path.parent)
 
 
 def compiled_sources(source: Path) -> list[Path]:

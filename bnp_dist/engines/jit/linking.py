@@ -22,7 +22,11 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.cpython import slicing
 from numba.extending import lower_builtin
 
+from bnp_dist.engines.jit.sharing import WORD, Address
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+_DEFAULT_FLAGS, _FLAGS_HASH = compiler.Flags().values(), hash(compiler.Flags())
+translated: list[Callable[..., Any]] = []  # so far in this process, as a measure of progress
 
 
 def kernel(function: Function) -> Function:
@@ -30,11 +34,13 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A kernel on a hot path. Numba passes tuples of arrays by value, which inlining makes free."""
+    """A kernel on a hot path, or one that should see its caller's constants."""
     return _register(function, inline=True)
 
 
 class _LinkedOnly(JITCodeLibrary):
+    tables: dict[str, int]  # the bytes behind each argument that is an address
+
     def add_ir_module(self, ir_module: Any) -> None:
         # The loops are a few vectors long, so unrolling them would only add tests and code.
         for function in ir_module.functions:
@@ -42,7 +48,17 @@ class _LinkedOnly(JITCodeLibrary):
                 function.attributes.add("optsize")
                 if "alwaysinline" not in function.attributes:
                     function.attributes.add("noinline")
+                for argument in (each for each in function.args if each.name in self.tables):
+                    argument.attributes.dereferenceable, argument.attributes.align = self.tables[argument.name], WORD
         super().add_ir_module(ir_module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Numba would also build its passes for each function that is only declared."""
+        codegen: Any = self._codegen
+        module.data_layout = codegen._data_layout
+        for function in (each for each in module.functions if not each.is_declaration):
+            passes, builder = codegen._function_pass_manager()
+            passes.run(function, builder)
 
     def _optimize_final_module(self) -> None:
         pass
@@ -51,8 +67,18 @@ class _LinkedOnly(JITCodeLibrary):
         self._finalized = True
 
 
+class _Flags(compiler.Flags):
+    """Numba compares its flags at each call that it types, and is slow to list them."""
+
+    def values(self) -> dict[str, Any]:
+        return _DEFAULT_FLAGS | self._values
+
+    def __hash__(self) -> int:
+        return _FLAGS_HASH
+
+
 def _keep_kernels_private(library: Any) -> None:
-    """In an entry's library. LLVM then drops the fields of arrays that a kernel never reads from its arguments."""
+    """In an entry's library. LLVM then drops the arguments that a kernel never reads."""
     if isinstance(library, _LinkedOnly) or "_optimize_final_module" in vars(library):
         return
     optimize = library._optimize_final_module
@@ -78,12 +104,15 @@ def _no_negative_indices() -> Iterator[None]:
 def _register(function: Function, inline: bool) -> Function:
     @functools.cache
     def translate(kinds: tuple[Any, ...]) -> Any:
-        flags: Any = compiler.Flags()
+        flags: Any = _Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
         flags.nrt, flags.forceinline, flags.boundscheck = False, inline, bool(getattr(config, "BOUNDSCHECK", False))
         flags.error_model, flags.fastmath = "numpy", FastMathOptions({"contract"})
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _LinkedOnly(target.codegen(), function.__name__)
+        named = zip(function.__code__.co_varnames, kinds, strict=False)
+        library.tables = {f"arg.{name}.0": kind.size for name, kind in named if isinstance(kind, Address)}
+        translated.append(function)
         with global_compiler_lock, _no_negative_indices():
             return compiler.compile_extra(typing, target, function, kinds, None, flags, {}, library=library)
 

@@ -1,16 +1,17 @@
 """Compiling the pricing routines, or loading them from the cache."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
-from bnp_dist.engines.jit.cache import compile_once
+from bnp_dist.engines.jit.compiling import Part, load
 from bnp_dist.engines.pricing.knapsack import PeriodPatterns
 from bnp_dist.engines.pricing.wagner_whitin import ItemPlans
 
 
 def load_kernels(notify: Callable[[str], None]) -> None:
-    compile_once(__file__, _exercise, notify)
+    load([Part(str(Path(__file__).parent), _exercise)], notify)
 
 
 def _exercise() -> None:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -12,8 +13,7 @@ from bnp_dist.engines.compact.lots import CheckedPlan, LotSizer
 from bnp_dist.engines.count_tree.branching import Tactics
 from bnp_dist.engines.count_tree.budget import Budget
 from bnp_dist.engines.count_tree.subtree import Subtree, Tools
-from bnp_dist.engines.jit.cache import compile_once
-from bnp_dist.engines.rules.annealing.anneal import anneal
+from bnp_dist.engines.jit.compiling import Part, load
 from bnp_dist.engines.rules.annealing.cycle import Annealer
 from bnp_dist.engines.rules.counts import Counts
 from bnp_dist.engines.rules.improve import Improver
@@ -102,13 +102,20 @@ class _Sizer:
         return self._values[self._model.mip.variables[family]]
 
 
-def load_kernels(notify: Callable[[str], None]) -> None:
-    def exercise() -> None:
-        """The root of this instance is fractional, so the tree moves to another node."""
-        instance = Instance(demand=[[0.0, 3.0]] * 2, capacity=5.0, setup_cost=9.0, holding_cost=1.0, max_lot=4.0)
-        engine = RuleEngine(instance, Settings())
-        for _ in range(2):
-            engine.work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
+def _toy_engine() -> RuleEngine:
+    """Its root is fractional, so the tree moves to another node."""
+    instance = Instance(demand=[[0.0, 3.0]] * 2, capacity=5.0, setup_cost=9.0, holding_cost=1.0, max_lot=4.0)
+    return RuleEngine(instance, Settings(without=("heuristics",)))
 
-    if not anneal.signatures:  # type: ignore[attr-defined]
-        compile_once(__file__, exercise, notify)
+
+def _exercise_master() -> None:
+    _toy_engine().work(Lease(id=0, task="search", nodes=[ROOT]), lambda: False)
+
+
+def _exercise_annealing() -> None:
+    _toy_engine().work(Lease(id=0, task="improve", nodes=[], effort=1e-9), lambda: False)
+
+
+def load_kernels(notify: Callable[[str], None]) -> None:
+    here = Path(__file__).parent
+    load([Part(str(here / "master"), _exercise_master), Part(str(here / "annealing"), _exercise_annealing)], notify)

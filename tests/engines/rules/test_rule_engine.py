@@ -111,7 +111,8 @@ def test_receipts_alone_stay_with_the_item_engine():
 
 def test_no_solve_has_to_compile():
     program = """
-from bnp_dist.engines.rules.engine import anneal, load_kernels
+from bnp_dist.engines.rules.annealing.anneal import anneal
+from bnp_dist.engines.rules.engine import load_kernels
 from bnp_dist.engines.rules.master import generate as g, moving as m
 load_kernels(print)
 assert all(entry.signatures for entry in (anneal, g.generate, g.evaluate, g.probe, m.move_to, m._pack))

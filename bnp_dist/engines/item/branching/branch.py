@@ -43,7 +43,8 @@ OVERRUN = 2e7  # the work by which a child may pass the pause before it is left 
 @inlined
 def branch(state: Search, node: int) -> bool:
     """Tries the best few candidates, and queues the children of the best. False if the node's setups are integral."""
-    control, problem, master, parent, _, scratch, candidates, ranking, queue, journal = state
+    control, problem, master, parent, scratch = state.control, state.problem, state.master, state.parent, state.scratch
+    candidates, ranking, queue, journal = state.candidates, state.ranking, state.queue, state.journal
     width = int(control.top_width / math.sqrt(control.solved_before + control.solved + 2.0))
     width = max(1, min(width, len(ranking.score)))
     listed = _list_candidates(state, max(width, SHORTLIST))
@@ -111,7 +112,8 @@ def _fix_setups(state: Search) -> None:
 @inlined
 def _solve_child(state: Search, node: int, candidate: int, side: int, restore: bool, step: int) -> tuple[int, float]:
     """Returns the child, or NO_NODE if it is cut off, and its gain in bound. `step` is the branching's."""
-    control, problem, master, parent, _, scratch, candidates, ranking, queue, journal = state
+    control, problem, master, parent, scratch = state.control, state.problem, state.master, state.parent, state.scratch
+    candidates, ranking, queue, journal = state.candidates, state.ranking, state.queue, state.journal
     if restore:
         copy_basis(problem, parent, master)
     limit = math.floor(candidates.value[candidate]) + side

@@ -15,6 +15,7 @@ from bnp_dist.engines.item.lp.warm_start import room_for_more_cuts
 from bnp_dist.engines.item.network.cut_table import cut_room
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined
+from bnp_dist.engines.jit.sharing import by_address
 
 # Why `search` returns. After the last three, the node in question is on top of the stack and in the master.
 EXHAUSTED, OUT_OF_WORK, FULL, ROOT_SOLVED, INTEGRAL, STUCK = range(6)
@@ -24,6 +25,7 @@ NODES_PER_BRANCHING = 4  # the best pair of children so far, and the pair on tri
 @entry
 def search(state: Search) -> int:
     """Works through the queue. Whatever it drops has a Lagrangian bound of at least `control.cutoff`."""
+    state = by_address(state)
     control, queue, journal = state.control, state.queue, state.journal
     while queue.size.heap + queue.size.stack > 0:
         if state.scratch.tally.work >= control.pause_at or control.solved >= control.node_limit:

@@ -26,7 +26,8 @@ def solve_node(state: Search, node: int) -> int:
 
     If the bound does not confirm the simplex method, the basis is rebuilt from the prices, and more lots are scanned.
     """
-    control, problem, master, _, pricing, scratch, _, _, queue, _ = state
+    control, problem, master = state.control, state.problem, state.master
+    pricing, scratch, queue = state.pricing, state.scratch, state.queue
     record, status, tally = queue.records[node], master.basis.status, scratch.tally
     paused = control.paused_attempt
     control.paused_attempt = 0

@@ -15,7 +15,7 @@ from bnp_dist.model.arrays import Floats
 @kernel
 def write_setups(problem: Problem, master: Master, scratch: Scratch, candidates: Candidates) -> None:
     """Gives the single setups among the candidates their values. Leaves every item's flows."""
-    decisions, trees, basis = master
+    decisions, trees, basis = master.decisions, master.trees, master.basis
     compute_flows(problem, trees, basis, scratch, True)
     for t in range(problem.periods):
         for route in range(problem.routes):
@@ -34,7 +34,7 @@ def write_setups(problem: Problem, master: Master, scratch: Scratch, candidates:
 @kernel
 def write_production(problem: Problem, master: Master, scratch: Scratch) -> None:
     """From the flows that `write_setups` leaves."""
-    _, trees, basis = master
+    trees, basis = master.trees, master.basis
     for line in range(line_count(problem)):
         for t in range(problem.periods):
             scratch.grid[PRODUCTION, line, t] = 0.0
@@ -49,7 +49,7 @@ def write_production(problem: Problem, master: Master, scratch: Scratch) -> None
 @kernel
 def write_solution(problem: Problem, master: Master, scratch: Scratch, candidates: Candidates) -> None:
     """All the variables that a cut can count, once the setups and the production are written."""
-    decisions, trees, basis = master
+    decisions, trees, basis = master.decisions, master.trees, master.basis
     solution = decisions.cuts.solution
     for route in range(problem.routes):
         for t in range(problem.periods):

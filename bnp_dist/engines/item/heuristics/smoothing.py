@@ -24,6 +24,7 @@ from bnp_dist.engines.item.network.problem import (
 )
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined, kernel
+from bnp_dist.engines.jit.sharing import by_address
 from bnp_dist.model.arrays import Floats
 
 Lot = tuple[int, int]  # a route and a period
@@ -45,6 +46,7 @@ def smooth(problem: Problem, draft: Draft, most_trials: int) -> int:
 
     Returns the number of shifts that it has tried, and gives up after about `most_trials`.
     """
+    problem, draft = by_address(problem), by_address(draft)
     trials = 0
     for t in range(problem.periods - 1, -1, -1):
         for resource in range(problem.capacity_rows // problem.periods):

@@ -68,7 +68,7 @@ def _border_inverse(basis: Basis, entries: Floats, new: int) -> None:
 @inlined
 def _rise_on_cycle(problem: Problem, master: Master, row: int, arc: Arc) -> float:
     """By how much the last row rises with a unit of the variable."""
-    decisions, trees, _ = master
+    decisions, trees = master.decisions, master.trees
     mode = trees.mode[arc.line, arc.start]
     if is_setup(arc):
         return _factor(problem, decisions, row, arc.line, arc.start) * mode

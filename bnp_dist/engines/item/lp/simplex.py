@@ -67,7 +67,7 @@ def run_simplex(problem: Problem, master: Master, scratch: Scratch, cutoff: floa
 
 @inlined
 def _run(problem: Problem, master: Master, scratch: Scratch, cutoff: float, pause_at: float) -> int:
-    decisions, trees, basis = master
+    decisions, trees, basis = master.decisions, master.trees, master.basis
     status, tally, rows = basis.status, scratch.tally, basis.status.rows
     spread_to_routes(problem, decisions, rows, basis.price, scratch.grid, PRICES)
     first_pivot = tally.pivots

@@ -50,7 +50,7 @@ ITEM, LINE, START, ONTO, STOP = range(5)
 LOWER, UPPER, VALUE, WEIGHT, SPARE = range(5)  # WEIGHT: the squared length of the slot's row of the inverse
 SLACK, AT_LIMIT, OVERTIME, AT_OVERTIME_LIMIT, BEYOND = range(5)  # the odd ones are points
 BASIS_STATUS = np.dtype([("rows", "i8"), ("objective", "f8"), ("is_sparse", "i8"), ("most_dense", "i8")])
-LARGE_BASIS, MOST_DENSE = 96, 1000  # rows; a basis with more than the latter is sparse
+LARGE_BASIS, MOST_DENSE = 96, 1000  # rows; past the latter, sparse factors are faster than the explicit inverse
 
 
 class Master(NamedTuple):

@@ -13,7 +13,7 @@ from bnp_dist.engines.jit.linking import inlined
 @inlined
 def compute_values(problem: Problem, master: Master, scratch: Scratch) -> None:
     """A row's excess must be in the slot of the same number, or in none."""
-    decisions, trees, basis = master
+    decisions, trees, basis = master.decisions, master.trees, master.basis
     rows, room = basis.status.rows, scratch.column
     store(splat(0.0), room, vector_start(rows - 1))
     for row in range(rows):

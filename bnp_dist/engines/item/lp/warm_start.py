@@ -58,7 +58,7 @@ def tree_pairs(problem: Problem, has_twins: bool) -> int:
 @inlined
 def save_warm_start(problem: Problem, master: Master, record: Words, header: int) -> None:
     """The cuts that have been found since the node was loaded join those in use, with no price."""
-    decisions, trees, basis = master
+    decisions, trees, basis = master.decisions, master.trees, master.basis
     rows, at, cuts = basis.status.rows, header + 2, decisions.cuts
     first_count = first_count_row(problem, decisions)
     for row in range(rows + cuts.size.found):

@@ -15,6 +15,7 @@ from bnp_dist.engines.item.network.twins import Machines, machines_of
 from bnp_dist.engines.jit.arrays import aligned_zeros, padded
 from bnp_dist.engines.jit.lanes import LANES
 from bnp_dist.engines.jit.linking import inlined
+from bnp_dist.engines.jit.sharing import with_numbers
 from bnp_dist.model.arrays import Floats, Ints
 from bnp_dist.model.net import NetProblem
 
@@ -80,33 +81,10 @@ def with_reach(problem: Problem, reach: int) -> Problem:
 
 @inlined
 def _with_shape(problem: Problem, routes: int, rows: int, first_hub: int, reach: int, plain: bool) -> Problem:
-    """As arguments, the constants have ordinary types, and Numba does not translate every kernel a second time."""
-    return Problem(
-        problem.items,
-        routes,
-        problem.periods,
-        rows,
-        first_hub,
-        problem.first_item_group,
-        problem.first_machine_group,
-        problem.groups_end,
-        reach,
-        plain,
-        problem.has_backlog and not plain,
-        problem.has_twins and not plain,
-        problem.constant,
-        problem.cost_scale,
-        problem.by_block,
-        problem.along_periods,
-        problem.loads,
-        problem.links,
-        problem.groups,
-        problem.capacity,
-        problem.load_unit,
-        problem.overtime_cost,
-        problem.overtime_limit,
-        problem.excess_cost,
-    )
+    sizes = problem.items, routes, problem.periods, rows, first_hub
+    groups = problem.first_item_group, problem.first_machine_group, problem.groups_end
+    extensions = reach, plain, problem.has_backlog and not plain, problem.has_twins and not plain
+    return with_numbers(problem, (*sizes, *groups, *extensions))
 
 
 @inlined

@@ -4,6 +4,7 @@ import math
 
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined
+from bnp_dist.engines.jit.sharing import by_address
 from bnp_dist.engines.rules.annealing.moves import random_move
 from bnp_dist.engines.rules.annealing.plant import Plant
 from bnp_dist.engines.rules.annealing.replan import Replanner, replan_some
@@ -25,6 +26,7 @@ HEAT, COOLING, RISE, FALL, MOVES, REPLANNING = range(6)  # of the schedule; the 
 @entry
 def anneal(plant: Plant, state: State, own: Replanner, least_weights: Floats, schedule: Floats, rounds: int) -> None:
     """After each round of moves, the weights of the broken rules rise, and the others fall."""
+    plant, state, own = by_address(plant), by_address(state), by_address(own)
     status = state.status
     for _ in range(rounds):
         count_again(plant, state)

@@ -4,6 +4,7 @@ import numpy as np
 
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined
+from bnp_dist.engines.jit.sharing import by_address
 from bnp_dist.engines.rules.master.columns import ALL, ATTRACTIVE, lagrangian_bound
 from bnp_dist.engines.rules.master.dual import choose_leaving, dual_pivot
 from bnp_dist.engines.rules.master.inverse import wipe
@@ -23,6 +24,7 @@ MOST_STALLS = 2000  # pivots in a row that gain nothing
 @entry
 def generate(master: Master, items: Items, penalty: float, cutoff: float, tolerance: float, most_work: int) -> int:
     """Raises the status's bound until it reaches the cut-off, or is within `tolerance` of the master's value."""
+    master, items = by_address(master), by_address(items)
     status, priced_at = master.status, NONE
     status.work, status.listed, status.best_listed = 0, 0, np.inf
     _set_penalty(master, penalty)
@@ -54,6 +56,7 @@ def generate(master: Master, items: Items, penalty: float, cutoff: float, tolera
 @entry
 def probe(master: Master, penalty: float, most_pivots: int) -> float:
     """A guess at the node's bound: the value after some pivots of the dual method, with no new column."""
+    master = by_address(master)
     status, end = master.status, master.status.pivots + most_pivots
     status.work = 0
     _set_penalty(master, penalty)
@@ -148,6 +151,7 @@ def _finish(master: Master) -> int:
 @entry
 def evaluate(master: Master, items: Items, cost_weight: float, wanted: int) -> float:
     """The Lagrangian bound at the rows' prices. With ALL, each row's rate becomes its subgradient."""
+    master, items = by_address(master), by_address(items)
     master.status.work = 0
     bound = lagrangian_bound(master, items, spread_prices(master, cost_weight), wanted)
     if wanted == ALL:

@@ -8,6 +8,7 @@ import numpy as np
 
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined
+from bnp_dist.engines.jit.sharing import by_address
 from bnp_dist.engines.rules.master.pool import admit, free_column
 from bnp_dist.engines.rules.master.state import BELOW, NEVER, PERTURBATION, TIGHT, Master, dual_pivots
 from bnp_dist.model.arrays import Floats
@@ -23,6 +24,7 @@ def packed_basis(master: Master) -> Floats:
 
 @entry
 def _pack(master: Master, vector: Floats) -> int:
+    master = by_address(master)
     pool, size, blocks = master.pool, master.status.slots, len(master.blocks)
     vector[0], at = size, 1 + size
     for position in range(size):
@@ -46,6 +48,7 @@ def move_to(master: Master, decisions: np.ndarray, known: int, basis: Floats, is
 
     A decision that no plan can pass on the safe side is a *face*: one on a binary variable, or a limit of zero.
     """
+    master = by_address(master)
     status = master.status
     status.rows, status.stalls, status.nodes = status.links + len(decisions), 0, status.nodes + 1
     for at in range(known * is_loaded, len(decisions)):

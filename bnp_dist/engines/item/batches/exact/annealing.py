@@ -24,6 +24,7 @@ from bnp_dist.engines.item.batches.exact.levels import (
 )
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined, kernel
+from bnp_dist.engines.jit.sharing import by_address
 from bnp_dist.model.arrays import Floats, Ints
 
 RISE, FALL = 1.02, 0.999  # of the price of overload in a period, after a move that leaves it overloaded or not
@@ -44,6 +45,7 @@ LOAD, PENALTY, LEAST_PENALTY, PRICE = range(4)
 @entry
 def anneal(levels: Levels, state: Annealing, moves: Ints, chances: Floats, noise: Floats, temperature: float) -> None:
     """A move is a row of items, which ends early at -1. It has a chance from 0 to 1, and takes some of the noise."""
+    levels, state = by_address(levels), by_address(state)
     plan = state.plans[PRESENT]
     for move in range(len(moves)):
         before, count = _row_costs(levels, state), 0

@@ -22,6 +22,7 @@ from bnp_dist.engines.item.batches.exact.levels import (
 )
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined
+from bnp_dist.engines.jit.sharing import by_address
 from bnp_dist.model.arrays import Floats
 
 LEAST, MOST = range(2)
@@ -44,6 +45,7 @@ def _count_row(levels: Levels, kind: int, place: int) -> int:
 @entry
 def price_items(levels: Levels, limits: Floats, price: Floats, priced: Priced) -> None:
     """`limits` is [LEAST or MOST, OF_SETUPS or OF_BATCHES, route, period]."""
+    levels, priced = by_address(levels), by_address(priced)
     for item in range(len(priced.columns)):
         (first, last), size = routes_of(levels, item), 0.0
         top = levels.level[item, levels.by_item[COUNT, item] - 1]

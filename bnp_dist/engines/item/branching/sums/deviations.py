@@ -20,6 +20,7 @@ from bnp_dist.engines.jit.arrays import aligned_zeros, padded
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.lanes import LANES, load, splat, store
 from bnp_dist.engines.jit.linking import inlined
+from bnp_dist.engines.jit.sharing import by_address
 from bnp_dist.model.arrays import Floats, Ints
 
 UNLIKELY = 25.0  # an arc that is less likely by e to this power, at the highest temperature, is left out
@@ -49,6 +50,7 @@ ONWARD, REACHED = range(2)
 @entry
 def write_deviations(problem: Problem, master: Master, pricing: Pricing, item: int, walk: Walk) -> int:
     """Returns their number."""
+    problem, master, pricing, walk = by_address(problem), by_address(master), by_address(pricing), by_address(walk)
     arcs, places = 0, 1 + has_hubs(problem) * (first_route(problem, item + 1) - first_route(problem, item))
     for t in range(problem.periods - 1, -1, -1):
         for kind in range(2 * places - 1, 0, -1):  # the lots, and then what leaves the hub

@@ -9,6 +9,7 @@ from bnp_dist.engines.item.heuristics.beam.state import BIAS, LAST_ENTRY, Beam, 
 from bnp_dist.engines.item.heuristics.beam.steps import close_resource, cut_lots, decide_route, open_period
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import kernel
+from bnp_dist.engines.jit.sharing import by_address
 from bnp_dist.model.arrays import Floats
 
 LEVELS = 16
@@ -17,6 +18,7 @@ LEVELS = 16
 @entry
 def sweep(plant: Plant, guide: Guide, beam: Beam, until: int) -> None:
     """Goes on with the period before `status.period`, until none is left or `status.work` has reached `until`."""
+    plant, guide, beam = by_address(plant), by_address(guide), by_address(beam)
     status = beam.status
     if status.period == plant.periods:
         write_estimates(plant, guide)
@@ -72,6 +74,7 @@ def _level(beam: Beam) -> None:
 @entry
 def write_plan(beam: Beam, state: int, lots: Floats) -> None:
     """Adds a state's lots to a vector of periods × routes."""
+    beam = by_address(beam)
     at = int(beam.states[state, LAST_ENTRY])
     while at != NONE:
         lots[beam.log[at].cell] += beam.log[at].amount

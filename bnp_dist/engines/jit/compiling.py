@@ -1,0 +1,101 @@
+"""Compiling an engine's kernels on two cores, and saying how far that has got."""
+
+import contextlib
+import gc
+import importlib
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from bnp_dist.engines.jit import linking
+from bnp_dist.engines.jit.cache import cache_root, compile_once, compiled_sources, is_compiled
+
+STEP = 20  # percent between two messages
+TRANSLATION = 75  # the percent of the time that passes before LLVM gets the whole entry
+
+
+class Part(NamedTuple):
+    """Entries that are compiled together."""
+
+    source: str  # a file or a folder with all of them
+    exercise: Callable[[], object]  # a function of a module that calls each
+
+
+_loaded: set[Part] = set()
+
+
+def load(parts: Sequence[Part], notify: Callable[[str], None]) -> None:
+    """The first part should be the largest. This process compiles it while another takes the rest."""
+    parts = [part for part in parts if part not in _loaded]
+    missing = [part for part in parts if not is_compiled(part.source)]
+    with contextlib.ExitStack() as stack:
+        if missing:
+            notify("Compiling the solver's kernels. This happens once per machine, and takes about half a minute.")
+            stack.enter_context(_second_process(missing[1:]))
+            stack.enter_context(_progress(missing[0], notify))
+            stack.enter_context(_no_collections())
+        for part in parts:
+            compile_once(*part)
+            _loaded.add(part)
+
+
+@contextlib.contextmanager
+def _second_process(parts: Sequence[Part]) -> Iterator[None]:
+    """If it fails or never starts, its parts are still missing, and this process compiles them."""
+    process = None
+    if parts and (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1) > 1:
+        words = [word for part in parts for word in (part.source, part.exercise.__module__, part.exercise.__name__)]
+        environment = os.environ | {"BNP_DIST_CACHE": str(cache_root()), "PYTHONPATH": os.pathsep.join(sys.path)}
+        command, nowhere = [sys.executable, "-P", "-m", __name__, *words], subprocess.DEVNULL
+        with contextlib.suppress(OSError):
+            process = subprocess.Popen(command, env=environment, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+    try:
+        yield
+    finally:
+        if process:
+            process.kill()
+            process.wait()
+
+
+@contextlib.contextmanager
+def _progress(part: Part, notify: Callable[[str], None]) -> Iterator[None]:
+    texts = [path.read_bytes() for path in compiled_sources(Path(part.source))]
+    kernels = sum(text.count(b"\n@kernel") + text.count(b"\n@inlined") for text in texts)
+    before, ended = len(linking.translated), threading.Event()
+
+    def watch() -> None:
+        said = 0
+        while not ended.wait(0.5):
+            percent = TRANSLATION * min(len(linking.translated) - before, kernels) // max(kernels, 1) // STEP * STEP
+            if percent > said:
+                notify(f"Compiling: about {percent}% done.")
+            said = percent
+
+    watcher = threading.Thread(target=watch, name="compiling", daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        watcher.join()
+
+
+@contextlib.contextmanager
+def _no_collections() -> Iterator[None]:
+    """Numba makes millions of objects that live on, and passes over them take a sixth of its time."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, 10, 10_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+if __name__ == "__main__":
+    with _no_collections():
+        for source, module, name in zip(*(sys.argv[first::3] for first in (1, 2, 3)), strict=True):
+            compile_once(source, getattr(importlib.import_module(module), name))
