@@ -59,7 +59,7 @@ def run_sweep(
 @contextmanager
 def _dispatcher(request: Request, sweep: Sweep, todo: dict[Job, Instance], start: float) -> Iterator[Dispatcher]:
     """With its first slot warm, and the sweep's time limit chosen."""
-    _log.info("Starting the workers. On a machine's first run they compile the solver, for half a minute.")
+    _log.info("Starting the workers. On a machine's first run they compile the solver, in under a minute.")
     engines = dict.fromkeys((job.variant, engine_of(job.variant.whole_method, todo[job])) for job in todo)
     warm = functools.partial(warm_up, list(engines))
     with (

@@ -15,7 +15,7 @@ from bnp_dist.engines.jit import linking
 from bnp_dist.engines.jit.cache import cache_root, compile_once, compiled_sources, is_compiled
 
 STEP = 20  # percent between two messages
-TRANSLATION = 75  # the percent of the time that passes before LLVM gets the whole entry
+TRANSLATION = 70  # the percent of the time that passes before LLVM gets the whole entry
 
 
 class Part(NamedTuple):
@@ -34,7 +34,7 @@ def load(parts: Sequence[Part], notify: Callable[[str], None]) -> None:
     missing = [part for part in parts if not is_compiled(part.source)]
     with contextlib.ExitStack() as stack:
         if missing:
-            notify("Compiling the solver's kernels. This happens once per machine, and takes about half a minute.")
+            notify("Compiling the solver's kernels. This happens once per machine, and takes under a minute.")
             stack.enter_context(_second_process(missing[1:]))
             stack.enter_context(_progress(missing[0], notify))
             stack.enter_context(_no_collections())

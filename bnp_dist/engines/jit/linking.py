@@ -60,6 +60,15 @@ class _LinkedOnly(JITCodeLibrary):
             passes, builder = codegen._function_pass_manager()
             passes.run(function, builder)
 
+    def _get_module_for_linking(self) -> Any:
+        """Its own module, which nothing else uses. Numba would copy it."""
+        self._ensure_finalized()
+        for function in self._final_module.functions if self._shared_module is None else ():
+            if function.linkage == Linkage.external and not function.is_declaration:
+                function.linkage = Linkage.linkonce_odr
+        self._shared_module: Any = self._final_module
+        return self._shared_module
+
     def _optimize_final_module(self) -> None:
         pass
 

@@ -63,6 +63,11 @@ def _size(kind: Any) -> int:
     return WORD * (1 + kind.ndim if _is_packed(kind) else -(-size // WORD))
 
 
+@functools.cache
+def _item_size(kind: Any) -> int:
+    return cpu_target.target_context.get_abi_sizeof(cpu_target.target_context.get_data_type(kind))
+
+
 def _place(builder: Any, table: Any, offset: int, kind: Any) -> Any:
     return builder.bitcast(builder.gep(table, [_INTEGER(offset)], inbounds=True), kind.as_pointer())
 
@@ -103,7 +108,7 @@ def _read_array(context: Any, builder: Any, table: Any, offset: int, kind: Any) 
     whole, position = context.get_value_type(kind), context.data_model_manager[kind].get_field_position
     data, count, size, shape, strides = map(position, ("data", "nitems", "itemsize", "shape", "strides"))
     fields = [element(None) for element in whole.elements]
-    fields[size] = _INTEGER(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+    fields[size] = _INTEGER(_item_size(kind.dtype))
     fields[strides] = whole.elements[strides]([fields[size]] * kind.ndim)
     array, items = (
         builder.insert_value(whole(fields), _read_word(builder, table, offset, whole.elements[data]), data),
