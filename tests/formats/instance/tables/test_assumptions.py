@@ -115,3 +115,12 @@ def test_a_sweep_takes_a_layout(tmp_path, capsys):
     assert run_command(sweep) == 2
     assert run_command([*sweep, "--layout", str(weeks / "layout.toml")]) == 0
     assert [bnp_dist.load(job).objective for job in sorted((tmp_path / "out").glob("jobs/*/*"))] == [10, 11]
+
+
+def test_lines_with_a_period_each_are_not_taken_for_columns_of_items(tmp_path):
+    (path := tmp_path / "orders.csv").write_text("Recipe,Due week,Qty,Trays\nwhite,W1,40,2\ngrey,W2,35,2\n")
+    rest = {"values": {"capacity": 100, "setup_cost": 5, "holding_cost": 1}}
+    with pytest.raises(bnp_dist.InputError, match="each line may be for another item, named under 'Recipe'"):
+        bnp_dist.read(path, **rest)
+    instance = bnp_dist.read(path, columns={"Recipe": "item"}, **rest)
+    assert instance.items == ("white", "grey") and instance.demand.tolist() == [[40, 0], [0, 35]]

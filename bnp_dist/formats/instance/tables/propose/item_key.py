@@ -31,8 +31,14 @@ def item_column_of_lines(table: Table, period: int) -> int | None:
     has_quantity = any(table.role(c) in ("demand", "value") for c in table.columns)
     if len(set(periods)) == len(periods):  # one item, unless a name recurs
         names = table.sample(texts[0]) if len(texts) == 1 and not _NO_ITEMS.is_in(table.heading(texts[0]).cell) else []
-        is_named = has_quantity and len(names) == len(periods) and 1 < len(set(names)) < len(names)
-        return texts[0] if is_named and not any(map(looks_like_period, names)) else None
+        if not has_quantity or len(names) != len(periods) or len(set(names)) < 2 or any(map(looks_like_period, names)):
+            return None
+        if len(set(names)) == len(names) and len(free) > 1 and (name := table.heading(texts[0]).name):
+            # Or the quantity and the other numbers would each pass for an item.
+            effects = {"item": f"plan by {name!r}", "ignore": "take each column of numbers as an item"}
+            answers = {column_option(name, role): effect for role, effect in effects.items()}
+            raise Question(table.heading(texts[0]), f"each line may be for another item, named under {name!r}", answers)
+        return texts[0] if len(set(names)) < len(names) else None
     if len(texts) == 1:
         return texts[0]
     if names := [name for c in texts or free * has_quantity if (name := table.heading(c).name)]:
