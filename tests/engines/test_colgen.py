@@ -114,8 +114,8 @@ def test_the_papers_searches_are_depth_first_across_leases(monkeypatch, strategy
 
     visits, solve = [], Relaxation.solve
 
-    def record(self, decisions, *rest):
-        visits.append((decode(decisions), solve(self, decisions, *rest)))
+    def record(self, decisions, *rest, **options):
+        visits.append((decode(decisions), solve(self, decisions, *rest, **options)))
         return visits[-1][1]
 
     monkeypatch.setattr(Relaxation, "solve", record)

@@ -22,7 +22,7 @@ from tests.random_instances import random_plant
 
 def costs_by_setups(net):
     """Of every choice of setups that has a plan."""
-    mip, _ = classic_model(net)
+    mip = classic_model(net).mip
     highs, columns = load(mip.relaxed()), mip.variables["setup"].ravel().astype(np.int32)
     free, possible = free_setups(net) & (net.largest_lot > 0.0), net.largest_lot > 0.0
     for bits in itertools.product([False, True], repeat=(possible & ~free).sum()):
