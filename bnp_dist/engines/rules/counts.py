@@ -24,7 +24,8 @@ class Counts:
         sums = [variables["through"][place == own] for own in np.unique(place)]
         sums = [variables["through"], *sums] if sums else []
         self._runs = len(sums)
-        sums += _sums(net, rules, variables) if with_sums else []
+        sums += _sums(net, rules, variables)
+        self._in_use = self.singles + (len(sums) if with_sums else self._runs)
         self.variables = np.concatenate([self.integers, *sums])
         self.lengths = np.array([1] * self.singles + [len(members) for members in sums])
         self.size, self._first = len(self.lengths), self.lengths.cumsum() - self.lengths
@@ -33,7 +34,10 @@ class Counts:
         self._members = single[self.variables]
 
     def of_solution(self, setups: Floats) -> Floats:
-        return np.add.reduceat(setups[self._members], self._first)
+        """A sum that is turned off reads zero. It keeps its place, since a resumed tree may have branched on it."""
+        values = np.add.reduceat(setups[self._members], self._first)
+        values[self._in_use :] = 0.0
+        return values
 
     def urgent(self, setups: Floats, decided: Ints) -> int | None:
         """A run through a whole period shuts out all other items, so few plans have one, but fractions of one abound.

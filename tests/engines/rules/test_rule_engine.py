@@ -73,6 +73,8 @@ def test_a_seeded_run_repeats_and_a_stopped_one_goes_on(shops, tmp_path):
     first, again = (bnp_dist.solve(instance, workers=1, node_limit=5, out=tmp_path / name) for name in "ab")
     assert first.status == "feasible" and (first.objective, first.bound) == (again.objective, again.bound)
     assert_optimum(instance, bnp_dist.solve(instance, workers=1, out=tmp_path / "a", resume=True), expected)
+    resumed = bnp_dist.solve(instance, workers=1, out=tmp_path / "b", resume=True, without=["counts"])
+    assert_optimum(instance, resumed, expected)
 
 
 def test_the_root_goes_on_where_another_worker_left_it(shops, monkeypatch):
