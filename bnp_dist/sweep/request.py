@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+from bnp_dist.cores import usable_cores
 from bnp_dist.distributed.availability import require_workers, why_no_workers
 from bnp_dist.engines.registry import require_certifiable
 from bnp_dist.formats.stored.checkpoint_store import CHECKPOINT_FILE
-from bnp_dist.formats.stored.provenance import usable_cores
 from bnp_dist.formats.stored.result import RESULT_FILE
 from bnp_dist.model.errors import InputError
 from bnp_dist.model.settings import COMPACT_MODELS, DECOMPOSITIONS, Settings

@@ -43,11 +43,17 @@ class LotSizer:
         self, setups: Flags, scaled_production: Floats, scaled_lost: Floats | None = None, carried: Flags | bool = False
     ) -> CheckedPlan | None:
         """These lots without their noise, if they are feasible then."""
+        checked = self.checked(setups, scaled_production, scaled_lost, carried)
+        return checked if checked.verdict.feasible else None
+
+    def checked(
+        self, setups: Flags, scaled_production: Floats, scaled_lost: Floats | None, carried: Flags | bool
+    ) -> CheckedPlan:
+        """The same, whatever `check` says of them."""
         lost = None if scaled_lost is None else scaled_lost * self.scaled.quantity
         net, answer = self._net, Plan(scaled_production * self.scaled.lot_quantity, setups, lost)
         plan = clean_rule_plan(net, net.rules, answer, setups | carried) if net.rules else net.clean_plan(*answer)
-        verdict = check(self._instance, *plan)
-        return CheckedPlan(plan, verdict) if verdict.feasible else None
+        return CheckedPlan(plan, check(self._instance, *plan))
 
     def cheapest(
         self, setups: Flags, should_stop: Callable[[], bool], batches: Floats | None = None, carry: Floats | None = None

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from bnp_dist.cores import usable_cores
 from bnp_dist.engines.jit import linking
 from bnp_dist.engines.jit.cache import cache_root, compile_once, compiled_sources, is_compiled
 
@@ -47,7 +48,7 @@ def load(parts: Sequence[Part], notify: Callable[[str], None]) -> None:
 def _second_process(parts: Sequence[Part]) -> Iterator[None]:
     """If it fails or never starts, its parts are still missing, and this process compiles them."""
     process = None
-    if parts and (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1) > 1:
+    if parts and usable_cores() > 1:
         words = [word for part in parts for word in (part.source, part.exercise.__module__, part.exercise.__name__)]
         environment = os.environ | {"BNP_DIST_CACHE": str(cache_root()), "PYTHONPATH": os.pathsep.join(sys.path)}
         command, nowhere = [sys.executable, "-P", "-m", __name__, *words], subprocess.DEVNULL

@@ -1,13 +1,14 @@
 """The software and the machine behind a stored result."""
 
 import functools
-import os
 import platform
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import psutil
+
+from bnp_dist.cores import usable_cores
 
 _PACKAGES = ("bnp-dist", "numpy", "numba", "highspy", "pyarrow", "ray", "cplex")
 
@@ -32,10 +33,6 @@ def hardware() -> dict[str, Any]:
         "memory_gib": round(psutil.virtual_memory().total / 2**30, 1),
         "system": f"{platform.system()} {platform.machine()}",
     }
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _cpu_name() -> str:

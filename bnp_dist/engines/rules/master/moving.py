@@ -54,7 +54,7 @@ def move_to(master: Master, decisions: np.ndarray, known: int, basis: Floats, is
     for at in range(known * is_loaded, len(decisions)):
         row, count, sign = master.rows[status.links + at], decisions[at, 0], -1.0 * decisions[at, 1]
         row.first, row.end = master.first[status.links + count], master.first[status.links + count + 1]
-        row.sign, row.most, row.side, row.low = sign, sign * decisions[at, 2], BELOW, 0.0
+        row.sign, row.most, row.side = sign, sign * decisions[at, 2], BELOW
         row.edge = row.most + PERTURBATION * (1.0 + np.sqrt(count + 2.0) * 1e3 % 1.0)
         row.is_face = count < status.binaries or (sign > 0.0 and row.most == 0.0)
         row.low, row.price = 1.0 * (row.is_face and at < known), 0.0

@@ -81,10 +81,8 @@ def new_master(links: Links, costs: Floats, upper: Floats, binaries: int, items:
     pool.variable[1 : 2 * shared : 2, 0], pool.value[1 : 2 * shared : 2, 0] = links.shared, upper[links.shared]
     blocks = np.zeros(shared + items, BLOCK)
     blocks["key"] = np.append(2 * np.arange(shared), np.full(items, NONE))
-    table, zeros = (
-        (links.first, links.variable.astype(np.uint32), links.value, links.is_stored),
-        np.zeros(len(costs) + 1),
-    )
+    table = links.first, links.variable.astype(np.uint32), links.value, links.is_stored
+    zeros = np.zeros(len(costs) + 1)
     vectors = np.append(costs, 0.0), zeros, zeros.copy(), zeros.copy()
     basis = np.zeros(0, SLOT), np.zeros((0, 0)), np.zeros((2, 0))
     return with_slots(Master(status, rows, *table, *vectors, pool, blocks, *basis), FIRST_SLOTS)
@@ -109,7 +107,6 @@ def with_slots(master: Master, more: int) -> Master:
     pool = _pool(len(old.columns) + 2 * more, old.value.shape[1])
     for new_part, old_part in zip(pool[:3], old[:3], strict=True):
         new_part[: len(old_part)] = old_part
-    master.status["listed"] = 0
     slots, inverse = np.append(master.slots, np.zeros(more, SLOT)), np.pad(master.inverse, (0, more))
     return master._replace(pool=pool, slots=slots, inverse=inverse, vectors=np.zeros((2, size)))
 
