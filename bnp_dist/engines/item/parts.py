@@ -6,10 +6,13 @@ import numpy as np
 
 from bnp_dist.engines.item.batches.exact.replanner import exercise_exact_pricing
 from bnp_dist.engines.item.batches.fixing import exercise_fixing
+from bnp_dist.engines.item.branching.branch import branch
+from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.branching.sums.study import study
 from bnp_dist.engines.item.heuristics.beam.passes import Pass, Tuning
 from bnp_dist.engines.item.heuristics.first_plans import repaired
 from bnp_dist.engines.jit.compiling import Part
+from bnp_dist.engines.jit.linking import translate_ahead
 from bnp_dist.model.instance import Instance
 from bnp_dist.model.net import net_problem
 from bnp_dist.search.lease import ROOT, Lease
@@ -26,6 +29,10 @@ def exercise_tree() -> None:
     study(net_problem(_toy()), Lease(id=0, task="study", nodes=[ROOT]), 0, lambda: 1.0)
 
 
+def translate_branching() -> None:
+    translate_ahead(branch, Subtree(net_problem(_toy())).state, 0)
+
+
 def exercise_heuristics() -> None:
     net = net_problem(_toy())
     repaired(net, net.demand, net.capacity)
@@ -39,6 +46,6 @@ def exercise_batches() -> None:
     exercise_exact_pricing(_toy())
 
 
-TREE = Part(str(_HERE / "branching"), exercise_tree)
+TREE = Part(str(_HERE / "branching"), exercise_tree, translate_branching)
 HEURISTICS = Part(str(_HERE / "heuristics"), exercise_heuristics)
 BATCHES = Part(str(_HERE / "batches"), exercise_batches)

@@ -2,17 +2,18 @@
 
 import contextlib
 import gc
-import importlib
 import os
+import pickle
 import subprocess
 import sys
+import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from bnp_dist.cores import usable_cores
-from bnp_dist.engines.jit import linking
+from bnp_dist.engines.jit import exchange, linking
 from bnp_dist.engines.jit.cache import cache_root, compile_once, compiled_sources, is_compiled
 
 STEP = 20  # percent between two messages
@@ -24,42 +25,53 @@ class Part(NamedTuple):
 
     source: str  # a file or a folder with all of them
     exercise: Callable[[], object]  # a function of a module that calls each
+    ahead: Callable[[], object] | None = None  # another, which translates the kernels that an entry comes to last
 
 
 _loaded: set[Part] = set()
 
 
 def load(parts: Sequence[Part], notify: Callable[[str], None]) -> None:
-    """The first part should be the largest. This process compiles it while another takes the rest."""
+    """The first part should be the largest. This process compiles it while another helps, and takes the rest."""
     parts = [part for part in parts if part not in _loaded]
     missing = [part for part in parts if not is_compiled(part.source)]
     with contextlib.ExitStack() as stack:
         if missing:
             notify("Compiling the solver's kernels. This happens once per machine, and takes under a minute.")
-            stack.enter_context(_second_process(missing[1:]))
+            stack.enter_context(_second_process(missing))
             stack.enter_context(_progress(missing[0], notify))
             stack.enter_context(_no_collections())
         for part in parts:
-            compile_once(*part)
+            compile_once(part.source, part.exercise)
             _loaded.add(part)
 
 
 @contextlib.contextmanager
 def _second_process(parts: Sequence[Part]) -> Iterator[None]:
     """If it fails or never starts, its parts are still missing, and this process compiles them."""
-    process = None
-    if parts and usable_cores() > 1:
-        words = [word for part in parts for word in (part.source, part.exercise.__module__, part.exercise.__name__)]
-        environment = os.environ | {"BNP_DIST_CACHE": str(cache_root()), "PYTHONPATH": os.pathsep.join(sys.path)}
-        command, nowhere = [sys.executable, "-P", "-m", __name__, *words], subprocess.DEVNULL
-        with contextlib.suppress(OSError):
-            process = subprocess.Popen(command, env=environment, stdin=nowhere, stdout=nowhere, stderr=nowhere)
-    try:
+    with contextlib.ExitStack() as stack:
+        if (parts[0].ahead or parts[1:]) and usable_cores() > 1:
+            environment = os.environ | {"BNP_DIST_CACHE": str(cache_root()), "PYTHONPATH": os.pathsep.join(sys.path)}
+            with contextlib.suppress(OSError):
+                scratch = tempfile.TemporaryDirectory(dir=cache_root(), ignore_cleanup_errors=True)
+                folder = Path(stack.enter_context(scratch))
+                (folder / "parts").write_bytes(pickle.dumps(parts))
+                command, nowhere = [sys.executable, "-P", "-m", __name__, str(folder)], subprocess.DEVNULL
+                process = subprocess.Popen(command, env=environment, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+                stack.callback(process.wait)
+                stack.callback(process.kill)
+                stack.enter_context(exchange.through(folder))
         yield
-    finally:
-        if process:
-            process.kill()
-            process.wait()
+
+
+def _help(folder: Path) -> None:
+    exchange.number_apart()
+    first, *others = pickle.loads((folder / "parts").read_bytes())
+    with _no_collections(), exchange.through(folder):
+        if first.ahead:
+            first.ahead()
+        for part in others:
+            compile_once(part.source, part.exercise)
 
 
 @contextlib.contextmanager
@@ -97,6 +109,4 @@ def _no_collections() -> Iterator[None]:
 
 
 if __name__ == "__main__":
-    with _no_collections():
-        for source, module, name in zip(*(sys.argv[first::3] for first in (1, 2, 3)), strict=True):
-            compile_once(source, getattr(importlib.import_module(module), name))
+    _help(Path(sys.argv[1]))

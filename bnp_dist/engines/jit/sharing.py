@@ -6,6 +6,7 @@ that it can keep them in registers all the same. A tuple's own numbers still tra
 """
 
 import functools
+import hashlib
 from typing import Any, TypeVar
 
 from llvmlite import ir
@@ -24,8 +25,9 @@ class Address(types.Type):
     """Of a table with each member in turn. An array takes a word for its data, and one for each axis."""
 
     def __init__(self, kind: Any) -> None:
-        super().__init__(f"Address({kind.instance_class.__name__}, {kind._code})")
-        self.members = dict(zip(kind.fields, map(_addressed, kind.types), strict=True))
+        digest = hashlib.sha256(f"{kind.instance_class.__module__}.{kind}".encode()).hexdigest()[:16]
+        super().__init__(f"Address({kind.instance_class.__name__}, {digest})")  # the same in every process
+        self.members = dict(zip(kind.fields, map(addressed, kind.types), strict=True))
         self.numbers = {name: own for name, own in self.members.items() if isinstance(own, _NUMBER)}
         sizes = [_size(member) for member in self.members.values()]
         self.offsets, self.size = {name: sum(sizes[:k]) for k, name in enumerate(kind.fields)}, sum(sizes)
@@ -48,7 +50,7 @@ def with_numbers(members: Members, numbers: tuple[Any, ...]) -> Members:
 
 
 @functools.cache
-def _addressed(kind: Any) -> Any:
+def addressed(kind: Any) -> Any:
     return Address(kind) if isinstance(kind, types.BaseNamedTuple) else kind
 
 
@@ -110,10 +112,8 @@ def _read_array(context: Any, builder: Any, table: Any, offset: int, kind: Any) 
     fields = [element(None) for element in whole.elements]
     fields[size] = _INTEGER(_item_size(kind.dtype))
     fields[strides] = whole.elements[strides]([fields[size]] * kind.ndim)
-    array, items = (
-        builder.insert_value(whole(fields), _read_word(builder, table, offset, whole.elements[data]), data),
-        None,
-    )
+    array = builder.insert_value(whole(fields), _read_word(builder, table, offset, whole.elements[data]), data)
+    items = None
     for axis in reversed(range(kind.ndim)):
         if items is not None:
             array = builder.insert_value(array, builder.mul(items, fields[size]), [strides, axis])
@@ -127,7 +127,7 @@ def _read_array(context: Any, builder: Any, table: Any, offset: int, kind: Any) 
 @infer_global(by_address)
 class _ByAddress(AbstractTemplate):
     def generic(self, args: Any, kws: Any) -> Any:
-        return _addressed(args[0])(*args) if isinstance(args[0], types.BaseNamedTuple) else None
+        return addressed(args[0])(*args) if isinstance(args[0], types.BaseNamedTuple) else None
 
 
 @lower_builtin(by_address, types.BaseNamedTuple)
