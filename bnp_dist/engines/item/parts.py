@@ -7,6 +7,7 @@ import numpy as np
 from bnp_dist.engines.item.batches.exact.replanner import exercise_exact_pricing
 from bnp_dist.engines.item.batches.fixing import exercise_fixing
 from bnp_dist.engines.item.branching.branch import branch
+from bnp_dist.engines.item.branching.node_loop import tighten
 from bnp_dist.engines.item.branching.subtree import Subtree
 from bnp_dist.engines.item.branching.sums.study import study
 from bnp_dist.engines.item.heuristics.beam.passes import Pass, Tuning
@@ -29,8 +30,11 @@ def exercise_tree() -> None:
     study(net_problem(_toy()), Lease(id=0, task="study", nodes=[ROOT]), 0, lambda: 1.0)
 
 
-def translate_branching() -> None:
-    translate_ahead(branch, Subtree(net_problem(_toy())).state, 0)
+def translate_last_steps() -> None:
+    """Of a node. The first process is meanwhile busy with the simplex method."""
+    state = Subtree(net_problem(_toy())).state
+    for step in (tighten, branch):
+        translate_ahead(step, state, 0)
 
 
 def exercise_heuristics() -> None:
@@ -46,6 +50,6 @@ def exercise_batches() -> None:
     exercise_exact_pricing(_toy())
 
 
-TREE = Part(str(_HERE / "branching"), exercise_tree, translate_branching)
+TREE = Part(str(_HERE / "branching"), exercise_tree, translate_last_steps)
 HEURISTICS = Part(str(_HERE / "heuristics"), exercise_heuristics)
 BATCHES = Part(str(_HERE / "batches"), exercise_batches)

@@ -17,7 +17,7 @@ from bnp_dist.engines.jit import exchange, linking
 from bnp_dist.engines.jit.cache import cache_root, compile_once, compiled_sources, is_compiled
 
 STEP = 20  # percent between two messages
-TRANSLATION = 70  # the percent of the time that passes before LLVM gets the whole entry
+TRANSLATION = 65  # the percent of the time that passes before LLVM gets the whole entry
 
 
 class Part(NamedTuple):
@@ -83,7 +83,8 @@ def _progress(part: Part, notify: Callable[[str], None]) -> Iterator[None]:
     def watch() -> None:
         said = 0
         while not ended.wait(0.5):
-            percent = TRANSLATION * min(len(linking.translated) - before, kernels) // max(kernels, 1) // STEP * STEP
+            done = max(len(linking.translated) - before, exchange.count())
+            percent = TRANSLATION * min(done, kernels) // max(kernels, 1) // STEP * STEP
             if percent > said:
                 notify(f"Compiling: about {percent}% done.")
             said = percent

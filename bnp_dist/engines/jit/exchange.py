@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import os
 import pickle
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -26,6 +27,13 @@ def through(folder: Path) -> Iterator[None]:
         yield
     finally:
         _folder = None
+
+
+def count() -> int:
+    """Of the kernels that both processes have translated so far."""
+    with contextlib.suppress(OSError):
+        return len(os.listdir(_folder)) if _folder else 0
+    return 0
 
 
 def number_apart() -> None:

@@ -46,7 +46,7 @@ def search(state: Search) -> int:
         tightened = False
         if outcome == SOLVED:
             write_setups(state.problem, state.master, state.scratch, state.candidates)
-            tightened = _tighten(state, node)
+            tightened = tighten(state, node)
             if not tightened and not control.wants_root and branch(state, node):
                 release(queue, node)
                 control.rounds = 0
@@ -71,7 +71,7 @@ def _name(state: Search, node: int) -> int:
 
 
 @inlined
-def _tighten(state: Search, node: int) -> bool:
+def tighten(state: Search, node: int) -> bool:
     """Whether a round of cuts is due, and finds any. They take effect when the node is saved and loaded again."""
     control, problem, master = state.control, state.problem, state.master
     rounds = control.top_rounds if state.queue.depth[node] == 0 else control.node_rounds
