@@ -39,7 +39,7 @@ def translate_last_steps() -> None:
 
 def exercise_heuristics() -> None:
     net = net_problem(_toy())
-    repaired(net, net.demand, net.capacity)
+    repaired(net, net.demand, net.demand, net.capacity)
     beam = Pass(net, net.capacity, net.capacity, 0.0, Tuning(), np.random.default_rng(0))
     beam.step()
     beam.plan()

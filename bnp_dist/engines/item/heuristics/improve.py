@@ -71,7 +71,7 @@ class Improver:
             self._adopted, self._reported = lease.objective, min(self._reported, cost)
         if self._pending and go_on() and (starts := self._find_starts(root_warm_start, go_on)):
             for start in starts:
-                self._offer(*repaired(self._loose, start.production, starts[0].capacity_value))
+                self._offer(*repaired(self._loose, start.production, start.relaxed_setups, starts[0].capacity_value))
             self._spent += self._local_search.effort if self._local_search else 0.0
             random = np.random.default_rng([self._settings.seed, lease.id])  # so that workers search differently
             self._local_search = LocalSearch(self._net, starts, self._best, random, self._settings.without)

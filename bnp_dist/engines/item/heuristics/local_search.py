@@ -12,7 +12,8 @@ from bnp_dist.engines.item.heuristics.replanning import RegionPasses, WholePasse
 from bnp_dist.engines.item.heuristics.start import Start
 from bnp_dist.model.net import NetProblem
 
-MOST_ITEMS, MOST_WITHOUT_PLAN = 150, 1000  # for passes over the whole problem
+MOST_ITEMS, MOST_WHILE_FAR = 150, 1000  # for passes over the whole problem
+FAR = 0.02  # a plan that is this share above the root's bound takes regions too long to mend
 WHOLE, REGIONS, POLISHING = 1.0, 1.0, 0.7  # weights
 FEW_ITEMS, FEW_WEIGHT = 16, 0.15  # a plain problem with so few gains little from regions
 LEAST_TURN, TURN_GROWTH = 0.003, 0.2  # an effort, and a share of the kind's so far
@@ -36,11 +37,12 @@ class LocalSearch:
     ) -> None:
         """The first of the starts is the root's. The polishing knows no batches, and `best` rounds its plans."""
         self._best, self._items = best, len(net.demand)
+        self._near = starts[0].bound + FAR * abs(starts[0].bound - net.constant)
         self.polishing = Polishing(net.without_batches(), starts, best, random)
         regions = FEW_WEIGHT if net.is_plain and self._items <= FEW_ITEMS else REGIONS
         kinds = {"polishing": Kind(self.polishing, POLISHING)}
         kinds["regions"] = Kind(RegionPasses(net, starts[0], best, random), regions)
-        if self._items <= MOST_WITHOUT_PLAN:
+        if self._items <= MOST_WHILE_FAR:
             kinds = {"beam": Kind(WholePasses(net, starts[0], best, random, self.polishing.consider), WHOLE)} | kinds
         self._kinds = [kind for part, kind in kinds.items() if part not in without]
         for kind in self._kinds:
@@ -65,7 +67,8 @@ class LocalSearch:
         return True
 
     def _begin_turn(self) -> Kind | None:
-        barred = RegionPasses if self._best.cost == math.inf else WholePasses if self._items > MOST_ITEMS else ()
+        is_local = self._items > MOST_ITEMS and self._best.cost <= self._near
+        barred = RegionPasses if self._best.cost == math.inf else WholePasses if is_local else ()
         allowed = (kind for kind in self._kinds if not isinstance(kind.search, barred))
         turn = self._turn = min(allowed, key=lambda kind: kind.charged, default=None)
         self._effort_before, self._cost_before = turn.search.effort if turn else 0.0, self._best.cost

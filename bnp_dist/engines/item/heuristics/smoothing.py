@@ -1,7 +1,6 @@
-"""Takes a plan's overload away, from the last period to the first, by the shifts that cost least for their relief.
+"""Takes a plan's overload away, and lowers its cost, by *shifts* of some of a lot to another route or period.
 
-A *shift* moves some of a lot to another route or period of its item. With many items, the relaxation's plan needs only
-a few, and is then nearer to the optimum than a narrow beam gets.
+With many items, the relaxation's plan needs only a few, and is then nearer to the optimum than a narrow beam gets.
 """
 
 from typing import NamedTuple
@@ -25,10 +24,11 @@ from bnp_dist.engines.item.network.problem import (
 from bnp_dist.engines.jit.entry import entry
 from bnp_dist.engines.jit.linking import inlined, kernel
 from bnp_dist.engines.jit.sharing import by_address
-from bnp_dist.model.arrays import Floats
+from bnp_dist.model.arrays import Floats, Ints
 
 Lot = tuple[int, int]  # a route and a period
 REACH = 12  # periods that a lot may go back, and half of that forward
+NO_ROW = -1
 NOISE = 1e-10  # a share of a lot, or of a typical load
 
 
@@ -42,8 +42,9 @@ class Draft(NamedTuple):
 
 @entry
 def smooth(problem: Problem, draft: Draft, most_trials: int) -> int:
-    """Overload may be passed on to earlier periods, at its price, so the first ones can end with some.
+    """Relieves each row, from the last period to the first, by the shifts that cost least for their relief.
 
+    Overload may be passed on to earlier periods, at its price, so the first ones can end with some.
     Returns the number of shifts that it has tried, and gives up after about `most_trials`.
     """
     problem, draft = by_address(problem), by_address(draft)
@@ -57,6 +58,20 @@ def smooth(problem: Problem, draft: Draft, most_trials: int) -> int:
     return trials
 
 
+@entry
+def descend(problem: Problem, draft: Draft, routes: Ints) -> int:
+    """Makes the best shift out of each lot of these routes, where that gains. Returns the number that it has tried."""
+    problem, draft = by_address(problem), by_address(draft)
+    trials = 0
+    for t in range(problem.periods - 1, -1, -1):
+        for route in routes:
+            rise, target, amount, tried = _best_shift(problem, draft, (route, t), NO_ROW)
+            trials += tried
+            if rise < -NOISE * problem.cost_scale:
+                _shift(problem, draft, (route, t), target, amount)
+    return trials
+
+
 @inlined
 def _overload(problem: Problem, draft: Draft, row: int) -> float:
     return max(draft.load[row] - problem.capacity[row] - problem.overtime_limit[row], 0.0)
@@ -65,27 +80,41 @@ def _overload(problem: Problem, draft: Draft, row: int) -> float:
 @kernel
 def _relieve(problem: Problem, draft: Draft, resource: int, t: int) -> tuple[bool, int]:
     """Makes the best shift out of a row. Returns whether there was one, and how many it has tried."""
-    links, row, tried = problem.links, resource * problem.periods + t, 1
-    least, best, before = np.inf, ((t, t), (t, t), 0.0), _overload(problem, draft, row)
+    links, least, best, trials = problem.links, np.inf, ((t, t), (t, t), 0.0), 1
     for place in range(links[FIRST_USER, resource], links[FIRST_USER, resource + 1]):
-        source, item = (links[USER, place], t), links[ITEM_OF, links[USER, place]]
-        (first, last), needed, whole = routes_of(problem, item), -_room(problem, draft, source), draft.made[source]
-        for period in range(max(t - REACH, 0), min(t + REACH // 2 + 1, problem.periods) * (whole > 0.0)):
-            most = whole
-            for between in range(t, period):
-                most = min(most, draft.stock[item, between])
-            for route in range(first, last):
-                target, room = (route, period), _room(problem, draft, (route, period))
-                for amount in (most, needed, room):
-                    if NOISE * whole < amount <= most and (period < t or amount <= room) and target != source:
-                        rise = _shift(problem, draft, source, target, amount)
-                        relief, tried = before - _overload(problem, draft, row), tried + 1
-                        _shift(problem, draft, target, source, amount)
-                        if relief > 0.5 * NOISE and rise / relief < least:
-                            least, best = rise / relief, (source, target, amount)
+        source = links[USER, place], t
+        rate, target, amount, tried = _best_shift(problem, draft, source, resource * problem.periods + t)
+        trials += tried
+        if rate < least:
+            least, best = rate, (source, target, amount)
     if least < np.inf:
         _shift(problem, draft, best[0], best[1], best[2])
-    return least < np.inf, tried
+    return least < np.inf, trials
+
+
+@inlined
+def _best_shift(problem: Problem, draft: Draft, source: Lot, row: int) -> tuple[float, Lot, float, int]:
+    """Its rise in cost, its target, its amount, and how many were tried. With a row, the rise is per unit of relief."""
+    t, whole, least, best, tried = source[1], draft.made[source], np.inf, (source, 0.0), 0
+    if whole == 0.0:
+        return least, source, 0.0, tried
+    item, needed = problem.links[ITEM_OF, source[0]], -_room(problem, draft, source)
+    (first, last), before = routes_of(problem, item), 0.0 if row == NO_ROW else _overload(problem, draft, row)
+    for period in range(max(t - REACH, 0), min(t + REACH // 2 + 1, problem.periods)):
+        most = whole
+        for between in range(t, period):
+            most = min(most, draft.stock[item, between])
+        for route in range(first, last):
+            target, room = (route, period), _room(problem, draft, (route, period))
+            for amount in (most, needed, room):
+                is_allowed = period < t or amount <= room or row == NO_ROW  # later rows have been relieved
+                if NOISE * whole < amount <= most and is_allowed and target != source:
+                    rise, tried = _shift(problem, draft, source, target, amount), tried + 1
+                    relief = 1.0 if row == NO_ROW else before - _overload(problem, draft, row)
+                    _shift(problem, draft, target, source, amount)
+                    if relief > 0.5 * NOISE and rise / relief < least:
+                        least, best = rise / relief, (target, amount)
+    return least, best[0], best[1], tried
 
 
 @kernel

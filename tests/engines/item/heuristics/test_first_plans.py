@@ -30,7 +30,10 @@ def test_greedy_and_repaired_plans_pass_the_check():
         net = network_problem(net_problem(instance))
         start = lot_for_lot(net)
         for kind, (production, _) in enumerate(
-            [greedy_plan(net), repaired(net, start.production, start.capacity_value)]
+            [
+                greedy_plan(net),
+                repaired(net, start.production, start.relaxed_setups / (1 + seed % 3), start.capacity_value),
+            ]
         ):
             if production is not None:
                 assert cost_of(instance, production) <= priced_cost(net, production) * (1 + 1e-9)

@@ -39,6 +39,17 @@ def test_a_large_instance_gets_a_plan_near_its_bound(items, periods):
     assert verdict.cost <= 1.02 * solve(instance, workers=1, root_only=True).root_bound
 
 
+def test_the_repair_alone_brings_many_items_on_many_machines_near_their_bound():
+    instance = generate(items=400, periods=26, machines=10, routes=3, machine_variability=0.3, backlog_cost=3)
+    result = solve(instance, workers=1, gap=0.008, node_limit=100, without=["beam", "regions", "polishing"])
+    assert result.gap <= 0.008
+
+
+def test_the_beam_goes_on_with_many_items_while_the_plan_is_far_from_the_bound():
+    instance = generate(items=200, periods=26, capacity_use=0.99, time_between_orders=4, setup_time=43)
+    assert solve(instance, workers=1, gap=0.03, node_limit=300).gap <= 0.03
+
+
 @pytest.mark.parametrize("plant", [{}, {"machines": 7, "routes": 2, "machine_variability": 0.3, "backlog_cost": 3}])
 def test_a_change_within_a_region_costs_the_same_in_the_whole_plan(plant):
     net = net_problem(generate(items=60, periods=40, capacity_use=0.9, **plant))
