@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, MergedCellsNotSupported, SheetTypeEnum, SheetVisibleEnum
 
 from bnp_dist.formats.cells.grid import Cell, Grid, check_grid_size, tidy
 from bnp_dist.formats.cells.workbook_repair import repaired
@@ -18,7 +18,7 @@ def parse_workbook(path: Path, content: bytes) -> list[Grid]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(repaired(path, content)))
         return [
-            _grid(path, book.get_sheet_by_name(sheet.name), sheet.visible != SheetVisibleEnum.Visible)
+            _grid(path, *_sheet(book, sheet.name), sheet.visible != SheetVisibleEnum.Visible)
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet
         ]
@@ -28,7 +28,16 @@ def parse_workbook(path: Path, content: bytes) -> list[Grid]:
         ) from None
 
 
-def _grid(path: Path, sheet: Any, hidden: bool) -> Grid:
+def _sheet(book: CalamineWorkbook, name: str) -> tuple[Any, list[Any]]:
+    """With its merged ranges, which calamine cannot give for OpenDocument."""
+    try:
+        sheet = book.get_sheet_by_name(name, load_merged_cells=True)
+    except MergedCellsNotSupported:
+        return book.get_sheet_by_name(name, load_merged_cells=False), []
+    return sheet, sheet.merged_cell_ranges
+
+
+def _grid(path: Path, sheet: Any, merged: list[Any], hidden: bool) -> Grid:
     source = f"{path}, sheet {sheet.name!r}"
     last_row, last_column = sheet.end or (0, 0)
     check_grid_size(source, last_row + 1, last_column + 1)
@@ -36,7 +45,7 @@ def _grid(path: Path, sheet: Any, hidden: bool) -> Grid:
         [value if type(value) is float else tidy(value) if type(value) is str else _cell(value) for value in row]
         for row in _values(source, sheet)
     ]
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, right) in merged:
         if left == right <= last_column:  # a name merged down several rows belongs to each of them
             for row in rows[top + 1 : bottom + 1]:
                 row[left] = rows[top][left] if not isinstance(rows[top][left], float) else ""
