@@ -13,12 +13,20 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def group_of(item):
+    """Files that start Ray take turns in two processes. Any other file stays in one, to share its set-up."""
+    path = item.path.relative_to(Path(__file__).parent)
+    if path.parts[0] not in ("distributed", "sweep"):
+        return ".".join(path.parts)
+    return "ray-hosts" if path.stem in ("test_cluster", "test_demand", "test_recipes", "test_slurm") else "ray-local"
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """With `--dist=loadgroup`, the tests that start Ray take turns in one process."""
+    """For `--dist=loadgroup`. The long groups start first."""
     for item in items:
-        if item.path.parent.name in ("distributed", "sweep"):
-            item.add_marker(pytest.mark.xdist_group("ray"))
+        item.add_marker(pytest.mark.xdist_group(group_of(item)))
+    items.sort(key=lambda item: not group_of(item).startswith(("ray-", "engines.")))
 
 
 @pytest.fixture(scope="session")

@@ -3,8 +3,12 @@
 It is meant for small instances with quantities of ordinary size. Costs may have any common scale.
 """
 
+import pickle
+
 import highspy
 import numpy as np
+
+_known = {}  # many tests ask about the same instance, for one way of solving after another
 
 
 def optimum(instance, kept=None, setups=None):
@@ -12,6 +16,13 @@ def optimum(instance, kept=None, setups=None):
 
     `kept` fixes the first periods' lots, and `setups` every setup; both are [route, period].
     """
+    question = pickle.dumps((instance, kept, setups))
+    if question not in _known:
+        _known[question] = _solved(instance, kept, setups)
+    return _known[question]
+
+
+def _solved(instance, kept, setups):
     highs = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, "mip_abs_gap": 0.0}
     # Without presolve and heuristics small models solve faster, and less of HiGHS has to be right.

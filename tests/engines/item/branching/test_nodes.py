@@ -1,5 +1,6 @@
 """Single nodes, with any fixings and rows, against HiGHS and against enumeration."""
 
+import functools
 import itertools
 import math
 
@@ -96,6 +97,18 @@ def test_a_warm_start_is_only_a_hint():
     assert checked >= 20
 
 
+@functools.cache
+def every_plan(seed):
+    """Each possible choice of setups in a tiny instance, with its least cost."""
+    net = net_problem(random_instance(seed, items=2, periods=4))
+    choices = [np.reshape(bits, (2, 4)) for bits in itertools.product([False, True], repeat=8)]
+    return [
+        (setups, solve_on_highs(net, Node(0.0, 0, encode(Restrictions(~setups, setups))), lambda: 60.0).bound)
+        for setups in choices
+        if not (setups & (net.largest_lot <= 0.0)).any()
+    ]
+
+
 @pytest.mark.parametrize("sums", [0, 40])
 def test_fixing_and_branching_keep_every_plan_below_the_cut_off(sums):
     checked = weighted = 0
@@ -114,11 +127,7 @@ def test_fixing_and_branching_keep_every_plan_below_the_cut_off(sums):
             continue
         nodes = [(node.bound, decode(node.decisions, 2, 4)) for node in subtree.open_nodes()]
         weighted += any(row.terms for _, restrictions in nodes for row in restrictions.rows)
-        for bits in itertools.product([False, True], repeat=8):
-            setups = np.reshape(bits, (2, 4))
-            if (setups & (net.largest_lot <= 0.0)).any():
-                continue
-            cost = solve_on_highs(net, Node(0.0, 0, encode(Restrictions(~setups, setups))), lambda: 60.0).bound
+        for setups, cost in every_plan(seed):
             bounds = [bound for bound, restrictions in nodes if holds(restrictions, setups)]
             assert len(bounds) == 1 if cost < cutoff else len(bounds) <= 1
             assert min([*bounds, subtree.control["closed_bound"]]) <= cost * (1 + 1e-9)
