@@ -1,4 +1,5 @@
 import csv
+import gc
 import os
 import signal
 from pathlib import Path
@@ -6,7 +7,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+from tests.rounds import ROUNDS
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck), max_examples=35 * ROUNDS
+)
 settings.load_profile("seeded")
 
 # A shell's background job ignores Ctrl-C, and would pass that on to the commands that the tests interrupt.
@@ -27,6 +32,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         item.add_marker(pytest.mark.xdist_group(group_of(item)))
     items.sort(key=lambda item: not group_of(item).startswith(("ray-", "engines.")))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would pass over all the tests and libraries
 
 
 @pytest.fixture(scope="session")

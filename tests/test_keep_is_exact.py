@@ -1,6 +1,5 @@
 """Kept lots restrict the plans and change nothing else, in any mix of features."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,9 +14,9 @@ from bnp_dist.solve import run
 from tests.enumeration import enumerated_optimum, tiny_plant
 from tests.oracle import optimum
 from tests.random_instances import random_plant, with_batches
+from tests.rounds import seeds
 
 CASES = Path(__file__).parent / "wrong-answers"
-ROUNDS = range(int(os.environ.get("BNP_DIST_KEEP_ROUNDS", "4")))
 
 
 def assert_proved(instance, kept, expected, method):
@@ -51,7 +50,7 @@ def wasteful(seed):
     return with_batches(instance, seed) if seed % 2 else instance
 
 
-@pytest.mark.parametrize("round_", ROUNDS)
+@pytest.mark.parametrize("round_", seeds(2))
 def test_any_start_agrees_with_enumeration(round_):
     with_a_plan = 0
     for seed in range(40 * round_, 40 * round_ + 40):
@@ -63,7 +62,7 @@ def test_any_start_agrees_with_enumeration(round_):
     assert with_a_plan >= 20
 
 
-@pytest.mark.parametrize("round_", ROUNDS)
+@pytest.mark.parametrize("round_", seeds(2))
 def test_any_start_of_an_optimal_plan_leaves_the_optimum_as_it_is(round_):
     starts = 0
     for seed in range(12 * round_, 12 * round_ + 12):
@@ -75,7 +74,7 @@ def test_any_start_of_an_optimal_plan_leaves_the_optimum_as_it_is(round_):
     assert starts >= 20
 
 
-@pytest.mark.parametrize("round_", ROUNDS)
+@pytest.mark.parametrize("round_", seeds(2))
 def test_a_loss_that_pays_only_within_the_kept_periods_stays_a_choice(round_):
     """Of many draws, it solves the first five that have such a loss."""
     solved = 0

@@ -166,7 +166,7 @@ class ActorPool:
             raise SolverError(f"workers keep failing as they start: {list(self._failed_starts.values())[-1]}")
         if self._rounds_without_workers == _NOTICE_AFTER_ROUNDS:
             if any(member.heard is not None for member in self._members):
-                log.warning("Waiting for the workers. A new machine first compiles the kernels, for a minute or two.")
+                log.warning("Waiting for the workers. A new machine first compiles the kernels, in under a minute.")
             else:
                 log.warning("Waiting for a machine with a free CPU.")
 

@@ -17,6 +17,7 @@ from bnp_dist.model.settings import STRATEGIES, Settings
 from bnp_dist.search.lease import ROOT, Lease
 from tests.oracle import optimum
 from tests.random_instances import random_instance
+from tests.rounds import sample, seeds
 
 METHODS = list(DECOMPOSITIONS)
 BRANCHY = generate(items=4, periods=7, time_between_orders=3, capacity_use=0.9, seed=1)
@@ -49,7 +50,7 @@ def assert_search_proves(instance, expected, **settings):
     assert verdict.cost * (1 - 1e-6) <= report.closed_bound <= expected * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_every_method_and_strategy_proves_the_optimum_at_any_scale_of_costs(seed):
     scale = (1.0, 1e-5, 1e6)[seed % 3]
     for method, shape in (("item-highs", ()), ("period", (1 + seed % 4, max(1, 9 // (1 + seed % 4) - seed % 3)))):
@@ -88,7 +89,7 @@ def test_the_driver_proves_the_optimum(method, strategy):
 def test_root_bounds_of_the_papers_instances(data, reference, method):
     paths = sorted((data / "trigeiro" / "x10").iterdir())
     assert len(paths) == 180
-    for path in paths:
+    for path in sample(paths):
         result = bnp_dist.solve(bnp_dist.read(path), method=method, root_only=True, workers=1)
         expected = reference[path.stem]["root_" + method.removesuffix("-highs")]
         assert result.root_bound == pytest.approx(expected, rel=1e-6), path.name

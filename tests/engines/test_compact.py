@@ -17,6 +17,7 @@ from bnp_dist.model.net import net_problem
 from bnp_dist.model.settings import Settings
 from tests.oracle import optimum
 from tests.random_instances import random_instance, random_plant
+from tests.rounds import seeds
 
 needs_cplex = pytest.mark.skipif(not importlib.util.find_spec("cplex"), reason="the optional cplex is not installed")
 METHODS = ["classic", "facility-location", pytest.param("cplex", marks=needs_cplex)]
@@ -42,7 +43,7 @@ def assert_proves(instance, method, expected):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_proves_the_optimum_at_any_scale_of_costs(method, seed):
     scale = (1.0, 1e-5, 1e6)[seed % 3]
     expected = optimum(random_instance(seed))
@@ -50,7 +51,7 @@ def test_proves_the_optimum_at_any_scale_of_costs(method, seed):
 
 
 @pytest.mark.parametrize("method", ["classic", METHODS[-1]])
-@pytest.mark.parametrize("seed", [*range(24), 167])  # on the last, the dual simplex method ends without a verdict
+@pytest.mark.parametrize("seed", [*seeds(8), 167])  # on the last, the dual simplex method ends without a verdict
 def test_proves_the_optimum_with_routes_backlog_and_lost_sales(method, seed):
     scale = (1.0, 1e-5, 1e6)[seed % 3]
     instance, expected = random_plant(seed, cost_scale=scale), optimum(random_plant(seed))

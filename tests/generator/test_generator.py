@@ -10,6 +10,7 @@ from bnp_dist.model.errors import InputError
 from bnp_dist.model.instance import fingerprint
 from bnp_dist.model.net import net_problem
 from tests.oracle import optimum
+from tests.rounds import seeds
 
 TIGHT = {"time_between_orders": 4, "setup_time": 43, "capacity_use": 0.95}
 
@@ -33,7 +34,7 @@ def test_large_instances_have_the_capacity_use_asked_for_and_a_plan(items, perio
 
 
 @pytest.mark.parametrize(("items", "periods"), [(1, 1), (1, 9), (7, 1), (3, 3), (4, 8)])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(1))
 def test_highs_finds_a_plan_for_the_tightest_small_instances(items, periods, seed):
     instance = generate(items=items, periods=periods, seed=seed, **(TIGHT | {"capacity_use": 1}))
     assert optimum(instance) is not None

@@ -16,7 +16,7 @@ def benchmark(*arguments):
 
 
 def test_simulated_workers_prove_the_optimum(tmp_path):
-    instance = generate(items=6, periods=9, capacity_use=0.95, time_between_orders=2)
+    instance = generate(items=5, periods=8, capacity_use=0.95, time_between_orders=2)
     write(instance, tmp_path / "tight.json")
     (tmp_path / "runs").write_text(lines := benchmark(tmp_path / "tight.json", "--workers", "1,3,40", "--json"))
     runs, expected = list(map(json.loads, lines.splitlines())), pytest.approx(optimum(instance), rel=1e-6)

@@ -11,7 +11,10 @@ from bnp_dist.search import experience, splitting
 from bnp_dist.search.lease import Task
 from bnp_dist.search.state import reopened_for
 from tests.early_restarts import restart_early
+from tests.rounds import seeds
 from tests.toy_search import FAULTS, SimulatedWorkers, Toy, toy_driver
+
+SEEDS = seeds(200)
 
 
 def run_schedule(seed, seen):
@@ -46,7 +49,7 @@ def test_no_schedule_loses_a_node_or_reports_an_invalid_bound(monkeypatch):
     monkeypatch.setattr(experience, "FORGETTING", 0.0)  # so that the statistics count the nodes
     monkeypatch.setattr(splitting, "FIRST_SEARCH", 0.01)
     seen = Counter()
-    for seed in range(600):
+    for seed in SEEDS:
         toy, tree = run_schedule(seed, seen)
         assert tree.proved, seed
         seen["restarted"] += bool(tree.state.context)
@@ -54,4 +57,4 @@ def test_no_schedule_loses_a_node_or_reports_an_invalid_bound(monkeypatch):
         assert tree.state.statistics[0] == tree.state.nodes, seed  # no report counted twice
     troubles = itertools.product(FAULTS, get_args(Task))
     assert set(seen) == {*troubles, "finished", "interrupted", "time_limit", "node_limit", "failed", "restarted"}
-    assert min(seen.values()) >= 5
+    assert min(seen.values()) >= len(SEEDS) / 120

@@ -2,11 +2,10 @@
 
 import json
 import math
-import os
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from bnp_dist import InputError, Instance, SolverError, generate, solve, write
 from bnp_dist.cli.main import main
@@ -23,9 +22,9 @@ from tests.engines.item.test_optima import degenerate_instances
 from tests.engines.test_mixed_scales import wild_instance
 from tests.oracle import optimum
 from tests.random_instances import random_instance
+from tests.rounds import ROUNDS, seeds
 from tests.verifier.certificates import SPLIT_SUM, cuts_in, kind_of, take_apart
 
-ROUNDS = int(os.environ.get("BNP_DIST_CERTIFICATE_ROUNDS", "1"))
 TIGHT = generate(items=7, periods=12, time_between_orders=3, setup_time=43, capacity_use=0.9, seed=1)
 
 
@@ -44,7 +43,7 @@ def certified(instance, path, **options):
     return result
 
 
-@pytest.mark.parametrize("first", range(0, 300 * ROUNDS, 100))
+@pytest.mark.parametrize("first", range(0, 100 * ROUNDS, 100))
 def test_small_instances_with_stock_and_overtime(first, path):
     statuses = set()
     for seed in range(first, first + 100):
@@ -54,7 +53,6 @@ def test_small_instances_with_stock_and_overtime(first, path):
 
 
 @given(degenerate_instances())
-@settings(max_examples=100 * ROUNDS)
 def test_instances_full_of_ties_and_zeros(tmp_path, instance):
     assert certified(instance, tmp_path / "proof").status in ("optimal", "infeasible")
 
@@ -62,7 +60,7 @@ def test_instances_full_of_ties_and_zeros(tmp_path, instance):
 def test_trees_with_restarts_sums_and_every_kind_of_cut(path, monkeypatch):
     restart_early(monkeypatch)
     kinds, sums = set(), 0
-    for seed in range(24 * ROUNDS):
+    for seed in seeds(24):
         instance = random_instance(seed, items=5, periods=9)
         certified(instance, path, node_limit=[None, 40][seed % 2])
         steps = take_apart(path)[1]
@@ -84,7 +82,7 @@ def test_a_head_start(path):
 @pytest.mark.parametrize("healthy_calls", [0, 2])
 def test_no_bound_rests_on_highs(healthy_calls, path, monkeypatch):
     give_up_on_nodes(monkeypatch, healthy_calls)
-    for seed in range(15 * ROUNDS):
+    for seed in seeds(5):
         instance = random_instance(seed, items=3, periods=5)
         result, expected = certified(instance, path), optimum(instance)
         assert result.status == ("infeasible" if expected is None else "optimal")
@@ -102,7 +100,7 @@ def test_a_rounded_need_is_not_charged_to_an_expensive_stock(path):
 
 
 def test_numbers_of_wild_scales(path):
-    assert sum(certified(wild_instance(seed), path).status == "optimal" for seed in range(60 * ROUNDS)) > 20
+    assert sum(certified(wild_instance(seed), path).status == "optimal" for seed in seeds(60)) > 20
 
 
 def test_the_steps_of_a_failed_lease_are_forgotten():

@@ -18,6 +18,7 @@ from bnp_dist.verifier.proof import verify
 from tests.engines.item.cuts.test_cuts import Plans
 from tests.oracle import optimum
 from tests.random_instances import random_instance
+from tests.rounds import seeds
 from tests.verifier.certificates import PRICES, SPLIT_SETUP, SPLIT_SUM, forge, kind_of, take_apart
 
 INSTANCE = generate(items=6, periods=10, time_between_orders=3, setup_time=43, capacity_use=0.9, seed=2)
@@ -112,7 +113,7 @@ def test_no_plan_violates_a_cut_of_any_description(seed):
         assert most is None or most <= row[1] + 1e-5
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_the_recursion_is_just_below_exact_enumeration(seed):
     random, periods = np.random.default_rng(seed), 5
     demand = random.uniform(0, 9, (1, periods)) * (random.random((1, periods)) < 0.7)

@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tests.rounds import sample
+
 SOLVES = """
 import pytest
 from bnp_dist import generate, solve
@@ -10,6 +12,7 @@ from bnp_dist.engines.item.lp import state
 from bnp_dist.search import in_process
 from tests.early_restarts import restart_early
 from tests.random_instances import random_instance, random_plant, with_batches
+from tests.rounds import sample
 from tests.engines.item.small_machines import small_machines
 
 def fail(*args, **options):
@@ -25,7 +28,7 @@ instances += [generate(items=4, periods=8, machines=8, capacity_use=0.8, time_be
 instances += [generate(items=41, periods=16, machines=9, routes=3, machine_variability=0.3, backlog_cost=3)]
 instances += [with_batches(random_plant(seed, *shape), seed) for shape in shapes[:3] for seed in range(3)]
 instances += [generate(items=3, periods=9, batch=1.5, backlog_cost=3, lost_sale_cost=9)]
-for index, instance in enumerate(instances):
+for index, instance in sample(enumerate(instances)):
     state.MOST_DENSE = 1000 * (index % 2)
     print(solve(instance, workers=1, time_limit=2, node_limit=600 if instance.is_plain else 100).status)
 """
@@ -36,4 +39,4 @@ def test_kernels_stay_inside_their_arrays():
     root = Path(__file__).parents[3]
     run = subprocess.run([sys.executable, "-c", SOLVES], env=environment, cwd=root, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
-    assert len(run.stdout.split()) == 53
+    assert len(run.stdout.split()) == len(sample(range(53)))

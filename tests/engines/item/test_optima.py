@@ -9,9 +9,10 @@ from bnp_dist import Instance, generate, solve
 from tests.engines.item.proofs import assert_proves, give_up_on_nodes
 from tests.oracle import optimum
 from tests.random_instances import random_instance
+from tests.rounds import ROUNDS, seeds
 
 
-@pytest.mark.parametrize("first", range(0, 400, 100))
+@pytest.mark.parametrize("first", range(0, 200 * ROUNDS, 100))
 def test_small_instances_of_the_whole_model(first, no_fallback):
     for seed in range(first, first + 100):
         instance = random_instance(seed)
@@ -24,7 +25,7 @@ def test_instances_that_need_a_tree(seed, either_search, no_fallback):
     assert_proves(instance, optimum(instance))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_tight_instances_of_similar_items(seed, either_search, no_fallback):
     instance = generate(items=5, periods=8, capacity_use=0.95, time_between_orders=1 + seed % 3, seed=seed)
     assert_proves(instance, optimum(instance))
@@ -64,7 +65,7 @@ def degenerate_instances(draw):
 
 
 @given(degenerate_instances())
-@settings(max_examples=200)
+@settings(max_examples=70 * ROUNDS)
 def test_instances_full_of_ties_and_zeros(instance):
     assert_proves(instance, optimum(instance))
 

@@ -21,10 +21,11 @@ from tests.engines.item.proofs import assert_proves, give_up_on_nodes
 from tests.engines.item.small_machines import small_machines
 from tests.oracle import optimum
 from tests.random_instances import random_plant
+from tests.rounds import sample, seeds
 
 
 def test_small_mixes_of_all_features(no_fallback):
-    for seed in range(100):
+    for seed in seeds(50):
         plant = random_plant(seed)
         assert_proves(plant, optimum(plant))
 
@@ -117,7 +118,7 @@ def test_weighted_sums_keep_the_optimum(variability, monkeypatch):
         return work(search, lease, seconds_left)
 
     monkeypatch.setattr(tree_search.TreeSearch, "work", watched)
-    for seed in range(3):
+    for seed in sample([1, 0, 2]):
         plant = generate(items=4, periods=6, machines=2, machine_variability=variability, capacity_use=0.9, seed=seed)
         assert_proves(plant, optimum(plant))
     assert branched

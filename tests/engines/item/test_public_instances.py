@@ -5,13 +5,14 @@ from pathlib import Path
 import pytest
 
 from bnp_dist import check, read, solve
+from tests.rounds import sample
 
 
 @pytest.mark.parametrize(("folder", "count"), [("x10", 180), ("x30", 36), ("g", 6)])
 def test_bounds_and_plans_agree_with_the_reference(data, reference, folder, count):
     paths = sorted((data / "trigeiro" / folder).iterdir())
     assert len(paths) == count
-    for path in paths:
+    for path in sample(paths):
         known, result = reference[path.stem], solve(read(path), workers=1, node_limit=400)
         assert result.root_bound == pytest.approx(known["root_item"], rel=1e-6), path.stem
         assert result.bound <= known["best_plan"] * (1 + 1e-6), path.stem

@@ -1,5 +1,7 @@
 """Parts of the default method, turned off."""
 
+import functools
+
 import pytest
 
 from bnp_dist import InputError, generate, solve
@@ -10,21 +12,24 @@ from tests.oracle import optimum
 from tests.random_instances import random_instance, random_plant, with_batches
 
 HARD = generate(items=8, periods=16, time_between_orders=4, setup_time=43, capacity_use=0.95)
-LARGE_LOTS = generate(items=4, periods=24, shape="intermittent", capacity_use=0.9)
-LONG = generate(items=3, periods=48, shape="steady", time_between_orders=3, setup_time=43)
-MANY = generate(items=40, periods=16, time_between_orders=4, setup_time=43, capacity_use=0.95)
+NEEDED_BY = {
+    "cuts": generate(items=4, periods=24, shape="intermittent", capacity_use=0.9),
+    "windows": generate(items=3, periods=48, shape="steady", time_between_orders=3, setup_time=43),
+    "regions": generate(items=40, periods=16, time_between_orders=4, setup_time=43, capacity_use=0.95),
+}
 
 
-def course(instance, **options):
-    result = solve(instance, workers=1, node_limit=900, **options)
+@functools.cache
+def course(shape, without):
+    result = solve(NEEDED_BY.get(shape, HARD), workers=1, node_limit=900, without=without)
     return result.nodes, result.bound, {point.objective for point in result.history}
 
 
 @pytest.mark.parametrize("part", PARTS)
 def test_each_part_changes_the_search(part, monkeypatch):
-    instance = {"cuts": LARGE_LOTS, "regions": MANY, "windows": LONG}.get(part, HARD)
+    shape = part if part in NEEDED_BY else None
     monkeypatch.setattr(splitting, "FIRST_SEARCH", 0.0)
-    assert course(instance, without=[part]) != course(instance)
+    assert course(shape, (part,)) != course(shape, ())
 
 
 @pytest.mark.parametrize("seed", range(36))

@@ -1,7 +1,6 @@
 """The default method with plant rules, against a model that shares no code with the solver."""
 
 import math
-import os
 import subprocess
 import sys
 
@@ -14,9 +13,10 @@ from bnp_dist.engines.rules import bases, relaxation
 from bnp_dist.engines.rules.engine import RuleEngine
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease
+from tests.rounds import ROUNDS
 from tests.rule_plants import instance_of, optimum, plant
 
-PLANTS = int(os.environ.get("BNP_DIST_RULE_SEEDS", "80"))
+PLANTS = 80 * ROUNDS
 
 
 def assert_optimum(instance, result, expected, seed=None):
@@ -116,6 +116,8 @@ def test_no_solve_has_to_compile():
 from bnp_dist.engines.rules.annealing.anneal import anneal
 from bnp_dist.engines.rules.engine import load_kernels
 from bnp_dist.engines.rules.master import generate as g, moving as m
+from tests.rounds import ROUNDS
+from tests.rounds import ROUNDS
 load_kernels(print)
 assert all(entry.signatures for entry in (anneal, g.generate, g.evaluate, g.probe, m.move_to, m._pack))
 """

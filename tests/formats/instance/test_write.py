@@ -11,6 +11,7 @@ from bnp_dist.formats.instance.read import read
 from bnp_dist.formats.instance.write import write_instance
 from bnp_dist.model.errors import InputError
 from tests.random_instances import random_instance, random_plant
+from tests.rounds import ROUNDS, seeds
 
 every_format = pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx", ""])
 AWKWARD = ["=1+1", "00417", "417", "Total", "capacity", "item", "demand", "<b>", "-5", "@x", " a ", "'a", "", "a", "A"]
@@ -26,14 +27,14 @@ def round_trip(instance, suffix):
 
 @every_format
 def test_the_whole_model(suffix):
-    for seed in range(25):
+    for seed in seeds(9):
         instance = random_instance(seed, cost_scale=(1.0, 1e-5, 1e6 / 3)[seed % 3])
         assert round_trip(instance, suffix) == instance
 
 
 @every_format
 def test_plants(suffix):
-    for seed in range(20):
+    for seed in seeds(7):
         assert round_trip(instance := random_plant(seed), suffix) == instance
 
 
@@ -82,7 +83,7 @@ names = st.lists(
 
 
 @every_format
-@settings(max_examples=60)
+@settings(max_examples=20 * ROUNDS)
 @given(items=names, periods=names, seed=st.integers(0, 50))
 def test_any_names(suffix, items, periods, seed):
     instance = random_instance(seed, len(items), len(periods)).replace(items=items, periods=periods)

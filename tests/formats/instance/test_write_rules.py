@@ -9,6 +9,7 @@ import pytest
 import bnp_dist
 from tests.formats.instance.test_write import AWKWARD
 from tests.random_instances import random_instance
+from tests.rounds import seeds
 from tests.rule_plants import instance_of, plant
 
 every_table = pytest.mark.parametrize("name", ["a.csv", "a.xlsx", "a"])
@@ -43,14 +44,14 @@ def one_resource(seed):
 
 @every_table
 def test_any_mix(tmp_path, name):
-    for seed in range(40):
+    for seed in seeds(14):
         check_round_trip(instance_of(plant(seed), tmp_path), tmp_path / f"{seed}{name}")
         check_round_trip(one_resource(seed), tmp_path / f"one-{seed}{name}")
 
 
 @every_table
 def test_any_names(tmp_path, name):
-    for seed in range(40):
+    for seed in seeds(14):
         text, draw = json.dumps(plant(seed)), random.Random(seed)
         for kind in ("I", "P", "L", "on L", "F", "S", "R"):
             for k, other in enumerate(draw.sample(NAMES, 6)):

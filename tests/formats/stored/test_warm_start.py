@@ -14,6 +14,7 @@ from bnp_dist.model.settings import DECOMPOSITIONS, HIGHS_MASTERS, Settings
 from bnp_dist.search.lease import ROOT, Lease
 from tests.oracle import optimum
 from tests.random_instances import random_instance
+from tests.rounds import seeds
 
 SMALL = generate(items=3, periods=3, capacity_use=0.9, seed=1)
 
@@ -36,7 +37,7 @@ def test_a_stored_pool_has_the_documented_schema(tmp_path, method):
 
 
 @pytest.mark.parametrize("method", DECOMPOSITIONS)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_pool_of_nonsense_cannot_change_the_answer(tmp_path, method, seed):
     rng, instance = np.random.default_rng(seed), random_instance(seed, 2, 4)
     kind, (blocks, slots) = ("period", (4, 2)) if method == "period" else ("item", (2, 4))

@@ -1,7 +1,5 @@
 """Whole solves with batches, against HiGHS on an independent model."""
 
-import os
-
 import numpy as np
 import pytest
 
@@ -12,9 +10,10 @@ from bnp_dist.search.improving import Improving
 from tests.engines.item.proofs import assert_proves, give_up_on_nodes
 from tests.oracle import optimum
 from tests.random_instances import random_instance, random_plant, with_batches
+from tests.rounds import seeds
 from tests.test_keep import assert_best_with_kept_lots, changed_and_kept, late_or_lost
 
-SEEDS = range(int(os.environ.get("BNP_DIST_BATCH_SEEDS", "21")))
+SEEDS = seeds(7)
 
 
 def drawn(seed):

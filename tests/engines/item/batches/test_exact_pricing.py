@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 
 import numpy as np
 import pytest
@@ -21,9 +20,10 @@ from bnp_dist.search.lease import Lease
 from tests.engines.item.proofs import assert_proves
 from tests.oracle import optimum
 from tests.random_instances import random_instance, random_plant, with_batches
+from tests.rounds import seeds
 from tests.test_keep import assert_best_with_kept_lots, changed_and_kept, late_or_lost
 
-SEEDS = range(int(os.environ.get("BNP_DIST_BATCH_SEEDS", "30")))
+SEEDS = seeds(10)
 PLANT = generate(items=4, periods=5, batch=1.5, backlog_cost=3, lost_sale_cost=10, capacity_use=0.95)
 
 

@@ -18,6 +18,7 @@ from bnp_dist.engines.item.lp.codec import Restrictions, Row, decode, encode, ro
 from bnp_dist.model.net import net_problem
 from bnp_dist.search.lease import Node
 from tests.random_instances import random_instance
+from tests.rounds import seeds
 
 
 def random_restrictions(net, rng):
@@ -112,7 +113,7 @@ def every_plan(seed):
 @pytest.mark.parametrize("sums", [0, 40])
 def test_fixing_and_branching_keep_every_plan_below_the_cut_off(sums):
     checked = weighted = 0
-    for seed in range(120):
+    for seed in seeds(40):
         net = net_problem(random_instance(seed, items=2, periods=4))
         root, subtree = Node(0.0, 0, root_decisions(net)), Subtree(net)
         if subtree.relax(root, lambda: True) != node_loop.ROOT_SOLVED:

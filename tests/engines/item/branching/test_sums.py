@@ -22,6 +22,7 @@ from bnp_dist.search.improving import Improving
 from bnp_dist.search.lease import Node
 from tests.early_restarts import restart_early
 from tests.oracle import optimum
+from tests.rounds import sample
 
 
 def solved_root(instance):
@@ -97,7 +98,7 @@ def test_a_released_context_has_sums_by_item():
     assert np.array_equal(sums_in(bytes(8) + zlib.compress(sums.astype(np.int8).tobytes()), net), sums[:, [0, 0, 1, 1]])
 
 
-@pytest.mark.parametrize("seed", [0, 3, 5])  # whose trees last until a sum is branched on
+@pytest.mark.parametrize("seed", sample([3, 0, 5]))  # whose trees last until a sum is branched on
 def test_a_search_on_weighted_sums_resumes_to_the_optimum(seed, tmp_path, monkeypatch):
     restart_early(monkeypatch)
     instance = generate(items=6, periods=9, capacity_use=0.95, time_between_orders=2, seed=seed)

@@ -1,7 +1,6 @@
 """No plan violates a cut. HiGHS looks for one, in a model that says which lot serves which demand."""
 
 import collections
-import os
 
 import highspy
 import numpy as np
@@ -23,8 +22,9 @@ from tests.engines.item.proofs import assert_proves
 from tests.engines.item.small_machines import small_machines
 from tests.oracle import optimum
 from tests.random_instances import random_instance, random_plant
+from tests.rounds import seeds
 
-SEEDS = range(int(os.environ.get("BNP_DIST_CUT_SEEDS", "48")))
+SEEDS = seeds(48)
 OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9}
 
 

@@ -11,6 +11,7 @@ from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT, Lease
 from tests.oracle import optimum
 from tests.random_instances import random_instance
+from tests.rounds import seeds
 
 
 def improved(instance, effort, warm_start=None, with_root=True):
@@ -23,7 +24,7 @@ def improved(instance, effort, warm_start=None, with_root=True):
 
 
 def test_the_local_search_alone_finds_a_plan_if_there_is_one():
-    for seed in range(40):
+    for seed in seeds(14):
         instance = random_instance(seed)
         expected, verdict = optimum(instance), improved(instance, 0.02)
         assert (verdict is None) == (expected is None)

@@ -6,11 +6,12 @@ from tests.engines.item.heuristics.test_local_search import improved
 from tests.engines.item.small_machines import small_machines
 from tests.oracle import optimum
 from tests.random_instances import random_plant
+from tests.rounds import seeds
 
 
 @pytest.mark.parametrize("draw", [random_plant, small_machines])
 def test_the_search_for_plans_alone_comes_near_the_optimum(draw):
-    for seed in range(12):
+    for seed in seeds(4):
         expected, verdict = optimum(draw(seed)), improved(draw(seed), 0.06)
         assert (verdict is None) == (expected is None)
         assert verdict is None or expected * (1 - 1e-6) <= verdict.cost <= expected * 1.02

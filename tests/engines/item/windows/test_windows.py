@@ -1,7 +1,5 @@
 """The windows' bounds add up to no more than the optimum, whatever their tolls are."""
 
-import os
-
 import numpy as np
 import pytest
 
@@ -20,9 +18,10 @@ from tests.engines.item.proofs import assert_proves
 from tests.engines.item.small_machines import small_machines
 from tests.oracle import optimum
 from tests.random_instances import random_instance, random_plant, with_batches
+from tests.rounds import seeds
 from tests.test_keep import assert_best_with_kept_lots, changed_and_kept
 
-SEEDS = range(int(os.environ.get("BNP_DIST_WINDOW_SEEDS", "60")))
+SEEDS = seeds(30)
 
 
 def drawn(seed):

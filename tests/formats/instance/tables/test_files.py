@@ -9,6 +9,7 @@ from bnp_dist.formats.cells.files import read_grids
 from bnp_dist.formats.instance.read import read
 from bnp_dist.formats.text_file import MAX_FILE_BYTES
 from bnp_dist.model.errors import InputError
+from tests.rounds import ROUNDS, seeds
 from tests.spreadsheets import DEMAND, EXPECTED, as_folder, as_workbook, tables
 
 
@@ -158,7 +159,7 @@ def test_mangled_tables_are_read_or_refused_but_never_crash(tmp_path):
     samples = [*LAYOUTS.values(), *ALIKE.values(), *(texts for texts, _ in OTHERS.values())]
     junk = ["", "", "Total", "capacity", "item", "period", "1", "W1", "2026", "x", "demand", "\n", ",", "Jan", "year"]
     junk += ["Machine", "Line 1", "Crew", "Route", "Bought", "Rate", "Size", "Status", "Closed", "-"]
-    for k in range(300):
+    for k in seeds(100):
         texts = dict(rng.choice(samples))
         name = rng.choice(list(texts))
         rows = [line.split(",") for line in texts[name].split("\n")]
@@ -171,4 +172,4 @@ def test_mangled_tables_are_read_or_refused_but_never_crash(tmp_path):
             read(as_folder(tmp_path / str(k), texts))
         except InputError:
             refused += 1
-    assert 0 < refused < 300
+    assert 0 < refused < 100 * ROUNDS

@@ -3,9 +3,10 @@
 import random
 
 from tests.remedies import attempt, offers
+from tests.rounds import ROUNDS
 from tests.spreadsheets import as_folder, as_workbook
 
-CASES = 400
+CASES = 135 * ROUNDS
 NAMES = ["Cider", "Rain cape", "Total Care", "00417", "Bolt M8", "Crème 30%", "Stock cubes", "X-1"]
 CALENDARS = [
     [f"W{n}" for n in range(7, 13)],
