@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from bnp_dist.engines import registry
 from bnp_dist.model.instance import Instance
-from bnp_dist.model.judge import is_exact, judge
+from bnp_dist.model.judge import doubt, judge
 from bnp_dist.model.kept import Remainder
 from bnp_dist.model.settings import Settings
 from bnp_dist.search.lease import ROOT
@@ -49,7 +49,7 @@ class Books:
             self._certificate.restart(start.state.bound)
         if self.store and self._certificate:
             self.store.before_saving = self._certificate.sync
-        checks = partial(judge, instance), partial(is_exact, instance)
+        checks = partial(judge, instance), partial(doubt, instance)
         self.tree = Tree(start, settings, *checks, refund, self._certificate)
 
     def close(self) -> None:

@@ -9,7 +9,7 @@ from bnp_dist.model.change_cost import ChangeCost
 from bnp_dist.model.check import check
 from bnp_dist.model.errors import SolverError
 from bnp_dist.model.instance import Instance, rules_of
-from bnp_dist.model.judge import is_exact, judge
+from bnp_dist.model.judge import doubt, judge
 from bnp_dist.model.kept import broken_limits, only_kept
 from bnp_dist.model.numbers import amount
 from bnp_dist.model.plan import Plan
@@ -120,7 +120,7 @@ def vetted(
         return result, failure
     if not isinstance(failure, WrongBound):
         try:
-            capped(max(result.bound or 0.0, result.root_bound or 0.0), cost, lambda: is_exact(instance, plan), refund)
+            capped(max(result.bound or 0.0, result.root_bound or 0.0), cost, lambda: doubt(instance, plan), refund)
         except WrongBound as error:
             failure = error
     if isinstance(failure, WrongBound):

@@ -1,5 +1,7 @@
 """What the search asks the check about a plan."""
 
+import math
+
 import numpy as np
 
 from bnp_dist.model.check import check
@@ -20,8 +22,8 @@ def judge(instance: Instance, plan: Plan) -> float | None:
     return max(verdict.cost, 0.0) if verdict.feasible else None
 
 
-def is_exact(instance: Instance, plan: Plan) -> bool:
-    """Whether it would pass the check, and cost the same, without the tolerances on capacity and stock."""
+def doubt(instance: Instance, plan: Plan) -> float:
+    """How much more it may cost in exact arithmetic; infinite if it needs the tolerances on capacity or stock."""
     verdict, routing = check(instance, *plan), instance.routing
     paid_for = routing.capacity + verdict.resource_overtime
     supply = sum_by(routing.route_item, plan.production, len(instance.items)) + verdict.lost
@@ -32,4 +34,9 @@ def is_exact(instance: Instance, plan: Plan) -> bool:
     if verdict.rules:
         for limit, _, amount, slack in excesses(instance, plan.production, plan.setups, verdict.stock, verdict.rules):
             fits &= limit == "carry_over" or (amount <= slack * (ROUNDING / STOCK_TOLERANCE)).all()
-    return bool(fits and (credited <= supplied * (1.0 + ROUNDING)).all())
+    if not fits or (credited > supplied * (1.0 + ROUNDING)).any():
+        return math.inf
+    # A small stock is the difference of two large sums, and its price multiplies their rounding errors.
+    prices = (item_values(instance, f"{name}_cost") for name in ("holding", "backlog", "shortfall", "lost_sale"))
+    per_unit = sum(np.nan_to_num(price, posinf=0.0).reshape(len(supplied), -1) for price in prices)
+    return ROUNDING * float((per_unit * supplied).sum() + (routing.overtime_cost * verdict.resource_load).sum())

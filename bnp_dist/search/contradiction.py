@@ -18,15 +18,15 @@ class WrongBound(SolverError):
     """No bound of the run can be trusted. Its plans can."""
 
 
-def capped(bound: float, cost: float, is_exact: Callable[[], bool], refund: float = 0.0) -> float:
+def capped(bound: float, cost: float, doubt: Callable[[], float], refund: float = 0.0) -> float:
     """The bound, less any rounding error that puts it above the plan's cost. More than that raises WrongBound.
 
     Bounds hold only for plans that are exact, so one that needs the check's tolerance gets a warning instead.
-    `refund` is the most that negative prices take off a cost.
+    `doubt` gives how much more than `cost` it may then cost. `refund` is the most that negative prices take off a cost.
     """
-    if contradicts(bound - NO_COST - _OF_CANCELLED * refund, cost):
+    if contradicts(least := bound - NO_COST - _OF_CANCELLED * refund, cost):
         claim = f"that none costs less than {bound:,.10g}" if bound < math.inf else "that there is none"
-        if is_exact():
+        if contradicts(least, cost + doubt()):
             raise WrongBound(
                 f"internal error: a checked plan costs {cost:,.10g}, but the search has proved {claim}, so its bounds "
                 "are wrong. Please report this. If the decomposition is your own, its pricing must allow exactly the "

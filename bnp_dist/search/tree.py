@@ -48,7 +48,7 @@ class Tree:
         start: Snapshot,
         settings: Settings,
         judge: Judge,
-        is_exact: Callable[[Plan], bool] = lambda plan: True,
+        doubt: Callable[[Plan], float] = lambda plan: 0.0,
         refund: float = 0.0,
         proof: Proof | None = None,
     ) -> None:
@@ -57,7 +57,7 @@ class Tree:
         self.pool = NodePool(pool_cap(settings.memory_limit), depth_first=settings.strategy != "auto")
         self.pool.restore(start.open_nodes)
         self._gap, self._proof = settings.gap, proof
-        self._judge, self._is_exact, self._refund = judge, is_exact, refund
+        self._judge, self._doubt, self._refund = judge, doubt, refund
         self._leased: dict[int, Batch] = {}
         self._suspects: deque[Batch] = deque()  # from leases that cost a worker; each is leased on its own
         self._excused: Plan | None = None  # an incumbent below the bound, of which the user has been warned
@@ -99,7 +99,7 @@ class Tree:
         if self._excused is not None and self._excused is state.incumbent:
             return
         state.bound = ROOT.bound  # which is all that stands if the next line raises
-        state.bound = capped(bound, state.objective, self._has_exact_plan, self._refund)
+        state.bound = capped(bound, state.objective, self._doubt_of_incumbent, self._refund)
         self._excused = state.incumbent if contradicts(bound, state.objective) else None
 
     def lend(self, lease_id: int, count: int, is_enough: Enough | None = None) -> Batch:
@@ -181,8 +181,8 @@ class Tree:
         self.pool.prune(-math.inf)
         self.pool.add([ROOT])
 
-    def _has_exact_plan(self) -> bool:
-        return self.state.incumbent is not None and self._is_exact(self.state.incumbent)
+    def _doubt_of_incumbent(self) -> float:
+        return math.inf if self.state.incumbent is None else self._doubt(self.state.incumbent)
 
     def _prune(self) -> None:
         if self.state.incumbent is not None:

@@ -40,6 +40,14 @@ def test_no_false_proof_on_wild_scales(method, seed, expected, caplog):
     assert "--method item" in caplog.text
 
 
+@pytest.mark.parametrize(("seed", "expected"), [(65, 17_462_047.2), (529, 18_950.02131), (889, 14.79711921)])
+def test_a_dear_stock_that_rounding_makes_too_small_refutes_no_bound(seed, expected, caplog):
+    """`expected` is the bound that the search proves. The plan is below it by its lots' last digits."""
+    result = bnp_dist.solve(wild_instance(seed), workers=1)
+    assert result.status == "optimal" and expected * (1 - 1e-3) < result.objective <= expected * (1 + 1e-6)
+    assert result.objective > expected * (1 - 1e-6) or "only by its tolerance" in caplog.text
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_no_claim_of_infeasibility_on_wild_scales(method):
     instance = Instance(demand=[[0, 5]] * 3, capacity=13, setup_time=3.5, setup_cost=1e12, holding_cost=1e-3)
