@@ -27,7 +27,7 @@ from virtual_cluster import VirtualCluster
 
 import bnp_dist
 from bnp_dist.engines import registry
-from bnp_dist.model.judge import is_exact, judge
+from bnp_dist.model.judge import doubt, judge
 from bnp_dist.model.settings import Settings
 from bnp_dist.outcome import result_of
 from bnp_dist.search.driver import Driver
@@ -43,7 +43,7 @@ def simulate(path: Path, workers: int, args: argparse.Namespace) -> Run:
     registry.prepare(settings, registry.engine_of(settings.method, instance))
     build_engine = partial(registry.make_engine, instance, settings, None)
     cluster = VirtualCluster(build_engine, workers) if workers > 1 else None
-    tree = Tree(fresh_start(), settings, partial(judge, instance), partial(is_exact, instance))
+    tree = Tree(fresh_start(), settings, partial(judge, instance), partial(doubt, instance))
     clock = cluster.clock if cluster else time.thread_time
     driver = Driver(tree, cluster or InProcessWorker(build_engine, lambda: False), settings, clock)
     start, estimates = time.thread_time(), []
