@@ -116,8 +116,6 @@ def test_no_solve_has_to_compile():
 from bnp_dist.engines.rules.annealing.anneal import anneal
 from bnp_dist.engines.rules.engine import load_kernels
 from bnp_dist.engines.rules.master import generate as g, moving as m
-from tests.rounds import ROUNDS
-from tests.rounds import ROUNDS
 load_kernels(print)
 assert all(entry.signatures for entry in (anneal, g.generate, g.evaluate, g.probe, m.move_to, m._pack))
 """
